@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PORT ?= 8000
+
+.PHONY: install demo test lint bench messages
+
+install: .venv/installed
+
+.venv/installed: requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	touch $@
+
+demo: install
+	$(BIN)/python manage.py demo --port $(PORT)
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python -m benchmarks.bill_run
+
+# Needs GNU gettext. The compiled catalogues are committed, so that running Pliego does not.
+messages: install
+	$(BIN)/python manage.py makemessages --locale es
+	$(BIN)/python manage.py compilemessages --locale es --ignore .venv

@@ -1,0 +1,3 @@
+from billing.admin import documents, holds, runs
+
+__all__ = ["documents", "holds", "runs"]

@@ -1,0 +1,118 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from billing.issuing import open_series
+from billing.models import Document, LedgerEntry, Series
+from core.access import utilities_of
+from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter, link, right
+from core.backoffice.exporting import same_names
+from core.periods import month_name
+from core.roles import MANAGERS, STAFF
+
+
+@admin.register(Document)
+class DocumentAdmin(ScopedAdmin):
+    list_display = ("number", "kind", "contract", "addressee", "month", "issue_date", "amount", "pdf")
+    list_filter = (UtilityFilter, "kind")
+    list_select_related = ("contract", "utility")
+    date_hierarchy = "period"
+    search_fields = ("number", "contract__code", "customer__name", "customer__tax_id")
+    ordering = ("-pk",)
+    export_columns = {
+        "utility": "utility__code",
+        **same_names("number", "kind"),
+        "contract": "contract__code",
+        **same_names("period", "issue_date", "due_date", "total", "currency", "seal"),
+    }
+
+    @admin.display(description=_("customer"))
+    def addressee(self, document: Document) -> str:
+        return str(document.recipient["name"])
+
+    @admin.display(description=_("period"), ordering="period")
+    def month(self, document: Document) -> str:
+        return month_name(document.period)
+
+    @admin.display(description=_("total"), ordering="total")
+    def amount(self, document: Document) -> str:
+        return right(document.utility.style.money(document.total))
+
+    @admin.display(description="PDF")
+    def pdf(self, document: Document) -> str:
+        return link(reverse("document_pdf", args=[document.pk]), "PDF")
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect("document", self.find(request, object_id).pk)
+
+
+@admin.register(LedgerEntry)
+class LedgerAdmin(ScopedAdmin):
+    list_display = ("document", "day", "contract", "account", "debit", "credit")
+    list_filter = (UtilityFilter, "account")
+    list_select_related = ("document__contract", "document__utility")
+    search_fields = ("document__number", "document__contract__code")
+    ordering = ("-document_id", "pk")
+    export_columns = {
+        "number": "document__number",
+        "date": "document__issue_date",
+        "contract": "document__contract__code",
+        **same_names("account", "amount"),
+    }
+
+    @admin.display(description=_("date"))
+    def day(self, entry: LedgerEntry) -> Any:
+        return entry.document.issue_date
+
+    @admin.display(description=_("contract"))
+    def contract(self, entry: LedgerEntry) -> str:
+        return entry.document.contract.code
+
+    @admin.display(description=_("debit"))
+    def debit(self, entry: LedgerEntry) -> str:
+        return right(entry.document.utility.style.money(entry.amount) if entry.amount >= 0 else "")
+
+    @admin.display(description=_("credit"))
+    def credit(self, entry: LedgerEntry) -> str:
+        return right(entry.document.utility.style.money(-entry.amount) if entry.amount < 0 else "")
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect("document", self.find(request, object_id).document_id)
+
+
+class SeriesForm(forms.ModelForm):
+    def clean_prefix(self) -> Any:
+        others = Series.objects.filter(utility=self.instance.utility_id).exclude(pk=self.instance.pk)
+        if others.filter(prefix=self.cleaned_data["prefix"]).exists():
+            raise forms.ValidationError(_("Another series has this prefix."))
+        return self.cleaned_data["prefix"]
+
+
+@admin.register(Series)
+class SeriesAdmin(HistoryAdmin):
+    editors = MANAGERS
+    form = SeriesForm
+    fields = ("utility", "kind", "prefix", "last_number")
+    readonly_fields = ("utility", "kind", "last_number")
+    list_display = ("prefix", "kind", "utility", "last_number")
+    list_filter = (UtilityFilter,)
+    ordering = ("utility", "pk")
+    export_columns = {"utility": "utility__code", **same_names("kind", "prefix", "last_number")}
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.last_number) and super().has_change_permission(request, obj)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        # A utility's series open with its first run. They must be here before it, while prefixes can still change.
+        for utility in utilities_of(request.user, STAFF).filter(series=None):
+            open_series(utility)
+        return super().get_queryset(request)

@@ -1,0 +1,133 @@
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget
+
+from billing import runs
+from billing.comparison import compare
+from billing.models import Document, Run
+from billing.tasks import dispatch
+from core.access import Visitor
+from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
+from core.backoffice.exporting import same_names
+from core.backoffice.forms import DayField, MonthField, utility_field
+from core.messages import Refused
+from core.pages import page, show_refusal, signed_in
+
+TONES = {"running": "info", "done": "good", "failed": "bad"}
+
+
+class RunForm(forms.Form):
+    kind = forms.ChoiceField(
+        label=_("What to do"),
+        widget=UnfoldAdminSelectWidget,
+        choices=[
+            (Run.Kind.BILL, _("Bill a period")),
+            (Run.Kind.REBILL, _("Rebill on today's data, issuing notes")),
+            (Run.Kind.VERIFY, _("Verify the books and replay every document")),
+        ],
+    )
+    period = MonthField(label=_("Period"), required=False, help_text=_("To rebill every period, leave it empty."))
+    issue_date = DayField(label=_("Issue date"), required=False, help_text=_("If empty, today."))
+
+    def __init__(self, data: Any, *, user: Visitor, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.fields = {"utility": utility_field(user), **self.fields}
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if self.errors:
+            return data
+        today: date = data["utility"].today()
+        data["issue_date"] = data["issue_date"] or today
+        if data["kind"] == Run.Kind.VERIFY:
+            data["period"] = None
+        if data["kind"] == Run.Kind.BILL and not data["period"]:
+            self.add_error("period", _("Choose the period to bill."))
+        if data["issue_date"] > today:
+            self.add_error("issue_date", _("This date cannot be in the future."))
+        return data
+
+
+@admin.register(Run)
+class RunAdmin(ScopedAdmin):
+    list_display = ("name", "utility_code", "issue_date", "state", "author", "started_at")
+    list_filter = (UtilityFilter, "kind", "status", "is_preview")
+    list_select_related = ("utility", "author")
+    search_fields = ("utility__code", "period")
+    export_columns = {
+        "utility": "utility__code",
+        **same_names("id", "kind", "period", "issue_date", "is_preview", "status", "started_at"),
+    }
+
+    @admin.display(description=_("run"), ordering="pk")
+    def name(self, run: Run) -> str:
+        return f"{run} ({_('preview')})" if run.is_preview else str(run)
+
+    @admin.display(description=_("utility"))
+    def utility_code(self, run: Run) -> str:
+        return run.utility.code
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, run: Run) -> str:
+        return badge(run.get_status_display(), TONES[run.status])
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view(self.progress_view)
+        return [path("<int:object_id>/progress/", view, name="billing_run_progress"), *super().get_urls()]
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        form = RunForm(request.POST or None, user=request.user, initial=request.GET.dict())
+        if form.is_valid():
+            is_preview = form.cleaned_data["kind"] != Run.Kind.VERIFY
+            return self._start(
+                request, runs.plan(**form.cleaned_data, is_preview=is_preview, author=signed_in(request))
+            )
+        hint = _("You will see a preview before anything is issued.")
+        return page(request, "core/form.html", _("Start a bill run"), form=form, submit=_("Continue"), hint=hint)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        run = self.find(request, object_id)
+        if "issue" in request.POST and run.is_preview:
+            same = {name: getattr(run, name) for name in ("utility", "kind", "period", "issue_date")}
+            return self._start(request, runs.plan(**same, author=signed_in(request)))
+        if "resume" in request.POST:
+            return self._start(request, run)
+        tally = runs.tally_of(run)
+        return page(
+            request,
+            "billing/run.html",
+            self.name(run),
+            run=run,
+            tone=TONES[run.status],
+            style=run.utility.style,
+            progress=runs.progress_of(run),
+            is_stuck=runs.is_stuck(run, now=timezone.now()),
+            errors=run.chunks.exclude(error="")[:5],
+            tally=tally,
+            compared=compare(run, tally) if run.status == Run.Status.DONE and tally.totals else [],
+            bills=[{**bill, "total": Decimal(bill["total"])} for bill in tally.bills],
+            issued=Document.objects.filter(run=run).order_by("pk")[: len(tally.bills)],
+        )
+
+    def progress_view(self, request: HttpRequest, object_id: int) -> JsonResponse:
+        run = self.find(request, str(object_id))
+        return JsonResponse({"running": run.status == Run.Status.RUNNING, **vars(runs.progress_of(run))})
+
+    def _start(self, request: HttpRequest, run: Run) -> HttpResponse:
+        try:
+            dispatch(run)
+        except Refused as refusal:
+            show_refusal(request, refusal)
+        return redirect("admin:billing_run_change", run.pk)

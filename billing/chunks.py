@@ -1,0 +1,134 @@
+"""Billing and rebilling one chunk of contracts, inside its transaction, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import QuerySet
+
+from billing import seals
+from billing.corrections import difference
+from billing.issuing import BilledLine, Draft, issue, lines_of
+from billing.models import Chunk, Document, DocumentLine, Hold, Run
+from billing.models.documents import Kind
+from billing.rater import RATERS, rate_all
+from billing.rating import Held, Problem, Subject
+from billing.tally import Tally
+from core.imports.revisions import latest_revision
+from core.messages import Message
+from customers.facts import ContractFacts
+from customers.models import Contract
+from customers.selection import facts_of
+
+
+def bill(chunk: Chunk) -> Tally:
+    run, tally = chunk.run, Tally()
+    assert run.period is not None
+    contracts, revision = _take_contracts(chunk), latest_revision()
+    due = RATERS[run.utility.regime].due(
+        utility=run.utility, contracts=contracts, month=run.period, issue_date=run.issue_date, revision=revision
+    )
+    invoices = documents_in(chunk).filter(kind=Kind.INVOICE, period_key__in={subject.key for subject in due})
+    billed = set(invoices.values_list("contract", "period_key"))
+    subjects = [subject for subject in due if (subject.contract.id, subject.key) not in billed]
+    tally.unchanged = len(due) - len(subjects)
+    drafts, held = [], []
+    for subject, rating in zip(
+        subjects, rate_all(utility=run.utility, subjects=subjects, revision=revision), strict=True
+    ):
+        if isinstance(rating, Held):
+            held.append((subject, rating))
+        elif run.issue_date < rating.span.last:
+            held.append((subject, _too_early(run, rating.span.last)))
+        else:
+            drafts.append(Draft(subject, rating, lines_of(rating)))
+    return _settle(chunk, tally, drafts, held, revision)
+
+
+def rebill(chunk: Chunk) -> Tally:
+    run, tally = chunk.run, Tally()
+    contracts = {contract.id: contract for contract in _take_contracts(chunk)}
+    revision = latest_revision()
+    documents = documents_in(chunk).filter(**{"period": run.period} if run.period else {})
+    invoices = list(documents.filter(kind=Kind.INVOICE).defer("facts", "notices").order_by("contract", "period_key"))
+    billed = defaultdict(list)
+    lines = DocumentLine.objects.filter(document__in=documents)
+    for contract_id, key, *line in lines.values_list("document__contract", "document__period_key", *seals.LINE_FIELDS):
+        billed[contract_id, key].append(BilledLine(*line))
+    subjects = [
+        Subject(contracts[each.contract_id], each.period_key, each.period, each.issue_date) for each in invoices
+    ]
+    ratings = rate_all(utility=run.utility, subjects=subjects, revision=revision)
+    drafts, held = [], []
+    for invoice, subject, rating in zip(invoices, subjects, ratings, strict=True):
+        if isinstance(rating, Held):
+            held.append((subject, rating))
+        elif not (
+            changed := difference(fresh=lines_of(rating), billed=billed[invoice.contract_id, invoice.period_key])
+        ):
+            tally.unchanged += 1
+        elif run.issue_date < invoice.issue_date:
+            held.append((subject, _too_early(run, invoice.issue_date)))
+        else:
+            drafts.append(Draft(subject, rating, changed, corrects=invoice))
+    return _settle(chunk, tally, drafts, held, revision)
+
+
+def documents_in(chunk: Chunk) -> QuerySet[Document]:
+    return Document.objects.filter(
+        contract__gte=chunk.first_id, contract__lte=chunk.last_id, utility=chunk.run.utility_id
+    )
+
+
+def _take_contracts(chunk: Chunk) -> Sequence[ContractFacts]:
+    """Locks them, so that a chunk of another run over the same contracts waits, then sees what this one issued."""
+    utility = chunk.run.utility
+    contracts = Contract.objects.filter(utility=utility, pk__range=(chunk.first_id, chunk.last_id)).order_by("pk")
+    facts = facts_of(contracts if chunk.run.is_preview else _locked(contracts))
+    return RATERS[utility.regime].enrich(utility=utility, contracts=facts)
+
+
+def _locked(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
+    return contracts.select_for_update(no_key=True)
+
+
+def _too_early(run: Run, earliest: date) -> Held:
+    cause = Message("The issue date, %(day)s, is too early for this document.", day=run.issue_date)
+    return Held(Problem(cause, Message("Run again with an issue date of %(day)s or later.", day=earliest)))
+
+
+def _settle(chunk: Chunk, tally: Tally, drafts: list[Draft], held: list[tuple[Subject, Held]], revision: int) -> Tally:
+    tally.count_drafts(drafts)
+    tally.count_held(held)
+    if not chunk.run.is_preview:
+        _update_holds(chunk, held)
+        issue(run=chunk.run, drafts=drafts, revision=revision)
+    return tally
+
+
+def _update_holds(chunk: Chunk, held: list[tuple[Subject, Held]]) -> None:
+    """Opens or refreshes an exception for each bill held now, and closes the others that this run covers."""
+    run = chunk.run
+    covered = Hold.objects.filter(
+        utility=run.utility, contract__gte=chunk.first_id, contract__lte=chunk.last_id, stage=run.kind, closed_by=None
+    ).filter(**{"period": run.period} if run.period else {})
+    was_open = {(hold.contract_id, hold.period_key): hold for hold in covered}
+    holds = []
+    for subject, refusal in held:
+        hold = was_open.pop((subject.contract.id, subject.key), None) or Hold(
+            utility=run.utility,
+            contract_id=subject.contract.id,
+            stage=run.kind,
+            period=subject.month,
+            period_key=subject.key,
+        )
+        hold.problems = [problem.to_json() for problem in refusal.problems]
+        holds.append(hold)
+    for hold in was_open.values():
+        hold.closed_by = run
+    Hold.objects.bulk_create(
+        [*holds, *was_open.values()],
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=["problems", "closed_by"],
+    )

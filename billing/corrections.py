@@ -1,0 +1,29 @@
+"""A note's lines: the fresh result less all that was billed. Pure arithmetic."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal, localcontext
+
+from billing.issuing import BilledLine
+from core.money import WIDE, ZERO
+
+CENT = Decimal("0.01")
+
+
+def difference(*, fresh: Sequence[BilledLine], billed: Iterable[BilledLine]) -> list[BilledLine]:
+    """Concept by concept, and empty unless some amount differs. Rounded amounts are subtracted, never reworked."""
+    lines = {line.concept: line for line in fresh}
+    with localcontext(WIDE):
+        for old in billed:
+            line = lines.get(old.concept) or old._replace(quantity=None, amount=ZERO)
+            quantity = line.quantity if old.quantity is None else (line.quantity or 0) - old.quantity
+            lines[old.concept] = line._replace(quantity=quantity, amount=line.amount - old.amount)
+        if not any(line.amount for line in lines.values()):
+            return []
+        return [_tidy(line) for line in lines.values() if line.amount or line.quantity]
+
+
+def _tidy(line: BilledLine) -> BilledLine:
+    """A rate is shown only where it still multiplies out: a change of price is not a change of quantity."""
+    if line.quantity and line.rate is not None and abs(line.quantity * line.rate - line.amount) <= CENT:
+        return line
+    return line._replace(quantity=line.quantity or None, rate=None)

@@ -1,0 +1,110 @@
+"""Opening a line into its formula, its values, their sources and its clause. Built on demand, from a replay."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from typing import Any
+
+from billing.issuing import BilledLine
+from billing.models import Document
+from billing.rater import RATERS
+from billing.rating import Explanation, Input, Table
+from billing.replay import Replay
+from core.figures import NumberStyle
+from core.files.writing import Sheet
+from core.messages import Message
+from core.models import Batch
+from core.money import WIDE, ZERO, Exact, trimmed
+from core.provenance import Origin, Sourced
+from core.wording import say
+
+
+def explain(document: Document, position: int) -> dict[str, Any] | None:
+    """What the explanation page shows, or None if the document has no such line."""
+    replay, style = Replay.around(document), document.utility.style
+    if not 1 <= position <= len(replay.lines[document.pk]):
+        return None
+    line, rating = replay.lines[document.pk][position - 1], replay.faithful(document)
+    fresh = next((each for each in rating.lines if each.concept == line.concept), None) if rating else None
+    context = {
+        "document": document,
+        "style": style,
+        "line": line,
+        "position": position,
+        # Public prices may have come in through another utility's import, which is not this one's to open.
+        "own_batches": (None, document.utility_id),
+        "label": RATERS[document.utility.regime].concepts[line.concept].label,
+        "replays": rating is not None,
+        "fresh": fresh,
+        "fresh_amount": fresh.amount if fresh else ZERO,
+        "billed": [(each, _amount(replay.lines[each.pk], line.concept)) for each in replay.earlier(document)],
+    }
+    if fresh is None:
+        return context
+    with localcontext(WIDE):
+        explanation = fresh.explain()
+    batches = Batch.objects.select_related("author", "decided_by").in_bulk({o.batch_id for o in _origins(explanation)})
+    return context | {
+        "explanation": explanation,
+        "formula": explanation.formula.format_map({each.symbol: each.symbol for each in explanation.inputs}),
+        "worked": explanation.formula.format_map({each.symbol: _operand(each, style) for each in explanation.inputs}),
+        "inputs": [_input(each, batches) for each in explanation.inputs],
+        "tables": [_table(table) for table in explanation.tables],
+        "batches": sorted(batches.values(), key=lambda batch: batch.pk),
+    }
+
+
+def sheet_of(table: Table) -> Sheet:
+    def plain(cell: Any) -> Any:
+        if isinstance(cell, Origin):
+            return f"#{cell.batch_id}:{cell.row or ''}"
+        return trimmed(cell) if isinstance(cell, Fraction) else say(cell) if isinstance(cell, Message) else cell
+
+    return Sheet(
+        say(table.title), [say(name) for name in table.header], ([plain(c) for c in row] for row in table.rows)
+    )
+
+
+def _amount(lines: Sequence[BilledLine], concept: str) -> Decimal:
+    return sum((line.amount for line in lines if line.concept == concept), ZERO)
+
+
+def _operand(value: Input, style: NumberStyle) -> str:
+    return f"({style.number(value.value)})" if value.value < 0 else style.number(value.value)
+
+
+def _origins_of(value: Input) -> Sequence[Origin]:
+    if isinstance(value.source, Sourced):
+        return [value.source.origin]
+    return value.source if isinstance(value.source, Sequence) else []
+
+
+def _origins(explanation: Explanation) -> Iterator[Origin]:
+    for value in explanation.inputs:
+        yield from _origins_of(value)
+    for table in explanation.tables:
+        yield from (cell for row in table.rows for cell in row if isinstance(cell, Origin))
+
+
+def _input(value: Input, batches: dict[int, Batch]) -> dict[str, Any]:
+    origins = _origins_of(value)
+    return {
+        "input": value,
+        "dated": value.source if isinstance(value.source, Sourced) else None,
+        "sentence": None if origins else value.source,
+        "batches": [batches[pk] for pk in sorted({origin.batch_id for origin in origins})],
+        "row": origins[0].row if len(origins) == 1 else None,
+    }
+
+
+def _table(table: Table) -> tuple[Table, list[tuple[Message, bool]], list[list[dict[str, Any]]]]:
+    """The table, its headings with whether each column holds numbers, and its cells."""
+    numeric = [any(isinstance(row[place], Exact) for row in table.rows) for place in range(len(table.header))]
+    rows = [
+        [
+            {"origin": cell} if isinstance(cell, Origin) else {"value": cell, "is_number": is_number}
+            for cell, is_number in zip(row, numeric, strict=True)
+        ]
+        for row in table.rows
+    ]
+    return table, list(zip(table.header, numeric, strict=True)), rows

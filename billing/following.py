@@ -1,0 +1,87 @@
+"""What `run_billing`, `rebill` and `verify` share: start a run, wait for it, and report."""
+
+import sys
+import time
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing import runs
+from billing.models import Run
+from billing.tally import Tally
+from billing.tasks import work_chunk
+from core.commands import SOME_HELD, PliegoCommand, day, find_utility
+from core.jobs import enqueue, has_broker
+from core.messages import Message, Refused
+from core.wording import say
+
+POLL_SECONDS, PATIENCE_SECONDS = 0.2, 30
+
+
+def carry_out(run: Run, *, locally: bool = False) -> Iterator[runs.Progress]:
+    """Queue the run's chunks, or do them here if there is no broker, and yield its progress until it ends."""
+    for chunk_id in runs.reopen(run, now=timezone.now()):
+        if locally or not has_broker():
+            work_chunk.apply([chunk_id])
+        else:
+            enqueue(work_chunk, chunk_id)
+        yield runs.progress_of(run)
+    run.refresh_from_db()
+    while run.status == Run.Status.RUNNING:
+        time.sleep(POLL_SECONDS)
+        run.refresh_from_db()
+        yield runs.progress_of(run)
+    if failed := run.chunks.exclude(error="").first():
+        raise Refused(
+            Message(
+                "Run %(run)s was interrupted: %(error)s. What it issued stands, and it is safe to repeat.",
+                run=run.pk,
+                error=failed.error,
+            )
+        )
+
+
+class RunCommand(PliegoCommand):
+    def add_issuing_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--issue-date", type=day, metavar="D", help=_("by default, today where the utility is"))
+        parser.add_argument("--dry-run", action="store_true", help=_("show the totals and issue nothing"))
+
+    def run(self, kind: str, options: dict[str, Any]) -> tuple[Run, Tally]:
+        utility = find_utility(options["utility"])
+        issue_date: date = options.get("issue_date") or utility.today()
+        run = runs.plan(
+            utility=utility,
+            kind=kind,
+            period=options.get("period"),
+            issue_date=issue_date,
+            is_preview=options.get("dry_run", False),
+        )
+        done, since = 0, time.monotonic()
+        for progress in carry_out(run):
+            if progress.done > done:
+                done, since = progress.done, time.monotonic()
+                self.report(_("%(done)s of %(total)s contracts") % {"done": done, "total": progress.total})
+            elif time.monotonic() - since > PATIENCE_SECONDS:
+                since = time.monotonic()
+                self.report(_("Still waiting. Is a worker running? Start one with: celery -A config worker"))
+        return run, runs.tally_of(run)
+
+    def conclude(self, run: Run, tally: Tally) -> None:
+        for warning in tally.warnings:
+            self.report(*(f"{warning['contract']} {warning['period']}: {say(each)}" for each in warning["notices"]))
+        for hold in tally.holds:
+            place = _("Held: %(contract)s %(period)s:") % hold
+            self.report(*(f"{place} {say(each['cause'])} {say(each['cure'])}" for each in hold["problems"]))
+        counts = {**vars(tally), "total": run.utility.style.money(tally.total), "currency": run.utility.rules.currency}
+        self.report(
+            _("Documents: %(documents)s, for %(total)s %(currency)s. Up to date: %(unchanged)s. Held: %(held)s.")
+            % counts
+        )
+        if run.is_preview:
+            self.report(_("Dry run: nothing was issued."))
+        if tally.held:
+            sys.exit(SOME_HELD)

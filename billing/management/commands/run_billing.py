@@ -1,0 +1,30 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.comparison import compare
+from billing.following import RunCommand
+from billing.models import Run
+from core.commands import add_period, add_utility
+from core.wording import say
+
+
+class Command(RunCommand):
+    summary = gettext_lazy("Issue an invoice for each contract that is due in a period and not yet billed.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add_utility(parser)
+        add_period(parser, required=True)
+        self.add_issuing_arguments(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        run, tally = self.run(Run.Kind.BILL, options)
+        if run.is_preview and tally.documents:
+            money = run.utility.style.money
+            self.report(f"{'':50}{_('This run'):>22}{_('Last period'):>22}")
+            for row in compare(run, tally):
+                previous = "—" if row.previous is None else money(row.previous)
+                self.report(f"{say(row.label):50}{money(row.amount):>22}{previous:>22}")
+        self.conclude(run, tally)

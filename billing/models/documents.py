@@ -1,0 +1,160 @@
+"""Issued documents.
+
+A document's lines and ledger entries are written before the document itself; their foreign keys wait for the commit.
+So the database can check that each document arrives whole, and refuse anything added to it afterwards.
+"""
+
+import pgtrigger
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from core.models.fields import ExactField
+from core.models.triggers import frozen, refuse_inserts
+from core.periods import DAY, Period
+from core.roles import EVERY_ROLE, Scope
+
+
+class Kind(models.TextChoices):
+    INVOICE = "invoice", _("Invoice")
+    DEBIT_NOTE = "debit_note", _("Debit note")
+    CREDIT_NOTE = "credit_note", _("Credit note")
+
+
+def closed_once_issued() -> pgtrigger.Trigger:
+    return refuse_inserts(
+        name="closed_once_issued",
+        found_by="SELECT FROM billing_document WHERE id = ANY (ARRAY(SELECT DISTINCT document_id FROM inserted))",
+        error="an issued document takes no more rows",
+    )
+
+
+class Series(models.Model):
+    """The counter of one kind of document. It moves in the transaction that issues, so a rollback leaves no gap."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind)
+    prefix = models.CharField(
+        _("prefix"),
+        max_length=10,
+        validators=[RegexValidator(r"^[A-Z][A-Z0-9]*\Z", _("Use capital letters and digits."))],
+        help_text=_("It can change only until the series' first document is issued."),
+    )
+    last_number = models.BigIntegerField(_("last number"), default=0)
+    history = HistoricalRecords(excluded_fields=["last_number"])
+
+    scope = Scope()
+
+    class Meta:
+        verbose_name = _("series")
+        verbose_name_plural = _("number series")
+        constraints = [
+            models.UniqueConstraint(fields=["utility", "kind"], name="one_series_a_kind"),
+            models.UniqueConstraint(fields=["utility", "prefix"], name="one_series_a_prefix"),
+        ]
+        triggers = [
+            pgtrigger.Protect(
+                name="only_forward",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(new__last_number__lt=pgtrigger.F("old__last_number"))
+                | pgtrigger.Q(old__last_number__gt=0, new__prefix__df=pgtrigger.F("old__prefix")),
+            ),
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.prefix} · {self.get_kind_display()}"
+
+
+class Document(models.Model):
+    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
+    contract = models.ForeignKey("customers.Contract", models.PROTECT, db_index=False, verbose_name=_("contract"))
+    customer = models.ForeignKey("customers.Customer", models.PROTECT, verbose_name=_("customer"))
+    run = models.ForeignKey("billing.Run", models.PROTECT, verbose_name=_("run"))
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, db_index=False, related_name="+")
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind)
+    sequence = models.BigIntegerField()
+    number = models.CharField(_("number"), max_length=32)
+    period = models.DateField(_("period"))
+    period_key = models.DateField()
+    start_date = models.DateField(_("start"))
+    last_date = models.DateField(_("last day"))
+    issue_date = models.DateField(_("issue date"))
+    due_date = models.DateField(_("due date"))
+    currency = models.CharField(_("currency"), max_length=3)
+    total = models.DecimalField(_("total"), max_digits=18, decimal_places=2)
+    line_count = models.PositiveSmallIntegerField()
+    issuer = models.JSONField()
+    recipient = models.JSONField()
+    # The contract as it was rated and the revision of all other inputs: together they replay the document.
+    facts = models.JSONField()
+    revision = models.BigIntegerField()
+    measures = models.JSONField()
+    notices = models.JSONField()
+    seal = models.CharField(_("seal"), max_length=64)
+
+    scope = Scope(readers=EVERY_ROLE, owner="customer__accesses__user")
+
+    class Meta:
+        verbose_name = _("document")
+        verbose_name_plural = _("invoices and notes")
+        indexes = [
+            models.Index(fields=["contract", "period_key"], name="document_by_contract"),
+            models.Index(fields=["utility", "period"], name="document_by_period"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract", "period_key"], condition=Q(kind="invoice"), name="one_invoice_a_period"
+            ),
+            models.UniqueConstraint(fields=["utility", "kind", "sequence"], name="one_document_a_number"),
+            models.CheckConstraint(
+                name="a_note_corrects_and_has_its_sign",
+                condition=Q(kind="invoice", corrects__isnull=True)
+                | Q(kind="debit_note", corrects__isnull=False, total__gte=0)
+                | Q(kind="credit_note", corrects__isnull=False, total__lt=0),
+            ),
+            models.CheckConstraint(name="due_after_issue", condition=Q(due_date__gte=F("issue_date"))),
+        ]
+        triggers = [
+            frozen(),
+            refuse_inserts(
+                name="arrives_whole",
+                found_by="""
+                    SELECT FROM inserted d
+                    WHERE (d.line_count, d.total) <> (
+                        SELECT count(*), coalesce(sum(amount), 0) FROM billing_documentline WHERE document_id = d.id
+                    ) OR d.total IS DISTINCT FROM (
+                        SELECT sum(amount) FROM billing_ledgerentry WHERE document_id = d.id AND account = 'receivable'
+                    )
+                """,
+                error="a document must equal its lines and its ledger entries",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def span(self) -> Period:
+        return Period(self.start_date, self.last_date + DAY)
+
+
+class DocumentLine(models.Model):
+    pk = models.CompositePrimaryKey("document_id", "position")
+    document = models.ForeignKey(Document, models.PROTECT, related_name="lines", db_index=False)
+    position = models.PositiveSmallIntegerField()
+    concept = models.CharField(max_length=40)
+    clause = models.CharField(max_length=80)
+    quantity = ExactField(null=True)
+    unit = models.CharField(max_length=20)
+    rate = ExactField(null=True)
+    amount = models.DecimalField(max_digits=18, decimal_places=2)
+
+    class Meta:
+        ordering = ["document_id", "position"]
+        triggers = [frozen(), closed_once_issued()]
+
+    def __str__(self) -> str:
+        return f"{self.concept} {self.amount}"

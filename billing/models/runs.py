@@ -1,0 +1,95 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from core.periods import month_name
+from core.roles import Scope
+from core.wording import say
+
+
+class Run(models.Model):
+    """A pass over all of a utility's contracts. Its state is here and in its chunks, never in the broker."""
+
+    class Kind(models.TextChoices):
+        BILL = "bill", _("Billing")
+        REBILL = "rebill", _("Rebilling")
+        VERIFY = "verify", _("Verification")
+
+    class Status(models.TextChoices):
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Finished")
+        FAILED = "failed", _("Interrupted")
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind)
+    period = models.DateField(_("period"), null=True)
+    issue_date = models.DateField(_("issue date"))
+    is_preview = models.BooleanField(_("preview"), default=False)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.RUNNING)
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("author")
+    )
+    started_at = models.DateTimeField(_("started"), auto_now_add=True)
+    # When its chunks were last queued, or one of them last ended.
+    active_at = models.DateTimeField(auto_now_add=True)
+
+    scope = Scope()
+
+    class Meta:
+        verbose_name = _("run")
+        verbose_name_plural = _("runs")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.get_kind_display()} {month_name(self.period) if self.period else ''}".strip()
+
+
+class Chunk(models.Model):
+    """The contracts with ids in a range: one task, and one transaction."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
+    first_id = models.BigIntegerField()
+    last_id = models.BigIntegerField()
+    contracts = models.PositiveIntegerField()
+    # A `billing.tally.Tally`, once done.
+    result = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.first_id}–{self.last_id}"
+
+
+class Hold(models.Model):
+    """An exception: a bill that could not be rated, with its causes and cures. It closes when the bill is."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
+    contract = models.ForeignKey("customers.Contract", models.PROTECT, verbose_name=_("contract"))
+    stage = models.CharField(_("stage"), max_length=10, choices=Run.Kind)
+    period = models.DateField(_("period"))
+    period_key = models.DateField()
+    problems = models.JSONField()
+    opened_at = models.DateTimeField(_("opened"), auto_now_add=True)
+    closed_by = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+", verbose_name=_("closed by"))
+
+    scope = Scope()
+
+    class Meta:
+        verbose_name = _("exception")
+        verbose_name_plural = _("exceptions")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract", "stage", "period_key"], condition=Q(closed_by=None), name="one_open_hold_a_bill"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract} · {month_name(self.period)}"
+
+    @property
+    def reason(self) -> str:
+        return " ".join(say(problem["cause"]) for problem in self.problems)
+
+    @property
+    def cure(self) -> str:
+        return " ".join(dict.fromkeys(say(problem["cure"]) for problem in self.problems))

@@ -1,0 +1,41 @@
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Count
+from django.urls import reverse
+from django.utils import timezone
+
+from billing import runs
+from billing.exports import EXPORTS
+from billing.models import Hold, Run
+from core import agenda
+from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, Link
+from core.exports import register_exports
+from core.messages import Message
+from core.models import Utility
+from core.periods import month_name
+
+
+def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    holds = Hold.objects.filter(utility=utility, closed_by=None).values_list("period").annotate(count=Count("pk"))
+    for period, count in holds.order_by("period"):
+        text = Message("Bills held for %(period)s: %(count)s.", period=month_name(period), count=count)
+        url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}"
+        yield agenda.Item("bad", Message("Exceptions"), text, url)
+    for run in Run.objects.filter(utility=utility, is_preview=False).exclude(status=Run.Status.DONE):
+        url = reverse("admin:billing_run_change", args=[run.pk])
+        if runs.is_stuck(run, now=timezone.now()):
+            yield agenda.Item("bad", Message("Runs"), Message("Run %(run)s stopped. Resume it.", run=run.pk), url)
+        else:
+            yield agenda.Item("info", Message("Runs"), Message("Run %(run)s is in progress.", run=run.pk), url)
+
+
+register_exports(*EXPORTS)
+agenda.PROVIDERS.append(open_work)
+LINKS += [
+    Link(BILLING, Message("Runs"), "play_circle", "admin:billing_run_changelist"),
+    Link(BILLING, Message("Exceptions"), "report", "admin:billing_hold_changelist"),
+    Link(BILLING, Message("Invoices and notes"), "receipt_long", "admin:billing_document_changelist"),
+    Link(BILLING, Message("Ledger"), "account_balance", "admin:billing_ledgerentry_changelist"),
+    Link(ORGANISATION, Message("Number series"), "tag", "admin:billing_series_changelist"),
+]

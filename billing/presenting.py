@@ -1,0 +1,83 @@
+"""A document as its page and its PDF show it."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.utils import translation
+
+from billing.issuing import BilledLine
+from billing.models import Document
+from billing.rater import RATERS, Concept, Rater
+from billing.replay import Replay
+from core.figures import NumberStyle
+from core.messages import Message
+from core.money import ZERO, rounded
+from core.pdf import render_pdf
+from core.wording import say
+from customers.facts import ContractFacts
+
+SHOWN_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class ShownLine:
+    position: int
+    label: Message | str
+    is_tax: bool
+    clause: str
+    quantity: str
+    unit: str
+    rate: str
+    amount: Decimal
+
+
+def context_of(document: Document) -> dict[str, Any]:
+    """Amounts are the stored ones. The replay only supplies the regime's charts and breakdowns."""
+    utility, replay = document.utility, Replay.around(document)
+    rater, rating = RATERS[utility.regime], replay.faithful(document)
+    lines = [_shown(n, line, rater, document, utility.style) for n, line in enumerate(replay.lines[document.pk], 1)]
+    contract = ContractFacts.from_json(document.contract_id, document.facts)
+    billed_before = sum((each.total for each in replay.earlier(document)), ZERO)
+    return {
+        "document": document,
+        "style": utility.style,
+        "tax_id_name": utility.rules.tax_id_name,
+        "contract": contract,
+        "charges": [line for line in lines if not line.is_tax],
+        "taxes": [line for line in lines if line.is_tax],
+        "subtotal": sum((line.amount for line in lines if not line.is_tax), ZERO),
+        "family": replay.family(document),
+        "earlier": replay.earlier(document),
+        "billed_before": billed_before,
+        "billed_after": billed_before + document.total,
+        "replays": rating is not None,
+        "regime_template": rater.page_template,
+        **rater.details(utility=utility, contract=contract, span=document.span, rating=rating),
+    }
+
+
+def pdf_of(document: Document) -> bytes:
+    with translation.override("es"):
+        return render_pdf(RATERS[document.utility.regime].pdf_template, context_of(document))
+
+
+def _shown(position: int, line: BilledLine, rater: Rater, document: Document, style: NumberStyle) -> ShownLine:
+    concept = rater.concepts.get(line.concept) or Concept(Message(line.concept))
+    is_share = line.unit == document.currency
+
+    def figure(value: Decimal | None) -> str:
+        if value is None:
+            return ""
+        return style.number(value) if value == rounded(value, SHOWN_DECIMALS) else style.number(value, SHOWN_DECIMALS)
+
+    return ShownLine(
+        position,
+        concept.label,
+        concept.is_tax,
+        line.clause,
+        style.number(line.quantity, 2) if is_share and line.quantity is not None else figure(line.quantity),
+        say(rater.units.get(line.unit, line.unit)) if line.quantity is not None else "",
+        f"{figure(line.rate * 100)} %" if is_share and line.rate is not None else figure(line.rate),
+        line.amount,
+    )

@@ -1,0 +1,117 @@
+"""What a regime's rules take and give. Pure Python."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from core.messages import Message, Refused
+from core.money import ZERO, Exact, rounded, trimmed
+from core.periods import Period
+from core.provenance import Origin, Sourced
+from customers.facts import ContractFacts
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """One bill to rate. `key` tells it from the contract's other bills; `month` is its period's first day."""
+
+    contract: ContractFacts
+    key: date
+    month: date
+    issue_date: date
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """A value put into a formula. `source` is a dated value, the batches it came in, or a sentence."""
+
+    symbol: str
+    label: Message
+    value: Exact
+    unit: Message | str = ""
+    source: Sourced | Sequence[Origin] | Message | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    title: Message
+    header: Sequence[Message]
+    rows: Sequence[Sequence[Exact | str | date | Message | Origin | None]]
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    summary: Message
+    # Arithmetic in which `{symbol}` stands for an input.
+    formula: str
+    inputs: Sequence[Input]
+    tables: Sequence[Table] = ()
+    # Choices made where the regulation is silent or unclear.
+    readings: Sequence[Message] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    concept: str
+    clause: str
+    quantity: Decimal | None
+    unit: str
+    rate: Decimal | None
+    exact: Exact
+    amount: Decimal
+    # A function, so that a run pays nothing for explanations that nobody opens.
+    explain: Callable[[], Explanation]
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        concept: str,
+        clause: str,
+        quantity: Exact | None,
+        unit: str,
+        rate: Exact | None,
+        exact: Exact,
+        explain: Callable[[], Explanation],
+    ) -> "Line":
+        """Rounds the amount, once. The quantity and rate are for showing, and play no part in it."""
+        shown = [value if value is None or isinstance(value, Decimal) else trimmed(value) for value in (quantity, rate)]
+        return cls(concept, clause, shown[0], unit, shown[1], exact, rounded(exact), explain)
+
+
+@dataclass(frozen=True, slots=True)
+class Rating:
+    span: Period
+    # At most one for each concept.
+    lines: Sequence[Line]
+    # What the reader of the bill should know. None of it holds the bill.
+    notices: Sequence[Message] = ()
+    # Quantities that reports need "as last billed".
+    measures: Mapping[str, Decimal] = field(default_factory=dict)
+    # Whatever the regime's part of the invoice is drawn from.
+    detail: Any = None
+
+    @property
+    def total(self) -> Decimal:
+        return sum((line.amount for line in self.lines), ZERO)
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    cause: Message
+    cure: Message
+    # The import kind that brings what is missing.
+    import_kind: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return {"cause": self.cause.to_json(), "cure": self.cure.to_json(), "import_kind": self.import_kind}
+
+
+class Held(Refused):
+    """This bill cannot be rated yet. The others go on."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*(problem.cause for problem in problems))
+        self.problems = problems

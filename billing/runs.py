@@ -1,0 +1,127 @@
+"""Starting a run, working its chunks, and following it."""
+
+import logging
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import OperationalError, connection, transaction
+from django.db.models import Count, Q, Sum
+
+from billing import chunks, verification
+from billing.issuing import open_series
+from billing.models import Chunk, DocumentLine, Run
+from billing.rater import RATERS
+from billing.tally import Tally
+from core.models import User, Utility
+
+logger = logging.getLogger(__name__)
+
+STALLED_AFTER = timedelta(minutes=10)
+WORK = {"bill": chunks.bill, "rebill": chunks.rebill, "verify": verification.verify}
+
+
+@transaction.atomic
+def plan(
+    *,
+    utility: Utility,
+    kind: str,
+    issue_date: date,
+    period: date | None = None,
+    is_preview: bool = False,
+    author: User | None = None,
+) -> Run:
+    """Record a run and cut the utility's contracts into its chunks."""
+    open_series(utility)
+    run = Run.objects.create(
+        utility=utility, kind=kind, period=period, issue_date=issue_date, is_preview=is_preview, author=author
+    )
+    size = min(settings.PLIEGO_CHUNK_SIZE, RATERS[utility.regime].chunk_size or settings.PLIEGO_CHUNK_SIZE)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """
+            INSERT INTO billing_chunk (run_id, first_id, last_id, contracts, error)
+            SELECT %s, min(id), max(id), count(*), ''
+            FROM (
+                SELECT id, (row_number() OVER (ORDER BY id) - 1) / %s AS part
+                FROM customers_contract WHERE utility_id = %s
+            ) numbered
+            GROUP BY part ORDER BY part
+            """,
+            [run.pk, size, utility.pk],
+        )
+    return run
+
+
+def reopen(run: Run, *, now: datetime) -> list[int]:
+    """Mark the run as going, and return the ids of the chunks that it still has to do."""
+    pending = run.chunks.filter(result__isnull=True)
+    pending.update(error="")
+    ids = list(pending.order_by("pk").values_list("pk", flat=True))
+    run.status, run.active_at = Run.Status.RUNNING if ids else Run.Status.DONE, now
+    run.save(update_fields=["status", "active_at"])
+    return ids
+
+
+def work(chunk_id: int, *, now: datetime) -> None:
+    """Do a chunk unless it is done. Its documents and its result commit together, so a repeat is harmless."""
+    unfinished = Chunk.objects.filter(pk=chunk_id, result__isnull=True)
+    try:
+        with transaction.atomic():
+            if chunk := unfinished.select_related("run__utility").select_for_update(of=["self"]).first():
+                unfinished.update(result=WORK[chunk.run.kind](chunk).to_json(), error="")
+    except OperationalError:
+        # A deadlock or a lost connection. The task tries again.
+        raise
+    except Exception as error:
+        logger.exception("Chunk %s failed", chunk_id)
+        unfinished.update(error=repr(error)[:500])
+    _conclude(chunk_id, now)
+
+
+def give_up(chunk_id: int, error: BaseException, *, now: datetime) -> None:
+    Chunk.objects.filter(pk=chunk_id, result__isnull=True).update(error=repr(error)[:500])
+    _conclude(chunk_id, now)
+
+
+@transaction.atomic
+def _conclude(chunk_id: int, now: datetime) -> None:
+    # Under the run's lock, so that of two chunks that end together the later sees the earlier.
+    if run := Run.objects.filter(chunks=chunk_id).select_for_update(of=["self"], no_key=True).first():
+        errors = set(run.chunks.filter(result__isnull=True).values_list("error", flat=True).distinct())
+        run.status = Run.Status.RUNNING if "" in errors else Run.Status.FAILED if errors else Run.Status.DONE
+        run.active_at = now
+        run.save(update_fields=["status", "active_at"])
+
+
+def is_stuck(run: Run, *, now: datetime) -> bool:
+    return run.status == Run.Status.FAILED or (run.status == Run.Status.RUNNING and now - run.active_at > STALLED_AFTER)
+
+
+@dataclass(frozen=True)
+class Progress:
+    done: int
+    total: int
+    failed_chunks: int
+
+
+def progress_of(run: Run) -> Progress:
+    return Progress(
+        **run.chunks.aggregate(
+            done=Sum("contracts", filter=Q(result__isnull=False), default=0),
+            total=Sum("contracts", default=0),
+            failed_chunks=Count("pk", filter=~Q(error="")),
+        )
+    )
+
+
+def tally_of(run: Run) -> Tally:
+    results = run.chunks.filter(result__isnull=False).order_by("pk").values_list("result", flat=True)
+    return Tally.sum_of(result for result in results.iterator(100) if result)
+
+
+def billed_in(utility: Utility, period: date) -> dict[str, Decimal]:
+    """A period's totals by concept, notes included."""
+    lines = DocumentLine.objects.filter(document__utility=utility, document__period=period)
+    return dict(lines.order_by().values_list("concept").annotate(total=Sum("amount")))

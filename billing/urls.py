@@ -1,0 +1,13 @@
+from django.urls import path
+
+from billing import views
+
+urlpatterns = [
+    path("documents/", views.documents, name="documents"),
+    path("documents/<int:pk>/", views.document, name="document"),
+    path("documents/<int:pk>/pdf/", views.pdf, name="document_pdf"),
+    path("documents/<int:pk>/lines/<int:position>/", views.explanation, name="explanation"),
+    path(
+        "documents/<int:pk>/lines/<int:position>/tables/<int:table>/", views.explanation_table, name="explanation_table"
+    ),
+]

@@ -1,0 +1,83 @@
+"""Checking the books: series, seals, totals, ledger, and a replay of every document."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.db.models import Count, Max, OuterRef, Subquery
+
+from billing import seals
+from billing.chunks import documents_in
+from billing.issuing import posting
+from billing.models import Chunk, Document, LedgerEntry, Series
+from billing.rater import RATERS
+from billing.rating import Held, Rating
+from billing.replay import Replay
+from billing.tally import Tally
+from core.messages import Message
+from core.models import Utility
+from core.money import ZERO
+
+
+def verify(chunk: Chunk) -> Tally:
+    utility, documents = chunk.run.utility, list(documents_in(chunk).order_by("pk"))
+    replay = Replay(utility, documents)
+    entries: dict[int, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    posted = LedgerEntry.objects.filter(document__any=[document.pk for document in documents])
+    for pk, account, amount in posted.values_list("document", "account", "amount"):
+        entries[pk][account] += amount
+    is_first = not chunk.run.chunks.filter(first_id__lt=chunk.first_id).exists()
+    findings, intact = list(_check_series(utility)) if is_first else [], []
+    for document in documents:
+        if faults := list(_check_books(utility, document, replay, entries[document.pk])):
+            findings += faults
+        else:
+            intact.append(document)
+    ratings = replay.rate(intact)
+    findings += [fault for document in intact for fault in _check_replay(document, replay, ratings[document.pk])]
+    tally = Tally(documents=len(documents))
+    tally.count_faults(findings)
+    return tally
+
+
+def _check_series(utility: Utility) -> Iterator[Message]:
+    issued = Document.objects.filter(utility=utility, kind=OuterRef("kind")).values("kind")
+    # One statement, so that a run that commits meanwhile is seen whole or not at all.
+    for series in Series.objects.filter(utility=utility).annotate(
+        issued=Subquery(issued.annotate(n=Count("pk")).values("n")),
+        highest=Subquery(issued.annotate(n=Max("sequence")).values("n")),
+    ):
+        if not series.last_number == (series.issued or 0) == (series.highest or 0):
+            yield Message(
+                "Series %(prefix)s has a gap: its counter is at %(last)s, and %(count)s documents exist.",
+                prefix=series.prefix,
+                last=series.last_number,
+                count=series.issued or 0,
+            )
+
+
+def _check_books(
+    utility: Utility, document: Document, replay: Replay, entries: dict[str, Decimal]
+) -> Iterator[Message]:
+    lines, number = replay.lines[document.pk], document.number
+    sealed = seals.seal_of(number, seals.content_of(vars(document), lines))
+    if document.seal != sealed or not number.endswith(f"-{document.sequence:06}"):
+        yield Message("%(number)s does not match its seal: it was altered after its issue.", number=number)
+    if document.total != sum((line.amount for line in lines), ZERO):
+        yield Message("The total of %(number)s is not the sum of its lines.", number=number)
+    known = all(line.concept in RATERS[utility.regime].concepts for line in lines)
+    if not known or entries != posting(utility, lines):
+        yield Message("The ledger entries of %(number)s do not match its lines.", number=number)
+
+
+def _check_replay(document: Document, replay: Replay, rating: Rating | Held) -> Iterator[Message]:
+    if isinstance(rating, Held):
+        yield Message("%(number)s cannot be replayed: %(cause)s", number=document.number, cause=rating.messages[0])
+        return
+    for line in replay.discrepancies(document, rating):
+        yield Message(
+            "%(number)s does not replay: %(concept)s differs by %(amount)s.",
+            number=document.number,
+            concept=line.concept,
+            amount=line.amount,
+        )

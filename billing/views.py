@@ -1,0 +1,71 @@
+"""Documents for whoever may see them: customers, staff, compliance officers and regulators."""
+
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from billing import explaining, presenting
+from billing.models import Document
+from core.access import has_role, visible
+from core.files.writing import CONTENT_TYPES, sheet_bytes
+from core.messages import Refused
+from core.pages import download, page, show_refusal
+from core.roles import STAFF
+from core.wording import say
+from customers.models import Customer
+
+
+def _find(request: HttpRequest, pk: int) -> Document:
+    return get_object_or_404(visible(request.user, Document.objects.select_related("utility")), pk=pk)
+
+
+def documents(request: HttpRequest) -> HttpResponse:
+    rows, query = visible(request.user, Document.objects.select_related("utility")), request.GET.get("q", "")
+    if query := query.replace("\0", "").strip():
+        rows = rows.filter(
+            Q(number__icontains=query) | Q(contract__code__icontains=query) | Q(customer__name__icontains=query)
+        )
+    listed = Paginator(rows.order_by("-issue_date", "-pk"), 50).get_page(request.GET.get("page"))
+    own = Customer.objects.filter(accesses__user=request.user.pk).select_related("utility")
+    return page(request, "billing/documents.html", _("Invoices and notes"), listed=listed, query=query, customers=own)
+
+
+def document(request: HttpRequest, pk: int) -> HttpResponse:
+    found = _find(request, pk)
+    return page(
+        request,
+        "billing/document.html",
+        f"{found.get_kind_display()} {found.number}",
+        **presenting.context_of(found),
+        works_here=has_role(request.user, STAFF, found.utility_id),
+    )
+
+
+def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
+    found = _find(request, pk)
+    try:
+        return download(presenting.pdf_of(found), f"{found.number}.pdf", "application/pdf")
+    except Refused as refusal:
+        show_refusal(request, refusal)
+        return redirect("document", pk)
+
+
+def explanation(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    found = _find(request, pk)
+    if (context := explaining.explain(found, position)) is None:
+        raise Http404
+    works_here = has_role(request.user, STAFF, found.utility_id)
+    title = f"{say(context['label'])} · {found.number}"
+    return page(request, "billing/explanation.html", title, **context, works_here=works_here)
+
+
+def explanation_table(request: HttpRequest, pk: int, position: int, table: int) -> HttpResponseBase:
+    found = _find(request, pk)
+    tables = (explaining.explain(found, position) or {}).get("tables", [])
+    if not 1 <= table <= len(tables):
+        raise Http404
+    content = sheet_bytes(explaining.sheet_of(tables[table - 1][0]), file_format="xlsx")
+    return download(content, f"{found.number}-{position}-{table}.xlsx", CONTENT_TYPES["xlsx"])

@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.core.management import call_command
+from django.db import connection
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from core.commands import PliegoCommand
+from core.regimes import REGIMES
+
+SETUP_LOCK = 7_100_001
+
+
+class Command(PliegoCommand):
+    summary = gettext_lazy("Migrate the database and load the regulatory data that ships with Pliego. Safe to repeat.")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [SETUP_LOCK])
+            try:
+                call_command("migrate", verbosity=0, interactive=False)
+                for regime in REGIMES.values():
+                    regime.install()
+            finally:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [SETUP_LOCK])
+        self.report(_("The database is ready."))

@@ -1,0 +1,158 @@
+"""Settings. Everything that an operator may change comes from the environment; see docs/operating.md."""
+
+import pkgutil
+import zoneinfo
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+import environ
+
+from config.home import find_home, secret_key
+
+django_stubs_ext.monkeypatch()
+# Use the pinned tzdata package: a system's own zone files may predate a change of clocks.
+zoneinfo.reset_tzpath([])
+
+env = environ.Env()
+BASE_DIR = Path(__file__).resolve().parent.parent
+PLIEGO_HOME = find_home(project=BASE_DIR)
+
+SECRET_KEY = env.str("PLIEGO_SECRET_KEY", default="") or secret_key(home=PLIEGO_HOME)
+DEBUG = env.bool("PLIEGO_DEBUG", default=False)
+ALLOWED_HOSTS = env.list("PLIEGO_HOSTS", default=["127.0.0.1", "localhost"])
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = env.bool("PLIEGO_HTTPS", default=False)
+if SECURE_SSL_REDIRECT:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+
+INSTALLED_APPS = [
+    "config",
+    "core",
+    "tariffs",
+    "customers",
+    "billing",
+    "reports",
+    *(f"regimes.{found.name}" for found in pkgutil.iter_modules([str(BASE_DIR / "regimes")]) if found.ispkg),
+    "unfold.apps.BasicAppConfig",
+    "unfold.contrib.import_export",
+    "unfold.contrib.simple_history",
+    "core.backoffice.apps.BackofficeConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.postgres",
+    "import_export",
+    "simple_history",
+    "pgtrigger",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "core.middleware.chosen_language",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "core.middleware.local_time",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+]
+
+ROOT_URLCONF = "config.urls"
+WSGI_APPLICATION = "config.wsgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [BASE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["django.templatetags.i18n", "core.templatetags.pliego"],
+        },
+    }
+]
+
+DATABASES: dict[str, dict[str, Any]]
+if env.str("DATABASE_URL", default=""):
+    DATABASES = {"default": env.db_url("DATABASE_URL")}
+else:
+    DATABASES = {"default": {"ENGINE": "config.embedded", "NAME": "postgres", "USER": "pliego"}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+CELERY_BROKER_URL = env.str("REDIS_URL", default="") or "memory://"
+PLIEGO_TASKS = "broker" if env.str("REDIS_URL", default="") else "thread"
+PLIEGO_CHUNK_SIZE = env.int("PLIEGO_CHUNK_SIZE", default=2000)
+CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_REJECT_ON_WORKER_LOST = True
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE_FILENAME = str(PLIEGO_HOME / "beat-schedule")
+CELERY_BEAT_SCHEDULE = {"resume-stalled-runs": {"task": "billing.tasks.resume_stalled_runs", "schedule": 300}}
+
+AUTH_USER_MODEL = "core.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "login"
+
+LANGUAGE_CODE = env.str("PLIEGO_LANGUAGE", default="es")
+LANGUAGES = [("es", "Español"), ("en", "English")]
+LOCALE_PATHS = [BASE_DIR / "locale"]
+FORMAT_MODULE_PATH = "config.formats"
+TIME_ZONE = "UTC"
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+MEDIA_ROOT = PLIEGO_HOME / "files"
+FILE_UPLOAD_PERMISSIONS = 0o600
+
+IMPORT_EXPORT_TMP_STORAGE_CLASS = "import_export.tmp_storages.MediaStorage"
+SIMPLE_HISTORY_REVERT_DISABLED = True
+UNFOLD = {
+    "SITE_TITLE": "Pliego",
+    "SITE_HEADER": "Pliego",
+    "SITE_SYMBOL": "receipt_long",
+    "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}pliego/icon.svg"}],
+    "SHOW_LANGUAGES": True,
+    "SHOW_VIEW_ON_SITE": False,
+    "THEME": "light",
+    "STYLES": [f"{STATIC_URL}pliego/pages.css"],
+    "SIDEBAR": {"navigation": "core.backoffice.navigation.sidebar"},
+    "COLORS": {
+        "primary": {
+            "50": "#f0fdfa",
+            "100": "#ccfbf1",
+            "200": "#99f6e4",
+            "300": "#5eead4",
+            "400": "#2dd4bf",
+            "500": "#0d9488",
+            "600": "#0f766e",
+            "700": "#115e59",
+            "800": "#134e4a",
+            "900": "#0c3b38",
+            "950": "#042f2e",
+        }
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"level": "WARNING"}},
+}

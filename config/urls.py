@@ -1,0 +1,17 @@
+from importlib.util import find_spec
+
+from django.apps import apps
+from django.contrib import admin
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("core.urls")),
+    path("", include("billing.urls")),
+    path("filings/", include("reports.urls")),
+    path("admin/", admin.site.urls),
+    *(
+        path(f"{app.label}/", include(f"{app.name}.urls"))
+        for app in apps.get_app_configs()
+        if app.name.startswith("regimes.") and find_spec(f"{app.name}.urls")
+    ),
+]

@@ -1,0 +1,58 @@
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
+
+from core.backoffice.base import HistoryAdmin, UtilityFilter
+from core.backoffice.exporting import same_names
+from core.backoffice.granting import PERSON_FIELDS, GrantForm
+from core.models import Membership, User
+from core.roles import MANAGERS
+
+
+@admin.register(User)
+class UserAdmin(DjangoUserAdmin, HistoryAdmin):
+    """For the installation's administrators. A utility's managers create accounts by granting a role."""
+
+    editors: Any = frozenset()
+    form = UserChangeForm
+    add_form = UserCreationForm
+    change_password_form = AdminPasswordChangeForm
+    fieldsets = (
+        (None, {"fields": ("username", "password", "first_name", "last_name", "email", "is_active", "is_superuser")}),
+    )
+    filter_horizontal = ()
+    list_display = ("username", "first_name", "email", "is_active", "is_superuser", "last_login")
+    list_filter = ("is_active", "is_superuser")
+    export_columns = same_names("username", "first_name", "last_name", "email", "is_active", "is_superuser")
+
+
+class MembershipForm(GrantForm):
+    granted = "utility"
+
+
+@admin.register(Membership)
+class MembershipAdmin(HistoryAdmin):
+    editors = MANAGERS
+    deletable = True
+    list_display = ("user", "username", "utility", "role")
+    list_filter = (UtilityFilter, "role")
+    list_select_related = ("user", "utility")
+    search_fields = ("user__username", "user__first_name", "user__email")
+    export_columns = {"username": "user__username", "utility": "utility__code", "role": "role"}
+
+    @admin.display(description=_("Username"))
+    def username(self, membership: Membership) -> str:
+        return membership.user.username
+
+    def get_form(self, request: HttpRequest, obj: Membership | None = None, **kwargs: Any) -> Any:
+        return super().get_form(request, obj, **kwargs | ({} if obj else {"form": MembershipForm}))
+
+    def get_fields(self, request: HttpRequest, obj: Membership | None = None) -> tuple[str, ...]:
+        return ("user", "utility", "role") if obj else ("utility", "role", *PERSON_FIELDS)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Membership | None = None) -> tuple[str, ...]:
+        return ("user", "utility") if obj else ()

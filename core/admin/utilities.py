@@ -1,0 +1,51 @@
+import zoneinfo
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.validators import MaxValueValidator
+from django.utils.translation import gettext_lazy as _
+
+from core.backoffice.base import HistoryAdmin
+from core.backoffice.exporting import same_names
+from core.messages import Refused
+from core.models import Utility
+from core.roles import MANAGERS
+from core.wording import say
+
+
+class UtilityForm(forms.ModelForm):
+    def clean_tax_id(self) -> Any:
+        try:
+            return self.instance.rules.clean_tax_id(self.cleaned_data["tax_id"])
+        except Refused as refusal:
+            raise forms.ValidationError(say(refusal.messages[0])) from None
+
+    def clean_time_zone(self) -> Any:
+        if (name := self.cleaned_data["time_zone"]) not in zoneinfo.available_timezones():
+            values = {"text": name, "example": self.instance.rules.time_zone}
+            raise forms.ValidationError(_("«%(text)s» is not a time zone. Write one like %(example)s.") % values)
+        return name
+
+    def clean_payment_days(self) -> Any:
+        MaxValueValidator(365)(self.cleaned_data["payment_days"])
+        return self.cleaned_data["payment_days"]
+
+
+@admin.register(Utility)
+class UtilityAdmin(HistoryAdmin):
+    editors = MANAGERS
+    import_kind = "utilities"
+    typed_entry = True
+    form = UtilityForm
+    fields = ("code", "regulation", "name", "tax_id", "address", "phones", "time_zone", "payment_days", "late_interest")
+    readonly_fields = ("code", "regulation")
+    list_display = ("code", "name", "tax_id", "regulation")
+    search_fields = ("code", "name", "tax_id")
+    export_columns = same_names(
+        "code", "name", "tax_id", "regime", "time_zone", "payment_days", "late_interest", "address", "phones"
+    )
+
+    @admin.display(description=_("regime"))
+    def regulation(self, utility: Utility) -> str:
+        return say(utility.rules.title)

@@ -1,0 +1,156 @@
+"""Model admins that show a user only their own utilities' rows."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from simple_history.admin import SimpleHistoryAdmin
+from unfold.admin import ModelAdmin
+from unfold.decorators import action
+
+from core.access import has_role, utilities_of, visible
+from core.backoffice.exporting import ListExport
+from core.imports.kinds import IMPORT_KINDS
+from core.roles import STAFF, Role
+
+
+class UtilityFilter(admin.SimpleListFilter):
+    title = _("utility")
+    parameter_name = "utility"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(str(utility.pk), utility.code) for utility in utilities_of(request.user, STAFF)]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        chosen = self.value() or ""
+        return queryset.filter(**{queryset.model.scope.utility: chosen}) if chosen.isdecimal() else queryset
+
+
+class ScopedAdmin(ListExport, ModelAdmin):
+    # Who may add and change rows in Django's own forms. Nobody, unless a subclass says so.
+    editors: frozenset[Role] | None = None
+    deletable = False
+    # The import kind that brings these rows in. It gives the list its Import button.
+    import_kind = ""
+    # Whether Add opens that kind's form, so that a typed row meets the same checks as an imported one.
+    typed_entry = False
+
+    actions: Any = None
+    actions_list: Sequence[str] = ("import_file",)
+    list_per_page = 50
+    show_full_result_count = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return visible(request.user, super().get_queryset(request), roles=STAFF)
+
+    def find(self, request: HttpRequest, object_id: str) -> Any:
+        if (found := self.get_object(request, object_id)) is None:
+            raise Http404
+        return found
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def has_view_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return has_role(request.user, self.model.scope.readers & STAFF)
+
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        if self.editors is None or not has_role(request.user, self.editors):
+            return False
+        return obj is None or visible(request.user, self.model.objects.filter(pk=obj.pk), roles=self.editors).exists()
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.has_upload_permission(request) if self.typed_entry else self.has_change_permission(request)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return self.deletable and self.has_change_permission(request, obj)
+
+    def has_upload_permission(self, request: HttpRequest) -> bool:
+        if not self.import_kind:
+            return False
+        return has_role(request.user, frozenset() if IMPORT_KINDS[self.import_kind].restricted else STAFF)
+
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        kwargs["queryset"] = visible(request.user, db_field.related_model.objects.all(), roles=self.editors)
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        if self.typed_entry:
+            return redirect(entry_url(self.import_kind))
+        return super().add_view(request, form_url, extra_context)
+
+    @action(description=_("Import"), icon="upload", url_path="upload", permissions=["upload"])
+    def import_file(self, request: HttpRequest) -> HttpResponse:
+        return redirect(import_url(self.import_kind))
+
+
+class HistoryAdmin(ScopedAdmin, SimpleHistoryAdmin):
+    """simple-history's own views look past `get_queryset`, and its version page accepts a POST. These do neither."""
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        self.find(request, object_id)
+        return super().history_view(request, object_id, extra_context)
+
+    def history_form_view(
+        self, request: HttpRequest, object_id: str, version_id: str, extra_context: Any = None
+    ) -> HttpResponse:
+        self.find(request, object_id)
+        if not version_id.isdecimal():
+            raise Http404
+        if request.method != "GET":
+            raise PermissionDenied
+        viewer = copy.copy(self)
+        viewer.editors, viewer.typed_entry, viewer.change_form_after_template = None, False, None
+        viewer.get_readonly_fields = lambda *_: [*self.get_fields(request, self.find(request, object_id))]
+        return SimpleHistoryAdmin.history_form_view(viewer, request, object_id, version_id, extra_context)
+
+    def has_change_history_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        return False
+
+
+class RecordedAdmin(ScopedAdmin):
+    """Rows that a batch brought in. They are read here, and corrected by importing or entering a newer one."""
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).select_related("batch")
+
+    @admin.display(description=_("status"))
+    def status(self, row: Any) -> str:
+        return badge(row.batch.get_status_display(), BATCH_TONES.get(row.batch.status, ""))
+
+    @admin.display(description=_("import or change"), ordering="batch")
+    def origin(self, row: Any) -> str:
+        return link(reverse("admin:core_batch_change", args=[row.batch_id]), f"#{row.batch_id}")
+
+
+BATCH_TONES = {"in_force": "good", "draft": "warn", "rejected": "bad"}
+
+
+def badge(text: Any, tone: str = "") -> str:
+    return format_html('<span class="pl-badge {}">{}</span>', tone, text)
+
+
+def link(url: str, text: Any) -> str:
+    return format_html('<a class="pl-link" href="{}">{}</a>', url, text)
+
+
+def right(text: Any) -> str:
+    return format_html('<span class="pl-amount">{}</span>', text)
+
+
+def import_url(kind: str) -> str:
+    return f"{reverse('admin:core_batch_import')}?{urlencode({'kind': kind})}"
+
+
+def entry_url(kind: str, **initial: Any) -> str:
+    query = urlencode({name: value for name, value in initial.items() if value not in (None, "")})
+    return f"{reverse('admin:core_batch_enter', args=[kind])}?{query}".rstrip("?")

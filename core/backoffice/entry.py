@@ -1,0 +1,56 @@
+"""Typing one row of any import kind into a form."""
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from unfold.widgets import UnfoldAdminTextInputWidget
+
+from core.access import utilities_of
+from core.backoffice.forms import column_fields
+from core.backoffice.uploading import kinds_for
+from core.imports.kinds import Approval
+from core.imports.loading import Faulty, Importer
+from core.models import Batch
+from core.pages import page, signed_in
+from core.roles import STAFF
+from core.wording import say
+
+
+def enter(request: HttpRequest, name: str) -> HttpResponse:
+    if (kind := kinds_for(request.user).get(name)) is None:
+        raise Http404
+    title, utility = say(kind.title), None
+    if not kind.restricted:
+        own = [each for each in utilities_of(request.user, STAFF) if kind.regime in ("", each.regime)]
+        chosen = [each for each in own if request.GET.get("utility", each.code) == each.code]
+        if len(chosen) != 1:
+            return page(request, "core/choose_utility.html", title, utilities=own)
+        utility = chosen[0]
+        title = f"{title} · {utility.code}"
+    importer = Importer(kind=kind, channel=Batch.Channel.BROWSER, utility=utility, author=signed_in(request))
+    form = forms.Form(request.POST if request.method == "POST" else None, initial=request.GET.dict())
+    form.fields.update(column_fields(kind.columns(importer.regime)))
+    # The page that links here says which columns identify the record, and which optional one it is about.
+    for column, field in form.fields.items():
+        field.disabled = column in request.GET.get("locked", "").split(",")
+        field.required |= column == request.GET.get("needs")
+    form.fields["comment"] = forms.CharField(
+        label=_("Reason for the change"), required=False, max_length=200, widget=UnfoldAdminTextInputWidget
+    )
+    if form.is_valid():
+        comment = form.cleaned_data.pop("comment")
+        try:
+            batch = importer.load_entry(form.cleaned_data, comment=comment).batch
+        except Faulty as refusal:
+            for fault in refusal.faults:
+                form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause))
+        else:
+            if batch.status == Batch.Status.DRAFT:
+                messages.warning(request, _("Saved as a draft. A manager other than you must approve it."))
+            else:
+                messages.success(request, _("Saved.") if batch.added or batch.changed else _("Nothing changed."))
+            return redirect("admin:core_batch_change", batch.pk)
+    hint = _("This is a draft until a second person approves it.") if kind.approval is Approval.ALWAYS else ""
+    return page(request, "core/form.html", title, form=form, submit=_("Save"), hint=hint)

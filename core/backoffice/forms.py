@@ -1,0 +1,80 @@
+"""Form parts in the admin's style."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+from unfold import widgets
+
+from core.access import Visitor, utilities_of
+from core.files import columns
+from core.messages import Refused
+from core.periods import parse_month
+from core.roles import STAFF
+from core.wording import say
+
+
+def date_widget(kind: str = "date") -> forms.Widget:
+    return widgets.UnfoldAdminTextInputWidget(attrs={"type": kind})
+
+
+def utility_field(user: Visitor, *, regime: str = "", **kwargs: Any) -> forms.Field:
+    own = utilities_of(user, STAFF)
+    return forms.ModelChoiceField(
+        own.filter(regime=regime) if regime else own,
+        label=_("Utility"),
+        empty_label=None,
+        widget=widgets.UnfoldAdminSelectWidget,
+        **kwargs,
+    )
+
+
+class MonthField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(widget=date_widget("month"), **kwargs)
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        try:
+            return parse_month(text) if text else None
+        except ValueError:
+            raise forms.ValidationError(_("«%(text)s» is not a month. Write YYYY-MM.") % {"text": text}) from None
+
+
+class DayField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(widget=date_widget(), **kwargs)
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        try:
+            return columns.parse_day(text) if text else None
+        except Refused as refusal:
+            raise forms.ValidationError(say(refusal.messages[0])) from None
+
+
+def column_fields(wanted: Sequence[columns.Column]) -> dict[str, forms.Field]:
+    """A text field for each column. The column's own type reads the text later."""
+    return {column.name: _field(column) for column in wanted}
+
+
+def _field(column: columns.Column) -> forms.Field:
+    common: dict[str, Any] = {
+        "label": say(column.label),
+        "required": column.required,
+        "help_text": say(column.help or ""),
+    }
+    match column.type:
+        case columns.Choice(values=values, labels=labels):
+            choices = [("", "—"), *((value, say(labels.get(value, value))) for value in values)]
+            return forms.ChoiceField(choices=choices, widget=widgets.UnfoldAdminSelectWidget, **common)
+        case columns.Number():
+            widget = widgets.UnfoldAdminTextInputWidget(attrs={"type": "number", "step": "any"})
+            errors = {"invalid": _("Write the number with a decimal point and no thousands marks.")}
+            return forms.RegexField(r"^[^,]*$", widget=widget, error_messages=errors, **common)
+        case columns.Day():
+            return forms.CharField(widget=date_widget(), **common)
+        case columns.Month():
+            return forms.CharField(widget=date_widget("month"), **common)
+    return forms.CharField(widget=widgets.UnfoldAdminTextInputWidget, **common)

@@ -1,0 +1,59 @@
+"""The sidebar. Apps and regimes add their links from their `plugins` module."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from core.access import has_role, utilities_of
+from core.messages import Message
+from core.roles import STAFF, Role
+from core.wording import say
+
+
+@dataclass(frozen=True)
+class Section:
+    order: int
+    title: Message | None
+
+
+@dataclass(frozen=True)
+class Link:
+    section: Section
+    title: Message
+    icon: str
+    route: str
+    # With no roles, only the installation's administrators see it.
+    roles: frozenset[Role] = STAFF
+    regime: str = ""
+
+
+TOP = Section(0, None)
+BILLING = Section(10, Message("Billing"))
+CUSTOMERS = Section(20, Message("Customers"))
+DATA = Section(30, Message("Tariffs and data"))
+ORGANISATION = Section(90, Message("Organisation"))
+
+LINKS: list[Link] = []
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    regimes = {"", *utilities_of(request.user, STAFF).values_list("regime", flat=True)}
+    links = {
+        link: reverse(link.route) for link in LINKS if link.regime in regimes and has_role(request.user, link.roles)
+    }
+    current = max((url for url in links.values() if request.path.startswith(url)), key=len, default="")
+    if current == reverse("admin:index") != request.path:
+        current = ""
+    return [
+        {
+            "title": say(section.title or ""),
+            "items": [
+                {"title": say(link.title), "icon": link.icon, "link": url, "active": url == current}
+                for link, url in links.items()
+                if link.section == section
+            ],
+        }
+        for section in sorted({link.section for link in links}, key=lambda section: section.order)
+    ]

@@ -1,0 +1,33 @@
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from unfold.sites import UnfoldAdminSite
+
+
+class Backoffice(UnfoldAdminSite):
+    index_title = _("Today")
+    index_template = "core/today.html"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        # Django builds the site before the models can be imported.
+        from core.access import has_role
+        from core.roles import STAFF
+
+        return has_role(request.user, STAFF)
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """Everyone signs in on the same page."""
+        if request.user.is_authenticated and not self.has_permission(request):
+            raise PermissionDenied
+        return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
+
+    login.login_required = False  # type: ignore[attr-defined]
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        from core.agenda import agenda_of
+
+        return super().index(request, agenda_of(request.user))

@@ -1,0 +1,69 @@
+"""Charts as inline SVG, which pages and PDFs both show."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+
+from core.figures import NumberStyle
+from core.money import Exact
+
+WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 720, 150, 52, 668, 26, 132
+STEPS = 4
+
+
+@dataclass(frozen=True)
+class Series:
+    title: str
+    values: Sequence[Exact | None]
+
+
+class Axis:
+    """A scale that includes zero and has `STEPS` round steps."""
+
+    def __init__(self, values: Sequence[Exact | None]) -> None:
+        known = [Fraction(0), *(Fraction(value) for value in values if value is not None)]
+        low, high = min(known), max(known)
+        power = Fraction(10) ** math.floor(math.log10((high - low or 1) / STEPS))
+        self.step = next(
+            step
+            for step in (
+                power * Fraction(factor) for factor in ("1", "1.5", "2", "2.5", "3", "4", "5", "8", "10", "20")
+            )
+            if (math.floor(low / step) + STEPS) * step >= high
+        )
+        self.low = math.floor(low / self.step) * self.step
+
+    def y(self, value: Exact) -> float:
+        return round(float(BOTTOM - (Fraction(value) - self.low) / (self.step * STEPS) * (BOTTOM - TOP)), 1)
+
+    def ticks(self, style: NumberStyle) -> list[tuple[float, str]]:
+        return [(self.y(value), style.number(value)) for value in (self.low + self.step * n for n in range(STEPS + 1))]
+
+
+def bars_and_line(*, labels: Sequence[str], bars: Series, line: Series | None, style: NumberStyle) -> SafeString:
+    """Bars on the left scale and, if given, a line on the right one."""
+    slot, left = (RIGHT - LEFT) / len(labels), Axis(bars.values)
+    middles = [round(LEFT + slot * (index + 0.5), 1) for index in range(len(labels))]
+    width, zero = round(min(slot * 0.7, 48), 1), left.y(Decimal(0))
+    context = {
+        "frame": {"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT},
+        "labels": list(zip(middles, labels, strict=True)),
+        "bars_title": bars.title,
+        "bar_width": width,
+        "bars": [
+            (round(x - width / 2, 1), min(left.y(value), zero), round(abs(left.y(value) - zero), 1))
+            for x, value in zip(middles, bars.values, strict=True)
+            if value is not None
+        ],
+        "left_ticks": left.ticks(style),
+    }
+    if line:
+        right = Axis(line.values)
+        points = [(x, right.y(value)) for x, value in zip(middles, line.values, strict=True) if value is not None]
+        context |= {"line_title": line.title, "points": points, "right_ticks": right.ticks(style)}
+    return render_to_string("core/chart.html", context)

@@ -1,0 +1,162 @@
+"""The columns of an import kind, and the types of their cells."""
+
+import functools
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from core.files.numbers import parse_number, within_limits
+from core.files.sources import Cell
+from core.messages import Message, Refused
+from core.text import fold, squash
+
+FIRST_YEAR, LAST_YEAR = 1900, 2199
+_MONTH_NAMES = (
+    "enero ene january jan|febrero feb february|marzo mar march|abril abr april apr|mayo may|junio jun june"
+    "|julio jul july|agosto ago august aug|septiembre setiembre sep sept set september|octubre oct october"
+    "|noviembre nov november|diciembre dic december dec"
+)
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()}
+
+
+def as_text(cell: Cell | bool) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+
+
+class CellType(ABC):
+    @abstractmethod
+    def parse(self, cell: Cell, mark: str | None) -> Any:
+        """The value of a cell that is not blank. Raises `Refused` with the cause."""
+
+
+@dataclass(frozen=True)
+class Text(CellType):
+    longest: int = 200
+
+    def parse(self, cell: Cell, mark: str | None) -> str:
+        text = " ".join(unicodedata.normalize("NFC", as_text(cell)).replace("\u200b", "").split())
+        if len(text) > self.longest:
+            raise Refused(Message("it is longer than %(longest)s characters.", longest=self.longest))
+        if re.search(r"[\x00-\x1f\x7f\ufffd]", text):
+            raise Refused(Message("it holds a damaged or control character. Type it again."))
+        return text
+
+
+class Email(Text):
+    def parse(self, cell: Cell, mark: str | None) -> str:
+        text = super().parse(cell, mark)
+        try:
+            validate_email(text)
+        except ValidationError:
+            raise Refused(Message("«%(text)s» is not an email address.", text=text)) from None
+        return text
+
+
+@dataclass(frozen=True)
+class Number(CellType):
+    least: Decimal | int | None = None
+    most: Decimal | int | None = None
+    above: Decimal | int | None = None
+    whole: bool = False
+
+    def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
+        return self.check(within_limits(cell) if isinstance(cell, Decimal) else parse_number(str(cell), mark))
+
+    def check(self, value: Decimal) -> Decimal | int:
+        if self.whole and value != int(value):
+            raise Refused(Message("%(value)s is not a whole number.", value=value))
+        if self.least is not None and value < self.least:
+            raise Refused(Message("%(value)s is less than the minimum, %(limit)s.", value=value, limit=self.least))
+        if self.most is not None and value > self.most:
+            raise Refused(Message("%(value)s is more than the maximum, %(limit)s.", value=value, limit=self.most))
+        if self.above is not None and value <= self.above:
+            raise Refused(Message("%(value)s must be more than %(limit)s.", value=value, limit=self.above))
+        return int(value) if self.whole else value
+
+
+class Day(CellType):
+    """Year first, or day first with a four-digit year."""
+
+    def parse(self, cell: Cell, mark: str | None) -> date:
+        return parse_day(as_text(cell))
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_day(text: str) -> date:
+    bare = re.sub(r"[ t]0?0:00(:00(\.0+)?)?$", "", fold(text))
+    parts = [part for part in re.split(r"[-/. ]+", bare) if part not in ("de", "del")]
+    try:
+        year, month, day = parts if len(parts[0]) == 4 else reversed(parts)
+        found = date(int(year), MONTHS.get(month) or int(month), int(day))
+        if FIRST_YEAR <= found.year <= LAST_YEAR:
+            return found
+    except (ValueError, OverflowError, IndexError):
+        pass
+    raise Refused(Message("«%(text)s» is not a date. Write YYYY-MM-DD or DD/MM/YYYY.", text=text))
+
+
+class Month(CellType):
+    def parse(self, cell: Cell, mark: str | None) -> date:
+        text = as_text(cell)
+        for attempt in (text, f"{text}-1" if re.match(r"[0-9]{4}", text) else f"1-{text}"):
+            try:
+                if (found := parse_day(attempt)).day == 1:
+                    return found
+            except Refused:
+                continue
+        raise Refused(Message("«%(text)s» is not a month. Write YYYY-MM.", text=text))
+
+
+@dataclass(frozen=True)
+class Choice(CellType):
+    """One of `values`, in any case. `labels` name them on pages; `spellings` are other ways that files write them."""
+
+    values: tuple[str, ...]
+    labels: Mapping[str, Message] = field(default_factory=dict)
+    spellings: Mapping[str, str] = field(default_factory=dict)
+
+    def parse(self, cell: Cell, mark: str | None) -> Any:
+        text = as_text(cell)
+        if text in self.values:
+            return text
+        known = {squash(value): value for value in self.values} | dict(self.spellings)
+        if squash(text) not in known:
+            raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=text, values=", ".join(self.values)))
+        return known[squash(text)]
+
+
+class YesNo(Choice):
+    def __init__(self) -> None:
+        spellings = dict.fromkeys(("si", "true", "verdadero", "1"), "yes") | dict.fromkeys(
+            ("false", "falso", "0"), "no"
+        )
+        super().__init__(("no", "yes"), {"yes": Message("Yes"), "no": Message("No")}, spellings)
+
+    def parse(self, cell: Cell, mark: str | None) -> bool:
+        return bool(super().parse(cell, mark) == "yes")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: Message
+    type: CellType
+    _: KW_ONLY
+    required: bool = True
+    # Other headers for it, separated by `|`. Case, accents, spaces and punctuation do not count.
+    headers: str = ""
+    help: Message | None = None
+
+    @functools.cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset(squash(header) for header in (self.name, *self.headers.split("|")) if header)

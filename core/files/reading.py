@@ -1,0 +1,158 @@
+"""The one reader behind every import: finds the header, decides the decimal mark, and yields typed rows."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from core.files import numbers
+from core.files.columns import Column, Number, as_text
+from core.files.sources import Cell, Grid, NumberedRow, grids
+from core.messages import Message, Refused
+from core.text import squash
+
+MOST_TITLE_ROWS = 40
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    cause: Message
+    row: int | None = None
+    column: str = ""
+
+
+class Row(dict[str, Any]):
+    """The values of the columns that the file has, None where blank, and the row's number in the file."""
+
+    __slots__ = ("number",)
+    number: int
+
+
+@dataclass
+class Table:
+    grid: Grid
+    header_row: int
+    header: list[str]
+    places: dict[int, Column]
+    titles: list[str] = field(default_factory=list)
+    mark: str | None = None
+
+    @property
+    def ignored(self) -> list[str]:
+        return [name for place, name in enumerate(self.header) if name and place not in self.places]
+
+    def has(self, column: str) -> bool:
+        return any(found.name == column for found in self.places.values())
+
+    def heading(self, column: str) -> str:
+        """The column's name as this file writes it."""
+        return next((self.header[place] for place, found in self.places.items() if found.name == column), column)
+
+    def body(self) -> Iterator[NumberedRow]:
+        for number, cells in islice(self.grid.rows(), self.header_row, None):
+            cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+            if any(cell != "" for cell in cells):
+                yield number, cells
+
+    def rows(self, faults: list[Fault]) -> Iterator[Row]:
+        """Each good row. What is wrong with the others is added to `faults`."""
+        named = max(place for place, name in enumerate(self.header) if name) + 1
+        usual_width = number = width = 0
+        for number, cells in self.body():
+            width = len(cells)
+            usual_width = usual_width or max(width, len(self.header))
+            # Text outside any column is most often half of a number split at its decimal comma.
+            if self.grid.delimiter and (width > usual_width or any(cells[named:])):
+                cause = Message(
+                    "it has more cells than the header. Put quotes around any value that holds «%(delimiter)s».",
+                    delimiter=self.grid.delimiter,
+                )
+                faults.append(Fault(cause, number))
+            elif row := self._parse(number, cells, faults):
+                yield row
+        if number and width < named and self.grid.ends_mid_line:
+            faults.append(Fault(Message("the file ends in the middle of this row. It may have been cut off."), number))
+
+    def _parse(self, number: int, cells: Sequence[Cell], faults: list[Fault]) -> Row | None:
+        row, before = Row(), len(faults)
+        row.number = number
+        for place, column in self.places.items():
+            cell = cells[place] if place < len(cells) else ""
+            try:
+                if cell == "" and column.required:
+                    raise Refused(Message("a value is required."))
+                row[column.name] = None if cell == "" else column.type.parse(cell, self.mark)
+            except Refused as refusal:
+                faults.append(Fault(refusal.messages[0], number, column.name))
+        return row if len(faults) == before else None
+
+
+def open_table(content: bytes, columns: Sequence[Column], *, mark: str | None = None, sheet: str = "") -> Table:
+    """Raises `Refused` if the file cannot be read at all, or lacks a required column."""
+    candidates = grids(content)
+    if sheet and candidates[0].sheet:
+        names = ", ".join(grid.sheet for grid in candidates)
+        if not (candidates := [grid for grid in candidates if squash(grid.sheet) == squash(sheet)]):
+            raise Refused(Message("it has no sheet «%(sheet)s». Its sheets: %(names)s.", sheet=sheet, names=names))
+    tables = sorted((_find_header(grid, columns) for grid in candidates), key=lambda table: -len(table.places))
+    complete = [table for table in tables if not _lacking(table, columns)]
+    if not complete:
+        lacking = ", ".join(_lacking(tables[0], columns))
+        raise Refused(Message("no header row has all the required columns. Missing: %(columns)s.", columns=lacking))
+    table = complete[0]
+    if table.grid.sheet and len(complete) > 1:
+        names = ", ".join(each.grid.sheet for each in complete)
+        raise Refused(Message("several sheets have these columns: %(names)s. Name the one to read.", names=names))
+    for name, count in Counter(column.name for column in table.places.values()).items():
+        if count > 1:
+            raise Refused(Message("the header has the column «%(column)s» twice. Keep one.", column=name))
+    table.mark = mark or _decimal_mark(table)
+    return table
+
+
+def typed_table(values: Mapping[str, str], columns: Sequence[Column], *, mark: str) -> Table:
+    """What someone typed into a form, as a table of one row, so that it meets the same checks as a file."""
+    present = [column for column in columns if column.name in values]
+    header = [column.name for column in present]
+    grid = Grid(lambda: iter([(0, [values[name] for name in header])]))
+    return Table(grid, 0, header, dict(enumerate(present)), mark=mark)
+
+
+def _lacking(table: Table, columns: Sequence[Column]) -> list[str]:
+    return [column.name for column in columns if column.required and not table.has(column.name)]
+
+
+def _find_header(grid: Grid, columns: Sequence[Column]) -> Table:
+    known = {key: column for column in columns for key in column.keys}
+    best, above = Table(grid, 0, [], {}), list[str]()
+    try:
+        for number, cells in islice(grid.rows(), MOST_TITLE_ROWS + 1):
+            names = [as_text(cell).strip() for cell in cells]
+            places = {place: known[squash(name)] for place, name in enumerate(names) if squash(name) in known}
+            if len(places) > len(best.places):
+                best = Table(grid, number, names, places, titles=above.copy())
+                if not _lacking(best, columns):
+                    break
+            above.append(" ".join(filter(None, names)))
+    except Refused:
+        # Quotes that make no sense under this delimiter only mean that the file uses another.
+        pass
+    return best
+
+
+def _decimal_mark(table: Table) -> str | None:
+    """The mark of the first number that fits only one.
+
+    If all fit both, a comma-separated file that writes `1.234` means a point: with a decimal comma it would have been
+    saved with another delimiter. Any other file is left undecided, and its doubtful cells are refused.
+    """
+    places = [place for place, column in table.places.items() if isinstance(column.type, Number)]
+    commas = False
+    for _, cells in table.body():
+        for cell in (cells[place] for place in places if place < len(cells)):
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                if len(fits := numbers.readings(cell)) == 1:
+                    return next(iter(fits))
+                commas = commas or "," in cell
+    return "." if table.grid.delimiter == "," and not commas else None

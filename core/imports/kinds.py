@@ -1,0 +1,131 @@
+"""What an import kind is, and what it works with while it loads."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, TypeVar
+
+from core.files.columns import Column, as_text
+from core.files.reading import Fault, Row, Table
+from core.messages import Message
+from core.models import Batch, Utility
+from core.regimes import Regime
+from core.registry import Registry
+
+K = TypeVar("K", bound=Hashable)
+
+MOST_CHANGES_KEPT, MOST_WARNINGS_KEPT = 200, 50
+
+
+class Approval(Enum):
+    """When a batch made in the browser waits for a second person."""
+
+    NEVER = auto()
+    IF_IT_OVERRIDES = auto()
+    ALWAYS = auto()
+
+
+@dataclass
+class Load:
+    """One file on its way in. Any fault undoes the whole load, so a kind may report them all and carry on."""
+
+    batch: Batch
+    table: Table
+    # The revision to compare against. No other load of this kind and utility runs at the same time.
+    revision: int
+    options: Mapping[str, Any]
+    faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def utility(self) -> Utility:
+        assert self.batch.utility is not None
+        return self.batch.utility
+
+    def rows(self) -> Iterator[Row]:
+        return self.table.rows(self.faults)
+
+    def distinct(self, key: Callable[[Row], K]) -> dict[K, Row]:
+        """The rows by key. A row repeated exactly counts once; one repeated with other values is a fault."""
+        found: dict[K, Row] = {}
+        for row in self.rows():
+            if (first := found.setdefault(key(row), row)) != row:
+                self.conflict(row, first.number)
+        return found
+
+    def conflict(self, row: Row, earlier_row: int) -> None:
+        self.fail(row, "", Message("it repeats row %(row)s with other values. Keep one of them.", row=earlier_row))
+
+    def fail(self, row: Row, column: str, cause: Message) -> None:
+        self.faults.append(Fault(cause, row.number, column))
+
+    def warn(self, message: Message) -> None:
+        if len(self.batch.warnings) < MOST_WARNINGS_KEPT and (stored := message.to_json()) not in self.batch.warnings:
+            self.batch.warnings.append(stored)
+
+    def compare(self, subject: str, before: Mapping[str, Any] | None, after: Mapping[str, Any]) -> bool:
+        """Count one record as new, changed or unchanged, and say whether it must be written."""
+        if before == after:
+            self.batch.unchanged += 1
+            return False
+        if before is None:
+            self.batch.added += 1
+        else:
+            self.batch.changed += 1
+        # Changes have their own allowance, so that many new rows cannot hide them from whoever approves.
+        if (self.batch.added if before is None else self.batch.changed) <= MOST_CHANGES_KEPT:
+            self.batch.changes.append(describe_change(subject, before, after))
+        return True
+
+
+def describe_change(
+    subject: str, before: Mapping[str, Any] | None, after: Mapping[str, Any], *, always: Sequence[str] = ()
+) -> dict[str, Any]:
+    """A change as pages show it: each differing field as [name, before, after]."""
+    old = before or {}
+    names = [name for name in {**after, **old} if name in always or old.get(name) != after.get(name)]
+    fields = [[name, _shown(old.get(name)), _shown(after.get(name))] for name in names]
+    return {"subject": subject, "new": before is None, "fields": [each for each in fields if each[1] or each[2]]}
+
+
+def _shown(value: Any) -> str:
+    return "" if value is None else as_text(value)
+
+
+class ImportKind(ABC):
+    name: str
+    title: Message
+    # The regime that it belongs to, if not to all.
+    regime: str = ""
+    approval = Approval.NEVER
+    # Public data, or the installation's own: the command line loads it with no utility.
+    needs_utility = True
+    # Only the installation's administrators may import it in the browser.
+    restricted = False
+    # A third party's layout has columns that we do not need; in our own, an unknown one may be a misspelling.
+    foreign_layout = False
+    # Facts about a whole file that it may not state itself.
+    options: Sequence[Column] = ()
+
+    @abstractmethod
+    def columns(self, regime: Regime | None) -> Sequence[Column]: ...
+
+    @abstractmethod
+    def load(self, load: Load) -> None:
+        """Check the rows and write them under `load.batch`."""
+
+    def settle_options(self, *, table: Table, file_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The options in effect for this file. The same bytes with other options are another file."""
+        return dict(given)
+
+    def review(self, batch: Batch) -> list[dict[str, Any]]:
+        """What the batch changes, for whoever approves it."""
+        return list(batch.changes)
+
+
+IMPORT_KINDS = Registry[ImportKind]()
+
+
+def register_kinds(*kinds: ImportKind) -> None:
+    for kind in kinds:
+        IMPORT_KINDS.add(kind.name, kind)

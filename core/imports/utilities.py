@@ -1,0 +1,81 @@
+"""The `utilities` import kind."""
+
+import re
+import zoneinfo
+from collections.abc import Sequence
+from typing import Any
+
+from core.calendars import open_calendars
+from core.files.columns import Choice, Column, Number, Text, YesNo
+from core.files.reading import Row
+from core.imports.kinds import ImportKind, Load
+from core.messages import Message, Refused
+from core.models import Utility
+from core.regimes import REGIMES, Regime
+
+
+class Utilities(ImportKind):
+    name = "utilities"
+    title = Message("Utilities")
+    needs_utility = False
+    restricted = True
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        regimes = Choice(tuple(REGIMES), {code: each.title for code, each in REGIMES.items()})
+        days = Number(least=0, most=365, whole=True)
+        return (
+            Column("code", Message("Code"), Text(20), headers="código|clave"),
+            Column("name", Message("Legal name"), Text(), headers="nombre|razón social"),
+            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|id fiscal"),
+            Column("regime", Message("Regime"), regimes, headers="régimen"),
+            Column("time_zone", Message("Time zone"), Text(60), required=False, headers="zona horaria"),
+            Column(
+                "payment_days", Message("Days to pay"), days, required=False, headers="días de pago|días para pagar"
+            ),
+            Column(
+                "late_interest",
+                Message("Charges late interest"),
+                YesNo(),
+                required=False,
+                headers="mora|interés moratorio|intereses moratorios|interés por mora",
+            ),
+            Column("address", Message("Address"), Text(300), required=False, headers="dirección|domicilio"),
+            Column("phones", Message("Phones"), Text(100), required=False, headers="teléfonos|teléfono"),
+            Column("sample", Message("Sample"), YesNo(), required=False, headers="muestra"),
+        )
+
+    def load(self, load: Load) -> None:
+        for row in load.distinct(lambda row: row["code"].upper()).values():
+            known = Utility.objects.filter(code__iexact=row["code"]).first()
+            if (fields := self._fields(load, row, known)) is None:
+                continue
+            before = {name: getattr(known, name) for name in fields} if known else None
+            if load.compare(row["code"], before, fields):
+                utility = known or Utility(code=row["code"], time_zone=REGIMES[row["regime"]].time_zone)
+                for name, value in fields.items():
+                    setattr(utility, name, value)
+                utility.save()
+                open_calendars(utility)
+
+    def _fields(self, load: Load, row: Row, known: Utility | None) -> dict[str, Any] | None:
+        faults = len(load.faults)
+        fields = {name: value for name, value in row.items() if value is not None and name != "code"}
+        fields |= {name: "" for name in ("address", "phones") if name in row and row[name] is None}
+        if "sample" in fields:
+            fields["is_sample"] = fields.pop("sample")
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", row["code"]):
+            load.fail(row, "code", Message("use only letters, digits, hyphens and underscores."))
+        if known and known.regime != row["regime"]:
+            load.fail(row, "regime", Message("a utility cannot change its regime. Create another utility."))
+        if "time_zone" in fields and fields["time_zone"] not in zoneinfo.available_timezones():
+            cause = Message(
+                "«%(text)s» is not a time zone. Write one like %(example)s.",
+                text=fields["time_zone"],
+                example=REGIMES[row["regime"]].time_zone,
+            )
+            load.fail(row, "time_zone", cause)
+        try:
+            fields["tax_id"] = REGIMES[row["regime"]].clean_tax_id(row["tax_id"])
+        except Refused as refusal:
+            load.fail(row, "tax_id", refusal.messages[0])
+        return fields if len(load.faults) == faults else None

@@ -1,0 +1,45 @@
+"""Running Celery tasks, with or without a broker.
+
+`PLIEGO_TASKS` is `broker` when REDIS_URL is set. Otherwise it is `thread`: the site runs tasks one at a time in a
+background thread, and a caller that will wait anyway runs them itself. Tests may set `inline`.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from django.conf import settings
+from django.db import connections, transaction
+from kombu.exceptions import OperationalError
+
+from core.messages import Message, Refused
+
+_background = ThreadPoolExecutor(max_workers=1, thread_name_prefix="pliego-tasks")
+
+
+def has_broker() -> bool:
+    return bool(settings.PLIEGO_TASKS == "broker")
+
+
+def enqueue(task: Any, *arguments: Any) -> None:
+    if has_broker():
+        transaction.on_commit(lambda: _send(task, arguments))
+    elif settings.PLIEGO_TASKS == "inline":
+        task.apply(arguments)
+    else:
+        transaction.on_commit(lambda: _background.submit(_run_apart, task, arguments))
+
+
+def _send(task: Any, arguments: tuple[Any, ...]) -> None:
+    try:
+        task.apply_async(arguments)
+    except OperationalError as error:
+        raise Refused(
+            Message("Redis did not answer (%(error)s). Check REDIS_URL and try again.", error=str(error))
+        ) from error
+
+
+def _run_apart(task: Any, arguments: tuple[Any, ...]) -> None:
+    try:
+        task.apply(arguments)
+    finally:
+        connections.close_all()

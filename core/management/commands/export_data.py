@@ -1,0 +1,35 @@
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from core.commands import PliegoCommand, add_period, add_utility, day, find_utility
+from core.exports import EXPORTS, Selection
+from core.files.writing import CONTENT_TYPES, write_sheet
+
+
+class Command(PliegoCommand):
+    summary = gettext_lazy("Write a table, by default as CSV on standard output.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=sorted(EXPORTS))
+        add_utility(parser)
+        add_period(parser)
+        parser.add_argument("--date", type=day, metavar="D", help=_("the table as it stood on that day"))
+        parser.add_argument("--format", choices=CONTENT_TYPES, help=_("by default, the ending of --out, or csv"))
+        parser.add_argument("--out", type=Path, metavar="FILE", help=_("the file to write"))
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        selection = Selection(utility=find_utility(options["utility"]), period=options["period"], day=options["date"])
+        sheet, path = EXPORTS[options["kind"]].sheet(selection), options["out"]
+        ending = path.suffix.lower().lstrip(".") if path else ""
+        file_format = options["format"] or (ending if ending in CONTENT_TYPES else "csv")
+        if path is None:
+            write_sheet(sheet, sys.stdout.buffer, file_format=file_format)
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as out:
+            write_sheet(sheet, out, file_format=file_format)

@@ -1,0 +1,66 @@
+"""Text for users that is made in one place and read in another, perhaps later and in another language.
+
+This module is pure Python, so that rules can use it. `core.wording.say` translates and fills a message.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+
+class Message:
+    """An English sentence with `%(name)s` placeholders, and their values. The sentence is its translation's key."""
+
+    __slots__ = ("text", "values")
+
+    def __init__(self, text: str, /, **values: "str | int | Decimal | date | Message") -> None:
+        self.text = text
+        self.values = values
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and (self.text, self.values) == (other.text, other.values)
+
+    def __hash__(self) -> int:
+        return hash((self.text, *sorted(self.values.items())))
+
+    def __repr__(self) -> str:
+        return self.text % {name: str(value) for name, value in self.values.items()} if self.values else self.text
+
+    def to_json(self) -> dict[str, Any]:
+        return {"text": self.text, "values": {name: _pack(value) for name, value in self.values.items()}}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Message":
+        return cls(stored["text"], **{name: _unpack(value) for name, value in stored["values"].items()})
+
+
+def listing(items: Sequence[Message]) -> Message:
+    """The items, separated by commas."""
+    return Message(
+        ", ".join(f"%(item{n})s" for n in range(len(items))), **{f"item{n}": each for n, each in enumerate(items)}
+    )
+
+
+def _pack(value: Any) -> Any:
+    if isinstance(value, Message):
+        return value.to_json()
+    if isinstance(value, date):
+        return {"date": value.isoformat()}
+    return {"number": f"{value:f}"} if isinstance(value, Decimal) else value
+
+
+def _unpack(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if "date" in value:
+        return date.fromisoformat(value["date"])
+    return Decimal(value["number"]) if "number" in value else Message.from_json(value)
+
+
+class Refused(Exception):
+    """The user asked for something that cannot be done. Each message names a place, a cause and a cure."""
+
+    def __init__(self, *messages: Message) -> None:
+        super().__init__(*messages)
+        self.messages = messages

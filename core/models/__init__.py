@@ -1,0 +1,7 @@
+import core.database  # noqa: F401 - registers the `any` lookup
+from core.models.batches import Batch
+from core.models.calendars import Calendar, CalendarDay
+from core.models.people import Membership, User
+from core.models.utilities import Utility
+
+__all__ = ["Batch", "Calendar", "CalendarDay", "Membership", "User", "Utility"]

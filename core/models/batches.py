@@ -1,0 +1,102 @@
+"""Batches, the unit in which inputs arrive, and the base of the rows that they bring.
+
+Rows are only ever added. A batch takes the next *revision* when it comes into force, and a document stores the revision
+that it was rated at, so "the inputs as they stood then" is a filter.
+"""
+
+from typing import Self
+
+import pgtrigger
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from core.models.triggers import frozen, refuse_inserts
+from core.roles import Scope
+
+
+class Batch(models.Model):
+    class Status(models.TextChoices):
+        LOADING = "loading", _("Loading")
+        DRAFT = "draft", _("Awaiting approval")
+        IN_FORCE = "in_force", _("In force")
+        REJECTED = "rejected", _("Rejected")
+
+    class Channel(models.TextChoices):
+        COMMAND = "command", _("Command line")
+        BROWSER = "browser", _("Browser")
+        SHIPPED = "shipped", _("Shipped with Pliego")
+        SERVICE = "service", _("Web service")
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, null=True, verbose_name=_("utility"))
+    regime = models.CharField(_("regime"), max_length=20, blank=True)
+    kind = models.CharField(_("kind"), max_length=40)
+    channel = models.CharField(_("channel"), max_length=10, choices=Channel)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.LOADING)
+    revision = models.BigIntegerField(_("revision"), null=True, unique=True)
+    file_name = models.CharField(_("file"), max_length=255, blank=True)
+    sha256 = models.CharField("SHA-256", max_length=64, blank=True, db_index=True)
+    # What besides its bytes decided how the file was read.
+    reading = models.CharField(max_length=200, blank=True)
+    added = models.PositiveIntegerField(_("new"), default=0)
+    changed = models.PositiveIntegerField(_("changed"), default=0)
+    unchanged = models.PositiveIntegerField(_("unchanged"), default=0)
+    changes = models.JSONField(default=list)
+    warnings = models.JSONField(default=list)
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("author")
+    )
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    decided_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("decided by")
+    )
+    decided_at = models.DateTimeField(_("decided"), null=True)
+    comment = models.CharField(_("comment"), max_length=500, blank=True)
+
+    scope = Scope(shared_by="regime")
+
+    class Meta:
+        verbose_name = _("import or change")
+        verbose_name_plural = _("imports and changes")
+        ordering = ["-pk"]
+        constraints = [
+            models.CheckConstraint(
+                name="revision_when_in_force",
+                condition=Q(status="in_force", revision__isnull=False)
+                | ~Q(status="in_force") & Q(revision__isnull=True),
+            ),
+            models.CheckConstraint(
+                name="approved_by_a_second_person",
+                condition=~Q(status="in_force") | Q(decided_by__isnull=True) | ~Q(decided_by=F("author")),
+            ),
+        ]
+        triggers = [frozen(pgtrigger.Q(old__status__in=["in_force", "rejected"]))]
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.file_name}".strip()
+
+
+class RecordedQuerySet(models.QuerySet):
+    def as_of(self, revision: int) -> Self:
+        """The rows in force at that revision, oldest first, so that a later one overrides an earlier one."""
+        return self.filter(batch__revision__lte=revision).order_by("batch__revision", "pk")
+
+
+class Recorded(models.Model):
+    """An input that is superseded, never overwritten."""
+
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="+", verbose_name=_("import or change"))
+
+    objects = RecordedQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+        triggers = [
+            frozen(),
+            refuse_inserts(
+                name="only_while_loading",
+                found_by=("SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)"),
+                error="a closed batch takes no more rows",
+            ),
+        ]

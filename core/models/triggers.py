@@ -1,0 +1,29 @@
+"""Database triggers that several tables share."""
+
+import pgtrigger
+
+
+def frozen(condition: pgtrigger.Condition | None = None) -> pgtrigger.Trigger:
+    """Refuses UPDATE and DELETE, on every row or on those that meet the condition."""
+    return pgtrigger.Protect(name="frozen", operation=pgtrigger.Update | pgtrigger.Delete, condition=condition)
+
+
+def refuse_inserts(*, name: str, found_by: str, error: str) -> pgtrigger.Trigger:
+    """Refuses an INSERT or COPY if the query `found_by` finds a row. It reads the new rows as `inserted`.
+
+    It runs once a statement, not once a row, which keeps bulk writes fast. EXECUTE plans it afresh each time: a plan
+    kept from when the tables were empty would scan them whole.
+    """
+    return pgtrigger.Trigger(
+        name=name,
+        level=pgtrigger.Statement,
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        referencing=pgtrigger.Referencing(new="inserted"),
+        declare=[("offends", "boolean")],
+        func=f"""
+            EXECUTE $query$ SELECT EXISTS ({found_by}) $query$ INTO offends;
+            IF offends THEN RAISE check_violation USING MESSAGE = '{error}'; END IF;
+            RETURN NULL;
+        """,
+    )

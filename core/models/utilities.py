@@ -1,0 +1,47 @@
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from core.figures import NumberStyle
+from core.regimes import REGIMES, Regime
+from core.roles import EVERY_ROLE, Scope
+
+
+class Utility(models.Model):
+    code = models.CharField(_("code"), max_length=20, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    tax_id = models.CharField(_("tax id"), max_length=20)
+    regime = models.CharField(_("regime"), max_length=20)
+    time_zone = models.CharField(_("time zone"), max_length=60)
+    payment_days = models.PositiveSmallIntegerField(_("days to pay"), default=30)
+    late_interest = models.BooleanField(_("charges late interest"), default=False)
+    address = models.CharField(_("address"), max_length=300, blank=True)
+    phones = models.CharField(_("phones"), max_length=100, blank=True)
+    is_sample = models.BooleanField(_("sample"), default=False)
+    history = HistoricalRecords()
+
+    scope = Scope(utility="pk", readers=EVERY_ROLE)
+
+    class Meta:
+        verbose_name = _("utility")
+        verbose_name_plural = _("utilities")
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.name}"
+
+    @property
+    def rules(self) -> Regime:
+        return REGIMES[self.regime]
+
+    @property
+    def style(self) -> NumberStyle:
+        return self.rules.style
+
+    def today(self) -> date:
+        """The day where the utility is. For views, commands and tasks: what they call takes the date as an argument."""
+        return timezone.localdate(timezone=ZoneInfo(self.time_zone))

@@ -1,0 +1,36 @@
+from collections.abc import Iterator
+from datetime import date
+
+from django.urls import reverse
+
+from core import agenda
+from core.backoffice.navigation import DATA, LINKS, ORGANISATION, TOP, Link
+from core.imports.kinds import IMPORT_KINDS, register_kinds
+from core.imports.utilities import Utilities
+from core.messages import Message
+from core.models import Batch, Utility
+from core.roles import MANAGERS
+
+
+def drafts(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    for batch in Batch.objects.filter(utility=utility, status=Batch.Status.DRAFT).select_related("author"):
+        text = Message(
+            "%(kind)s: a change by %(author)s awaits a second person's approval.",
+            kind=IMPORT_KINDS[batch.kind].title,
+            author=str(batch.author),
+        )
+        yield agenda.Item("warn", Message("Approval"), text, reverse("admin:core_batch_change", args=[batch.pk]))
+
+
+register_kinds(Utilities())
+agenda.PROVIDERS.append(drafts)
+LINKS += [
+    Link(TOP, Message("Today"), "today", "admin:index"),
+    Link(DATA, Message("Import"), "upload", "admin:core_batch_import"),
+    Link(DATA, Message("Imports and approvals"), "approval", "admin:core_batch_changelist"),
+    Link(DATA, Message("Export"), "download", "exports"),
+    Link(ORGANISATION, Message("Utilities"), "apartment", "admin:core_utility_changelist"),
+    Link(ORGANISATION, Message("Calendars"), "calendar_month", "admin:core_calendar_changelist"),
+    Link(ORGANISATION, Message("Roles"), "badge", "admin:core_membership_changelist", MANAGERS),
+    Link(ORGANISATION, Message("Users"), "person", "admin:core_user_changelist", frozenset()),
+]

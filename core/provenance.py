@@ -1,0 +1,32 @@
+"""Where a value came from."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+
+class Standing(StrEnum):
+    """How far a value can be trusted. Bills that use a second-hand or sample value say so."""
+
+    STATED = "stated"
+    SECOND_HAND = "second_hand"
+    SAMPLE = "sample"
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """The batch that brought a value in, and its row in that batch's file."""
+
+    batch_id: int
+    row: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sourced:
+    value: Decimal
+    origin: Origin
+    valid_from: date | None = None
+    valid_until: date | None = None
+    citation: str = ""
+    standing: str = Standing.STATED

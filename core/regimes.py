@@ -1,0 +1,68 @@
+"""What every layer needs to know about a regulation. Each higher layer has a registry of its own for the rest."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from core.figures import NumberStyle
+from core.files.columns import CellType, Choice, Text
+from core.messages import Message, Refused
+from core.registry import Registry
+
+if TYPE_CHECKING:
+    from core.models import Utility
+
+
+@dataclass(frozen=True)
+class CalendarRule:
+    """The holidays that a calendar starts from, by year, before staff edit it."""
+
+    title: Message
+    holidays: Callable[[int], Mapping[date, str]]
+
+
+class Regime(ABC):
+    code: str
+    title: Message
+    currency: str
+    style: NumberStyle
+    time_zone: str
+    tax_id_name: str
+    # Empty where each utility names its own.
+    tariffs: tuple[str, ...] = ()
+    # Ids that many people share. They are valid as they are, and never merge two customers.
+    generic_tax_ids: frozenset[str] = frozenset()
+    calendars: Mapping[str, CalendarRule] = {}
+
+    @abstractmethod
+    def clean_tax_id(self, text: str) -> str:
+        """The id in its standard form. Raises `Refused` if it is not valid."""
+
+    def tariff_type(self) -> CellType:
+        return Choice(self.tariffs) if self.tariffs else Text(40)
+
+    def install(self) -> None:  # noqa: B027
+        """Load the regulatory data that ships with the regime. Must be safe to repeat."""
+
+    def load_demo(self, *, today: date, samples: Path) -> list[str]:
+        """Create and bill sample utilities unless they exist, write sample files, and return the utilities' codes."""
+        return []
+
+
+REGIMES = Registry[Regime]()
+
+
+def require_regime(regime: str, *, what: str, utility: "Utility") -> None:
+    """Refuses to use on `utility` something that belongs to another regime. An empty `regime` belongs to all."""
+    if regime not in ("", utility.regime):
+        raise Refused(
+            Message(
+                "%(what)s belongs to regime %(regime)s, which is not that of %(utility)s.",
+                what=what,
+                regime=regime,
+                utility=utility.code,
+            )
+        )

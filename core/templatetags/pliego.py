@@ -1,0 +1,47 @@
+"""Filters that every template has. Each takes the utility's `NumberStyle`."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from django import template
+from django.utils.formats import date_format
+
+from core import wording
+from core.figures import NumberStyle
+
+register = template.Library()
+
+
+@register.filter
+def say(message: Any, style: NumberStyle | None = None) -> str:
+    return "" if message is None else wording.say(message, style or NumberStyle())
+
+
+@register.filter
+def money(value: Decimal | None, style: NumberStyle) -> str:
+    return style.money(value) if isinstance(value, Decimal) else ""
+
+
+@register.filter
+def figure(value: Any, style: NumberStyle | None = None) -> str:
+    """A number with all its decimals, a date, or a message."""
+    if isinstance(value, Decimal | Fraction | int):
+        return (style or NumberStyle()).number(value)
+    return date_format(value) if isinstance(value, date) else say(value, style)
+
+
+@register.filter
+def percent(share: Decimal, style: NumberStyle) -> str:
+    return f"{style.number(share * 100)} %"
+
+
+@register.simple_tag
+def fixed(value: Decimal | Fraction | None, style: NumberStyle, places: int) -> str:
+    return "" if value is None else style.number(value, places)
+
+
+@register.filter
+def month(day: date | None) -> str:
+    return date_format(day, "YEAR_MONTH_FORMAT") if day else ""

@@ -1,0 +1,17 @@
+"""Comparing names as people write them."""
+
+import functools
+import re
+import unicodedata
+
+
+@functools.lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Lower case, without accents, with single spaces, and none around a slash."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.sub(r" ?/ ?", "/", " ".join(letters.casefold().split()))
+
+
+def squash(text: str) -> str:
+    """Folded, and reduced to its letters and digits."""
+    return re.sub(r"[^a-z0-9]", "", fold(text))

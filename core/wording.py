@@ -1,0 +1,29 @@
+"""Turning a `Message` into the reader's language."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext
+
+from core.figures import PLAIN, NumberStyle
+from core.messages import Message
+
+
+def say(message: Message | dict[str, Any] | str, style: NumberStyle | None = None) -> str:
+    """Without a style, dates and numbers are written as files have them; with one, as pages show them."""
+    if isinstance(message, dict):
+        message = Message.from_json(message)
+    if not isinstance(message, Message):
+        return str(message)
+    text = gettext(message.text)
+    return text % {name: _value(value, style) for name, value in message.values.items()} if message.values else text
+
+
+def _value(value: Any, style: NumberStyle | None) -> str:
+    if isinstance(value, Decimal):
+        return (style or PLAIN).number(value)
+    if isinstance(value, date):
+        return date_format(value) if style else value.isoformat()
+    return say(value, style)

@@ -1,0 +1,169 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext_lazy as _
+
+from core.backoffice.base import HistoryAdmin, UtilityFilter, entry_url, link
+from core.backoffice.exporting import same_names
+from core.backoffice.granting import PERSON_FIELDS, GrantForm
+from core.messages import Refused
+from core.pages import page
+from core.roles import STAFF
+from core.wording import say
+from customers.imports import CYCLES
+from customers.models import Contract, Customer, PortalAccess, Terms
+from customers.profiles import PROFILES
+from customers.records import record_of
+
+
+class CustomerForm(forms.ModelForm):
+    def clean_tax_id(self) -> str:
+        regime = self.instance.utility.rules
+        try:
+            tax_id = regime.clean_tax_id(self.cleaned_data["tax_id"])
+        except Refused as refusal:
+            raise forms.ValidationError(say(refusal.messages[0])) from None
+        self.instance.has_generic_id = tax_id in regime.generic_tax_ids
+        others = Customer.objects.filter(utility=self.instance.utility, tax_id=tax_id).exclude(pk=self.instance.pk)
+        if not self.instance.has_generic_id and others.exists():
+            raise forms.ValidationError(_("Another customer has this tax id."))
+        return str(tax_id)
+
+
+@admin.register(Customer)
+class CustomerAdmin(HistoryAdmin):
+    editors = STAFF
+    # A customer comes into being with their first contract.
+    import_kind = "contracts"
+    typed_entry = True
+    form = CustomerForm
+    fields = ("utility", "name", "tax_id", "email", "address", "contract_links", "portal_users")
+    readonly_fields = ("utility", "contract_links", "portal_users")
+    list_display = ("name", "tax_id", "email", "utility")
+    list_filter = (UtilityFilter,)
+    list_select_related = ("utility",)
+    search_fields = ("name", "tax_id", "email")
+    ordering = ("name",)
+    export_columns = {"utility": "utility__code", **same_names("name", "tax_id", "email", "address")}
+
+    @admin.display(description=_("contracts"))
+    def contract_links(self, customer: Customer) -> str:
+        contracts = Contract.objects.filter(customer=customer.pk).order_by("code")[:100]
+        links = ([link(reverse("admin:customers_contract_change", args=[each.pk]), each.code)] for each in contracts)
+        return format_html_join(", ", "{}", links)
+
+    @admin.display(description=_("portal accesses"))
+    def portal_users(self, customer: Customer) -> str:
+        names = PortalAccess.objects.filter(customer=customer.pk).values_list("user__username", flat=True)
+        add = f"{reverse('admin:customers_portalaccess_add')}?customer={customer.pk}"
+        return format_html("{} {}", ", ".join(names), link(add, _("Give access")))
+
+
+class AccessForm(GrantForm):
+    granted = "customer"
+
+
+@admin.register(PortalAccess)
+class PortalAccessAdmin(HistoryAdmin):
+    editors = STAFF
+    deletable = True
+    autocomplete_fields = ("customer",)
+    list_display = ("user", "customer")
+    list_filter = (UtilityFilter,)
+    list_select_related = ("user", "customer")
+    search_fields = ("user__username", "customer__name", "customer__tax_id")
+    export_columns = {"username": "user__username", "customer": "customer__name", "tax_id": "customer__tax_id"}
+
+    def get_form(self, request: HttpRequest, obj: PortalAccess | None = None, **kwargs: Any) -> Any:
+        return super().get_form(request, obj, **kwargs | ({} if obj else {"form": AccessForm}))
+
+    def get_fields(self, request: HttpRequest, obj: PortalAccess | None = None) -> tuple[str, ...]:
+        return ("user", "customer") if obj else ("customer", *PERSON_FIELDS)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: PortalAccess | None = None) -> tuple[str, ...]:
+        return ("user", "customer") if obj else ()
+
+
+@admin.register(Contract)
+class ContractAdmin(HistoryAdmin):
+    import_kind = "contracts"
+    typed_entry = True
+    fields = ("utility", "code", "customer", "start_date", "end_date", "address", "attributes")
+    list_display = ("code", "customer", "tariff", "start_date", "end_date", "utility_code")
+    list_filter = (UtilityFilter, ("end_date", admin.EmptyFieldListFilter))
+    list_select_related = ("customer", "utility")
+    search_fields = ("code", "customer__name", "customer__tax_id")
+    ordering = ("utility", "code")
+    export_columns = {
+        "utility": "utility__code",
+        "contract": "code",
+        "customer": "customer__name",
+        "tax_id": "customer__tax_id",
+        "latest_tariff": "latest_tariff",
+        "start": "start_date",
+        "end": "end_date",
+        "address": "address",
+    }
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        latest = Terms.objects.filter(contract=OuterRef("pk")).order_by(F("valid_from").desc(nulls_last=True))
+        return super().get_queryset(request).annotate(latest_tariff=Subquery(latest.values("tariff")[:1]))
+
+    @admin.display(description=_("tariff"))
+    def tariff(self, contract: Any) -> str:
+        return str(contract.latest_tariff)
+
+    @admin.display(description=_("utility"))
+    def utility_code(self, contract: Contract) -> str:
+        return contract.utility.code
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        contract = self.find(request, object_id)
+        profile, code = PROFILES[contract.utility.regime], contract.utility.code
+        rows = []
+        for terms in contract.terms.order_by(F("valid_from").asc(nulls_first=True)):
+            record = record_of(contract, terms, profile)
+            rows.append(
+                {
+                    "terms": terms,
+                    "cycle": CYCLES[terms.cycle],
+                    "regime_data": [(each.label, record[each.name]) for each in profile.dated_columns],
+                    "edit_url": entry_url(
+                        "contracts", utility=code, locked="contract,valid_from", valid_from=terms.valid_from, **record
+                    ),
+                }
+            )
+        return page(
+            request,
+            "customers/contract.html",
+            f"{_('Contract')} {contract.code}",
+            contract=contract,
+            style=contract.utility.style,
+            regime_data=[(each.label, record[each.name]) for each in profile.fixed_columns],
+            rows=rows,
+            new_terms_url=entry_url("contracts", utility=code, locked="contract", needs="valid_from", **record),
+        )
+
+
+@admin.register(Terms)
+class TermsAdmin(HistoryAdmin):
+    """Reached from the contract's page, for the history of its terms and to delete a mistaken change."""
+
+    fields = ("contract", "valid_from", "tariff", "contracted_kw", "cycle", "attributes")
+    list_display = ("contract", "valid_from", "tariff", "contracted_kw")
+    list_filter = (UtilityFilter,)
+    list_select_related = ("contract",)
+    search_fields = ("contract__code",)
+    export_columns = {"contract": "contract__code", **same_names("valid_from", "tariff", "contracted_kw", "cycle")}
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return obj is not None and obj.valid_from is not None
+
+    def response_delete(self, request: HttpRequest, obj_display: str, obj_id: int) -> HttpResponse:
+        return redirect("admin:customers_contract_change", Terms.history.filter(id=obj_id).latest().contract_id)

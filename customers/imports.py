@@ -1,0 +1,227 @@
+"""The `contracts` import kind: customers, their contracts, and terms from a date."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from simple_history.utils import bulk_create_with_history, bulk_update_with_history
+
+from core.files.columns import Choice, Column, Day, Email, Number, Text, as_text
+from core.files.reading import Row
+from core.imports.kinds import ImportKind, Load
+from core.messages import Message, Refused
+from core.regimes import Regime
+from core.text import fold
+from customers.facts import ContractFacts
+from customers.models import Contract, Customer, Terms
+from customers.profiles import PROFILES
+from customers.records import record_of
+from customers.selection import facts_of
+
+CONTRACT = Column("contract", Message("Contract"), Text(40), headers="contrato|carga|centro de carga")
+CYCLES = {
+    "monthly": Message("Monthly"),
+    "bimonthly": Message("Every two months"),
+    "fortnightly": Message("Fortnightly"),
+}
+CYCLE_SPELLINGS = {"mensual": "monthly", "bimestral": "bimonthly", "quincenal": "fortnightly"}
+CONTRACTS_AT_A_TIME = 2000
+
+
+class Contracts(ImportKind):
+    name = "contracts"
+    title = Message("Contracts")
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        assert regime is not None
+        profile = PROFILES[regime.code]
+        spellings = {word: cycle for word, cycle in CYCLE_SPELLINGS.items() if cycle in profile.cycles}
+        return (
+            CONTRACT,
+            Column("customer", Message("Customer"), Text(), headers="cliente|nombre|razón social"),
+            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|id fiscal"),
+            Column("start", Message("Start"), Day(), headers="inicio|fecha de inicio|alta"),
+            Column(
+                "end", Message("Last day"), Day(), required=False, headers="fin|fecha de fin|baja|conclusión|último día"
+            ),
+            Column("email", Message("Email"), Email(), required=False, headers="correo|correo electrónico"),
+            Column("address", Message("Address"), Text(300), required=False, headers="dirección|domicilio"),
+            *profile.fixed_columns,
+            Column(
+                "valid_from",
+                Message("Terms valid from"),
+                Day(),
+                required=False,
+                headers="vigente desde|válido desde|desde",
+                help=Message("For a change of terms. If empty, these are the terms from the contract's start."),
+            ),
+            Column("tariff", Message("Tariff"), regime.tariff_type(), headers="tarifa"),
+            Column(
+                "contracted_kw",
+                Message("Contracted demand (kW)"),
+                Number(least=0),
+                required=False,
+                headers="kw contratados|demanda contratada|demanda contratada kw|potencia contratada",
+            ),
+            Column(
+                "cycle", Message("Cycle"), Choice(profile.cycles, CYCLES, spellings), required=False, headers="ciclo"
+            ),
+            *profile.dated_columns,
+        )
+
+    def load(self, load: Load) -> None:
+        by_contract: dict[str, list[Row]] = defaultdict(list)
+        for row in load.distinct(lambda row: (row["contract"], _terms_date(row))).values():
+            by_contract[row["contract"]].append(row)
+        codes, named = list(by_contract), dict[str, str]()
+        for first in range(0, len(codes), CONTRACTS_AT_A_TIME):
+            _Part(load, {code: by_contract[code] for code in codes[first : first + CONTRACTS_AT_A_TIME]}, named).write()
+        if not load.faults:
+            PROFILES[load.utility.regime].check(load, {code: rows[0] for code, rows in by_contract.items()})
+
+
+def _terms_date(row: Row) -> date | None:
+    return None if row.get("valid_from") == row["start"] else row.get("valid_from")
+
+
+def _texts(row: Row, columns: Sequence[Column]) -> dict[str, str]:
+    return {column.name: as_text(row[column.name]) for column in columns if row.get(column.name) is not None}
+
+
+class _Part:
+    """Some of a file's contracts, written in a fixed number of queries. `named` is each tax id's name in the file."""
+
+    def __init__(self, load: Load, rows: dict[str, list[Row]], named: dict[str, str]) -> None:
+        self.load, self.named = load, named
+        self.regime, self.profile = load.utility.rules, PROFILES[load.utility.regime]
+        self.rows = {code: sorted(own, key=lambda row: _terms_date(row) or date.min) for code, own in rows.items()}
+        known = Contract.objects.filter(utility=load.utility, code__in=rows).order_by("pk")
+        locked = known.select_related("customer").select_for_update(of=["self"], no_key=True)
+        self.contracts = {contract.code: contract for contract in locked}
+        self.terms: dict[str, dict[date | None, Terms]] = defaultdict(dict)
+        codes = {contract.pk: code for code, contract in self.contracts.items()}
+        for terms in Terms.objects.filter(contract__in=codes):
+            self.terms[codes[terms.contract_id]][terms.valid_from] = terms
+        self.touched: dict[type[Any], dict[int, Any]] = {Customer: {}, Contract: {}, Terms: {}}
+
+    def write(self) -> None:
+        good = [pair for code, rows in self.rows.items() for pair in self._merge(code, rows)]
+        self.profile.complete(self.load, [row for row, _ in good])
+        if self.load.faults:
+            return
+        same_id = Customer.objects.filter(utility=self.load.utility, tax_id__in={row["tax_id"] for row, _ in good})
+        self.customers = {customer.tax_id: customer for customer in same_id.filter(has_generic_id=False)}
+        for row, before in good:
+            self._apply(row, before)
+        self._save(Customer, ["name", "email", "address"])
+        self._save(Contract, ["customer", "start_date", "end_date", "address", "attributes"])
+        self._save(Terms, ["tariff", "contracted_kw", "cycle", "attributes"])
+
+    def _merge(self, code: str, rows: list[Row]) -> list[tuple[Row, dict[str, Any] | None]]:
+        """Each good row, with the columns that the file lacks filled from what is stored, and the stored record."""
+        merged: list[tuple[Row, dict[str, Any] | None]] = []
+        for row in rows:
+            since, before = _terms_date(row), None
+            if contract := self.contracts.get(code):
+                earlier = [day for day in self.terms[code] if day and since and day <= since]
+                before = record_of(contract, self.terms[code][max(earlier, default=None)], self.profile)
+            elif since and _terms_date(rows[0]):
+                self.load.fail(
+                    row, "valid_from", Message("a new contract needs a row with its first terms and no date.")
+                )
+                continue
+            if self._is_sound(row, rows[0]):
+                row.update({name: value for name, value in (before or {}).items() if name not in row})
+                row["cycle"] = row.get("cycle") or self.profile.cycles[0]
+                merged.append((row, before))
+        return merged
+
+    def _is_sound(self, row: Row, first: Row) -> bool:
+        faults = len(self.load.faults)
+        try:
+            row["tax_id"] = self.regime.clean_tax_id(row["tax_id"])
+        except Refused as refusal:
+            self.load.fail(row, "tax_id", refusal.messages[0])
+        if row.get("end") and row["end"] < row["start"]:
+            self.load.fail(row, "end", Message("it ends before it starts."))
+        if (since := _terms_date(row)) and not row["start"] < since <= (row.get("end") or date.max):
+            self.load.fail(row, "valid_from", Message("the terms must start while the contract is in service."))
+        for name in ("tax_id", "start", "end", *(column.name for column in self.profile.fixed_columns)):
+            if name in row and row[name] != first[name]:
+                cause = Message("it differs from row %(row)s, which is about the same contract.", row=first.number)
+                self.load.fail(row, name, cause)
+        return len(self.load.faults) == faults
+
+    def _apply(self, row: Row, before: dict[str, Any] | None) -> None:
+        code, since = row["contract"], _terms_date(row)
+        contract = self.contracts.setdefault(code, Contract(utility=self.load.utility, code=code))
+        is_new = since not in self.terms[code]
+        terms = self.terms[code].setdefault(since, Terms(contract=contract, valid_from=since))
+        self._set(
+            contract,
+            customer=self._customer(row, contract),
+            start_date=row["start"],
+            end_date=row.get("end"),
+            address=row.get("address") or "",
+            attributes=_texts(row, self.profile.fixed_columns),
+        )
+        self._set(
+            terms,
+            tariff=row["tariff"],
+            contracted_kw=row.get("contracted_kw"),
+            cycle=row["cycle"],
+            attributes=_texts(row, self.profile.dated_columns),
+        )
+        after = record_of(contract, terms, self.profile) | ({"valid_from": since} if is_new and since else {})
+        self.load.compare(f"{code} · {since}" if since else code, before, after)
+
+    def _customer(self, row: Row, contract: Contract) -> Customer:
+        tax_id, holder = row["tax_id"], getattr(contract, "customer", None)
+        stays, generic = holder is not None and holder.tax_id == tax_id, tax_id in self.regime.generic_tax_ids
+        customer = (holder if stays else None) if generic else self.customers.get(tax_id)
+        if customer is None:
+            customer = Customer(utility=self.load.utility, tax_id=tax_id, has_generic_id=generic, name=row["customer"])
+            self.customers[tax_id] = customer
+        if not stays and customer.pk and fold(customer.name) != fold(row["customer"]):
+            # A new contract does not rename a customer: the tax id is as likely to be the slip.
+            name = customer.name
+        else:
+            name = row["customer"] if generic else self.named.setdefault(tax_id, row["customer"])
+        if fold(name) != fold(row["customer"]):
+            self.load.warn(
+                Message(
+                    "%(contract)s names «%(given)s», but tax id %(tax_id)s belongs to «%(name)s», which stays.",
+                    contract=contract.code,
+                    given=row["customer"],
+                    tax_id=tax_id,
+                    name=name,
+                )
+            )
+        email = (row.get("email") if self.load.table.has("email") else None) or customer.email
+        self._set(customer, name=name, email=email, address=customer.address or row.get("address") or "")
+        return customer
+
+    def _set(self, instance: Any, **values: Any) -> None:
+        if instance.pk is None or any(getattr(instance, name) != value for name, value in values.items()):
+            self.touched[type(instance)][id(instance)] = instance
+        for name, value in values.items():
+            setattr(instance, name, value)
+
+    def _save(self, model: type[Any], fields: list[str]) -> None:
+        batch, rows = self.load.batch, list(self.touched[model].values())
+        new, changed = [row for row in rows if row.pk is None], [row for row in rows if row.pk is not None]
+        trace = {"default_user": batch.author, "default_change_reason": f"{batch} {batch.comment}".strip()[:100]}
+        bulk_create_with_history(new, model, **trace)
+        if changed:
+            bulk_update_with_history(changed, model, fields, **trace)
+
+
+def contracts_named(load: Load, rows: Sequence[Row]) -> dict[str, ContractFacts]:
+    """The contracts that the rows name, by code. The first row to name an unknown one gets a fault."""
+    named = {row["contract"]: row for row in reversed(rows)}
+    found = {each.code: each for each in facts_of(Contract.objects.filter(utility=load.utility, code__in=named))}
+    for code in named.keys() - found.keys():
+        cause = Message("there is no contract «%(contract)s». Import it first.", contract=code)
+        load.fail(named[code], "contract", cause)
+    return found

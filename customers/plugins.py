@@ -1,0 +1,26 @@
+from collections.abc import Iterator
+from datetime import date
+
+from core import agenda
+from core.backoffice.base import import_url
+from core.backoffice.navigation import CUSTOMERS, LINKS, Link
+from core.imports.kinds import register_kinds
+from core.messages import Message
+from core.models import Utility
+from customers.imports import Contracts
+from customers.models import Contract
+
+
+def first_steps(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    if not Contract.objects.filter(utility=utility).exists():
+        text = Message("There are no contracts yet. Import them to begin.")
+        yield agenda.Item("info", Message("Contracts"), text, import_url("contracts"))
+
+
+register_kinds(Contracts())
+agenda.PROVIDERS.append(first_steps)
+LINKS += [
+    Link(CUSTOMERS, Message("Customers"), "groups", "admin:customers_customer_changelist"),
+    Link(CUSTOMERS, Message("Contracts"), "contract", "admin:customers_contract_changelist"),
+    Link(CUSTOMERS, Message("Portal accesses"), "key", "admin:customers_portalaccess_changelist"),
+]

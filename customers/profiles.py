@@ -1,0 +1,27 @@
+"""What a regime adds to a contract."""
+
+from collections.abc import Mapping, Sequence
+
+from core.files.columns import Column
+from core.files.reading import Row
+from core.imports.kinds import Load
+from core.registry import Registry
+
+
+class ContractProfile:
+    # Columns that hold for the contract's whole life, and those that are part of its dated terms.
+    fixed_columns: Sequence[Column] = ()
+    dated_columns: Sequence[Column] = ()
+    cycles: tuple[str, ...] = ("monthly", "bimonthly")
+
+    def complete(self, load: Load, rows: Sequence[Row]) -> None:
+        """Fill in what can be looked up, and report what the regime requires and a row lacks.
+
+        Each row already holds the stored value of every column that its file does not have.
+        """
+
+    def check(self, load: Load, rows: Mapping[str, Row]) -> None:
+        """Report faults that only show among contracts, once these rows, by contract code, are written."""
+
+
+PROFILES = Registry[ContractProfile]()

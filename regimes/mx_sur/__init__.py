@@ -1,0 +1,1 @@
+"""Mexico's last-resort supply: CRE A/032/2021."""

@@ -1,0 +1,187 @@
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.html import format_html_join
+from django.utils.translation import gettext_lazy as _
+from tablib import Dataset
+
+from core.backoffice.base import RecordedAdmin, ScopedAdmin, UtilityFilter, badge, right
+from core.backoffice.exporting import same_names
+from core.backoffice.forms import DayField, utility_field
+from core.jobs import enqueue
+from core.messages import Refused
+from core.pages import page, show_refusal, signed_in
+from core.wording import say
+from regimes.mx_sur import fetching, tasks
+from regimes.mx_sur.models import CapacityCost, MarketCost, MeasuredDemand, Node, PriceDay, PriceFetch, SettledDay
+from regimes.mx_sur.regime import LastResort
+
+STYLE = LastResort.style
+TRACE = {"import": "batch_id", "status": "batch__status"}
+
+
+def _known(values: Sequence[Decimal | None]) -> list[Decimal]:
+    return [value for value in values if value is not None]
+
+
+class HourlyAdmin(RecordedAdmin):
+    date_hierarchy = "date"
+    # The model's arrays, to their headings.
+    arrays: Mapping[str, Any]
+
+    @admin.display(description=_("hours"))
+    def hours(self, row: Any) -> str:
+        values = getattr(row, next(iter(self.arrays)))
+        return f"{len(_known(values))} / {len(values)}"
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        row = self.find(request, object_id)
+        hours = zip(row.file_rows, *(getattr(row, name) for name in self.arrays), strict=True)
+        context = {"row": row, "headings": self.arrays.values(), "hours": hours, "style": STYLE}
+        return page(request, "mx_sur/hours.html", str(row), **context, status=self.status(row), origin=self.origin(row))
+
+    def get_data_for_export(self, request: HttpRequest, queryset: Any, **kwargs: Any) -> Any:
+        """A row an hour, as the import has them."""
+        table, width = Dataset(headers=[*self.export_columns, "hour", *self.arrays]), len(self.export_columns)
+        for row in queryset.values_list(*self.export_columns.values(), *self.arrays):
+            hours = enumerate(zip(*row[width:], strict=True), 1)
+            table.extend([*row[:width], hour, *values] for hour, values in hours if values[0] is not None)
+        return table
+
+
+@admin.register(PriceDay)
+class PriceDayAdmin(HourlyAdmin):
+    import_kind = "prices"
+    arrays = {"prices": _("Price (MXN/MWh)")}
+    list_display = ("node", "date", "system", "market", "hours", "lowest", "highest", "status")
+    list_filter = ("system", "market")
+    search_fields = ("node",)
+    ordering = ("-date", "node", "market", "-pk")
+    export_columns = {**same_names("system", "market", "node", "date"), **TRACE}
+
+    @admin.display(description=_("lowest"))
+    def lowest(self, row: PriceDay) -> str:
+        return right(STYLE.number(min(_known(row.prices)), 2))
+
+    @admin.display(description=_("highest"))
+    def highest(self, row: PriceDay) -> str:
+        return right(STYLE.number(max(_known(row.prices)), 2))
+
+
+@admin.register(SettledDay)
+class SettledDayAdmin(HourlyAdmin):
+    import_kind = "settlements"
+    arrays = {"mda_mwh": _("Day-ahead (MWh)"), "metered_mwh": _("Metered (MWh)")}
+    list_display = ("contract", "date", "settlement", "hours", "metered", "origin")
+    list_filter = (UtilityFilter,)
+    search_fields = ("contract__code",)
+    ordering = ("-date", "contract", "-settlement", "-pk")
+    export_columns = {"contract": "contract__code", **same_names("date", "settlement"), **TRACE}
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).select_related("contract")
+
+    @admin.display(description=_("Metered (MWh)"))
+    def metered(self, row: SettledDay) -> str:
+        return right(STYLE.number(sum(_known(row.metered_mwh)), 3))
+
+
+@admin.register(MarketCost)
+class MarketCostAdmin(RecordedAdmin):
+    import_kind = "market_charges"
+    typed_entry = True
+    date_hierarchy = "date"
+    fields = ("date", "concept", "settlement", "shown_amount", "shown_mwh", "origin", "file_row")
+    list_display = fields[:-1]
+    list_filter = (UtilityFilter,)
+    search_fields = ("concept",)
+    ordering = ("-date", "concept", "-settlement", "-pk")
+    export_columns = {**same_names("date", "settlement", "concept", "amount", "supplier_mwh"), **TRACE}
+
+    @admin.display(description=_("amount"), ordering="amount")
+    def shown_amount(self, row: MarketCost) -> str:
+        return right(STYLE.money(row.amount))
+
+    @admin.display(description=_("supplier's MWh"))
+    def shown_mwh(self, row: MarketCost) -> str:
+        return right(STYLE.number(row.supplier_mwh, 3))
+
+
+class FigureAdmin(RecordedAdmin):
+    typed_entry = True
+    list_display = fields = ("__str__", "shown_value", "source", "status", "origin")
+    list_filter = (UtilityFilter,)
+    search_fields = ("contract__code", "source")
+    ordering = ("-period", "contract", "-pk")
+    export_columns = {"contract": "contract__code", **same_names("period", "value", "source"), **TRACE}
+    unit: str
+
+    @admin.display(description=_("value"), ordering="value")
+    def shown_value(self, row: MeasuredDemand | CapacityCost) -> str:
+        return right(f"{STYLE.number(row.value)} {self.unit}")
+
+
+@admin.register(MeasuredDemand)
+class MeasuredDemandAdmin(FigureAdmin):
+    import_kind, unit = "demands", "kW"
+
+
+@admin.register(CapacityCost)
+class CapacityCostAdmin(FigureAdmin):
+    import_kind, unit = "capacity_costs", "MXN"
+
+
+@admin.register(Node)
+class NodeAdmin(RecordedAdmin):
+    import_kind = "nodes"
+    list_display = fields = ("code", "name", "system", "control_region", "load_zone", "division", "status")
+    list_filter = ("system", "control_region", "division")
+    search_fields = ("code", "name", "load_zone")
+    ordering = ("code", "-pk")
+    export_columns = {"node": "code", **same_names("name", "system", "control_region", "load_zone", "division")}
+
+
+@admin.register(PriceFetch)
+class PriceFetchAdmin(ScopedAdmin):
+    list_display = fields = ("first_date", "last_date", "state", "outcome", "author", "created_at")
+    list_filter = (UtilityFilter,)
+    export_columns = same_names("first_date", "last_date", "succeeded", "created_at")
+
+    @admin.display(description=_("status"))
+    def state(self, asked: PriceFetch) -> str:
+        states = {None: (_("Running"), "info"), True: (_("Finished"), "good"), False: (_("Interrupted"), "bad")}
+        return badge(*states[asked.succeeded])
+
+    @admin.display(description=_("result"))
+    def outcome(self, asked: PriceFetch) -> str:
+        return format_html_join("", "<div>{}</div>", ([say(message, STYLE)] for message in asked.messages))
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        form = forms.Form(request.POST or None)
+        form.fields.update(
+            utility=utility_field(request.user, regime=LastResort.code),
+            first_date=DayField(label=_("First day")),
+            last_date=DayField(label=_("Last day")),
+        )
+        if form.is_valid():
+            try:
+                fetching.span(form.cleaned_data["first_date"], form.cleaned_data["last_date"])
+                enqueue(
+                    tasks.fetch_prices, PriceFetch.objects.create(**form.cleaned_data, author=signed_in(request)).pk
+                )
+                return redirect("admin:mx_sur_pricefetch_changelist")
+            except Refused as refusal:
+                show_refusal(request, refusal)
+        hint = _(
+            "Fetches both markets' prices for the nodes of the loads in service on those days. "
+            "This client has been tried only against a stand-in for CENACE's service."
+        )
+        return page(request, "core/form.html", _("Fetch prices from CENACE"), form=form, submit=_("Fetch"), hint=hint)

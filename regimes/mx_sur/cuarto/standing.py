@@ -1,0 +1,76 @@
+"""What each service owes the regulator, and what it was last billed."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from billing.models import Document
+from core import storage
+from core.calendars import BusinessDays
+from core.messages import Message
+from core.models import Utility
+from core.periods import DAY, Period, month_name
+from regimes.mx_sur.services import Service, services_of
+from reports.framework import Obligation
+
+BUSINESS_DAYS = 15
+
+
+@dataclass(frozen=True)
+class BilledMonth:
+    contract: str
+    period: date
+    contracted_kw: Decimal
+    energy_kwh: Decimal
+    cel_obligation: Decimal
+
+
+def obligations(*, utility: Utility, today: date) -> list[tuple[Service, Obligation]]:
+    calendar, documents = BusinessDays(utility=utility, purpose="filings"), defaultdict(list)
+    for document in Document.objects.filter(utility=utility).order_by("period", "pk"):
+        documents[document.contract_id].append(document)
+    found = []
+    for service in services_of(utility).values():
+        own = [document for load in service.loads for document in documents[load.id]]
+        stated = (service.customer.name, service.customer.tax_id, [load.to_json() for load in service.loads])
+        obligation = Obligation(
+            subject=service.code,
+            description=service.customer.name,
+            due_date=calendar.after(service.end, BUSINESS_DAYS) if service.end else None,
+            is_upcoming=service.end is None or service.end >= today,
+            documents=own,
+            missing=list(_missing(service, own, today)),
+            facts=storage.digest(repr(stated).encode()),
+        )
+        found.append((service, obligation))
+    return found
+
+
+def last_billed(documents: Sequence[Document]) -> list[BilledMonth]:
+    """Each load and month as its latest document left it. A month that a note took back whole has no row."""
+    latest = {(each.contract_id, each.period): each for each in sorted(documents, key=lambda each: each.pk)}
+    months = [
+        BilledMonth(each.facts["code"], each.period, **{name: Decimal(value) for name, value in each.measures.items()})
+        for each in latest.values()
+        if each.measures
+    ]
+    return sorted(months, key=lambda month: (month.contract, month.period))
+
+
+def _missing(service: Service, documents: Sequence[Document], today: date) -> Iterator[Message]:
+    if service.end is None or service.end >= today:
+        yield Message("The service has not ended.")
+    billed = {(document.contract_id, document.period) for document in documents}
+    for load in service.loads:
+        last = load.end if load.end and load.end < today else today.replace(day=1) - DAY
+        months = (
+            [part.start.replace(day=1) for part in Period(load.start, last + DAY).months()]
+            if load.start <= last
+            else []
+        )
+        if unbilled := [month_name(month) for month in months if (load.id, month) not in billed]:
+            yield Message(
+                "%(contract)s is not billed for %(periods)s.", contract=load.code, periods=", ".join(unbilled)
+            )

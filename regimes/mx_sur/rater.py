@@ -1,0 +1,127 @@
+"""Feeding the rules from the database, and the regime's part of an invoice."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from billing.rater import Concept, Rater
+from billing.rating import Rating, Subject
+from core.charts import Series, bars_and_line
+from core.messages import Message
+from core.models import Utility
+from core.money import ZERO, rounded
+from core.periods import Period, months_between
+from core.wording import say
+from customers.facts import ContractFacts
+from regimes.mx_sur import stored
+from regimes.mx_sur.models import CapacityCost, MeasuredDemand
+from regimes.mx_sur.rules import bill, names, other_costs
+from regimes.mx_sur.rules.inputs import Hourly, Load, MarketCharge, Month, Records
+from regimes.mx_sur.services import services_of
+from tariffs import books
+
+
+class LastResortRater(Rater):
+    concepts = {code: Concept(label, is_tax=code == "vat") for code, label in names.CONCEPTS.items()}
+    units = {"month": Message("month")}
+    # A load brings some 3,000 hourly values a month.
+    chunk_size = 25
+    pdf_template = "mx_sur/document_pdf.html"
+    page_template = "mx_sur/document.html"
+
+    def enrich(self, *, utility: Utility, contracts: Sequence[ContractFacts]) -> Sequence[ContractFacts]:
+        services = services_of(utility, {contract.attributes["service"] for contract in contracts})
+        about = {
+            code: {
+                "service_start": str(service.start),
+                "service_end": str(service.end or ""),
+                "service_loads": ", ".join(load.code for load in service.loads),
+            }
+            for code, service in services.items()
+        }
+        return [
+            replace(each, attributes={**each.attributes, **about[each.attributes["service"]]}) for each in contracts
+        ]
+
+    def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
+        ids = {subject.contract.id for subject in subjects}
+        days = min(each.month for each in subjects), Period.month_of(max(each.month for each in subjects)).last
+        nodes = {terms.attributes["node"] for subject in subjects for terms in subject.contract.terms}
+        parameters = books.parameters(utility, revision)
+        prices = stored.prices(nodes=nodes, days=days, revision=revision)
+        demands = stored.figures(MeasuredDemand, contracts=ids, revision=revision)
+        costs = stored.figures(CapacityCost, contracts=ids, revision=revision)
+
+        # Sorted by key, a higher settlement comes later and replaces the whole of a lower one.
+        quantities: dict[int, dict[date, tuple[int, Hourly]]] = defaultdict(dict)
+        for (pk, day, settlement), hours in sorted(
+            stored.settlements(contracts=ids, days=days, revision=revision).items()
+        ):
+            quantities[pk][day] = settlement, hours
+        by_concept: dict[date, dict[str, MarketCharge]] = defaultdict(dict)
+        for (day, concept, _), charge in sorted(
+            stored.market_charges(utility=utility, days=days, revision=revision).items()
+        ):
+            by_concept[day][concept] = charge
+        charges = {day: list(concepts.values()) for day, concepts in by_concept.items()}
+
+        def rate(subject: Subject) -> Rating:
+            contract, period = subject.contract, Period.month_of(subject.month)
+            if (served := contract.served(period)) is None:
+                # Its dates were corrected after this month was billed: a note takes it all back.
+                return Rating(period, ())
+            end = contract.attributes["service_end"]
+            return bill.rate(
+                Records(
+                    contract=contract,
+                    served=served,
+                    service_start=date.fromisoformat(contract.attributes["service_start"]),
+                    service_end=date.fromisoformat(end) if end else None,
+                    parameters=parameters,
+                    quantities=quantities[contract.id],
+                    prices=prices,
+                    market_charges=charges,
+                    measured_kw=demands.get((contract.id, subject.month)),
+                    capacity_cost=costs.get((contract.id, subject.month.replace(month=1))),
+                )
+            )
+
+        return rate
+
+    def details(
+        self, *, utility: Utility, contract: ContractFacts, span: Period, rating: Rating | None
+    ) -> dict[str, Any]:
+        service_start = date.fromisoformat(contract.attributes["service_start"])
+        context = {
+            "load": Load.on(contract, span.start),
+            "service_start": service_start,
+            "month_of_service": months_between(service_start, span.start) + 1,
+        }
+        if rating is None or rating.detail is None:
+            return context
+        exact = other_costs.by_concept(rating.detail.shares)
+        costs, total = [(name, rounded(amount)) for name, amount in exact.items()], rounded(sum(exact.values()))
+        return context | {
+            "measures": rating.measures,
+            "other_costs": costs,
+            "other_costs_total": total,
+            "other_costs_rounding": total - sum((amount for _, amount in costs), ZERO),
+            "chart": _chart(rating.detail.month, utility),
+        }
+
+
+def _chart(month: Month, utility: Utility) -> str:
+    cost = dict.fromkeys(month.served, Decimal(0))
+    for hour in month.hours:
+        cost[hour.day] += hour.mda_mwh * hour.mda_price + (hour.metered_mwh - hour.mda_mwh) * hour.mtr_price
+    prices = [Fraction(cost[day]) / Fraction(mwh) if mwh else None for day, mwh in month.daily_mwh.items()]
+    return bars_and_line(
+        labels=[str(day.day) for day in month.served],
+        bars=Series(say(Message("Metered energy (MWh), bars")), list(month.daily_mwh.values())),
+        line=Series(say(Message("Mean price of the energy (MXN/MWh), line")), prices),
+        style=utility.style,
+    )

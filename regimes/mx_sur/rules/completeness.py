@@ -1,0 +1,136 @@
+"""From what is on record to a month that can be rated, or to everything that it lacks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+from billing.rating import Held, Problem
+from core.messages import Message
+from core.provenance import Sourced
+from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, Hour, Hourly, Load, Month, Records
+from regimes.mx_sur.rules.market import MARKETS, MDA, MTR, hours_of, name_days, name_hours
+
+HIGH_VOLTAGE_KV = 220
+MOST_DAYS_NAMED = 5
+
+
+def complete(records: Records) -> Month:
+    rates = {name: _rate(records, name, scope) for name, scope in _needed(records)}
+    problems = [*_missing_quantities(records), *_missing_prices(records)]
+    problems += [found for found in rates.values() if isinstance(found, Problem)]
+    if problems:
+        raise Held(*problems)
+    return Month(
+        records, list(_hours(records)), {name: rate for name, rate in rates.items() if isinstance(rate, Sourced)}
+    )
+
+
+def _needed(records: Records) -> Iterator[tuple[str, str]]:
+    load = records.load
+    if records.capacity_cost is None:
+        yield "capacity_price", load.system
+    yield from ((name, "") for name in ("uma", "cel_requirement", "cenace", "ancillary", "vat"))
+    yield "transmission", "ge220" if load.voltage_kv >= HIGH_VOLTAGE_KV else "lt220"
+    yield "supplier_charge", f"{load.division}/{load.tariff}"
+    if load.tariff in DISTRIBUTION_TARIFFS:
+        yield "distribution", f"{load.division}/{load.tariff}"
+        yield "load_factor", load.tariff
+
+
+def _rate(records: Records, name: str, scope: str) -> Sourced | Problem:
+    """ "In force in the month" is read as in force on its first day served."""
+    day, book = records.served.start, records.parameters
+    if found := book.at(name, scope, day):
+        return found
+    last, named = book.latest(name, scope, day), f"{name} ({scope})" if scope else name
+    if last and name == "capacity_price":
+        # §2.2: with no price yet for the year, that of the last year known.
+        return last
+    if last and last.valid_until:
+        cause = Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
+    else:
+        cause = Message("The parameter %(name)s has no value on %(day)s.", name=named, day=day)
+    return Problem(
+        cause, Message("Enter the value in force on %(day)s, have it approved, and run again.", day=day), "parameters"
+    )
+
+
+def _gaps(records: Records, day: date, present: Hourly) -> list[int]:
+    return [hour for hour in hours_of(day, Load.on(records.contract, day).system) if hour not in present]
+
+
+def _missing_quantities(records: Records) -> Iterator[Problem]:
+    cure = Message("Import those hours from CENACE's daily statement, and run again.")
+    if absent := [day for day in records.served if day not in records.quantities]:
+        yield Problem(Message("There is no settled energy for %(days)s.", days=name_days(absent)), cure, "settlements")
+    partial = [
+        (day, records.quantities[day][0], gaps)
+        for day in records.served
+        if day in records.quantities and (gaps := _gaps(records, day, records.quantities[day][1]))
+    ]
+    for day, settlement, gaps in partial[:MOST_DAYS_NAMED]:
+        cause = Message(
+            "Settlement %(settlement)s of %(day)s lacks hour %(hours)s.",
+            settlement=settlement,
+            day=day,
+            hours=name_hours(gaps),
+        )
+        yield Problem(cause, cure, "settlements")
+    if rest := [day for day, _, _ in partial[MOST_DAYS_NAMED:]]:
+        yield Problem(Message("Hours are also missing on %(days)s.", days=name_days(rest)), cure, "settlements")
+
+
+def _missing_prices(records: Records) -> Iterator[Problem]:
+    cure = Message("Check the load's node and system, import or fetch CENACE's prices, and run again.")
+    for market in MARKETS:
+        absent, partial = defaultdict(list), []
+        for day in records.served:
+            load = Load.on(records.contract, day)
+            node = f"{load.node} ({load.system})"
+            if not (present := records.prices.get((load.system, market, load.node, day))):
+                absent[node].append(day)
+            elif gaps := _gaps(records, day, present):
+                partial.append((node, day, gaps))
+        for node, days in absent.items():
+            cause = Message(
+                "Node %(node)s has no %(market)s prices for %(days)s.", node=node, market=market, days=name_days(days)
+            )
+            yield Problem(cause, cure, "prices")
+        for node, day, gaps in partial[:MOST_DAYS_NAMED]:
+            cause = Message(
+                "Node %(node)s has no %(market)s price for %(day)s, hour %(hours)s.",
+                node=node,
+                market=market,
+                day=day,
+                hours=name_hours(gaps),
+            )
+            yield Problem(cause, cure, "prices")
+        if rest := [day for _, day, _ in partial[MOST_DAYS_NAMED:]]:
+            yield Problem(Message("Hours are also missing on %(days)s.", days=name_days(rest)), cure, "prices")
+
+
+def _hours(records: Records) -> Iterator[Hour]:
+    for day in records.served:
+        load, (settlement, quantities) = Load.on(records.contract, day), records.quantities[day]
+        mda, mtr = (records.prices[load.system, market, load.node, day] for market in (MDA, MTR))
+        if len(quantities) > len(hours := hours_of(day, load.system)):
+            cause = Message(
+                "%(day)s has more hours settled than it has in system %(system)s.", day=day, system=load.system
+            )
+            raise Held(Problem(cause, Message("Correct the load's system, or import a later settlement of that day.")))
+        for hour in hours:
+            (scheduled, metered), origin = quantities[hour]
+            ((mda_price,), mda_origin), ((mtr_price,), mtr_origin) = mda[hour], mtr[hour]
+            yield Hour(
+                day,
+                hour,
+                load.node,
+                settlement,
+                scheduled,
+                metered,
+                origin,
+                mda_price,
+                mda_origin,
+                mtr_price,
+                mtr_origin,
+            )

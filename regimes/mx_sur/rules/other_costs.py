@@ -1,0 +1,140 @@
+"""§4.1: the market's other charges and credits, shared day by day in proportion to metered energy."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.rating import Explanation, Input, Line, Table
+from core.messages import Message
+from core.money import rounded
+from core.text import fold, squash
+from regimes.mx_sur.rules import names
+from regimes.mx_sur.rules.inputs import MarketCharge, Month
+from regimes.mx_sur.rules.market import name_days
+
+VAT = "Impuesto al Valor Agregado"
+# Tabla 2, which the text says is not exhaustive.
+TABLA_2 = (
+    "Vigilancia del Mercado",
+    "Cámara de Compensación",
+    "Déficit y superávit de los Contratos de Interconexión Legados (GI)",
+    VAT,
+    "Pago de Derechos Financieros de Transmisión en Subastas",
+    "Distribución de Derechos Financieros de Transmisión de las Subastas",
+    "Distribución de Derechos Financieros de Transmisión cancelados",
+    "Exceso y faltante de cobros por congestión en el MDA",
+    "Exceso y faltante de cobros por congestión en el MTR",
+    "Sobrecobro por pérdidas marginales en el MDA",
+    "Sobrecobro por pérdidas marginales en el MTR",
+    "Servicios Conexos en el MDA",
+    "Servicios Conexos en el MTR",
+    "Costos de energía de desbalance en interconexiones internacionales",
+    "Costos de energía de Confiabilidad en interconexiones internacionales",
+    "Protocolo correctivo",
+    "Garantía de Suficiencia de Ingresos en el MDA y MTR",
+    "Contribución al pago de intercambios por confiabilidad",
+    "Contribución al pago de Potencia en exceso",
+)
+_SPELLINGS = {squash(name): name for name in TABLA_2} | dict.fromkeys(("iva", "vat", "impuestoalvaloragregadoiva"), VAT)
+_BILLED_ELSEWHERE = re.compile(
+    r"((cargos?|pagos?|compras?|costos?|servicios?|tarifas?|reguladas?|por|de|del|la|el) )*"
+    r"(energia(?! de (desbalance|confiabilidad))|energy|potencia(?! en exceso)|capacidad|capacity|transmis+ion"
+    r"|distribu[ct]ion(?! de derechos)|(operacion (del )?)?cenace$|regulad|ancillary$|[ab]0203"
+    r"|(mercado para el )?balance de potencia|conexos no incluidos)"
+)
+
+
+def standard_name(concept: str) -> str:
+    return _SPELLINGS.get(squash(concept), concept)
+
+
+def is_billed_elsewhere(concept: str) -> bool:
+    """Energy, capacity and the regulated tariffs have their own charges. To take them here would bill them twice."""
+    return standard_name(concept) not in TABLA_2 and bool(_BILLED_ELSEWHERE.match(fold(concept)))
+
+
+@dataclass(frozen=True, slots=True)
+class Share:
+    day: date
+    charge: MarketCharge
+    load_mwh: Decimal
+
+    @property
+    def amount(self) -> Fraction:
+        return Fraction(self.charge.amount * self.load_mwh) / Fraction(self.charge.supplier_mwh)
+
+
+def shares_of(month: Month) -> list[Share]:
+    charges = month.records.market_charges
+    return [Share(day, charge, mwh) for day, mwh in month.daily_mwh.items() for charge in charges.get(day, ())]
+
+
+def by_concept(shares: Sequence[Share]) -> dict[str, Fraction]:
+    totals: dict[str, Fraction] = {}
+    spelling: dict[str, str] = {}
+    for share in shares:
+        name = spelling.setdefault(fold(share.charge.concept), share.charge.concept)
+        totals[name] = totals.get(name, Fraction(0)) + share.amount
+    return totals
+
+
+def vat_passed_through(shares: Sequence[Share]) -> Decimal:
+    """Tabla 2 lists VAT itself. That part of the line is not taxed again."""
+    return rounded(by_concept(shares).get(VAT, 0))
+
+
+def other_costs(month: Month, shares: Sequence[Share]) -> Line:
+    totals = by_concept(shares)
+
+    def explain() -> Explanation:
+        origins = [share.charge.origin for share in shares]
+        supplied = sum({share.day: share.charge.supplier_mwh for share in shares}.values(), Decimal(0))
+        header = [Message("Day"), Message("Concept"), Message("Settlement"), Message("Supplier's amount")]
+        header += [Message("Load (MWh)"), Message("Supplier (MWh)"), Message("Amount"), Message("Source")]
+        rows = [
+            (s.day, c.concept, c.settlement, c.amount, s.load_mwh, c.supplier_mwh, s.amount, c.origin)
+            for s in shares
+            for c in [s.charge]
+        ]
+        return Explanation(
+            Message("For each day and concept, the supplier's amount times the load's share of that day's energy."),
+            "Σ (A × Q ÷ S)",
+            [
+                Input(
+                    "A", Message("Supplier's amounts, all days"), sum(s.charge.amount for s in shares), "MXN", origins
+                ),
+                names.energy(month, "MWh"),
+                Input("S", Message("Supplier's energy, all days"), supplied, "MWh", origins),
+            ],
+            [
+                Table(Message("By concept"), (Message("Concept"), Message("Amount")), list(totals.items())),
+                Table(Message("Day by day"), header, rows),
+            ],
+        )
+
+    return Line.of(
+        concept="other_costs",
+        clause=names.clause("4.1"),
+        quantity=month.mwh,
+        unit="MWh",
+        rate=sum(totals.values(), Fraction(0)) / Fraction(month.mwh) if month.mwh else None,
+        exact=sum(totals.values(), Fraction(0)),
+        explain=explain,
+    )
+
+
+def notices(month: Month, shares: Sequence[Share]) -> list[Message]:
+    found = []
+    if empty := set(month.served) - {share.day for share in shares}:
+        found.append(
+            Message(
+                "No other costs are on record for %(days)s. Any that arrive will be billed in a note.",
+                days=name_days(empty),
+            )
+        )
+    if over := {share.day for share in shares if share.load_mwh > share.charge.supplier_mwh}:
+        found.append(Message("The load's energy exceeds the supplier's total on %(days)s.", days=name_days(over)))
+    return found

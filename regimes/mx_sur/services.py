@@ -1,0 +1,51 @@
+"""A service: all the loads of one Usuario Calificado in one spell of supply."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models.fields.json import KT
+
+from core.messages import Message
+from core.models import Utility
+from customers.facts import ContractFacts
+from customers.models import Contract, Customer
+from customers.selection import facts_of
+from regimes.mx_sur.rules import term
+
+
+@dataclass(frozen=True)
+class Service:
+    code: str
+    loads: Sequence[ContractFacts]
+    # Of each load, in the same order. Importing keeps them to one tax id.
+    holders: Sequence[Customer]
+
+    @property
+    def customer(self) -> Customer:
+        return self.holders[0]
+
+    @property
+    def start(self) -> date:
+        return min(load.start for load in self.loads)
+
+    @property
+    def end(self) -> date | None:
+        ends = [load.end for load in self.loads if load.end]
+        return max(ends) if len(ends) == len(self.loads) else None
+
+    def term_warning(self, today: date) -> Message | None:
+        in_service = self.start <= today <= (self.end or date.max)
+        return term.warning(start=self.start, end=self.end, on=today) if in_service else None
+
+
+def services_of(utility: Utility, codes: Collection[str] | None = None) -> dict[str, Service]:
+    contracts = Contract.objects.filter(utility=utility).order_by("code")
+    if codes is not None:
+        contracts = contracts.annotate(service=KT("attributes__service")).filter(service__in=codes)
+    holders = {contract.pk: contract.customer for contract in contracts.select_related("customer")}
+    loads = defaultdict(list)
+    for load in facts_of(contracts.filter(id__any=holders)):
+        loads[load.attributes["service"]].append(load)
+    return {code: Service(code, own, [holders[load.id] for load in own]) for code, own in sorted(loads.items())}

@@ -1,0 +1,29 @@
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from core.access import has_role, utilities_of
+from core.exports import Selection
+from core.pages import page
+from core.roles import STAFF
+from regimes.mx_sur import exports
+from regimes.mx_sur.regime import LastResort
+from regimes.mx_sur.rules import term
+from regimes.mx_sur.services import services_of
+
+
+def services(request: HttpRequest) -> HttpResponse:
+    if not has_role(request.user, STAFF):
+        raise PermissionDenied
+    boards = [
+        {
+            "utility": utility,
+            "services": [
+                (service, term.last_days(service.start), service.term_warning(utility.today()))
+                for service in sorted(services_of(utility).values(), key=lambda each: each.start, reverse=True)
+            ],
+            "discounts": list(exports.discounts(Selection(utility=utility))),
+        }
+        for utility in utilities_of(request.user, STAFF).filter(regime=LastResort.code)
+    ]
+    return page(request, "mx_sur/services.html", _("Services and discounts"), boards=boards)

@@ -1,0 +1,29 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from unfold.widgets import UnfoldAdminSelectWidget
+
+from core.backoffice.base import HistoryAdmin
+from core.backoffice.exporting import same_names
+from core.regimes import REGIMES
+from core.wording import say
+from reports.models import Regulator
+
+
+@admin.register(Regulator)
+class RegulatorAdmin(HistoryAdmin):
+    """Shared by all utilities of a regime, so only the installation's administrators edit it."""
+
+    editors: Any = frozenset()
+    list_display = ("name", "regime", "valid_from", "source")
+    search_fields = ("name",)
+    export_columns = same_names("regime", "valid_from", "name", "source")
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        if db_field.name != "regime":
+            return super().formfield_for_dbfield(db_field, request, **kwargs)
+        choices = [(code, say(regime.title)) for code, regime in REGIMES.items()]
+        return forms.ChoiceField(
+            label=db_field.verbose_name.capitalize(), choices=choices, widget=UnfoldAdminSelectWidget
+        )

@@ -1,0 +1,53 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from core import storage
+from core.commands import PliegoCommand, add_utility, find_utility, write_file
+from reports import filing
+from reports.board import Standing, standing_of
+from reports.framework import REPORTS
+
+
+class Command(PliegoCommand):
+    summary = gettext_lazy("Write a report for the regulator. One that lacks something is written, marked incomplete.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        self.parser = parser
+        parser.add_argument("name", choices=sorted(REPORTS))
+        add_utility(parser)
+        parser.add_argument("--service", metavar="S", help=_("the service that the report is about"))
+        parser.add_argument("--period", metavar="P", help=_("the period that the report is about"))
+        parser.add_argument(
+            "--attach",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("ITEM", "FILE"),
+            help=_("attach a document first"),
+        )
+        parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=_("the file to write"))
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        report = REPORTS[options["name"]]
+        if not (subject := options[report.subject_option]):
+            self.parser.error(
+                _("%(report)s needs --%(option)s") % {"report": report.name, "option": report.subject_option}
+            )
+        utility = find_utility(options["utility"])
+
+        def standing() -> Standing:
+            return standing_of(utility=utility, report=report, subject=subject, today=utility.today())
+
+        for slot, name in options["attach"]:
+            filing.attach(
+                standing=standing(), slot=slot, name=Path(name).name, content=Path(name).read_bytes(), author=None
+            )
+        package = filing.make_package(standing=standing(), author=None)
+        write_file(options["out"], storage.fetch(package.sha256))
+        self.report(_("Wrote %(file)s.") % {"file": options["out"]})
+        if package.missing:
+            self.report(_("It is marked incomplete:"), *package.missing)

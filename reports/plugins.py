@@ -1,0 +1,29 @@
+from collections.abc import Iterator
+from datetime import date
+
+from core import agenda
+from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, Link
+from core.messages import Message
+from core.models import Utility
+from reports.board import State, standings
+
+
+def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    for each in standings(utility=utility, today=today):
+        values: dict[str, str | date] = {"subject": each.obligation.subject, "day": each.obligation.due_date or today}
+        texts: dict[State, tuple[agenda.Tone, Message]] = {
+            State.LATE: ("bad", Message("%(subject)s: the report was due on %(day)s.", **values)),
+            State.INCOMPLETE: ("warn", Message("%(subject)s: the report is incomplete, and due on %(day)s.", **values)),
+            State.DUE: ("info", Message("%(subject)s: the report is ready to file by %(day)s.", **values)),
+            State.SUPPLEMENT: ("warn", Message("%(subject)s: the filed report needs a supplement.", **values)),
+        }
+        if each.state in texts:
+            tone, text = texts[each.state]
+            yield agenda.Item(tone, each.report.title, text, each.url)
+
+
+agenda.PROVIDERS.append(deadlines)
+LINKS += [
+    Link(BILLING, Message("Filings"), "gavel", "filings"),
+    Link(ORGANISATION, Message("Regulators"), "account_balance", "admin:reports_regulator_changelist"),
+]

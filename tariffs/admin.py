@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Exists, F, OuterRef, QuerySet, Value
+from django.db.models.functions import Coalesce
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from core.backoffice.base import RecordedAdmin, UtilityFilter, badge, entry_url, right
+from core.backoffice.exporting import same_names
+from core.pages import page
+from core.regimes import REGIMES
+from core.wording import say
+from tariffs.catalogue import CATALOGUES
+from tariffs.models import Charge, DatedValue, Parameter
+
+DATED_EXPORT = {
+    **same_names("valid_from", "value", "valid_until", "source", "standing"),
+    "utility": "utility__code",
+    "status": "batch__status",
+    "superseded": "superseded",
+}
+
+
+class DatedAdmin(RecordedAdmin):
+    typed_entry = True
+    list_select_related = ("batch", "utility")
+    # The import kind's names for the model's two key fields.
+    key_columns: tuple[str, str]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        owner = Coalesce("utility", Value(0))
+        later = self.model.objects.annotate(owner=owner).filter(
+            owner=OuterRef("owner"),
+            batch__regime=OuterRef("batch__regime"),
+            batch__revision__gt=OuterRef("batch__revision"),
+            **{name: OuterRef(name) for name in (*self.model.key_fields, "valid_from")},
+        )
+        rows = super().get_queryset(request).annotate(owner=owner).annotate(superseded=Exists(later))
+        return rows.order_by(F("utility").asc(nulls_last=True), *self.model.key_fields, "-valid_from", "-pk")
+
+    @admin.display(description=_("value"), ordering="value")
+    def shown_value(self, row: DatedValue) -> str:
+        return right(_("Withdrawn") if row.value is None else REGIMES[row.batch.regime].style.number(row.value))
+
+    @admin.display(description=_("utility"))
+    def whose(self, row: DatedValue) -> Any:
+        return row.utility.code if row.utility else _("Shipped")
+
+    @admin.display(description=_("status"))
+    def status(self, row: Any) -> str:
+        if row.superseded:
+            return badge(_("Superseded"))
+        return badge(_("Approved"), "good") if row.batch.revision else super().status(row)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        row = self.find(request, object_id)
+        same = dict(zip(row.key_fields, row.key, strict=True))
+        history = self.get_queryset(request).filter(batch__regime=row.batch.regime, owner__in=(0, row.owner), **same)
+        initial = {"utility": row.utility and row.utility.code, **dict(zip(self.key_columns, row.key, strict=True))}
+        content = {name: getattr(row, name) for name in ("valid_from", "valid_until", "value", "source", "standing")}
+        return page(
+            request,
+            "tariffs/value.html",
+            " · ".join(filter(None, row.key)),
+            row=row,
+            meaning=self.meaning(row),
+            style=REGIMES[row.batch.regime].style,
+            history=[
+                (each, self.status(each)) for each in history.select_related("batch__author", "batch__decided_by")
+            ],
+            correct_url=entry_url(self.import_kind, **initial, **content),
+            next_url=entry_url(self.import_kind, **initial),
+        )
+
+    @admin.display(description=_("meaning"))
+    def meaning(self, row: Any) -> str:
+        return say(CATALOGUES[row.batch.regime].charges.get(row.concept, ""))
+
+
+@admin.register(Parameter)
+class ParameterAdmin(DatedAdmin):
+    import_kind = "parameters"
+    key_columns = ("name", "scope")
+    list_display = ("name", "meaning", "applies_to", "shown_value", "valid_from", "valid_until", "whose", "status")
+    list_filter = (UtilityFilter, "name", "batch__status", "standing")
+    search_fields = ("name", "applies_to", "source")
+    export_columns = {"name": "name", "scope": "applies_to", **DATED_EXPORT}
+
+    @admin.display(description=_("meaning"))
+    def meaning(self, row: Any) -> str:
+        spec = CATALOGUES[row.batch.regime][row.name]
+        return f"{say(spec.label)} ({say(spec.unit)})" if spec.unit else say(spec.label)
+
+
+@admin.register(Charge)
+class ChargeAdmin(DatedAdmin):
+    import_kind = "charges"
+    key_columns = ("concept", "tariff")
+    list_display = ("tariff", "concept", "shown_value", "valid_from", "valid_until", "source", "whose", "status")
+    list_filter = (UtilityFilter, "tariff", "batch__status")
+    search_fields = ("tariff", "concept", "source")
+    export_columns = {**same_names("tariff", "concept"), **DATED_EXPORT}

@@ -1,0 +1,66 @@
+"""Which dated value is in force on a day. Pure Python, so that rules can use it."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+from core.periods import DAY
+from core.provenance import Sourced
+from core.text import fold
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """`sourced` is None where the entry withdraws the value that starts on that day."""
+
+    name: str
+    scope: str
+    valid_from: date
+    own: bool
+    sourced: Sourced | None
+
+
+class ValueBook:
+    """Dated values by name and scope. Entries come oldest first: a later one for the same day supersedes."""
+
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        by_day: dict[tuple[str, str, bool], dict[date, Sourced | None]] = defaultdict(dict)
+        self._spelling: dict[tuple[str, str], str] = {}
+        for entry in entries:
+            by_day[entry.name, fold(entry.scope), entry.own][entry.valid_from] = entry.sourced
+            self._spelling[entry.name, fold(entry.scope)] = entry.scope
+        self._lines = {key: _timeline(values) for key, values in by_day.items()}
+
+    def at(self, name: str, scope: str, day: date) -> Sourced | None:
+        """The value in force that day. A utility's own wins over a shipped one."""
+        for own in (True, False):
+            found = self._started(name, scope, own, day)
+            if found and (found.valid_until is None or day <= found.valid_until):
+                return found
+        return None
+
+    def latest(self, name: str, scope: str, day: date) -> Sourced | None:
+        """The last value to have started by that day, even if it has expired."""
+        found = [each for own in (True, False) if (each := self._started(name, scope, own, day))]
+        return max(found, key=lambda each: each.valid_from or date.min, default=None)
+
+    def in_force(self, day: date) -> Iterator[tuple[str, str, Sourced]]:
+        for (name, _), scope in sorted(self._spelling.items()):
+            if found := self.at(name, scope, day):
+                yield name, scope, found
+
+    def _started(self, name: str, scope: str, own: bool, day: date) -> Sourced | None:
+        starts, values = self._lines.get((name, fold(scope), own), ((), ()))
+        index = bisect_right(starts, day)
+        return values[index - 1] if index else None
+
+
+def _timeline(values: dict[date, Sourced | None]) -> tuple[list[date], list[Sourced]]:
+    """Each value ends where it says, or on the eve of the next if that comes first."""
+    starts = sorted(day for day, value in values.items() if value)
+    line = [value for day in starts if (value := values[day])]
+    for index, following in enumerate(starts[1:]):
+        line[index] = replace(line[index], valid_until=min(line[index].valid_until or date.max, following - DAY))
+    return starts, line
