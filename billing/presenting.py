@@ -71,6 +71,9 @@ def _shown(position: int, line: BilledLine, rater: Rater, document: Document, st
             return ""
         return style.number(value) if value == rounded(value, SHOWN_DECIMALS) else style.number(value, SHOWN_DECIMALS)
 
+    def price(value: Decimal | None) -> str:
+        return style.number(value, 2) if value is not None and value == rounded(value) else figure(value)
+
     return ShownLine(
         position,
         concept.label,
@@ -78,6 +81,6 @@ def _shown(position: int, line: BilledLine, rater: Rater, document: Document, st
         line.clause,
         style.number(line.quantity, 2) if is_share and line.quantity is not None else figure(line.quantity),
         say(rater.units.get(line.unit, line.unit)) if line.quantity is not None else "",
-        f"{figure(line.rate * 100)} %" if is_share and line.rate is not None else figure(line.rate),
+        f"{figure(line.rate * 100)} %" if is_share and line.rate is not None else price(line.rate),
         line.amount,
     )

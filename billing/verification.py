@@ -23,7 +23,7 @@ def verify(chunk: Chunk) -> Tally:
     utility, documents = chunk.run.utility, list(documents_in(chunk).order_by("pk"))
     replay = Replay(utility, documents)
     entries: dict[int, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
-    posted = LedgerEntry.objects.filter(document__any=[document.pk for document in documents])
+    posted = LedgerEntry.objects.filter(document__in=documents_in(chunk))
     for pk, account, amount in posted.values_list("document", "account", "amount"):
         entries[pk][account] += amount
     is_first = not chunk.run.chunks.filter(first_id__lt=chunk.first_id).exists()

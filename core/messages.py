@@ -37,9 +37,9 @@ class Message:
 
 def listing(items: Sequence[Message]) -> Message:
     """The items, separated by commas."""
-    return Message(
-        ", ".join(f"%(item{n})s" for n in range(len(items))), **{f"item{n}": each for n, each in enumerate(items)}
-    )
+    values = {f"item{number}": item for number, item in enumerate(items)}
+    placeholders = ", ".join(f"%({name})s" for name in values)
+    return Message(placeholders, **values)
 
 
 def _pack(value: Any) -> Any:

@@ -85,13 +85,14 @@ class DatedKind(ImportKind):
         self.model.objects.bulk_create(fresh, batch_size=2000)
 
     def _build(self, batch: Batch, key: tuple[str, str], row: Row) -> DatedValue:
+        value: Any = None if row.get("withdraw") else row["value"]
         return self.model(
             **dict(zip(self.model.key_fields, key, strict=True)),
             batch=batch,
             utility=batch.utility,
             valid_from=row["valid_from"],
             valid_until=row.get("valid_until"),
-            value=None if row.get("withdraw") else row["value"],
+            value=value,
             source=row.get("source") or "",
             standing=str(row.get("standing") or Standing.STATED),
             file_row=row.number or None,

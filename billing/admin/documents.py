@@ -19,7 +19,7 @@ from core.roles import MANAGERS, STAFF
 
 @admin.register(Document)
 class DocumentAdmin(ScopedAdmin):
-    list_display = ("number", "kind", "contract", "addressee", "month", "issue_date", "amount", "pdf")
+    list_display = ("number", "kind", "contract", "addressee", "month", "issue_date", "shown_amount", "pdf")
     list_filter = (UtilityFilter, "kind")
     list_select_related = ("contract", "utility")
     date_hierarchy = "period"
@@ -41,7 +41,7 @@ class DocumentAdmin(ScopedAdmin):
         return month_name(document.period)
 
     @admin.display(description=_("total"), ordering="total")
-    def amount(self, document: Document) -> str:
+    def shown_amount(self, document: Document) -> str:
         return right(document.utility.style.money(document.total))
 
     @admin.display(description="PDF")
@@ -54,7 +54,7 @@ class DocumentAdmin(ScopedAdmin):
 
 @admin.register(LedgerEntry)
 class LedgerAdmin(ScopedAdmin):
-    list_display = ("document", "day", "contract", "account", "debit", "credit")
+    list_display = ("document", "day", "contract", "account", "shown_debit", "shown_credit")
     list_filter = (UtilityFilter, "account")
     list_select_related = ("document__contract", "document__utility")
     search_fields = ("document__number", "document__contract__code")
@@ -75,11 +75,11 @@ class LedgerAdmin(ScopedAdmin):
         return entry.document.contract.code
 
     @admin.display(description=_("debit"))
-    def debit(self, entry: LedgerEntry) -> str:
+    def shown_debit(self, entry: LedgerEntry) -> str:
         return right(entry.document.utility.style.money(entry.amount) if entry.amount >= 0 else "")
 
     @admin.display(description=_("credit"))
-    def credit(self, entry: LedgerEntry) -> str:
+    def shown_credit(self, entry: LedgerEntry) -> str:
         return right(entry.document.utility.style.money(-entry.amount) if entry.amount < 0 else "")
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:

@@ -6,11 +6,17 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
-from core.backoffice.base import HistoryAdmin, UtilityFilter
+from core.backoffice.base import HistoryAdmin, UtilityFilter, link
 from core.backoffice.exporting import same_names
 from core.backoffice.granting import PERSON_FIELDS, GrantForm
 from core.models import Membership, User
 from core.roles import MANAGERS
+
+
+class AccountForm(UserChangeForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["password"].help_text = link("../password/", _("Change the password"))
 
 
 @admin.register(User)
@@ -18,7 +24,7 @@ class UserAdmin(DjangoUserAdmin, HistoryAdmin):
     """For the installation's administrators. A utility's managers create accounts by granting a role."""
 
     editors: Any = frozenset()
-    form = UserChangeForm
+    form = AccountForm
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm
     fieldsets = (

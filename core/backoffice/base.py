@@ -47,7 +47,6 @@ class ScopedAdmin(ListExport, ModelAdmin):
     actions: Any = None
     actions_list: Sequence[str] = ("import_file",)
     list_per_page = 50
-    show_full_result_count = False
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return visible(request.user, super().get_queryset(request), roles=STAFF)

@@ -132,6 +132,10 @@ class BundleResult(results.Result):
 
 
 class ReaderResource(resources.Resource):
+    @classmethod
+    def get_display_name(cls) -> str:
+        return "reader"
+
     def import_data(self, dataset: list[tuple[str, bytes]], dry_run: bool = False, **kwargs: Any) -> BundleResult:
         kind, chosen = kwargs["kind"], kwargs["chosen"]
         importer = Importer(

@@ -58,18 +58,18 @@ class HourlyAdmin(RecordedAdmin):
 class PriceDayAdmin(HourlyAdmin):
     import_kind = "prices"
     arrays = {"prices": _("Price (MXN/MWh)")}
-    list_display = ("node", "date", "system", "market", "hours", "lowest", "highest", "status")
+    list_display = ("node", "date", "system", "market", "hours", "shown_lowest", "shown_highest", "status")
     list_filter = ("system", "market")
     search_fields = ("node",)
     ordering = ("-date", "node", "market", "-pk")
     export_columns = {**same_names("system", "market", "node", "date"), **TRACE}
 
     @admin.display(description=_("lowest"))
-    def lowest(self, row: PriceDay) -> str:
+    def shown_lowest(self, row: PriceDay) -> str:
         return right(STYLE.number(min(_known(row.prices)), 2))
 
     @admin.display(description=_("highest"))
-    def highest(self, row: PriceDay) -> str:
+    def shown_highest(self, row: PriceDay) -> str:
         return right(STYLE.number(max(_known(row.prices)), 2))
 
 
@@ -77,7 +77,7 @@ class PriceDayAdmin(HourlyAdmin):
 class SettledDayAdmin(HourlyAdmin):
     import_kind = "settlements"
     arrays = {"mda_mwh": _("Day-ahead (MWh)"), "metered_mwh": _("Metered (MWh)")}
-    list_display = ("contract", "date", "settlement", "hours", "metered", "origin")
+    list_display = ("contract", "date", "settlement", "hours", "shown_metered", "origin")
     list_filter = (UtilityFilter,)
     search_fields = ("contract__code",)
     ordering = ("-date", "contract", "-settlement", "-pk")
@@ -87,7 +87,7 @@ class SettledDayAdmin(HourlyAdmin):
         return super().get_queryset(request).select_related("contract")
 
     @admin.display(description=_("Metered (MWh)"))
-    def metered(self, row: SettledDay) -> str:
+    def shown_metered(self, row: SettledDay) -> str:
         return right(STYLE.number(sum(_known(row.metered_mwh)), 3))
 
 

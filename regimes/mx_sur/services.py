@@ -46,6 +46,6 @@ def services_of(utility: Utility, codes: Collection[str] | None = None) -> dict[
         contracts = contracts.annotate(service=KT("attributes__service")).filter(service__in=codes)
     holders = {contract.pk: contract.customer for contract in contracts.select_related("customer")}
     loads = defaultdict(list)
-    for load in facts_of(contracts.filter(id__any=holders)):
+    for load in facts_of(contracts.filter(pk__in=holders)):
         loads[load.attributes["service"]].append(load)
     return {code: Service(code, own, [holders[load.id] for load in own]) for code, own in sorted(loads.items())}

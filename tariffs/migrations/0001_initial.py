@@ -142,8 +142,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT DISTINCT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="41dd902fa92f7aabd3911c795524f2dfa35ad835",
+                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
+                    hash="3e79370d10639ac5b357af6b73d1f09f4fd833d0",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_7c67e",
@@ -182,8 +182,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT DISTINCT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="7e30a7c053dc30718eda1161f259d78b011816f8",
+                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
+                    hash="7a18fd3e19ca569a8712ca27d302f562197bbec0",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_f460f",

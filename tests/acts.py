@@ -1,0 +1,109 @@
+"""What a user does, for tests to say in one line."""
+
+import os
+import shutil
+import textwrap
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from django.db import connections
+
+from billing import runs
+from billing.following import carry_out
+from billing.models import DocumentLine, Hold
+from core.imports.kinds import IMPORT_KINDS
+from core.imports.loading import Importer
+from core.messages import Refused
+from core.models import Batch, Membership, User, Utility
+from core.periods import parse_month
+
+PROJECT = Path(__file__).parent.parent
+SHARED_DATA = PROJECT.parent / "shared" / "data"
+PASSWORD = "a-long-test-password"
+
+needs_shared_data = pytest.mark.skipif(
+    not SHARED_DATA.is_dir(), reason="the real public files are not beside the project"
+)
+
+
+def program(*names):
+    """A program's path. A developer's machine may lack it; CI may not."""
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+
+def load(kind, text, utility=None, *, name="file.csv", author=None, **options):
+    content = text if isinstance(text, bytes) else (textwrap.dedent(text).strip() + "\n").encode()
+    channel = Batch.Channel.BROWSER if author else Batch.Channel.COMMAND
+    importer = Importer(kind=IMPORT_KINDS[kind], channel=channel, utility=utility, author=author, **options)
+    return importer.load_file(name, content)
+
+
+def refusal(*args, **kwargs):
+    """The English messages with which `load` refuses."""
+    with pytest.raises(Refused) as caught:
+        load(*args, **kwargs)
+    return "\n".join(map(repr, caught.value.messages))
+
+
+def run(utility, kind, period=None, on="2024-01-15", preview=False):
+    planned = runs.plan(
+        utility=utility,
+        kind=kind,
+        period=period and parse_month(period),
+        issue_date=date.fromisoformat(on),
+        is_preview=preview,
+    )
+    list(carry_out(planned))
+    return runs.tally_of(planned)
+
+
+def amounts(**document):
+    """Summed by concept over the documents that match, as text."""
+    totals = defaultdict(Decimal)
+    for line in DocumentLine.objects.filter(**{f"document__{name}": value for name, value in document.items()}):
+        totals[line.concept] += line.amount
+    return {concept: str(amount) for concept, amount in totals.items()}
+
+
+def held(utility):
+    return {hold.contract.code: hold.reason for hold in Hold.objects.filter(utility=utility, closed_by=None)}
+
+
+def person(name, utility=None, role=None):
+    user = User.objects.create_user(name, password=PASSWORD)
+    if role:
+        Membership.objects.create(user=user, utility=utility, role=role)
+    return user
+
+
+def flat_utility(code="FLAT", contracts=3):
+    """Each contract's month is 10.00 fixed + 2 kW × 1.25, and 10% tax: 13.75."""
+    load("utilities", f"code,name,tax_id,regime\n{code},{code} Ltd,T-{code},flat")
+    utility = Utility.objects.get(code=code)
+    load("parameters", "name,valid_from,value\ntax,2023-01-01,0.10", utility)
+    load("charges", "tariff,concept,valid_from,value\nA,fixed,2023-01-01,10\nA,power,2023-01-01,1.25", utility)
+    rows = "".join(f"{code}-{n},{code} customer {n},ID{n},A,2023-01-01,2\n" for n in range(1, contracts + 1))
+    load("contracts", f"contract,customer,tax_id,tariff,start,contracted_kw\n{rows}", utility)
+    return utility
+
+
+def at_once(*jobs):
+    """Each on its own connection. Returns their results, or the exceptions that they raised."""
+
+    def apart(job):
+        try:
+            return job()
+        except Exception as error:
+            return error
+        finally:
+            connections.close_all()
+
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(apart, jobs))

@@ -1,0 +1,173 @@
+import threading
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+from django.db import IntegrityError, OperationalError, connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from billing import chunks, issuing, runs, tasks
+from billing.models import Document, Hold, Run, Series
+from core.messages import Refused
+from tests.acts import amounts, at_once, flat_utility, held, load, run
+
+HEADER = "contract,customer,tax_id,tariff,start,contracted_kw\n"
+
+
+def numbers():
+    return sorted(Document.objects.values_list("number", flat=True))
+
+
+def plan(utility, kind="bill"):
+    planned = runs.plan(utility=utility, kind=kind, period=date(2023, 1, 1), issue_date=date(2023, 2, 1))
+    return [lambda pk=pk: runs.work(pk, now=timezone.now()) for pk in runs.reopen(planned, now=timezone.now())]
+
+
+def test_a_repeated_run_issues_nothing_more(flat, settings):
+    settings.PLIEGO_CHUNK_SIZE = 2
+    first, second = run(flat, "bill", "2023-01"), run(flat, "bill", "2023-01", on="2024-01-16")
+    assert (first.documents, first.total, second.documents, second.unchanged) == (3, Decimal("41.25"), 0, 3)
+    assert numbers() == ["F-000001", "F-000002", "F-000003"]
+
+
+def test_each_utility_has_its_own_series(flat):
+    run(flat, "bill", "2023-01")
+    run(flat_utility("OTHER", 1), "bill", "2023-01")
+    assert Document.objects.get(utility__code="OTHER").number == "F-000001"
+
+
+def test_a_preview_gives_the_totals_and_changes_nothing(flat):
+    load("contracts", f"{HEADER}unpriced,X,X,B,2023-01-01,1", flat)
+    preview = run(flat, "bill", "2023-01", preview=True)
+    assert (preview.documents, preview.held, preview.total) == (3, 1, Decimal("41.25"))
+    assert (Document.objects.count(), Hold.objects.count()) == (0, 0)
+
+
+def test_a_contract_that_makes_the_rater_raise_is_held_and_its_chunk_goes_on(flat):
+    load("contracts", f"{HEADER}no-kw,X,X,A,2023-01-01,\nhuge,Y,Y,A,2023-01-01,999999999999999", flat)
+    assert run(flat, "bill", "2023-01").documents == 3
+    assert "TypeError" in held(flat)["no-kw"]
+    assert "more than 14 digits" in held(flat)["huge"]
+
+
+def test_a_period_is_not_billed_before_it_ends(flat):
+    assert run(flat, "bill", "2023-01", on="2023-01-30").held == 3
+    assert run(flat, "bill", "2023-01", on="2023-01-31").documents == 3
+    assert (held(flat), Hold.objects.count()) == ({}, 3)
+
+
+def test_an_exception_closes_when_the_contract_is_no_longer_due(flat):
+    load("contracts", f"{HEADER}unpriced,X,X,B,2023-01-01,1", flat)
+    run(flat, "bill", "2023-01")
+    run(flat, "bill", "2023-01")
+    assert Hold.objects.count() == 1
+    load("contracts", f"{HEADER}unpriced,X,X,B,2023-02-01,1", flat)
+    run(flat, "bill", "2023-01")
+    assert held(flat) == {}
+
+
+@pytest.mark.parametrize("kind", ["bill", "rebill", "verify"])
+def test_a_chunk_takes_a_fixed_number_of_queries(db, kind):
+    counts = []
+    for utility in (flat_utility("FEW", 2), flat_utility("MANY", 60)):
+        if kind != "bill":
+            run(utility, "bill", "2023-01")
+            load("parameters", "name,valid_from,value\ntax,2023-01-01,0.2", utility)
+        with CaptureQueriesContext(connection) as queries:
+            assert run(utility, kind, "2023-01").documents == utility.contract_set.count()
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+
+
+def test_a_chunk_that_fails_after_taking_numbers_leaves_no_gap_and_can_be_resumed(flat, settings, monkeypatch):
+    settings.PLIEGO_CHUNK_SIZE = 1
+    real, failures = issuing._take_numbers, iter([False, True, False])
+
+    def failing(*args):
+        taken = real(*args)
+        if next(failures, False):
+            raise OSError("disk full")
+        return taken
+
+    monkeypatch.setattr(issuing, "_take_numbers", failing)
+    with pytest.raises(Refused, match="disk full"):
+        run(flat, "bill", "2023-01")
+    assert (numbers(), Run.objects.get().status) == (["F-000001", "F-000002"], "failed")
+    tasks.dispatch(Run.objects.get())
+    assert (numbers()[-1], Run.objects.get().status) == ("F-000003", "done")
+
+
+def test_beat_queues_again_only_a_run_that_has_gone_quiet(flat):
+    plan(flat)
+    tasks.resume_stalled_runs()
+    assert numbers() == []
+    Run.objects.update(active_at=timezone.now() - timedelta(minutes=11))
+    tasks.resume_stalled_runs()
+    assert len(numbers()) == 3
+
+
+@pytest.mark.django_db(transaction=True)
+class TestAtOnce:
+    @pytest.fixture
+    def meeting(self, monkeypatch):
+        """Holds each of two chunks just before it issues, until the other gets there too or clearly cannot."""
+        barrier = threading.Barrier(2)
+
+        def issue(**kwargs):
+            try:
+                barrier.wait(timeout=1)
+            except threading.BrokenBarrierError:
+                barrier.abort()
+            issuing.issue(**kwargs)
+
+        monkeypatch.setattr(chunks, "issue", issue)
+        return barrier
+
+    def test_two_chunks_get_distinct_consecutive_numbers(self, settings, meeting):
+        settings.PLIEGO_CHUNK_SIZE = 5
+        at_once(*plan(flat_utility(contracts=10)))
+        assert not meeting.broken
+        assert numbers() == [f"F-{n:06}" for n in range(1, 11)]
+        assert Run.objects.get().status == "done"
+
+    def test_a_chunk_delivered_twice_bills_once(self, meeting):
+        (chunk,) = plan(flat_utility())
+        assert at_once(chunk, chunk) == [None, None]
+        assert (len(numbers()), runs.tally_of(Run.objects.get()).documents) == (3, 3)
+
+    def test_two_runs_bill_once(self, meeting):
+        utility = flat_utility()
+        at_once(*plan(utility), *plan(utility))
+        assert (len(numbers()), Series.objects.get(kind="invoice").last_number) == (3, 3)
+        assert set(Run.objects.values_list("status", flat=True)) == {"done"}
+
+    def test_without_the_lock_the_unique_key_still_refuses_a_second_invoice(self, meeting, monkeypatch):
+        monkeypatch.setattr(chunks, "_locked", lambda contracts: contracts)
+        utility = flat_utility()
+        at_once(*plan(utility), *plan(utility))
+        assert len(numbers()) == 3
+        assert IntegrityError.__name__ in Run.objects.get(status="failed").chunks.get().error
+
+    @pytest.mark.parametrize(("guarded", "notes"), [(True, 3), (False, 6)], ids=["guarded", "control"])
+    def test_two_rebillings_issue_each_note_once(self, monkeypatch, request, guarded, notes):
+        utility = flat_utility()
+        run(utility, "bill", "2023-01", on="2023-02-01")
+        load("parameters", "name,valid_from,value\ntax,2023-01-01,0.2", utility)
+        request.getfixturevalue("meeting")
+        if not guarded:
+            monkeypatch.setattr(chunks, "_locked", lambda contracts: contracts)
+        at_once(*plan(utility, "rebill"), *plan(utility, "rebill"))
+        assert Document.objects.filter(kind="debit_note").count() == notes
+
+    def test_a_lost_connection_is_tried_again(self, monkeypatch):
+        utility, failures = flat_utility(), [OperationalError("server closed the connection")]
+
+        def issue(**kwargs):
+            if failures:
+                raise failures.pop()
+            issuing.issue(**kwargs)
+
+        monkeypatch.setattr(chunks, "issue", issue)
+        run(utility, "bill", "2023-01")
+        assert amounts()["fixed"] == "30.00"

@@ -1,0 +1,48 @@
+import os
+
+import pytest
+from django.utils import translation
+from hypothesis import settings as hypothesis_settings
+
+from tests import acts
+from tests.regimes.mx_sur import example
+
+hypothesis_settings.register_profile("seeded", derandomize=True, max_examples=150, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    """For messages made outside a request. Pages are in Spanish unless a test asks otherwise."""
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture
+def flat(db):
+    return acts.flat_utility()
+
+
+@pytest.fixture
+def sur(db):
+    return example.supplier()
+
+
+@pytest.fixture
+def english(client, settings):
+    """Signs the test client in as the user given, with the interface in English."""
+
+    def sign_in(user):
+        client.force_login(user)
+        client.cookies[settings.LANGUAGE_COOKIE_NAME] = "en"
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def clean_environment(tmp_path):
+    """For running the product as a process of its own, with nothing configured but its home."""
+    ours = ("PLIEGO_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+    return kept | {"PLIEGO_HOME": str(tmp_path / "home"), "PLIEGO_CENACE_URL": "unset://"}

@@ -1,0 +1,1 @@
+"""A made-up regime, to test and measure the spine apart from any regulation."""

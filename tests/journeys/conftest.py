@@ -1,0 +1,35 @@
+import pytest
+from django.db import connections
+from playwright.sync_api import expect, sync_playwright
+
+from tests.acts import PASSWORD, program
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture
+def visit(live_server, transactional_db, settings, monkeypatch):
+    """Signs a user in, in a browser window of their own. Any console error, or request elsewhere, fails the test."""
+    chromium, errors = program("chromium", "chromium-browser", "google-chrome"), []
+    settings.PLIEGO_TASKS = "thread"
+    # Playwright runs an event loop in this thread, which Django would take for asynchronous code.
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+        def sign_in(username, width=1360):
+            page = browser.new_context(base_url=live_server.url, viewport={"width": width, "height": 900}).new_page()
+            page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+            page.on("pageerror", lambda error: errors.append(str(error)))
+            page.on("request", lambda request: request.url.startswith(live_server.url) or errors.append(request.url))
+            page.goto("/")
+            page.get_by_label("Nombre de usuario").fill(username)
+            page.get_by_label("Contraseña").fill(PASSWORD)
+            page.get_by_role("button", name="Iniciar sesión").click()
+            return page
+
+        yield sign_in
+        browser.close()
+        connections.close_all()
+    assert errors == []
