@@ -41,9 +41,8 @@ class Operator:
     def load_example(self):
         self("setup")
         self(f"import_data utilities {self.write('u.csv', example.UTILITIES.format(code='SUR'))}")
-        self(
-            f"import_data prices {self.write('SIN_MDA.csv', example.prices(1000))} {self.write('SIN_MTR.csv', example.prices(1200))}"
-        )
+        mda, mtr = self.write("SIN_MDA.csv", example.prices(1000)), self.write("SIN_MTR.csv", example.prices(1200))
+        self(f"import_data prices {mda} {mtr}")
         contracts = example.contract() + example.contract(contract="L2").splitlines()[1]
         kinds = {"parameters": example.PARAMETERS, "contracts": contracts, "settlements": example.settlements()}
         for kind, text in (kinds | {"market_charges": example.CHARGES}).items():
