@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from billing import seals
 from billing.corrections import difference
 from billing.issuing import BilledLine, Draft, issue, lines_of
-from billing.models import Chunk, Document, DocumentLine, Hold, Run
+from billing.models import Chunk, Document, DocumentLine, Finding, Hold, Run
 from billing.models.documents import Kind
 from billing.rater import RATERS, rate_all
 from billing.rating import Held, Problem, Subject
@@ -56,7 +56,8 @@ def rebill(chunk: Chunk) -> Tally:
     for contract_id, key, *line in lines.values_list("document__contract", "document__period_key", *seals.LINE_FIELDS):
         billed[contract_id, key].append(BilledLine(*line))
     subjects = [
-        Subject(contracts[each.contract_id], each.period_key, each.period, each.issue_date) for each in invoices
+        Subject(contracts[each.contract_id], each.period_key, each.period, each.issue_date, each.start_date)
+        for each in invoices
     ]
     ratings = rate_all(utility=run.utility, subjects=subjects, revision=revision)
     drafts, held = [], []
@@ -101,18 +102,30 @@ def _settle(chunk: Chunk, tally: Tally, drafts: list[Draft], held: list[tuple[Su
     tally.count_drafts(drafts)
     tally.count_held(held)
     if not chunk.run.is_preview:
-        _update_holds(chunk, held)
+        _update_holds(chunk, held, drafts)
+        Finding.objects.filter(
+            contract__any=[each.subject.contract.id for each in drafts], period=chunk.run.period
+        ).delete()
         issue(run=chunk.run, drafts=drafts, revision=revision)
     return tally
 
 
-def _update_holds(chunk: Chunk, held: list[tuple[Subject, Held]]) -> None:
-    """Opens or refreshes an exception for each bill held now, and closes the others that this run covers."""
+def _update_holds(chunk: Chunk, held: list[tuple[Subject, Held]], drafts: list[Draft]) -> None:
+    """Opens or refreshes an exception for each bill held now, and closes the others that this run covers.
+
+    Those include an earlier month's, when its reading never came and a longer period now bills its days.
+    """
     run = chunk.run
     covered = Hold.objects.filter(
         utility=run.utility, contract__gte=chunk.first_id, contract__lte=chunk.last_id, stage=run.kind, closed_by=None
-    ).filter(**{"period": run.period} if run.period else {})
-    was_open = {(hold.contract_id, hold.period_key): hold for hold in covered}
+    )
+    spans = {draft.subject.contract.id: draft.rating.span for draft in drafts}
+    was_open = {
+        (hold.contract_id, hold.period_key): hold
+        for hold in covered
+        if run.period in (None, hold.period)
+        or (hold.period_key == hold.period and hold.period in spans.get(hold.contract_id, ()))
+    }
     holds = []
     for subject, refusal in held:
         hold = was_open.pop((subject.contract.id, subject.key), None) or Hold(

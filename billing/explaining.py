@@ -49,7 +49,7 @@ def explain(document: Document, position: int) -> dict[str, Any] | None:
         "formula": explanation.formula.format_map({each.symbol: each.symbol for each in explanation.inputs}),
         "worked": explanation.formula.format_map({each.symbol: _operand(each, style) for each in explanation.inputs}),
         "inputs": [_input(each, batches) for each in explanation.inputs],
-        "tables": [_table(table) for table in explanation.tables],
+        "tables": [shown_table(table) for table in explanation.tables],
         "batches": sorted(batches.values(), key=lambda batch: batch.pk),
     }
 
@@ -97,7 +97,7 @@ def _input(value: Input, batches: dict[int, Batch]) -> dict[str, Any]:
     }
 
 
-def _table(table: Table) -> tuple[Table, list[tuple[Message, bool]], list[list[dict[str, Any]]]]:
+def shown_table(table: Table) -> tuple[Table, list[tuple[Message | str, bool]], list[list[dict[str, Any]]]]:
     """The table, its headings with whether each column holds numbers, and its cells."""
     numeric = [any(isinstance(row[place], Exact) for row in table.rows) for place in range(len(table.header))]
     rows = [

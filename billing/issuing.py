@@ -16,6 +16,7 @@ from billing.models.documents import Kind
 from billing.rater import RATERS
 from billing.rating import Rating, Subject
 from core.database import copy_rows, reserve_ids
+from core.files.columns import as_text
 from core.models import Utility
 from core.money import ZERO
 from customers.models import Contract
@@ -132,7 +133,7 @@ def _fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[s
             "issuer": issuer,
             "recipient": recipient,
             "facts": draft.subject.contract.to_json(),
-            "measures": {name: f"{value:f}" for name, value in draft.rating.measures.items()},
+            "measures": {name: as_text(value) for name, value in draft.rating.measures.items()},
             "notices": [notice.to_json() for notice in draft.rating.notices],
         }
 

@@ -7,13 +7,14 @@ from django.utils import timezone
 
 from billing import runs
 from billing.exports import EXPORTS
-from billing.models import Hold, Run
+from billing.models import Finding, Hold, Run
 from core import agenda
 from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, Link
 from core.exports import register_exports
 from core.messages import Message
 from core.models import Utility
 from core.periods import month_name
+from customers.imports.readings import Meters
 
 
 def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -22,6 +23,11 @@ def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
         text = Message("Bills held for %(period)s: %(count)s.", period=month_name(period), count=count)
         url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}"
         yield agenda.Item("bad", Message("Exceptions"), text, url)
+    if count := Finding.objects.filter(utility=utility).count():
+        url = f"{reverse('admin:billing_finding_changelist')}?utility={utility.pk}"
+        yield agenda.Item(
+            "warn", Message("Metering"), Message("Periods to review before billing: %(count)s.", count=count), url
+        )
     for run in Run.objects.filter(utility=utility, is_preview=False).exclude(status=Run.Status.DONE):
         url = reverse("admin:billing_run_change", args=[run.pk])
         if runs.is_stuck(run, now=timezone.now()):
@@ -34,6 +40,9 @@ register_exports(*EXPORTS)
 agenda.PROVIDERS.append(open_work)
 LINKS += [
     Link(BILLING, Message("Runs"), "play_circle", "admin:billing_run_changelist"),
+    Link(
+        BILLING, Message("Validation queue"), "fact_check", "admin:billing_finding_changelist", serves=Meters().serves
+    ),
     Link(BILLING, Message("Exceptions"), "report", "admin:billing_hold_changelist"),
     Link(BILLING, Message("Invoices and notes"), "receipt_long", "admin:billing_document_changelist"),
     Link(BILLING, Message("Ledger"), "account_balance", "admin:billing_ledgerentry_changelist"),

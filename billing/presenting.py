@@ -53,7 +53,7 @@ def context_of(document: Document) -> dict[str, Any]:
         "billed_after": billed_before + document.total,
         "replays": rating is not None,
         "regime_template": rater.page_template,
-        **rater.details(utility=utility, contract=contract, span=document.span, rating=rating),
+        **rater.details(document=document, contract=contract, rating=rating),
     }
 
 

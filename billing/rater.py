@@ -8,6 +8,7 @@ from datetime import date
 from decimal import localcontext
 from typing import Any
 
+from billing.models import Document
 from billing.rating import Held, Problem, Rating, Subject
 from core.messages import Message
 from core.models import Utility
@@ -58,9 +59,7 @@ class Rater(ABC):
         The function returned makes no query, and raises `Held` for a bill that lacks data.
         """
 
-    def details(
-        self, *, utility: Utility, contract: ContractFacts, span: Period, rating: Rating | None
-    ) -> dict[str, Any]:
+    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
         """Context for the regime's templates. `rating` is None if the document no longer replays."""
         return {}
 

@@ -21,6 +21,8 @@ class Subject:
     key: date
     month: date
     issue_date: date
+    # Where a period between readings opens. Once billed it stays there, whatever readings turn up later.
+    start: date | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +39,7 @@ class Input:
 @dataclass(frozen=True, slots=True)
 class Table:
     title: Message
-    header: Sequence[Message]
+    header: Sequence[Message | str]
     rows: Sequence[Sequence[Exact | str | date | Message | Origin | None]]
 
 
@@ -89,7 +91,7 @@ class Rating:
     # What the reader of the bill should know. None of it holds the bill.
     notices: Sequence[Message] = ()
     # Quantities that reports need "as last billed".
-    measures: Mapping[str, Decimal] = field(default_factory=dict)
+    measures: Mapping[str, Decimal | str] = field(default_factory=dict)
     # Whatever the regime's part of the invoice is drawn from.
     detail: Any = None
 
@@ -102,8 +104,13 @@ class Rating:
 class Problem:
     cause: Message
     cure: Message
-    # The import kind that brings what is missing.
+    # The import kind that brings what is missing, or `review` for the page of the contract's use.
     import_kind: str = ""
+
+    @classmethod
+    def of_a_parameter(cls, cause: Message, day: date, import_kind: str = "parameters") -> "Problem":
+        cure = Message("Enter the value in force on %(day)s, have it approved, and run again.", day=day)
+        return cls(cause, cure, import_kind)
 
     def to_json(self) -> dict[str, Any]:
         return {"cause": self.cause.to_json(), "cure": self.cure.to_json(), "import_kind": self.import_kind}

@@ -57,7 +57,8 @@ class Replay:
 
     def _subject(self, document: Document) -> Subject:
         contract = ContractFacts.from_json(document.contract_id, document.facts)
-        return Subject(contract, document.period_key, document.period, self.family(document)[0].issue_date)
+        invoice = self.family(document)[0]
+        return Subject(contract, document.period_key, document.period, invoice.issue_date, invoice.start_date)
 
 
 def stored_lines(documents: Sequence[Document]) -> dict[int, list[BilledLine]]:

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.db import OperationalError, connection, transaction
 from django.db.models import Count, Q, Sum
 
-from billing import chunks, verification
+from billing import chunks, validation, verification
 from billing.issuing import open_series
 from billing.models import Chunk, DocumentLine, Run
 from billing.rater import RATERS
@@ -19,7 +19,7 @@ from core.models import User, Utility
 logger = logging.getLogger(__name__)
 
 STALLED_AFTER = timedelta(minutes=10)
-WORK = {"bill": chunks.bill, "rebill": chunks.rebill, "verify": verification.verify}
+WORK = {"bill": chunks.bill, "rebill": chunks.rebill, "validate": validation.validate, "verify": verification.verify}
 
 
 @transaction.atomic

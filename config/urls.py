@@ -8,6 +8,7 @@ urlpatterns = [
     path("", include("core.urls")),
     path("", include("billing.urls")),
     path("filings/", include("reports.urls")),
+    path("pliegos/", include("tariffs.urls")),
     path("admin/", admin.site.urls),
     *(
         path(f"{app.label}/", include(f"{app.name}.urls"))

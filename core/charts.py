@@ -45,8 +45,10 @@ class Axis:
         return [(self.y(value), style.number(value)) for value in (self.low + self.step * n for n in range(STEPS + 1))]
 
 
-def bars_and_line(*, labels: Sequence[str], bars: Series, line: Series | None, style: NumberStyle) -> SafeString:
-    """Bars on the left scale and, if given, a line on the right one."""
+def bars_and_line(
+    *, labels: Sequence[str], bars: Series, line: Series | None, style: NumberStyle, labelled: bool = False
+) -> SafeString:
+    """Bars on the left scale and, if given, a line on the right one. `labelled` writes each bar's value above it."""
     slot, left = (RIGHT - LEFT) / len(labels), Axis(bars.values)
     middles = [round(LEFT + slot * (index + 0.5), 1) for index in range(len(labels))]
     width, zero = round(min(slot * 0.7, 48), 1), left.y(Decimal(0))
@@ -59,6 +61,11 @@ def bars_and_line(*, labels: Sequence[str], bars: Series, line: Series | None, s
             (round(x - width / 2, 1), min(left.y(value), zero), round(abs(left.y(value) - zero), 1))
             for x, value in zip(middles, bars.values, strict=True)
             if value is not None
+        ],
+        "values": [
+            (x, left.y(value), style.number(value, 0))
+            for x, value in zip(middles, bars.values, strict=True)
+            if labelled and value is not None
         ],
         "left_ticks": left.ticks(style),
     }

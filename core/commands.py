@@ -51,7 +51,7 @@ class PliegoCommand(BaseCommand):
         for line in lines:
             self.stderr.write(say(line), style_func=str)
 
-    def fail(self, *lines: Message | str) -> None:
+    def fail(self, *lines: Message | dict[str, Any] | str) -> None:
         self.report(*lines)
         sys.exit(REFUSED)
 

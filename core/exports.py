@@ -28,7 +28,7 @@ class Export:
     regime: str = ""
 
     def sheet(self, selection: Selection) -> Sheet:
-        require_regime(self.regime, what=self.name, utility=selection.utility)
+        require_regime(self.regime in ("", selection.utility.regime), what=self.name, utility=selection.utility)
         return Sheet(self.name, self.columns, self.rows(selection))
 
 

@@ -29,6 +29,11 @@ def enqueue(task: Any, *arguments: Any) -> None:
         transaction.on_commit(lambda: _background.submit(_run_apart, task, arguments))
 
 
+def schedule(task_name: str, *, every_seconds: int) -> None:
+    """Has beat run a task. For a `plugins` module to call."""
+    settings.CELERY_BEAT_SCHEDULE[task_name] = {"task": task_name, "schedule": every_seconds}
+
+
 def _send(task: Any, arguments: tuple[Any, ...]) -> None:
     try:
         task.apply_async(arguments)

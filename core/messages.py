@@ -28,11 +28,11 @@ class Message:
         return self.text % {name: str(value) for name, value in self.values.items()} if self.values else self.text
 
     def to_json(self) -> dict[str, Any]:
-        return {"text": self.text, "values": {name: _pack(value) for name, value in self.values.items()}}
+        return {"text": self.text, "values": {name: pack(value) for name, value in self.values.items()}}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Message":
-        return cls(stored["text"], **{name: _unpack(value) for name, value in stored["values"].items()})
+        return cls(stored["text"], **{name: unpack(value) for name, value in stored["values"].items()})
 
 
 def listing(items: Sequence[Message]) -> Message:
@@ -42,7 +42,8 @@ def listing(items: Sequence[Message]) -> Message:
     return Message(placeholders, **values)
 
 
-def _pack(value: Any) -> Any:
+def pack(value: Any) -> Any:
+    """A message, date or decimal as JSON that `unpack` turns back into it."""
     if isinstance(value, Message):
         return value.to_json()
     if isinstance(value, date):
@@ -50,7 +51,7 @@ def _pack(value: Any) -> Any:
     return {"number": f"{value:f}"} if isinstance(value, Decimal) else value
 
 
-def _unpack(value: Any) -> Any:
+def unpack(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     if "date" in value:

@@ -2,9 +2,10 @@
 
 import calendar
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 DAY = timedelta(days=1)
@@ -75,6 +76,17 @@ def parse_month(text: str) -> date:
 
 def month_name(day: date) -> str:
     return f"{day:%Y-%m}"
+
+
+def runs_of(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each unbroken run."""
+    groups = (list(run) for _, run in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]))
+    return [(run[0][1], run[-1][1]) for run in groups]
+
+
+def name_days(days: Iterable[date]) -> str:
+    spans = [[date.fromordinal(n) for n in dict.fromkeys(run)] for run in runs_of(day.toordinal() for day in days)]
+    return ", ".join(" … ".join(map(str, span)) for span in spans)
 
 
 def hours_in_day(day: date, time_zone: str) -> int:

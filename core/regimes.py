@@ -24,6 +24,13 @@ class CalendarRule:
     holidays: Callable[[int], Mapping[date, str]]
 
 
+def public_holidays(country: str, year: int) -> dict[date, str]:
+    """A country's statutory holidays, by its ISO code."""
+    import holidays
+
+    return dict(holidays.country_holidays(country, years=year, language="es"))
+
+
 class Regime(ABC):
     code: str
     title: Message
@@ -55,14 +62,14 @@ class Regime(ABC):
 REGIMES = Registry[Regime]()
 
 
-def require_regime(regime: str, *, what: str, utility: "Utility") -> None:
-    """Refuses to use on `utility` something that belongs to another regime. An empty `regime` belongs to all."""
-    if regime not in ("", utility.regime):
+def require_regime(serves: bool, *, what: str, utility: "Utility") -> None:
+    """Refuses to use on `utility` something that its regime does not have."""
+    if not serves:
         raise Refused(
             Message(
-                "%(what)s belongs to regime %(regime)s, which is not that of %(utility)s.",
+                "%(utility)s is under regime %(regime)s, which has no %(what)s.",
                 what=what,
-                regime=regime,
+                regime=utility.regime,
                 utility=utility.code,
             )
         )

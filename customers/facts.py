@@ -8,6 +8,9 @@ from typing import Any
 
 from core.periods import Period
 
+# How many turns of the month may pass before a reading is overdue.
+CYCLE_MONTHS = {"fortnightly": 1, "monthly": 1, "bimonthly": 2}
+
 
 @dataclass(frozen=True, slots=True)
 class TermsFacts:
@@ -16,6 +19,22 @@ class TermsFacts:
     contracted_kw: Decimal | None
     cycle: str
     attributes: Mapping[str, str]
+    # `register`, `interval` or `unmetered`; empty where the regime has no meters.
+    metering: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class MeterFacts:
+    id: int
+    serial: str
+    digits: int | None
+    multiplier: Decimal
+    installed: date | None
+    removed: date | None
+    closes_period: bool
+
+    def is_read_on(self, day: date) -> bool:
+        return (self.installed or day) <= day <= (self.removed or day)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +46,8 @@ class ContractFacts:
     attributes: Mapping[str, str]
     # In order of date; the first has none.
     terms: tuple[TermsFacts, ...]
+    # In order of installation.
+    meters: tuple[MeterFacts, ...] = ()
 
     def terms_on(self, day: date) -> TermsFacts:
         return next(terms for terms in reversed(self.terms) if terms.valid_from is None or terms.valid_from <= day)
@@ -41,18 +62,27 @@ class ContractFacts:
             "end": _text(self.end),
             "attributes": self.attributes,
             "terms": [
-                [_text(t.valid_from), t.tariff, _text(t.contracted_kw), t.cycle, t.attributes] for t in self.terms
+                [_text(t.valid_from), t.tariff, _text(t.contracted_kw), t.cycle, t.attributes, t.metering]
+                for t in self.terms
+            ],
+            "meters": [
+                [m.id, m.serial, m.digits, str(m.multiplier), _text(m.installed), _text(m.removed), m.closes_period]
+                for m in self.meters
             ],
         }
 
     @classmethod
     def from_json(cls, contract_id: int, stored: Mapping[str, Any]) -> "ContractFacts":
         terms = tuple(
-            TermsFacts(_day(since), tariff, None if kw is None else Decimal(kw), cycle, attributes)
-            for since, tariff, kw, cycle, attributes in stored["terms"]
+            TermsFacts(_day(since), tariff, None if kw is None else Decimal(kw), *rest)
+            for since, tariff, kw, *rest in stored["terms"]
+        )
+        meters = tuple(
+            MeterFacts(pk, serial, digits, Decimal(multiplier), _day(installed), _day(removed), closes)
+            for pk, serial, digits, multiplier, installed, removed, closes in stored["meters"]
         )
         start = date.fromisoformat(stored["start"])
-        return cls(contract_id, stored["code"], start, _day(stored["end"]), stored["attributes"], terms)
+        return cls(contract_id, stored["code"], start, _day(stored["end"]), stored["attributes"], terms, meters)
 
 
 def _text(value: date | Decimal | None) -> str | None:

@@ -3,11 +3,13 @@ from datetime import date
 
 from core import agenda
 from core.backoffice.base import import_url
-from core.backoffice.navigation import CUSTOMERS, LINKS, Link
+from core.backoffice.navigation import CUSTOMERS, LINKS, METERING, Link
 from core.imports.kinds import register_kinds
 from core.messages import Message
 from core.models import Utility
-from customers.imports import Contracts
+from customers.imports.contracts import Contracts
+from customers.imports.intervals import Intervals
+from customers.imports.readings import Acceptances, Meters, Readings
 from customers.models import Contract
 
 
@@ -17,10 +19,20 @@ def first_steps(utility: Utility, today: date) -> Iterator[agenda.Item]:
         yield agenda.Item("info", Message("Contracts"), text, import_url("contracts"))
 
 
-register_kinds(Contracts())
+register_kinds(Contracts(), Meters(), Readings(), Intervals(), Acceptances())
 agenda.PROVIDERS.append(first_steps)
 LINKS += [
     Link(CUSTOMERS, Message("Customers"), "groups", "admin:customers_customer_changelist"),
     Link(CUSTOMERS, Message("Contracts"), "contract", "admin:customers_contract_changelist"),
     Link(CUSTOMERS, Message("Portal accesses"), "key", "admin:customers_portalaccess_changelist"),
+    *(
+        Link(METERING, title, icon, f"admin:customers_{model}_changelist", serves=Meters().serves)
+        for title, icon, model in (
+            (Message("Meters"), "electric_meter", "meter"),
+            (Message("Readings"), "pin", "reading"),
+            (Message("Intervals"), "timeline", "intervalday"),
+            (Message("Reading cycles"), "route", "readingcycle"),
+            (Message("Accepted uses"), "task_alt", "acceptance"),
+        )
+    ),
 ]

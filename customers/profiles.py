@@ -12,7 +12,11 @@ class ContractProfile:
     # Columns that hold for the contract's whole life, and those that are part of its dated terms.
     fixed_columns: Sequence[Column] = ()
     dated_columns: Sequence[Column] = ()
+    # Dated columns that explain one change, and that later terms do not inherit.
+    one_off_columns: tuple[str, ...] = ()
+    # The first of each is the default. With no meterings, the regime has no meters.
     cycles: tuple[str, ...] = ("monthly", "bimonthly")
+    meterings: tuple[str, ...] = ()
 
     def complete(self, load: Load, rows: Sequence[Row]) -> None:
         """Fill in what can be looked up, and report what the regime requires and a row lacks.

@@ -19,6 +19,7 @@ def record_of(contract: Contract, terms: Terms, profile: ContractProfile) -> dic
         "tariff": terms.tariff,
         "contracted_kw": terms.contracted_kw,
         "cycle": terms.cycle,
+        **({"metering": terms.metering, "route": contract.route and contract.route.code} if profile.meterings else {}),
         **{
             column.name: column.type.parse(stored[column.name], ".") if column.name in stored else None
             for column in (*profile.fixed_columns, *profile.dated_columns)

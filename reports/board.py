@@ -75,9 +75,9 @@ class Standing:
     def state(self) -> State:
         if self.filed:
             return State.FILED if self.filed.contents == self.contents and not self.missing else State.SUPPLEMENT
-        if self.obligation.due_date is None or self.obligation.is_upcoming:
+        if self.obligation.is_upcoming:
             return State.UPCOMING
-        if self.today > self.obligation.due_date:
+        if self.today > (self.obligation.due_date or self.today):
             return State.LATE
         return State.INCOMPLETE if self.missing else State.DUE
 

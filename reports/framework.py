@@ -18,7 +18,7 @@ class Obligation:
 
     subject: str
     description: str
-    # None until it is known when what it reports on ends.
+    # None if the regulation sets no deadline, or until it is known when what it reports on ends.
     due_date: date | None
     is_upcoming: bool = False
     documents: Sequence[Document] = ()

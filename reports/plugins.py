@@ -17,6 +17,12 @@ def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
             State.DUE: ("info", Message("%(subject)s: the report is ready to file by %(day)s.", **values)),
             State.SUPPLEMENT: ("warn", Message("%(subject)s: the filed report needs a supplement.", **values)),
         }
+        if each.obligation.due_date is None:
+            texts = {State.SUPPLEMENT: texts[State.SUPPLEMENT]}
+            texts[State.DUE] = (
+                "info",
+                Message("%(subject)s: the report is ready to file.", subject=each.obligation.subject),
+            )
         if each.state in texts:
             tone, text = texts[each.state]
             yield agenda.Item(tone, each.report.title, text, each.url)

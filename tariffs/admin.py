@@ -12,7 +12,7 @@ from core.pages import page
 from core.regimes import REGIMES
 from core.wording import say
 from tariffs.catalogue import CATALOGUES
-from tariffs.models import Charge, DatedValue, Parameter
+from tariffs.models import Charge, DatedValue, Formula, Parameter
 
 DATED_EXPORT = {
     **same_names("valid_from", "value", "valid_until", "source", "standing"),
@@ -69,13 +69,13 @@ class DatedAdmin(RecordedAdmin):
             history=[
                 (each, self.status(each)) for each in history.select_related("batch__author", "batch__decided_by")
             ],
-            correct_url=entry_url(self.import_kind, **initial, **content),
+            correct_url=entry_url(self.import_kind, **initial, **content, formula=row.value),
             next_url=entry_url(self.import_kind, **initial),
         )
 
     @admin.display(description=_("meaning"))
     def meaning(self, row: Any) -> str:
-        return say(CATALOGUES[row.batch.regime].charges.get(row.concept, ""))
+        return say(CATALOGUES[row.batch.regime].charges.get(row.key[0], ""))
 
 
 @admin.register(Parameter)
@@ -89,8 +89,17 @@ class ParameterAdmin(DatedAdmin):
 
     @admin.display(description=_("meaning"))
     def meaning(self, row: Any) -> str:
-        spec = CATALOGUES[row.batch.regime][row.name]
-        return f"{say(spec.label)} ({say(spec.unit)})" if spec.unit else say(spec.label)
+        return say(CATALOGUES[row.batch.regime][row.name].title)
+
+
+@admin.register(Formula)
+class FormulaAdmin(DatedAdmin):
+    import_kind = "formulas"
+    key_columns = ("name", "scope")
+    list_display = ("name", "applies_to", "value", "valid_from", "valid_until", "whose", "status")
+    list_filter = (UtilityFilter, "batch__status")
+    search_fields = ("name", "applies_to", "value")
+    export_columns = {"name": "name", "scope": "applies_to", **DATED_EXPORT}
 
 
 @admin.register(Charge)

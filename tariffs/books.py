@@ -1,10 +1,16 @@
-"""Reading a utility's parameters and price list as they stood at a revision."""
+"""Reading a utility's parameters, price list and formulas as they stood at a revision."""
+
+import functools
+from collections.abc import Callable
+from datetime import date
 
 from django.db.models import Q
 
-from core.models import Utility
+from core.models import Batch, Utility
 from core.provenance import Origin, Sourced
-from tariffs.models import Charge, DatedValue, Parameter
+from tariffs.catalogue import CATALOGUES
+from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
+from tariffs.pliego import Pliego
 from tariffs.timeline import Entry, ValueBook
 
 
@@ -18,16 +24,25 @@ def price_list(utility: Utility, revision: int) -> ValueBook:
     return book(Charge, utility_id=utility.pk, regime=utility.regime, revision=revision)
 
 
-def book(model: type[Parameter | Charge], *, utility_id: int | None, regime: str, revision: int) -> ValueBook:
+def pliegos(utility: Utility, revision: int, *, draft: Batch | None = None) -> Callable[[date], Pliego]:
+    """The pliego of any day, from three queries made now. With `draft`, as if that batch were approved."""
+    books = {
+        name: book(model, utility_id=utility.pk, regime=utility.regime, revision=revision, draft=draft)
+        for name, model in (("parameters", Parameter), ("published", Charge), ("formulas", Formula))
+    }
+    return functools.cache(lambda day: Pliego(day=day, defaults=CATALOGUES[utility.regime].formulas, **books))
+
+
+def book(
+    model: DatedModel, *, utility_id: int | None, regime: str, revision: int, draft: Batch | None = None
+) -> ValueBook:
     rows = model.objects.as_of(revision).filter(Q(utility=utility_id) | Q(utility=None, batch__regime=regime))
-    return ValueBook(map(_entry, rows))
+    return ValueBook(map(_entry, [*rows, *(model.objects.filter(batch=draft).order_by("pk") if draft else ())]))
 
 
 def _entry(row: DatedValue) -> Entry:
-    origin = Origin(row.batch_id, row.file_row)
-    sourced = (
-        None
-        if row.value is None
-        else Sourced(row.value, origin, row.valid_from, row.valid_until, row.source, row.standing)
-    )
+    sourced = None
+    if row.value is not None:
+        origin = Origin(row.batch_id, row.file_row)
+        sourced = Sourced(row.value, origin, row.valid_from, row.valid_until, row.source, row.standing)
     return Entry(*row.key, row.valid_from, row.utility_id is not None, sourced)

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from core.files.columns import Number
 from core.messages import Message, Refused
 from core.registry import Registry
 from core.text import fold
+from tariffs.formulas import Name
+from tariffs.pliego import Definition
 
 # Takes a scope as someone wrote it and returns its standard form, or raises `Refused`.
 ScopeRule = Callable[[str], str]
@@ -39,6 +42,10 @@ class ParameterSpec:
     # A value for a whole year, which must start on 1 January.
     yearly: bool = False
 
+    @property
+    def title(self) -> Message:
+        return Message("%(label)s (%(unit)s)", label=self.label, unit=self.unit) if self.unit else self.label
+
 
 @dataclass(frozen=True)
 class Catalogue:
@@ -46,6 +53,22 @@ class Catalogue:
     scope_help: Message | None = None
     # The concepts that the regime bills from a price list.
     charges: Mapping[str, Message] = field(default_factory=dict)
+    # For a regime with a pliego: each charge as concept[tariff], the regime's formulas, and what pages show of them.
+    priced: Sequence[Name] = ()
+    formulas: Mapping[Name, Definition] = field(default_factory=dict)
+    charge_units: Mapping[str, Message | str] = field(default_factory=dict)
+    tariff_names: Mapping[str, str] = field(default_factory=dict)
+    # Files of the `pliego` import kind that a utility may adopt.
+    templates: Mapping[str, Path] = field(default_factory=dict)
+
+    def require_parameter(self, used: Name) -> None:
+        """Refuses a name in a formula that no parameter could ever have."""
+        if not any(spec.name == used.name for spec in self.parameters):
+            raise Refused(Message("«%(name)s» is neither a parameter nor a formula.", name=str(used)))
+        try:
+            self[used.name].scope(used.scope)
+        except Refused as refusal:
+            raise Refused(Message("%(place)s: %(cause)s", place=str(used), cause=refusal.messages[0])) from None
 
     def __getitem__(self, name: str) -> ParameterSpec:
         return next(spec for spec in self.parameters if spec.name == name)

@@ -1,7 +1,9 @@
-"""The `parameters` and `charges` import kinds."""
+"""Importing dated values: `parameters`, `charges` and `formulas`, and `pliego`, which brings all three at once."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from core.files.columns import Choice, Column, Day, Number, Text, YesNo
@@ -13,9 +15,10 @@ from core.models import Batch
 from core.provenance import Standing
 from core.regimes import Regime
 from core.text import fold
-from tariffs.books import book
-from tariffs.catalogue import CATALOGUES
-from tariffs.models import Charge, DatedValue, Parameter
+from tariffs import formulas
+from tariffs.books import book, pliegos
+from tariffs.catalogue import CATALOGUES, Catalogue
+from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
 
 STANDING = Choice(
     tuple(each.value for each in Standing),
@@ -26,9 +29,19 @@ STANDING = Choice(
     },
     {"declarado": Standing.STATED, "segundamano": Standing.SECOND_HAND, "muestra": Standing.SAMPLE},
 )
-DATED_COLUMNS = (
-    Column("valid_from", Message("Valid from"), Day(), headers="vigente desde|válido desde|desde|inicio de vigencia"),
-    Column("value", Message("Value"), Number(), headers="valor"),
+NAME = Column("name", Message("Name"), Text(40), headers="nombre|parámetro")
+SCOPE = Column("scope", Message("Scope"), Text(100), required=False, headers="ámbito|alcance")
+VALUE = Column("value", Message("Value"), Number(), headers="valor")
+FORMULA = Column(
+    "formula",
+    Message("Formula"),
+    Text(5 * formulas.LONGEST),
+    help=Message("Numbers, names such as AT or PEST[BTS], + - * / ^, brackets, min(a, b) and max(a, b)."),
+)
+VALID_FROM = Column(
+    "valid_from", Message("Valid from"), Day(), headers="vigente desde|válido desde|desde|inicio de vigencia"
+)
+TRAILING_COLUMNS = (
     Column(
         "valid_until",
         Message("Valid until"),
@@ -50,52 +63,60 @@ DATED_COLUMNS = (
 )
 
 
-def _content(row: DatedValue) -> dict[str, Any]:
-    return {"value": row.value, "valid_until": row.valid_until, "source": row.source, "standing": row.standing}
+def _content(value: Any, valid_until: Any, source: str, standing: str) -> dict[str, Any]:
+    return {"value": value, "valid_until": valid_until, "source": source, "standing": standing}
+
+
+def _content_of(row: DatedValue) -> dict[str, Any]:
+    return _content(row.value, row.valid_until, row.source, row.standing)
 
 
 class DatedKind(ImportKind):
     approval = Approval.ALWAYS
-    model: type[Parameter | Charge]
+    model: DatedModel
+    value_column = "value"
 
     @abstractmethod
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
         """The row's two key fields in standard form, or None if it has a fault."""
 
     def load(self, load: Load) -> None:
+        self.store(load, list(load.rows()))
+
+    def store(self, load: Load, rows: Sequence[Row]) -> None:
         batch = load.batch
         known = self.model.objects.as_of(load.revision).filter(utility=batch.utility, batch__regime=batch.regime)
         current = {(row.key[0], fold(row.key[1]), row.valid_from): row for row in known}
         seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
         fresh: list[Any] = []
-        for row in load.rows():
+        for row in rows:
             if row.get("valid_until") and row["valid_until"] < row["valid_from"]:
                 load.fail(row, "valid_until", Message("it ends before it starts."))
             elif key := self.identify(load, row):
-                new, place = self._build(batch, key, row), (key[0], fold(key[1]), row["valid_from"])
+                new, place = self._build(load, key, row), (key[0], fold(key[1]), row["valid_from"])
                 old = current.get(place)
                 if place in seen:
-                    if seen[place][1] != _content(new):
+                    if seen[place][1] != _content_of(new):
                         load.conflict(row, seen[place][0])
                 elif new.value is None and old is None:
                     load.fail(row, "withdraw", Message("the utility has no value of its own that starts on that day."))
-                elif load.compare(str(new), _content(old) if old else None, _content(new)):
+                elif load.compare(str(new), _content_of(old) if old else None, _content_of(new)):
                     fresh.append(new)
-                seen.setdefault(place, (row.number, _content(new)))
+                seen.setdefault(place, (row.number, _content_of(new)))
         self.model.objects.bulk_create(fresh, batch_size=2000)
 
-    def _build(self, batch: Batch, key: tuple[str, str], row: Row) -> DatedValue:
-        value: Any = None if row.get("withdraw") else row["value"]
+    def _build(self, load: Load, key: tuple[str, str], row: Row) -> DatedValue:
+        value: Any = None if row.get("withdraw") else row[self.value_column]
         return self.model(
             **dict(zip(self.model.key_fields, key, strict=True)),
-            batch=batch,
-            utility=batch.utility,
+            batch=load.batch,
+            utility=load.batch.utility,
             valid_from=row["valid_from"],
             valid_until=row.get("valid_until"),
             value=value,
             source=row.get("source") or "",
             standing=str(row.get("standing") or Standing.STATED),
-            file_row=row.number or None,
+            file_row=load.file_row(row),
         )
 
     def review(self, batch: Batch) -> list[dict[str, Any]]:
@@ -104,16 +125,15 @@ class DatedKind(ImportKind):
         without = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=revision)
         changes = []
         for row in self.model.objects.filter(batch=batch).order_by("pk"):
-            before = None
-            if old := without.at(*row.key, row.valid_from):
-                before = {
-                    "value": old.value,
-                    "valid_until": old.valid_until,
-                    "source": old.citation,
-                    "standing": old.standing,
-                }
-            changes.append(describe_change(str(row), before, _content(row), always=("value",)))
+            old = without.at(*row.key, row.valid_from)
+            before = (
+                _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
+            )
+            changes.append(describe_change(str(row), before, _content_of(row), always=("value",)))
         return changes
+
+    def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:
+        return None
 
 
 class Parameters(DatedKind):
@@ -124,28 +144,18 @@ class Parameters(DatedKind):
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         assert regime is not None
         catalogue = CATALOGUES[regime.code]
-        labels = {
-            spec.name: Message("%(label)s (%(unit)s)", label=spec.label, unit=spec.unit) if spec.unit else spec.label
-            for spec in catalogue.parameters
-        }
-        return (
-            Column("name", Message("Parameter"), Choice(tuple(labels), labels), headers="nombre|parámetro"),
-            Column(
-                "scope",
-                Message("Scope"),
-                Text(100),
-                required=False,
-                headers="ámbito|alcance",
-                help=catalogue.scope_help,
-            ),
-            *DATED_COLUMNS,
-        )
+        name = replace(NAME, label=Message("Parameter"), type=self.names(catalogue))
+        return name, replace(SCOPE, help=catalogue.scope_help), VALID_FROM, VALUE, *TRAILING_COLUMNS
+
+    def names(self, catalogue: Catalogue) -> Choice:
+        labels = {spec.name: spec.title for spec in catalogue.parameters}
+        return Choice(tuple(labels), labels)
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        spec, column = CATALOGUES[load.batch.regime][row["name"]], "scope"
+        catalogue, column = CATALOGUES[load.batch.regime], "name"
         try:
-            scope = spec.scope(row.get("scope") or "")
-            column = "value"
+            spec, column = catalogue[self.names(catalogue).parse(row["name"], None)], "scope"
+            scope, column = spec.scope(row.get("scope") or ""), "value"
             spec.limits.check(row["value"])
         except Refused as refusal:
             load.fail(row, column, refusal.messages[0])
@@ -164,18 +174,124 @@ class Charges(DatedKind):
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         assert regime is not None
         concepts = CATALOGUES[regime.code].charges
+        concept = Choice(tuple(concepts), concepts) if concepts else Text(40)
         return (
             Column("tariff", Message("Tariff"), regime.tariff_type(), headers="tarifa"),
-            Column(
-                "concept",
-                Message("Concept"),
-                Choice(tuple(concepts), concepts) if concepts else Text(40),
-                headers="concepto",
-            ),
-            *DATED_COLUMNS,
+            Column("concept", Message("Concept"), concept, headers="concepto"),
+            VALID_FROM,
+            VALUE,
+            *TRAILING_COLUMNS,
         )
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        if not CATALOGUES[load.batch.regime].charges:
+        catalogue, key = CATALOGUES[load.batch.regime], formulas.Name(row["concept"], row["tariff"])
+        if not catalogue.charges:
             load.warn(Message("This regime bills from parameters. Its price lists are kept for reference only."))
-        return row["concept"], row["tariff"]
+        if catalogue.priced and key not in catalogue.priced:
+            load.fail(
+                row,
+                "concept",
+                Message("tariff %(tariff)s has no charge «%(concept)s».", tariff=key.scope, concept=key.name),
+            )
+            return None
+        return key
+
+
+class Formulas(DatedKind):
+    name = "formulas"
+    title = Message("Formulas")
+    model = Formula
+    value_column = "formula"
+
+    def serves(self, regime: str) -> bool:
+        return bool(CATALOGUES[regime].formulas)
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        help = Message("A charge's concept, with its tariff as the scope; or any name that other formulas use.")
+        return replace(NAME, help=help), SCOPE, VALID_FROM, FORMULA, *TRAILING_COLUMNS
+
+    def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
+        catalogue, key = CATALOGUES[load.batch.regime], formulas.Name(row["name"], row.get("scope") or "")
+        if not re.fullmatch(formulas.NAME, key.name) or key.name in ("min", "max") or re.search(r"[\[\]{}]", key.scope):
+            load.fail(row, "name", Message("a name is a letter, then letters, digits and underscores."))
+        elif any(spec.name == key.name for spec in catalogue.parameters):
+            load.fail(row, "name", Message("«%(name)s» is a parameter. Give it a value, not a formula.", name=key.name))
+        elif key.name in catalogue.charges and key not in catalogue.priced:
+            load.fail(
+                row,
+                "name",
+                Message("tariff %(tariff)s has no charge «%(concept)s».", tariff=key.scope, concept=key.name),
+            )
+        else:
+            try:
+                formulas.parse(row["formula"])
+                return key
+            except Refused as refusal:
+                load.fail(row, "formula", refusal.messages[0])
+        return None
+
+    def store(self, load: Load, rows: Sequence[Row]) -> None:
+        super().store(load, rows)
+        if load.faults or not rows:
+            return
+        on = pliegos(load.utility, load.revision, draft=load.batch)
+        # A formula must also be sound beside those that start after it.
+        days = set(Formula.objects.filter(utility=load.utility).values_list("valid_from", flat=True))
+        for row in rows:
+            key = formulas.Name(row["name"], row.get("scope") or "")
+            try:
+                for day in sorted(day for day in days if day >= row["valid_from"]):
+                    roots = on(day).definitions if row.get("withdraw") else [key]
+                    for used in on(day).reach(*(root for root in roots if root in on(day).definitions)):
+                        if used not in on(day).definitions:
+                            CATALOGUES[load.batch.regime].require_parameter(used)
+            except Refused as refusal:
+                load.fail(row, "formula", refusal.messages[0])
+
+    def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:
+        found = CATALOGUES[batch.regime].formulas.get(formulas.Name(*row.key))
+        return _content(found.text, None, found.clause, Standing.STATED.value) if found else None
+
+
+class WholePliego(ImportKind):
+    """One batch, so that a version's parameters, formulas and published prices are approved together."""
+
+    name = "pliego"
+    title = Message("Pliego")
+    approval = Approval.ALWAYS
+    parts: dict[str, DatedKind] = {"parameter": Parameters(), "formula": Formulas(), "charge": Charges()}
+
+    def serves(self, regime: str) -> bool:
+        return bool(CATALOGUES[regime].formulas)
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        labels = {
+            "parameter": Message("Parameter"),
+            "formula": Message("Formula"),
+            "charge": Message("Published price"),
+        }
+        part = Choice(tuple(self.parts), labels, {"parametro": "parameter", "cargo": "charge"})
+        values = replace(VALUE, required=False), replace(FORMULA, required=False)
+        name = replace(NAME, help=Message("For a published price, its concept, with its tariff as the scope."))
+        return (
+            Column("part", Message("Part"), part, headers="parte"),
+            name,
+            SCOPE,
+            VALID_FROM,
+            *values,
+            *TRAILING_COLUMNS,
+        )
+
+    def load(self, load: Load) -> None:
+        by_part: dict[str, list[Row]] = {part: [] for part in self.parts}
+        for row in load.rows():
+            if row.get(column := self.parts[row["part"]].value_column) is None:
+                load.fail(row, column, Message("a value is required."))
+            else:
+                row.update(concept=row["name"], tariff=row.get("scope") or "")
+                by_part[row["part"]].append(row)
+        for part, rows in by_part.items():
+            self.parts[part].store(load, rows)
+
+    def review(self, batch: Batch) -> list[dict[str, Any]]:
+        return [change for kind in self.parts.values() for change in kind.review(batch)]

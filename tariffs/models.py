@@ -57,6 +57,20 @@ class Parameter(DatedValue):
         verbose_name_plural = _("parameters")
 
 
+class Formula(DatedValue):
+    """A utility's own formula for a charge, in place of the regime's, or for a name that other formulas use."""
+
+    name = models.CharField(_("name"), max_length=40)
+    applies_to = models.CharField(_("scope"), max_length=100, blank=True)
+    value = models.TextField(_("formula"), null=True)  # type: ignore[assignment]  # noqa: DJ001
+
+    key_fields = ("name", "applies_to")
+
+    class Meta(DatedValue.Meta):
+        verbose_name = _("formula")
+        verbose_name_plural = _("formulas")
+
+
 class Charge(DatedValue):
     """One price of a published price list."""
 
@@ -68,3 +82,6 @@ class Charge(DatedValue):
     class Meta(DatedValue.Meta):
         verbose_name = _("published price")
         verbose_name_plural = _("price lists")
+
+
+DatedModel = type[Parameter | Formula | Charge]

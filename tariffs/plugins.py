@@ -1,19 +1,33 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.urls import reverse
+
 from core.backoffice.navigation import DATA, LINKS, Link
 from core.exports import Export, Selection, register_exports
-from core.imports.kinds import register_kinds
+from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, register_kinds
 from core.imports.revisions import latest_revision
 from core.messages import Message
+from core.models import Batch
 from tariffs import books
-from tariffs.imports import Charges, Parameters
+from tariffs.catalogue import CATALOGUES
+from tariffs.imports import Charges, DatedKind, Formulas, Parameters, WholePliego
 
 
 def charges_in_force(selection: Selection) -> Iterator[tuple[Any, ...]]:
-    book = books.price_list(selection.utility, latest_revision())
-    for concept, tariff, found in book.in_force(selection.day or selection.period or selection.utility.today()):
-        yield tariff, concept, found.value, None, found.value, found.valid_from, found.citation
+    day = selection.day or selection.period or selection.utility.today()
+    pliego = books.pliegos(selection.utility, latest_revision())(day)
+    listed = [(concept, tariff) for concept, tariff, _ in pliego.published.in_force(day)]
+    for concept, tariff in dict.fromkeys([*CATALOGUES[selection.utility.regime].priced, *listed]):
+        price = pliego.price(concept, tariff)
+        if found := price.published:
+            yield tariff, concept, price.value, price.derived, found.value, found.valid_from, found.citation
+        elif price.derived is not None:
+            yield tariff, concept, price.value, price.derived, None, None, pliego.definitions[price.name].clause
+
+
+def has_formulas(regime: str) -> bool:
+    return bool(CATALOGUES[regime].formulas)
 
 
 def parameters_in_force(selection: Selection) -> Iterator[tuple[Any, ...]]:
@@ -22,7 +36,17 @@ def parameters_in_force(selection: Selection) -> Iterator[tuple[Any, ...]]:
         yield name, scope, found.valid_from, found.value, found.valid_until, found.citation, found.standing
 
 
-register_kinds(Parameters(), Charges())
+def effect_of(batch: Batch) -> Iterator[tuple[Message, str]]:
+    is_tariff = isinstance(IMPORT_KINDS[batch.kind], DatedKind | WholePliego)
+    if is_tariff and batch.utility and has_formulas(batch.regime) and batch.status != Batch.Status.REJECTED:
+        yield (
+            Message("See its effect on the charges"),
+            f"{reverse('tariffs:compare', args=[batch.utility.code])}?batch={batch.pk}",
+        )
+
+
+BATCH_LINKS.append(effect_of)
+register_kinds(Parameters(), Charges(), Formulas(), WholePliego())
 register_exports(
     Export(
         name="parameters",
@@ -38,6 +62,8 @@ register_exports(
     ),
 )
 LINKS += [
+    Link(DATA, Message("Pliegos"), "description", "tariffs:pliegos", serves=has_formulas),
+    Link(DATA, Message("Formulas"), "function", "admin:tariffs_formula_changelist", serves=has_formulas),
     Link(DATA, Message("Parameters"), "tune", "admin:tariffs_parameter_changelist"),
     Link(DATA, Message("Price lists"), "sell", "admin:tariffs_charge_changelist"),
 ]

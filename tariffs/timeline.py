@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
+from core.messages import Message
 from core.periods import DAY
 from core.provenance import Sourced
 from core.text import fold
@@ -45,6 +46,13 @@ class ValueBook:
         """The last value to have started by that day, even if it has expired."""
         found = [each for own in (True, False) if (each := self._started(name, scope, own, day))]
         return max(found, key=lambda each: each.valid_from or date.min, default=None)
+
+    def absence(self, name: str, scope: str, day: date) -> Message:
+        """Why no value is in force that day."""
+        last, named = self.latest(name, scope, day), f"{name} ({scope})" if scope else name
+        if last and last.valid_until:
+            return Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
+        return Message("The parameter %(name)s has no value on %(day)s.", name=named, day=day)
 
     def in_force(self, day: date) -> Iterator[tuple[str, str, Sourced]]:
         for (name, _), scope in sorted(self._spelling.items()):

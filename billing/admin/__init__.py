@@ -1,3 +1,3 @@
-from billing.admin import documents, holds, runs
+from billing.admin import documents, findings, holds, runs
 
-__all__ = ["documents", "holds", "runs"]
+__all__ = ["documents", "findings", "holds", "runs"]

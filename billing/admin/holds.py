@@ -48,7 +48,10 @@ class HoldAdmin(ScopedAdmin):
 
     @admin.display(description=_("cause and cure"))
     def cause_and_cure(self, hold: Hold) -> str:
-        return render_to_string("billing/problems.html", {"problems": hold.problems, "style": hold.utility.style})
+        return render_to_string(
+            "billing/problems.html",
+            {"problems": hold.problems, "style": hold.utility.style, "hold": hold, "period": month_name(hold.period)},
+        )
 
     @admin.display(description=_("status"))
     def state(self, hold: Hold) -> str:

@@ -32,6 +32,7 @@ class RunForm(forms.Form):
         choices=[
             (Run.Kind.BILL, _("Bill a period")),
             (Run.Kind.REBILL, _("Rebill on today's data, issuing notes")),
+            (Run.Kind.VALIDATE, _("Validate a period's meter data before billing it")),
             (Run.Kind.VERIFY, _("Verify the books and replay every document")),
         ],
     )
@@ -50,7 +51,7 @@ class RunForm(forms.Form):
         data["issue_date"] = data["issue_date"] or today
         if data["kind"] == Run.Kind.VERIFY:
             data["period"] = None
-        if data["kind"] == Run.Kind.BILL and not data["period"]:
+        if data["kind"] in (Run.Kind.BILL, Run.Kind.VALIDATE) and not data["period"]:
             self.add_error("period", _("Choose the period to bill."))
         if data["issue_date"] > today:
             self.add_error("issue_date", _("This date cannot be in the future."))
@@ -90,7 +91,7 @@ class RunAdmin(ScopedAdmin):
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         form = RunForm(request.POST or None, user=request.user, initial=request.GET.dict())
         if form.is_valid():
-            is_preview = form.cleaned_data["kind"] != Run.Kind.VERIFY
+            is_preview = form.cleaned_data["kind"] in (Run.Kind.BILL, Run.Kind.REBILL)
             return self._start(
                 request, runs.plan(**form.cleaned_data, is_preview=is_preview, author=signed_in(request))
             )

@@ -120,6 +120,31 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Finding",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("period", models.DateField(verbose_name="period")),
+                ("problems", models.JSONField()),
+                ("holds", models.BooleanField(verbose_name="holds the bill")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, to="customers.contract", verbose_name="contract"
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, to="core.utility", verbose_name="utility"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "finding",
+                "verbose_name_plural": "validation queue",
+            },
+        ),
+        migrations.CreateModel(
             name="HistoricalSeries",
             fields=[
                 ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
@@ -220,7 +245,12 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("bill", "Billing"), ("rebill", "Rebilling"), ("verify", "Verification")],
+                        choices=[
+                            ("bill", "Billing"),
+                            ("rebill", "Rebilling"),
+                            ("validate", "Validation"),
+                            ("verify", "Verification"),
+                        ],
                         max_length=10,
                         verbose_name="kind",
                     ),
@@ -266,17 +296,22 @@ class Migration(migrations.Migration):
             name="Hold",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("period", models.DateField(verbose_name="period")),
+                ("problems", models.JSONField()),
                 (
                     "stage",
                     models.CharField(
-                        choices=[("bill", "Billing"), ("rebill", "Rebilling"), ("verify", "Verification")],
+                        choices=[
+                            ("bill", "Billing"),
+                            ("rebill", "Rebilling"),
+                            ("validate", "Validation"),
+                            ("verify", "Verification"),
+                        ],
                         max_length=10,
                         verbose_name="stage",
                     ),
                 ),
-                ("period", models.DateField(verbose_name="period")),
                 ("period_key", models.DateField()),
-                ("problems", models.JSONField()),
                 ("opened_at", models.DateTimeField(auto_now_add=True, verbose_name="opened")),
                 (
                     "contract",

@@ -1,5 +1,5 @@
 from billing.models.documents import Document, DocumentLine, Series
 from billing.models.ledger import LedgerEntry
-from billing.models.runs import Chunk, Hold, Run
+from billing.models.runs import Chunk, Finding, Hold, Run
 
-__all__ = ["Chunk", "Document", "DocumentLine", "Hold", "LedgerEntry", "Run", "Series"]
+__all__ = ["Chunk", "Document", "DocumentLine", "Finding", "Hold", "LedgerEntry", "Run", "Series"]

@@ -14,6 +14,7 @@ class Run(models.Model):
     class Kind(models.TextChoices):
         BILL = "bill", _("Billing")
         REBILL = "rebill", _("Rebilling")
+        VALIDATE = "validate", _("Validation")
         VERIFY = "verify", _("Verification")
 
     class Status(models.TextChoices):
@@ -60,28 +61,18 @@ class Chunk(models.Model):
         return f"{self.first_id}–{self.last_id}"
 
 
-class Hold(models.Model):
-    """An exception: a bill that could not be rated, with its causes and cures. It closes when the bill is."""
+class Troubled(models.Model):
+    """A contract's period, and a list of `billing.rating.Problem`."""
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
     contract = models.ForeignKey("customers.Contract", models.PROTECT, verbose_name=_("contract"))
-    stage = models.CharField(_("stage"), max_length=10, choices=Run.Kind)
     period = models.DateField(_("period"))
-    period_key = models.DateField()
     problems = models.JSONField()
-    opened_at = models.DateTimeField(_("opened"), auto_now_add=True)
-    closed_by = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+", verbose_name=_("closed by"))
 
     scope = Scope()
 
     class Meta:
-        verbose_name = _("exception")
-        verbose_name_plural = _("exceptions")
-        constraints = [
-            models.UniqueConstraint(
-                fields=["contract", "stage", "period_key"], condition=Q(closed_by=None), name="one_open_hold_a_bill"
-            )
-        ]
+        abstract = True
 
     def __str__(self) -> str:
         return f"{self.contract} · {month_name(self.period)}"
@@ -93,3 +84,31 @@ class Hold(models.Model):
     @property
     def cure(self) -> str:
         return " ".join(dict.fromkeys(say(problem["cure"]) for problem in self.problems))
+
+
+class Finding(Troubled):
+    """A row of the validation queue. It is worked out from meter data, and goes once that is mended or billed."""
+
+    holds = models.BooleanField(_("holds the bill"))
+
+    class Meta:
+        verbose_name = _("finding")
+        verbose_name_plural = _("validation queue")
+
+
+class Hold(Troubled):
+    """An exception: a bill that could not be rated, with its causes and cures. It closes when the bill is."""
+
+    stage = models.CharField(_("stage"), max_length=10, choices=Run.Kind)
+    period_key = models.DateField()
+    opened_at = models.DateTimeField(_("opened"), auto_now_add=True)
+    closed_by = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+", verbose_name=_("closed by"))
+
+    class Meta:
+        verbose_name = _("exception")
+        verbose_name_plural = _("exceptions")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract", "stage", "period_key"], condition=Q(closed_by=None), name="one_open_hold_a_bill"
+            )
+        ]

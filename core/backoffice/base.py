@@ -19,6 +19,7 @@ from unfold.decorators import action
 
 from core.access import has_role, utilities_of, visible
 from core.backoffice.exporting import ListExport
+from core.files.columns import as_text
 from core.imports.kinds import IMPORT_KINDS
 from core.roles import STAFF, Role
 
@@ -151,5 +152,5 @@ def import_url(kind: str) -> str:
 
 
 def entry_url(kind: str, **initial: Any) -> str:
-    query = urlencode({name: value for name, value in initial.items() if value not in (None, "")})
+    query = urlencode({name: as_text(value) for name, value in initial.items() if value not in (None, "")})
     return f"{reverse('admin:core_batch_enter', args=[kind])}?{query}".rstrip("?")

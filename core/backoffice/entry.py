@@ -23,7 +23,7 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
         raise Http404
     title, utility = say(kind.title), None
     if not kind.restricted:
-        own = [each for each in utilities_of(request.user, STAFF) if kind.regime in ("", each.regime)]
+        own = [each for each in utilities_of(request.user, STAFF) if kind.serves(each.regime)]
         chosen = [each for each in own if request.GET.get("utility", each.code) == each.code]
         if len(chosen) != 1:
             return page(request, "core/choose_utility.html", title, utilities=own)
@@ -31,13 +31,13 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
         title = f"{title} · {utility.code}"
     importer = Importer(kind=kind, channel=Batch.Channel.BROWSER, utility=utility, author=signed_in(request))
     form = forms.Form(request.POST if request.method == "POST" else None, initial=request.GET.dict())
-    form.fields.update(column_fields(kind.columns(importer.regime)))
+    form.fields.update(column_fields([column for column in kind.columns(importer.regime) if column.typed]))
     # The page that links here says which columns identify the record, and which optional one it is about.
     for column, field in form.fields.items():
         field.disabled = column in request.GET.get("locked", "").split(",")
         field.required |= column == request.GET.get("needs")
     form.fields["comment"] = forms.CharField(
-        label=_("Reason for the change"), required=False, max_length=200, widget=UnfoldAdminTextInputWidget
+        label=_("Reason for the change"), required=kind.needs_reason, max_length=200, widget=UnfoldAdminTextInputWidget
     )
     if form.is_valid():
         comment = form.cleaned_data.pop("comment")
@@ -47,10 +47,15 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
             for fault in refusal.faults:
                 form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause))
         else:
-            if batch.status == Batch.Status.DRAFT:
-                messages.warning(request, _("Saved as a draft. A manager other than you must approve it."))
-            else:
-                messages.success(request, _("Saved.") if batch.added or batch.changed else _("Nothing changed."))
-            return redirect("admin:core_batch_change", batch.pk)
+            return announce(request, batch)
     hint = _("This is a draft until a second person approves it.") if kind.approval is Approval.ALWAYS else ""
     return page(request, "core/form.html", title, form=form, submit=_("Save"), hint=hint)
+
+
+def announce(request: HttpRequest, batch: Batch) -> HttpResponse:
+    """Says what became of a typed change, and goes to its page."""
+    if batch.status == Batch.Status.DRAFT:
+        messages.warning(request, _("Saved as a draft. A manager other than you must approve it."))
+    else:
+        messages.success(request, _("Saved.") if batch.added or batch.changed else _("Nothing changed."))
+    return redirect("admin:core_batch_change", batch.pk)

@@ -1,6 +1,6 @@
 """Form parts in the admin's style."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
@@ -11,6 +11,7 @@ from core.access import Visitor, utilities_of
 from core.files import columns
 from core.messages import Refused
 from core.periods import parse_month
+from core.regimes import REGIMES
 from core.roles import STAFF
 from core.wording import say
 
@@ -19,10 +20,10 @@ def date_widget(kind: str = "date") -> forms.Widget:
     return widgets.UnfoldAdminTextInputWidget(attrs={"type": kind})
 
 
-def utility_field(user: Visitor, *, regime: str = "", **kwargs: Any) -> forms.Field:
+def utility_field(user: Visitor, *, serves: Callable[[str], bool] = bool, **kwargs: Any) -> forms.Field:
     own = utilities_of(user, STAFF)
     return forms.ModelChoiceField(
-        own.filter(regime=regime) if regime else own,
+        own.filter(regime__in=filter(serves, REGIMES)),
         label=_("Utility"),
         empty_label=None,
         widget=widgets.UnfoldAdminSelectWidget,

@@ -1,5 +1,6 @@
 """The sidebar. Apps and regimes add their links from their `plugins` module."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,12 +27,14 @@ class Link:
     route: str
     # With no roles, only the installation's administrators see it.
     roles: frozenset[Role] = STAFF
-    regime: str = ""
+    # Whether it is of use under a regime. None for a link that always is.
+    serves: Callable[[str], bool] | None = None
 
 
 TOP = Section(0, None)
 BILLING = Section(10, Message("Billing"))
 CUSTOMERS = Section(20, Message("Customers"))
+METERING = Section(25, Message("Metering"))
 DATA = Section(30, Message("Tariffs and data"))
 ORGANISATION = Section(90, Message("Organisation"))
 
@@ -39,9 +42,11 @@ LINKS: list[Link] = []
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
-    regimes = {"", *utilities_of(request.user, STAFF).values_list("regime", flat=True)}
+    regimes = set(utilities_of(request.user, STAFF).values_list("regime", flat=True))
     links = {
-        link: reverse(link.route) for link in LINKS if link.regime in regimes and has_role(request.user, link.roles)
+        link: reverse(link.route)
+        for link in LINKS
+        if has_role(request.user, link.roles) and (link.serves is None or any(map(link.serves, regimes)))
     }
     current = max((url for url in links.values() if request.path.startswith(url)), key=len, default="")
     if current == reverse("admin:index") != request.path:
@@ -49,6 +54,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     return [
         {
             "title": say(section.title or ""),
+            "collapsible": section.order > CUSTOMERS.order,
             "items": [
                 {"title": say(link.title), "icon": link.icon, "link": url, "active": url == current}
                 for link, url in links.items()

@@ -39,7 +39,7 @@ def kinds_for(user: Visitor) -> dict[str, ImportKind]:
     return {
         name: kind
         for name, kind in IMPORT_KINDS.items()
-        if (has_role(user, frozenset()) if kind.restricted else regimes and kind.regime in {"", *regimes})
+        if (has_role(user, frozenset()) if kind.restricted else any(map(kind.serves, regimes)))
     }
 
 
@@ -80,7 +80,7 @@ def _choices(user: Visitor, kind: ImportKind) -> dict[str, forms.Field]:
     """What the upload form asks, and the confirmation form carries along."""
     marks = [("", _("Decide from the file")), (".", _("Point: 1,234.56")), (",", _("Comma: 1.234,56"))]
     return {
-        **({} if kind.restricted else {"utility": utility_field(user, regime=kind.regime)}),
+        **({} if kind.restricted else {"utility": utility_field(user, serves=kind.serves)}),
         **column_fields(kind.options),
         "decimal": forms.ChoiceField(
             label=_("Decimal mark"), choices=marks, required=False, widget=widgets.UnfoldAdminSelectWidget
@@ -177,9 +177,7 @@ class Uploads(ImportMixin):
             return page(request, "core/import_kinds.html", _("Import"), kinds=kinds)
         response = super().import_action(request, **kwargs)
         own = utilities_of(request.user, STAFF).values_list("regime", flat=True)
-        regimes = (
-            [None] if kind.restricted else [REGIMES[code] for code in sorted(set(own)) if kind.regime in ("", code)]
-        )
+        regimes = [None] if kind.restricted else [REGIMES[code] for code in sorted(set(own)) if kind.serves(code)]
         response.context_data |= {
             "kind": kind,
             "opts": None,

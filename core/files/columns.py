@@ -156,6 +156,8 @@ class Column:
     # Other headers for it, separated by `|`. Case, accents, spaces and punctuation do not count.
     headers: str = ""
     help: Message | None = None
+    # Whether the form for typing one row shows it.
+    typed: bool = True
 
     @functools.cached_property
     def keys(self) -> frozenset[str]:

@@ -111,11 +111,11 @@ def open_table(content: bytes, columns: Sequence[Column], *, mark: str | None = 
     return table
 
 
-def typed_table(values: Mapping[str, str], columns: Sequence[Column], *, mark: str) -> Table:
-    """What someone typed into a form, as a table of one row, so that it meets the same checks as a file."""
-    present = [column for column in columns if column.name in values]
+def typed_table(records: Sequence[Mapping[str, str]], columns: Sequence[Column], *, mark: str) -> Table:
+    """What someone typed into a form, as a table, so that it meets the same checks as a file."""
+    present = [column for column in columns if any(column.name in record for record in records)]
     header = [column.name for column in present]
-    grid = Grid(lambda: iter([(0, [values[name] for name in header])]))
+    grid = Grid(lambda: enumerate(([record.get(name, "") for name in header] for record in records), 1))
     return Table(grid, 0, header, dict(enumerate(present)), mark=mark)
 
 

@@ -1,7 +1,7 @@
 """What an import kind is, and what it works with while it loads."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, TypeVar
@@ -44,6 +44,10 @@ class Load:
 
     def rows(self) -> Iterator[Row]:
         return self.table.rows(self.faults)
+
+    def file_row(self, row: Row) -> int | None:
+        """The row's number, unless it was typed into a form."""
+        return row.number if self.batch.sha256 else None
 
     def distinct(self, key: Callable[[Row], K]) -> dict[K, Row]:
         """The rows by key. A row repeated exactly counts once; one repeated with other values is a fault."""
@@ -104,6 +108,8 @@ class ImportKind(ABC):
     restricted = False
     # A third party's layout has columns that we do not need; in our own, an unknown one may be a misspelling.
     foreign_layout = False
+    # A row typed into a form must come with the reason for it.
+    needs_reason = False
     # Facts about a whole file that it may not state itself.
     options: Sequence[Column] = ()
 
@@ -113,6 +119,9 @@ class ImportKind(ABC):
     @abstractmethod
     def load(self, load: Load) -> None:
         """Check the rows and write them under `load.batch`."""
+
+    def serves(self, regime: str) -> bool:
+        return self.regime in ("", regime)
 
     def settle_options(self, *, table: Table, file_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """The options in effect for this file. The same bytes with other options are another file."""
@@ -124,6 +133,8 @@ class ImportKind(ABC):
 
 
 IMPORT_KINDS = Registry[ImportKind]()
+# Each gives the pages, by title and address, that help to judge a batch.
+BATCH_LINKS: list[Callable[[Batch], Iterable[tuple[Message, str]]]] = []
 
 
 def register_kinds(*kinds: ImportKind) -> None:

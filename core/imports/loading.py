@@ -30,6 +30,8 @@ class Faulty(Refused):
 
 
 def _placed(file: str, fault: Fault, table: Table | None) -> Message:
+    if not file:
+        return fault.cause
     if not fault.row:
         return Message("%(file)s: %(cause)s", file=file, cause=fault.cause)
     if not fault.column or table is None:
@@ -67,7 +69,7 @@ class Importer:
         if self.utility is None and self.kind.needs_utility and not self.regime_code:
             raise Refused(Message("Name the utility that the %(kind)s file belongs to.", kind=self.kind.name))
         if self.utility:
-            require_regime(self.kind.regime, what=self.kind.name, utility=self.utility)
+            require_regime(self.kind.serves(self.utility.regime), what=self.kind.name, utility=self.utility)
 
     @property
     def regime(self) -> Regime | None:
@@ -92,8 +94,8 @@ class Importer:
             self._close(batch)
         return Outcome(batch)
 
-    def load_entry(self, values: Mapping[str, str], *, comment: str = "") -> Outcome:
-        table = typed_table(values, self.kind.columns(self.regime), mark=".")
+    def load_entry(self, *records: Mapping[str, str], comment: str = "") -> Outcome:
+        table = typed_table(records, self.kind.columns(self.regime), mark=".")
         with transaction.atomic():
             self._wait_for_turn()
             batch = self._new_batch(comment=comment)
@@ -135,7 +137,9 @@ class Importer:
 
     def _close(self, batch: Batch) -> None:
         at_stake = {Approval.ALWAYS: batch.added + batch.changed, Approval.IF_IT_OVERRIDES: batch.changed}
-        waits = self.channel == Batch.Channel.BROWSER and at_stake.get(self.kind.approval, 0) > 0
+        waits = (
+            self.channel in (Batch.Channel.BROWSER, Batch.Channel.COMPUTED) and at_stake.get(self.kind.approval, 0) > 0
+        )
         batch.status = Batch.Status.DRAFT if waits else Batch.Status.IN_FORCE
         if self.dry_run:
             transaction.set_rollback(True)

@@ -371,6 +371,7 @@ class Migration(migrations.Migration):
                             ("command", "Command line"),
                             ("browser", "Browser"),
                             ("shipped", "Shipped with Pliego"),
+                            ("computed", "Computed by Pliego"),
                             ("service", "Web service"),
                         ],
                         max_length=10,

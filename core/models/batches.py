@@ -27,6 +27,7 @@ class Batch(models.Model):
         COMMAND = "command", _("Command line")
         BROWSER = "browser", _("Browser")
         SHIPPED = "shipped", _("Shipped with Pliego")
+        COMPUTED = "computed", _("Computed by Pliego")
         SERVICE = "service", _("Web service")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, null=True, verbose_name=_("utility"))

@@ -10,6 +10,7 @@ from django.utils.formats import date_format
 
 from core import wording
 from core.figures import NumberStyle
+from core.money import rounded
 
 register = template.Library()
 
@@ -30,6 +31,14 @@ def figure(value: Any, style: NumberStyle | None = None) -> str:
     if isinstance(value, Decimal | Fraction | int):
         return (style or NumberStyle()).number(value)
     return date_format(value) if isinstance(value, date) else say(value, style)
+
+
+@register.filter
+def brief(value: Any, style: NumberStyle) -> str:
+    """As `figure`, for a table: a long number shows six decimals, or nine if it is under one, and an ellipsis."""
+    if isinstance(value, Decimal | Fraction) and value != rounded(value, places := 9 if abs(value) < 1 else 6):
+        return f"{style.number(value, places)}…"
+    return figure(value, style)
 
 
 @register.filter

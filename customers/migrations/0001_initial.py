@@ -1,4 +1,8 @@
+import django.contrib.postgres.fields
+import django.core.validators
 import django.db.models.deletion
+import pgtrigger.compiler
+import pgtrigger.migrations
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -15,6 +19,62 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Contract",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(max_length=40, verbose_name="contract")),
+                ("start_date", models.DateField(verbose_name="start")),
+                ("end_date", models.DateField(blank=True, null=True, verbose_name="last day")),
+                ("address", models.CharField(blank=True, max_length=300, verbose_name="supply address")),
+                ("attributes", models.JSONField(blank=True, default=dict, verbose_name="regime's data")),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "contract",
+                "verbose_name_plural": "contracts",
+            },
+        ),
+        migrations.CreateModel(
+            name="Acceptance",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("end_date", models.DateField(verbose_name="closing date")),
+                ("quantity", core.models.fields.ExactField(verbose_name="use")),
+                ("reason", models.CharField(max_length=200, verbose_name="reason")),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.batch",
+                        verbose_name="import or change",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="customers.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "accepted use",
+                "verbose_name_plural": "accepted uses",
+                "abstract": False,
+            },
+        ),
         migrations.CreateModel(
             name="Customer",
             fields=[
@@ -36,96 +96,15 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "customers",
             },
         ),
-        migrations.CreateModel(
-            name="Contract",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("code", models.CharField(max_length=40, verbose_name="contract")),
-                ("start_date", models.DateField(verbose_name="start")),
-                ("end_date", models.DateField(blank=True, null=True, verbose_name="last day")),
-                ("address", models.CharField(blank=True, max_length=300, verbose_name="supply address")),
-                ("attributes", models.JSONField(blank=True, default=dict, verbose_name="regime's data")),
-                (
-                    "utility",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="core.utility",
-                        verbose_name="utility",
-                    ),
-                ),
-                (
-                    "customer",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="contracts",
-                        to="customers.customer",
-                        verbose_name="customer",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "contract",
-                "verbose_name_plural": "contracts",
-            },
-        ),
-        migrations.CreateModel(
-            name="HistoricalContract",
-            fields=[
-                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
-                ("code", models.CharField(max_length=40, verbose_name="contract")),
-                ("start_date", models.DateField(verbose_name="start")),
-                ("end_date", models.DateField(blank=True, null=True, verbose_name="last day")),
-                ("address", models.CharField(blank=True, max_length=300, verbose_name="supply address")),
-                ("attributes", models.JSONField(blank=True, default=dict, verbose_name="regime's data")),
-                ("history_id", models.AutoField(primary_key=True, serialize=False)),
-                ("history_date", models.DateTimeField(db_index=True)),
-                ("history_change_reason", models.CharField(max_length=100, null=True)),
-                (
-                    "history_type",
-                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
-                ),
-                (
-                    "customer",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="customers.customer",
-                        verbose_name="customer",
-                    ),
-                ),
-                (
-                    "history_user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "utility",
-                    models.ForeignKey(
-                        blank=True,
-                        db_constraint=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="core.utility",
-                        verbose_name="utility",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "historical contract",
-                "verbose_name_plural": "historical contracts",
-                "ordering": ("-history_date", "-history_id"),
-                "get_latest_by": ("history_date", "history_id"),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
+        migrations.AddField(
+            model_name="contract",
+            name="customer",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="contracts",
+                to="customers.customer",
+                verbose_name="customer",
+            ),
         ),
         migrations.CreateModel(
             name="HistoricalCustomer",
@@ -168,6 +147,67 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "historical customer",
                 "verbose_name_plural": "historical customers",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalMeter",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("serial", models.CharField(max_length=40, verbose_name="meter")),
+                ("digits", models.PositiveSmallIntegerField(null=True, verbose_name="digits")),
+                ("multiplier", core.models.fields.ExactField(default=1, verbose_name="multiplier")),
+                ("seals", models.CharField(blank=True, max_length=200, verbose_name="seals")),
+                ("sealed_by", models.CharField(blank=True, max_length=200, verbose_name="sealed by")),
+                ("installed_date", models.DateField(null=True, verbose_name="installed")),
+                ("removed_date", models.DateField(null=True, verbose_name="removed")),
+                ("closes_period", models.BooleanField(default=False, verbose_name="its installation closed a period")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="customers.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical meter",
+                "verbose_name_plural": "historical meters",
                 "ordering": ("-history_date", "-history_id"),
                 "get_latest_by": ("history_date", "history_id"),
             },
@@ -227,6 +267,60 @@ class Migration(migrations.Migration):
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
+            name="HistoricalReadingCycle",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("code", models.CharField(max_length=40, verbose_name="code")),
+                ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
+                (
+                    "day",
+                    models.PositiveSmallIntegerField(
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(31),
+                        ],
+                        verbose_name="day of the month",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical reading cycle",
+                "verbose_name_plural": "historical reading cycles",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
             name="HistoricalTerms",
             fields=[
                 ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
@@ -234,6 +328,7 @@ class Migration(migrations.Migration):
                 ("tariff", models.CharField(max_length=40, verbose_name="tariff")),
                 ("contracted_kw", core.models.fields.ExactField(blank=True, null=True, verbose_name="contracted kW")),
                 ("cycle", models.CharField(default="monthly", max_length=12, verbose_name="cycle")),
+                ("metering", models.CharField(blank=True, max_length=12, verbose_name="metering")),
                 ("attributes", models.JSONField(blank=True, default=dict, verbose_name="regime's data")),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField(db_index=True)),
@@ -273,6 +368,90 @@ class Migration(migrations.Migration):
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
+            name="Meter",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("serial", models.CharField(max_length=40, verbose_name="meter")),
+                ("digits", models.PositiveSmallIntegerField(null=True, verbose_name="digits")),
+                ("multiplier", core.models.fields.ExactField(default=1, verbose_name="multiplier")),
+                ("seals", models.CharField(blank=True, max_length=200, verbose_name="seals")),
+                ("sealed_by", models.CharField(blank=True, max_length=200, verbose_name="sealed by")),
+                ("installed_date", models.DateField(null=True, verbose_name="installed")),
+                ("removed_date", models.DateField(null=True, verbose_name="removed")),
+                ("closes_period", models.BooleanField(default=False, verbose_name="its installation closed a period")),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="meters",
+                        to="customers.contract",
+                        verbose_name="contract",
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "meter",
+                "verbose_name_plural": "meters",
+            },
+        ),
+        migrations.CreateModel(
+            name="IntervalDay",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(verbose_name="date")),
+                (
+                    "kwh",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=core.models.fields.ExactField(null=True), size=None
+                    ),
+                ),
+                (
+                    "kvarh",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=core.models.fields.ExactField(null=True), size=None
+                    ),
+                ),
+                (
+                    "estimated",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.PositiveSmallIntegerField(), size=None),
+                ),
+                ("total", core.models.fields.ExactField(verbose_name="kWh")),
+                ("gaps", models.PositiveSmallIntegerField(verbose_name="gaps")),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.batch",
+                        verbose_name="import or change",
+                    ),
+                ),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="customers.meter",
+                        verbose_name="meter",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "day of intervals",
+                "verbose_name_plural": "intervals",
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="PortalAccess",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -301,6 +480,152 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Reading",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField(verbose_name="date")),
+                ("register", models.CharField(max_length=16, verbose_name="register")),
+                ("value", core.models.fields.ExactField(null=True, verbose_name="value")),
+                ("is_estimate", models.BooleanField(default=False, verbose_name="estimated")),
+                ("reason", models.CharField(blank=True, max_length=200, verbose_name="reason")),
+                ("file_row", models.PositiveIntegerField(null=True, verbose_name="row in the file")),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.batch",
+                        verbose_name="import or change",
+                    ),
+                ),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="customers.meter",
+                        verbose_name="meter",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "reading",
+                "verbose_name_plural": "readings",
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="ReadingCycle",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(max_length=40, verbose_name="code")),
+                ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
+                (
+                    "day",
+                    models.PositiveSmallIntegerField(
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(31),
+                        ],
+                        verbose_name="day of the month",
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, to="core.utility", verbose_name="utility"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "reading cycle",
+                "verbose_name_plural": "reading cycles",
+            },
+        ),
+        migrations.CreateModel(
+            name="HistoricalContract",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("code", models.CharField(max_length=40, verbose_name="contract")),
+                ("start_date", models.DateField(verbose_name="start")),
+                ("end_date", models.DateField(blank=True, null=True, verbose_name="last day")),
+                ("address", models.CharField(blank=True, max_length=300, verbose_name="supply address")),
+                ("attributes", models.JSONField(blank=True, default=dict, verbose_name="regime's data")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="customers.customer",
+                        verbose_name="customer",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+                (
+                    "route",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="customers.readingcycle",
+                        verbose_name="reading cycle",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical contract",
+                "verbose_name_plural": "historical contracts",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.AddField(
+            model_name="contract",
+            name="route",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="contracts",
+                to="customers.readingcycle",
+                verbose_name="reading cycle",
+            ),
+        ),
+        migrations.CreateModel(
             name="Terms",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -308,6 +633,7 @@ class Migration(migrations.Migration):
                 ("tariff", models.CharField(max_length=40, verbose_name="tariff")),
                 ("contracted_kw", core.models.fields.ExactField(blank=True, null=True, verbose_name="contracted kW")),
                 ("cycle", models.CharField(default="monthly", max_length=12, verbose_name="cycle")),
+                ("metering", models.CharField(blank=True, max_length=12, verbose_name="metering")),
                 ("attributes", models.JSONField(blank=True, default=dict, verbose_name="regime's data")),
                 (
                     "contract",
@@ -325,6 +651,37 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "contract terms",
             },
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="acceptance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="49bd87e9365967840523aef2eda1ab942ce0c390",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_2ba13",
+                    table="customers_acceptance",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="acceptance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
+                    hash="d8782b6ddf341af375e545b536a64814dc2e2c3b",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_2728b",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="customers_acceptance",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="customer",
             constraint=models.UniqueConstraint(
@@ -332,6 +689,100 @@ class Migration(migrations.Migration):
                 fields=("utility", "tax_id"),
                 name="one_customer_a_tax_id",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="meter",
+            constraint=models.UniqueConstraint(
+                fields=("utility", "serial", "contract"), name="one_stay_a_meter_and_contract"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meter",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("removed_date__gt", models.F("installed_date"))), name="removed_after_installed"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meter",
+            constraint=models.CheckConstraint(condition=models.Q(("multiplier__gt", 0)), name="multiplier_above_zero"),
+        ),
+        migrations.AddIndex(
+            model_name="intervalday",
+            index=models.Index(fields=["meter", "date"], name="intervals_by_meter_and_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="intervalday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="886f441aeac7c1f2db672449c1148082b4c9a477",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_505e4",
+                    table="customers_intervalday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="intervalday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
+                    hash="deadc1376f1120e5c4e601247001be0e27e10c04",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_b273d",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="customers_intervalday",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="portalaccess",
+            constraint=models.UniqueConstraint(fields=("user", "customer"), name="one_access_a_customer"),
+        ),
+        migrations.AddIndex(
+            model_name="reading",
+            index=models.Index(fields=["meter", "date"], name="reading_by_meter_and_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reading",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="6f2aba9969fa6e39d71ffa861fa6b0932266d71b",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_86862",
+                    table="customers_reading",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reading",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
+                    hash="555751453fea3a11a010cd9cdf1752c74c5fc1a6",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_a6913",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="customers_reading",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="readingcycle",
+            constraint=models.UniqueConstraint(fields=("utility", "code"), name="one_cycle_a_code"),
         ),
         migrations.AddIndex(
             model_name="contract",
@@ -349,10 +800,6 @@ class Migration(migrations.Migration):
                 ),
                 name="contract_ends_after_it_starts",
             ),
-        ),
-        migrations.AddConstraint(
-            model_name="portalaccess",
-            constraint=models.UniqueConstraint(fields=("user", "customer"), name="one_access_a_customer"),
         ),
         migrations.AddConstraint(
             model_name="terms",

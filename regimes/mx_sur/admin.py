@@ -13,6 +13,7 @@ from tablib import Dataset
 from core.backoffice.base import RecordedAdmin, ScopedAdmin, UtilityFilter, badge, right
 from core.backoffice.exporting import same_names
 from core.backoffice.forms import DayField, utility_field
+from core.imports.kinds import IMPORT_KINDS
 from core.jobs import enqueue
 from core.messages import Refused
 from core.pages import page, show_refusal, signed_in
@@ -167,7 +168,7 @@ class PriceFetchAdmin(ScopedAdmin):
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         form = forms.Form(request.POST or None)
         form.fields.update(
-            utility=utility_field(request.user, regime=LastResort.code),
+            utility=utility_field(request.user, serves=IMPORT_KINDS["prices"].serves),
             first_date=DayField(label=_("First day")),
             last_date=DayField(label=_("Last day")),
         )

@@ -9,12 +9,12 @@ from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
 from core.messages import Message, Refused
 from core.models import Batch, User, Utility
-from core.periods import DAY, Period
+from core.periods import DAY, Period, name_days
 from customers.models import Contract
 from customers.selection import facts_of
 from regimes.mx_sur.cenace import NODE_KEY, PriceService
 from regimes.mx_sur.rules.inputs import Load
-from regimes.mx_sur.rules.market import MARKETS, name_days
+from regimes.mx_sur.rules.market import MARKETS
 
 LONGEST_SPAN = 366
 

@@ -56,7 +56,7 @@ register_kinds(Prices(), Nodes(), Settlements(), MarketCharges(), MeasuredDemand
 register_exports(*exports.EXPORTS)
 agenda.PROVIDERS.append(watch_services)
 LINKS += [
-    Link(SECTION, title, icon, route, regime=CODE)
+    Link(SECTION, title, icon, route, serves=lambda regime: regime == CODE)
     for title, icon, route in (
         (Message("Services and discounts"), "hourglass_top", "mx_sur:services"),
         (Message("Settled energy"), "bolt", "admin:mx_sur_settledday_changelist"),

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from billing.models import Document
 from billing.rater import Concept, Rater
 from billing.rating import Rating, Subject
 from core.charts import Series, bars_and_line
@@ -92,9 +93,8 @@ class LastResortRater(Rater):
 
         return rate
 
-    def details(
-        self, *, utility: Utility, contract: ContractFacts, span: Period, rating: Rating | None
-    ) -> dict[str, Any]:
+    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
+        utility, span = document.utility, document.span
         service_start = date.fromisoformat(contract.attributes["service_start"])
         context = {
             "load": Load.on(contract, span.start),

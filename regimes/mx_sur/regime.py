@@ -11,7 +11,7 @@ from stdnum.mx import rfc
 from core.figures import NumberStyle
 from core.files.columns import Number
 from core.messages import Message, Refused
-from core.regimes import CalendarRule, Regime
+from core.regimes import CalendarRule, Regime, public_holidays
 from regimes.mx_sur.places import division_and_tariff
 from regimes.mx_sur.rules.inputs import TARIFFS
 from regimes.mx_sur.rules.market import TIME_ZONES
@@ -31,9 +31,7 @@ REGULATORS = (
 
 
 def statutory_holidays(year: int) -> dict[date, str]:
-    import holidays
-
-    return dict(holidays.country_holidays("MX", years=year, language="es"))
+    return public_holidays("MX", year)
 
 
 def bank_holidays(year: int) -> dict[date, str]:

@@ -15,6 +15,56 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Formula",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("valid_from", models.DateField(verbose_name="valid from")),
+                ("valid_until", models.DateField(null=True, verbose_name="valid until")),
+                ("source", models.CharField(blank=True, max_length=300, verbose_name="source")),
+                (
+                    "standing",
+                    models.CharField(
+                        choices=[
+                            ("stated", "As its source states"),
+                            ("second_hand", "Second-hand, unverified"),
+                            ("sample", "Sample"),
+                        ],
+                        default="stated",
+                        max_length=12,
+                        verbose_name="standing",
+                    ),
+                ),
+                ("file_row", models.PositiveIntegerField(null=True, verbose_name="row in the file")),
+                ("name", models.CharField(max_length=40, verbose_name="name")),
+                ("applies_to", models.CharField(blank=True, max_length=100, verbose_name="scope")),
+                ("value", models.TextField(null=True, verbose_name="formula")),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.batch",
+                        verbose_name="import or change",
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "formula",
+                "verbose_name_plural": "formulas",
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Parameter",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -149,6 +199,46 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_only_while_loading_7c67e",
                     referencing="REFERENCING NEW TABLE AS inserted ",
                     table="tariffs_charge",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="formula",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("valid_until__isnull", True), ("valid_until__gte", models.F("valid_from")), _connector="OR"
+                ),
+                name="formula_ends_after_it_starts",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="formula",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="c2ca0a8903f548c882ac5eaf05e004ff77967ef5",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_8b970",
+                    table="tariffs_formula",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="formula",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
+                    hash="5e4bfea824f58e47d24572156261eda61856a86f",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_e6664",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="tariffs_formula",
                     when="AFTER",
                 ),
             ),

@@ -3,10 +3,9 @@
 from datetime import date
 from pathlib import Path
 
-from billing import runs
-from billing.following import carry_out
 from billing.models import Document, Run
 from billing.presenting import pdf_of
+from billing.sampling import Stage
 from core import storage
 from core.commands import write_file
 from core.imports.kinds import IMPORT_KINDS
@@ -22,32 +21,26 @@ from reports.framework import REPORTS
 
 def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=data.UTILITY).exists():
-        _play(today, samples / "inputs")
+        _play(today, Stage(data.UTILITY, samples / "inputs" / "mx_sur"))
     utility = Utility.objects.get(code=data.UTILITY)
     for document in Document.objects.filter(utility=utility).order_by("kind", "pk").distinct("kind"):
-        write_file(samples / f"{document.number}.pdf", pdf_of(document))
+        write_file(samples / f"mx-{document.number}.pdf", pdf_of(document))
     if package := _standing(utility, "S-001", today).filed:
-        write_file(samples / "cuarto-S-001.zip", storage.fetch(package.sha256))
+        write_file(samples / "mx-cuarto-S-001.zip", storage.fetch(package.sha256))
     return data.UTILITY
 
 
-def _play(today: date, inputs: Path) -> None:
-    def load(kind: str, name: str, content: bytes, utility: Utility | None) -> None:
-        write_file(inputs / name, content)
-        Importer(kind=IMPORT_KINDS[kind], channel=Batch.Channel.COMMAND, utility=utility).load_file(name, content)
-
-    def run(kind: str, issue_date: date, period: date | None = None) -> None:
-        list(carry_out(runs.plan(utility=utility, kind=kind, period=period, issue_date=issue_date), locally=True))
-
+def _play(today: date, stage: Stage) -> None:
+    load, run = stage.load_file, stage.run
     loads = data.sample_loads(today)
     days = Period(loads[0].start, today)
-    load("utilities", "utilities.csv", data.utilities(), None)
+    load("utilities", "utilities.csv", data.utilities())
     utility = Utility.objects.get(code=data.UTILITY)
-    load("contracts", "contracts.csv", data.contracts(loads), utility)
-    load("parameters", "parameters.csv", data.parameters(days.start), utility)
+    load("contracts", "contracts.csv", data.contracts(loads))
+    load("parameters", "parameters.csv", data.parameters(days.start))
     for name, content in data.prices(loads, days):
-        load("prices", name, content, utility)
-    load("market_charges", "market_charges.csv", data.market_charges(days), utility)
+        load("prices", name, content)
+    load("market_charges", "market_charges.csv", data.market_charges(days))
 
     # One day of the ongoing service is kept back, so that its last bill is held. Its file is left for the visitor.
     late = add_months(today.replace(day=11), -1)
@@ -58,9 +51,8 @@ def _play(today: date, inputs: Path) -> None:
         "settlements",
         "settlements.csv",
         data.settlements_file([r for each, own in served for r in data.settlements(each, own)]),
-        utility,
     )
-    write_file(inputs / "settlements_late.csv", data.settlements_file(data.settlements(loads[-1], [late])))
+    write_file(stage.folder / "settlements_late.csv", data.settlements_file(data.settlements(loads[-1], [late])))
     for month in days.months():
         if month.end.day == 1:
             run(Run.Kind.BILL, min(month.end + 7 * DAY, today), month.start.replace(day=1))
@@ -75,7 +67,7 @@ def _play(today: date, inputs: Path) -> None:
         *data.settlements(loads[0], data.days_from(loads[0].start, 5), number=1, scale=1.06),
         *data.settlements(loads[2], data.days_from(loads[2].start, 4), number=1, scale=0.95),
     ]
-    load("settlements", "settlements_1.csv", data.settlements_file(restated), utility)
+    load("settlements", "settlements_1.csv", data.settlements_file(restated))
     run(Run.Kind.REBILL, today)
 
     draft = {"name": "transmission", "scope": "lt220", "value": "0.19", "source": data.SOURCE, "standing": "sample"}

@@ -11,7 +11,7 @@ from core.imports.kinds import Approval, ImportKind, Load
 from core.messages import Message
 from core.periods import Period
 from core.regimes import Regime
-from customers.imports import CONTRACT, contracts_named
+from customers.imports.contracts import CONTRACT, contracts_named
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import CapacityCost, MeasuredDemand
 
@@ -43,7 +43,7 @@ class LoadFigures(ImportKind):
             before = {name: old.value, "source": old.citation} if old else None
             after = {name: row[name], "source": row.get("source") or ""}
             if load.compare(f"{contract.code} {period.start} – {period.last}", before, after):
-                place = {"batch": load.batch, "file_row": row.number or None, "contract_id": contract.id}
+                place = {"batch": load.batch, "file_row": load.file_row(row), "contract_id": contract.id}
                 fresh.append(self.model(**place, period=period.start, value=row[name], source=after["source"]))
         self.model.objects.bulk_create(fresh)
 

@@ -8,7 +8,7 @@ from core.imports.kinds import ImportKind, Load
 from core.messages import Message
 from core.regimes import Regime
 from core.text import fold
-from customers.imports import CONTRACT, contracts_named
+from customers.imports.contracts import CONTRACT, contracts_named
 from regimes.mx_sur import stored
 from regimes.mx_sur.imports.hourly import DATE, HOUR, SETTLEMENT, Days
 from regimes.mx_sur.models import MarketCost, SettledDay
@@ -111,5 +111,5 @@ class MarketCharges(ImportKind):
             before = {"amount": old.amount, "supplier_mwh": old.supplier_mwh} if (old := known.get(key)) else None
             after = {"amount": row["amount"], "supplier_mwh": row["supplier_mwh"]}
             if load.compare(f"{row['date']} {concept} ({row['settlement']})", before, after):
-                fresh.append(MarketCost(batch=load.batch, utility=load.utility, file_row=row.number or None, **row))
+                fresh.append(MarketCost(batch=load.batch, utility=load.utility, file_row=load.file_row(row), **row))
         MarketCost.objects.bulk_create(fresh, batch_size=2000)

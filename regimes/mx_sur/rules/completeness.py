@@ -6,9 +6,10 @@ from datetime import date
 
 from billing.rating import Held, Problem
 from core.messages import Message
+from core.periods import name_days
 from core.provenance import Sourced
 from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, Hour, Hourly, Load, Month, Records
-from regimes.mx_sur.rules.market import MARKETS, MDA, MTR, hours_of, name_days, name_hours
+from regimes.mx_sur.rules.market import MARKETS, MDA, MTR, hours_of, name_hours
 
 HIGH_VOLTAGE_KV = 220
 MOST_DAYS_NAMED = 5
@@ -42,17 +43,11 @@ def _rate(records: Records, name: str, scope: str) -> Sourced | Problem:
     day, book = records.served.start, records.parameters
     if found := book.at(name, scope, day):
         return found
-    last, named = book.latest(name, scope, day), f"{name} ({scope})" if scope else name
+    last = book.latest(name, scope, day)
     if last and name == "capacity_price":
         # §2.2: with no price yet for the year, that of the last year known.
         return last
-    if last and last.valid_until:
-        cause = Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
-    else:
-        cause = Message("The parameter %(name)s has no value on %(day)s.", name=named, day=day)
-    return Problem(
-        cause, Message("Enter the value in force on %(day)s, have it approved, and run again.", day=day), "parameters"
-    )
+    return Problem.of_a_parameter(book.absence(name, scope, day), day)
 
 
 def _gaps(records: Records, day: date, present: Hourly) -> list[int]:

@@ -10,10 +10,10 @@ from fractions import Fraction
 from billing.rating import Explanation, Input, Line, Table
 from core.messages import Message
 from core.money import rounded
+from core.periods import name_days
 from core.text import fold, squash
 from regimes.mx_sur.rules import names
 from regimes.mx_sur.rules.inputs import MarketCharge, Month
-from regimes.mx_sur.rules.market import name_days
 
 VAT = "Impuesto al Valor Agregado"
 # Tabla 2, which the text says is not exhaustive.

@@ -30,7 +30,7 @@ class Command(PliegoCommand):
             nodes = {options["system"]: sorted({node_name(node) for node in options["node"]})}
         elif options["utility"]:
             utility = find_utility(options["utility"])
-            require_regime(IMPORT_KINDS["prices"].regime, what="fetch_prices", utility=utility)
+            require_regime(IMPORT_KINDS["prices"].serves(utility.regime), what="fetch_prices", utility=utility)
             nodes = fetching.nodes_in_service(utility, days)
         else:
             self.parser.error(_("give --utility, or --system and --node"))

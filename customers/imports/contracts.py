@@ -2,19 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from simple_history.utils import bulk_create_with_history, bulk_update_with_history
-
 from core.files.columns import Choice, Column, Day, Email, Number, Text, as_text
 from core.files.reading import Row
+from core.imports.history import save_with_history
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message, Refused
 from core.regimes import Regime
 from core.text import fold
 from customers.facts import ContractFacts
-from customers.models import Contract, Customer, Terms
+from customers.imports.meters import FITTING_COLUMNS, METER, fit_meters
+from customers.models import Contract, Customer, Meter, ReadingCycle, Terms
 from customers.profiles import PROFILES
 from customers.records import record_of
 from customers.selection import facts_of
@@ -26,6 +27,17 @@ CYCLES = {
     "fortnightly": Message("Fortnightly"),
 }
 CYCLE_SPELLINGS = {"mensual": "monthly", "bimestral": "bimonthly", "quincenal": "fortnightly"}
+METERINGS = {
+    "register": Message("Register readings"),
+    "interval": Message("15-minute intervals"),
+    "unmetered": Message("No meter"),
+}
+METERING_SPELLINGS = {
+    "registro": "register",
+    "intervalo": "interval",
+    "intervalos": "interval",
+    "sinmedidor": "unmetered",
+}
 CONTRACTS_AT_A_TIME = 2000
 
 
@@ -67,7 +79,25 @@ class Contracts(ImportKind):
             Column(
                 "cycle", Message("Cycle"), Choice(profile.cycles, CYCLES, spellings), required=False, headers="ciclo"
             ),
+            *(self._metering_columns(profile.meterings) if profile.meterings else ()),
             *profile.dated_columns,
+        )
+
+    def _metering_columns(self, meterings: tuple[str, ...]) -> Sequence[Column]:
+        spellings = {word: value for word, value in METERING_SPELLINGS.items() if value in meterings}
+        return (
+            Column(
+                "metering",
+                Message("Metering"),
+                Choice(meterings, METERINGS, spellings),
+                required=False,
+                headers="medición",
+            ),
+            Column("route", Message("Reading cycle"), Text(40), required=False, headers="ruta|ciclo de lectura"),
+            replace(
+                METER, required=False, help=Message("For a new contract. Leave it empty to keep the meter it has.")
+            ),
+            *FITTING_COLUMNS,
         )
 
     def load(self, load: Load) -> None:
@@ -97,7 +127,7 @@ class _Part:
         self.regime, self.profile = load.utility.rules, PROFILES[load.utility.regime]
         self.rows = {code: sorted(own, key=lambda row: _terms_date(row) or date.min) for code, own in rows.items()}
         known = Contract.objects.filter(utility=load.utility, code__in=rows).order_by("pk")
-        locked = known.select_related("customer").select_for_update(of=["self"], no_key=True)
+        locked = known.select_related("customer", "route").select_for_update(of=["self"], no_key=True)
         self.contracts = {contract.code: contract for contract in locked}
         self.terms: dict[str, dict[date | None, Terms]] = defaultdict(dict)
         codes = {contract.pk: code for code, contract in self.contracts.items()}
@@ -112,11 +142,14 @@ class _Part:
             return
         same_id = Customer.objects.filter(utility=self.load.utility, tax_id__in={row["tax_id"] for row, _ in good})
         self.customers = {customer.tax_id: customer for customer in same_id.filter(has_generic_id=False)}
+        self.routes = self._routes([row for row, _ in good])
         for row, before in good:
             self._apply(row, before)
         self._save(Customer, ["name", "email", "address"])
-        self._save(Contract, ["customer", "start_date", "end_date", "address", "attributes"])
-        self._save(Terms, ["tariff", "contracted_kw", "cycle", "attributes"])
+        self._save(Contract, ["customer", "start_date", "end_date", "address", "route", "attributes"])
+        self._save(Terms, ["tariff", "contracted_kw", "cycle", "metering", "attributes"])
+        if self.profile.meterings:
+            self._fit_meters([row for row, _ in good])
 
     def _merge(self, code: str, rows: list[Row]) -> list[tuple[Row, dict[str, Any] | None]]:
         """Each good row, with the columns that the file lacks filled from what is stored, and the stored record."""
@@ -132,7 +165,17 @@ class _Part:
                 )
                 continue
             if self._is_sound(row, rows[0]):
-                row.update({name: value for name, value in (before or {}).items() if name not in row})
+                is_new = since not in self.terms[code]
+                kept = {
+                    n: value
+                    for n, value in (before or {}).items()
+                    if not (is_new and n in self.profile.one_off_columns)
+                }
+                row.update({name: value for name, value in kept.items() if name not in row})
+                row["metering"] = row.get("metering") or next(iter(self.profile.meterings), "")
+                previous = merged[-1][0] if merged else before
+                if since and is_new and previous and previous.get("metering", "") != row["metering"] and since.day != 1:
+                    self.load.fail(row, "metering", Message("metering can change only on the first of a month."))
                 row["cycle"] = row.get("cycle") or self.profile.cycles[0]
                 merged.append((row, before))
         return merged
@@ -164,6 +207,7 @@ class _Part:
             start_date=row["start"],
             end_date=row.get("end"),
             address=row.get("address") or "",
+            route=self.routes.get(row.get("route") or ""),
             attributes=_texts(row, self.profile.fixed_columns),
         )
         self._set(
@@ -171,6 +215,7 @@ class _Part:
             tariff=row["tariff"],
             contracted_kw=row.get("contracted_kw"),
             cycle=row["cycle"],
+            metering=row["metering"],
             attributes=_texts(row, self.profile.dated_columns),
         )
         after = record_of(contract, terms, self.profile) | ({"valid_from": since} if is_new and since else {})
@@ -209,12 +254,23 @@ class _Part:
             setattr(instance, name, value)
 
     def _save(self, model: type[Any], fields: list[str]) -> None:
-        batch, rows = self.load.batch, list(self.touched[model].values())
-        new, changed = [row for row in rows if row.pk is None], [row for row in rows if row.pk is not None]
-        trace = {"default_user": batch.author, "default_change_reason": f"{batch} {batch.comment}".strip()[:100]}
-        bulk_create_with_history(new, model, **trace)
-        if changed:
-            bulk_update_with_history(changed, model, fields, **trace)
+        save_with_history(self.load, model, self.touched[model].values(), fields)
+
+    def _fit_meters(self, rows: Sequence[Row]) -> None:
+        ids = {code: contract.pk for code, contract in self.contracts.items()}
+        fit_meters(self.load, [row for row in rows if row.get("meter")], ids)
+        fitted = set(Meter.objects.filter(contract__in=ids.values()).values_list("contract", flat=True))
+        for row in rows:
+            if row["metering"] != "unmetered" and not row.get("meter") and ids[row["contract"]] not in fitted:
+                self.load.fail(row, "meter", Message("a metered contract needs its meter."))
+
+    def _routes(self, rows: Sequence[Row]) -> dict[str, ReadingCycle]:
+        """The reading cycles that the rows name. A new name opens one, for staff to give its day."""
+        named = {row["route"] for row in rows if row.get("route")}
+        known = {each.code: each for each in ReadingCycle.objects.filter(utility=self.load.utility, code__in=named)}
+        new = {code: ReadingCycle(utility=self.load.utility, code=code) for code in sorted(named - known.keys())}
+        save_with_history(self.load, ReadingCycle, new.values(), [])
+        return known | new
 
 
 def contracts_named(load: Load, rows: Sequence[Row]) -> dict[str, ContractFacts]:

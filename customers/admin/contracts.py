@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -12,11 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from core.backoffice.base import HistoryAdmin, UtilityFilter, entry_url, link
 from core.backoffice.exporting import same_names
 from core.backoffice.granting import PERSON_FIELDS, GrantForm
+from core.files.columns import Choice, Column, as_text
 from core.messages import Refused
 from core.pages import page
 from core.roles import STAFF
 from core.wording import say
-from customers.imports import CYCLES
+from customers.imports.contracts import CYCLES, METERINGS
 from customers.models import Contract, Customer, PortalAccess, Terms
 from customers.profiles import PROFILES
 from customers.records import record_of
@@ -90,6 +92,14 @@ class PortalAccessAdmin(HistoryAdmin):
         return ("user", "customer") if obj else ()
 
 
+def _labelled(columns: Sequence[Column], record: dict[str, Any]) -> list[tuple[Any, Any]]:
+    stated = [(column, record[column.name]) for column in columns if record[column.name] is not None]
+    return [
+        (column.label, column.type.labels.get(as_text(value), value) if isinstance(column.type, Choice) else value)
+        for column, value in stated
+    ]
+
+
 @admin.register(Contract)
 class ContractAdmin(HistoryAdmin):
     import_kind = "contracts"
@@ -98,7 +108,7 @@ class ContractAdmin(HistoryAdmin):
     list_display = ("code", "customer", "tariff", "start_date", "end_date", "utility_code")
     list_filter = (UtilityFilter, ("end_date", admin.EmptyFieldListFilter))
     list_select_related = ("customer", "utility")
-    search_fields = ("code", "customer__name", "customer__tax_id")
+    search_fields = ("code", "customer__name", "customer__tax_id", "meters__serial")
     ordering = ("utility", "code")
     export_columns = {
         "utility": "utility__code",
@@ -133,7 +143,8 @@ class ContractAdmin(HistoryAdmin):
                 {
                     "terms": terms,
                     "cycle": CYCLES[terms.cycle],
-                    "regime_data": [(each.label, record[each.name]) for each in profile.dated_columns],
+                    "metering": METERINGS.get(terms.metering),
+                    "regime_data": _labelled(profile.dated_columns, record),
                     "edit_url": entry_url(
                         "contracts", utility=code, locked="contract,valid_from", valid_from=terms.valid_from, **record
                     ),
@@ -145,9 +156,16 @@ class ContractAdmin(HistoryAdmin):
             f"{_('Contract')} {contract.code}",
             contract=contract,
             style=contract.utility.style,
-            regime_data=[(each.label, record[each.name]) for each in profile.fixed_columns],
+            regime_data=_labelled(profile.fixed_columns, record),
             rows=rows,
-            new_terms_url=entry_url("contracts", utility=code, locked="contract", needs="valid_from", **record),
+            meters=contract.meters.order_by(F("installed_date").desc(nulls_last=True)),
+            new_terms_url=entry_url(
+                "contracts",
+                utility=code,
+                locked="contract",
+                needs="valid_from",
+                **record | dict.fromkeys(profile.one_off_columns),
+            ),
         )
 
 

@@ -1,4 +1,5 @@
 from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -50,6 +51,28 @@ class PortalAccess(models.Model):
         return f"{self.user} · {self.customer}"
 
 
+class ReadingCycle(models.Model):
+    """Contracts that are read together, on one day of the month."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
+    code = models.CharField(_("code"), max_length=40)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    day = models.PositiveSmallIntegerField(
+        _("day of the month"), null=True, validators=[MinValueValidator(1), MaxValueValidator(31)]
+    )
+    history = HistoricalRecords()
+
+    scope = Scope()
+
+    class Meta:
+        verbose_name = _("reading cycle")
+        verbose_name_plural = _("reading cycles")
+        constraints = [models.UniqueConstraint(fields=["utility", "code"], name="one_cycle_a_code")]
+
+    def __str__(self) -> str:
+        return self.code
+
+
 class Contract(models.Model):
     """One supply point. What may change during its life is in its `Terms`."""
 
@@ -59,6 +82,9 @@ class Contract(models.Model):
     start_date = models.DateField(_("start"))
     end_date = models.DateField(_("last day"), null=True, blank=True)
     address = models.CharField(_("supply address"), max_length=300, blank=True)
+    route = models.ForeignKey(
+        ReadingCycle, models.PROTECT, null=True, blank=True, related_name="contracts", verbose_name=_("reading cycle")
+    )
     # The regime's columns that do not change by date, as text.
     attributes = models.JSONField(_("regime's data"), default=dict, blank=True)
     history = HistoricalRecords()
@@ -91,6 +117,7 @@ class Terms(models.Model):
     tariff = models.CharField(_("tariff"), max_length=40)
     contracted_kw = ExactField(_("contracted kW"), null=True, blank=True)
     cycle = models.CharField(_("cycle"), max_length=12, default="monthly")
+    metering = models.CharField(_("metering"), max_length=12, blank=True)
     # The regime's columns that change by date, as text.
     attributes = models.JSONField(_("regime's data"), default=dict, blank=True)
     history = HistoricalRecords()

@@ -1,0 +1,162 @@
+"""Billing from meters: which periods are due, and each one's checked use. Any regime with meters builds on this."""
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+from billing.models import Document
+from billing.models.documents import Kind
+from billing.rater import Rater
+from billing.rating import Held, Problem, Subject
+from core.messages import Message
+from core.models import Utility
+from core.periods import DAY, Period, add_months, months_between
+from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
+from customers.metering import intervals, registers, stored
+from customers.metering.usage import USE_LIMIT, Finding, Usage
+from tariffs import books
+from tariffs.timeline import ValueBook
+
+REVIEW = "review"
+
+
+class MeteredRater(Rater):
+    """A register contract's bill has its closing reading's day as its key. Others bill by month, keyed by its last day."""
+
+    @abstractmethod
+    def registers(self, terms: TermsFacts) -> Collection[str]:
+        """Those that a bill on these terms cannot do without."""
+
+    def bands(self, parameters: ValueBook, day: date) -> Mapping[str, Decimal]:
+        """Each time band's register and the hour at which it starts. May raise `Held`."""
+        return {}
+
+    def due(
+        self, *, utility: Utility, contracts: Sequence[ContractFacts], month: date, issue_date: date, revision: int
+    ) -> list[Subject]:
+        period = Period.month_of(month)
+        readings = stored.readings(meters=_meters(contracts), days=(date.min, period.last), revision=revision)
+        billed = defaultdict(list)
+        invoices = Document.objects.filter(contract__any=[each.id for each in contracts], kind=Kind.INVOICE)
+        for pk, key, first, last in invoices.values_list("contract", "period_key", "start_date", "last_date"):
+            billed[pk].append((key, Period(first, last + DAY)))
+        return [
+            Subject(contract, key, month, issue_date, start)
+            for contract in contracts
+            for key, start in _periods(contract, registers.boundaries(contract, readings), billed[contract.id], period)
+        ]
+
+    def measurer(
+        self, *, utility: Utility, subjects: Sequence[Subject], revision: int
+    ) -> Callable[[Subject], Usage | None]:
+        """Reads meter data in a fixed number of queries. The function gives None for days that are not in service."""
+        contracts = [subject.contract for subject in subjects]
+        first, last = min(each.start or each.month for each in subjects), max(each.key for each in subjects)
+        wide = add_months(first, -registers.HISTORY_MONTHS), last
+        by_interval = _meters([each for each in contracts if any(terms.metering == "interval" for terms in each.terms)])
+        parameters = books.parameters(utility, revision)
+        readings = stored.readings(meters=_meters(contracts), days=wide, revision=revision)
+        curves = stored.curves(meters=by_interval, days=(first.replace(day=1), last), revision=revision)
+        totals = stored.daily_totals(meters=by_interval, days=wide, revision=revision)
+        accepted = stored.acceptances(contracts={each.id for each in contracts}, revision=revision)
+
+        def measure(subject: Subject) -> Usage | None:
+            contract, month = subject.contract, Period.month_of(subject.month)
+            if subject.start is None:
+                unread = Finding(Message("No reading closes a period in this month."), holds=True, is_gap=True)
+                return Usage(month, {}, [unread])
+            terms = contract.terms_on(subject.start)
+            limit = found.value if (found := parameters.at("use_limit", "", subject.issue_date)) else USE_LIMIT
+            span = Period(subject.start, subject.key) if terms.metering == "register" else contract.served(month)
+            if span is None or not contract.served(span):
+                return None
+            if terms.metering == "register":
+                usage = registers.measure(contract, readings, span, needed=self.registers(terms), limit=limit)
+            elif terms.metering == "interval":
+                usage = intervals.measure(
+                    intervals.curves_of(contract, curves, span),
+                    span,
+                    time_zone=contract.attributes["time_zone"],
+                    bands=lambda day: self.bands(parameters, day),
+                    history=monthly_totals(
+                        contract, totals, Period(add_months(month.start, -registers.HISTORY_MONTHS), month.start)
+                    ),
+                    limit=limit,
+                )
+            else:
+                return Usage(span, {})
+            if (contract.id, span.end, usage.total) in accepted:
+                return replace(usage, findings=[each for each in usage.findings if each.is_gap])
+            return usage
+
+        return measure
+
+    def enrich(self, *, utility: Utility, contracts: Sequence[ContractFacts]) -> Sequence[ContractFacts]:
+        return [
+            replace(each, attributes={**each.attributes, "time_zone": utility.time_zone})
+            if any(terms.metering == "interval" for terms in each.terms)
+            else each
+            for each in contracts
+        ]
+
+
+def billable(usage: Usage) -> list[Message]:
+    """The notices for the bill. Raises `Held` if any finding holds it."""
+    if holding := [finding for finding in usage.findings if finding.holds]:
+        raise Held(*map(problem_of, holding))
+    estimate = [Message("This period's use is wholly or partly an estimate.")] if usage.is_estimate else []
+    return [*estimate, *(finding.message for finding in usage.findings)]
+
+
+def problem_of(finding: Finding) -> Problem:
+    if finding.is_gap:
+        return Problem(finding.message, Message("Import or enter the data, or estimate it, and run again."), REVIEW)
+    return Problem(finding.message, Message("Accept, correct or estimate it, and run again."), REVIEW)
+
+
+def monthly_totals(
+    contract: ContractFacts, totals: Mapping[tuple[int, date], Decimal], span: Period
+) -> list[tuple[Period, Decimal]]:
+    """Of an interval meter's months that have no gap."""
+    found = []
+    for month in filter(None, map(contract.served, span.months())):
+        days = [totals.get((meter.id, day)) if (meter := intervals.meter_on(contract, day)) else None for day in month]
+        if None not in days:
+            found.append((month, sum(filter(None, days), Decimal(0))))
+    return found
+
+
+def _meters(contracts: Sequence[ContractFacts]) -> set[int]:
+    return {meter.id for contract in contracts for meter in contract.meters}
+
+
+def _periods(
+    contract: ContractFacts, days: Sequence[date], billed: Sequence[tuple[date, Period]], month: Period
+) -> Iterator[tuple[date, date | None]]:
+    """The key and start of each bill that closes in the month. A start of None stands for a reading that never came."""
+    served = contract.served(month)
+    if served and contract.terms_on(served.start).metering != "register":
+        yield month.last, served.start
+    closing = [
+        (start, end)
+        for start, end in pairwise(days)
+        if end in month and contract.terms_on(start).metering == "register"
+    ]
+    for start, end in closing:
+        # A reading that turns up inside a period already billed must not bill its days again.
+        if any(key == end for key, _ in billed):
+            yield end, start
+        elif not any(span.start < end <= span.end for _, span in billed):
+            yield end, max([start, *(span.end for _, span in billed if span.end < end)])
+    last = max((day for day in days if day < month.start), default=None)
+    if last is None or closing or contract.terms_on(last).metering != "register":
+        return
+    is_overdue = months_between(last, month.start) >= CYCLE_MONTHS[contract.terms_on(last).cycle]
+    # A contract that has ended is still owed its final reading, up to the day after its last.
+    is_owed = contract.end is None or (last < contract.end and month.start <= contract.end + DAY)
+    if is_overdue and is_owed and not any(month.start in span for _, span in billed):
+        yield month.start, None

@@ -1,0 +1,37 @@
+"""What a regime's demo is played with: sample files loaded, and runs made, through the product's own operations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from billing import runs
+from billing.following import carry_out
+from core.commands import write_file
+from core.files.writing import Sheet, sheet_bytes
+from core.imports.kinds import IMPORT_KINDS
+from core.imports.loading import Importer
+from core.models import Batch, Utility
+
+
+@dataclass(frozen=True)
+class Stage:
+    code: str
+    # Where a copy of each file goes, for the visitor to read or try.
+    folder: Path
+
+    @property
+    def utility(self) -> Utility:
+        return Utility.objects.get(code=self.code)
+
+    def load(self, kind: str, header: str, rows: Iterable[Sequence[Any]]) -> None:
+        self.load_file(kind, f"{kind}.csv", sheet_bytes(Sheet("", header.split(), rows), file_format="csv"))
+
+    def load_file(self, kind: str, name: str, content: bytes) -> None:
+        write_file(self.folder / name, content)
+        utility = None if kind == "utilities" else self.utility
+        Importer(kind=IMPORT_KINDS[kind], channel=Batch.Channel.COMMAND, utility=utility).load_file(name, content)
+
+    def run(self, kind: str, issue_date: date, period: date | None = None) -> None:
+        list(carry_out(runs.plan(utility=self.utility, kind=kind, period=period, issue_date=issue_date), locally=True))

@@ -1,0 +1,3 @@
+from customers.admin import contracts, meters
+
+__all__ = ["contracts", "meters"]

@@ -1,0 +1,249 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db import transaction
+from django.db.models import Count, Exists, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import path, reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminTextInputWidget
+
+from core.backoffice.base import HistoryAdmin, RecordedAdmin, UtilityFilter, badge, entry_url, link, right
+from core.backoffice.entry import announce
+from core.backoffice.exporting import same_names
+from core.backoffice.forms import column_fields
+from core.files.columns import Column, Number
+from core.files.writing import CONTENT_TYPES, sheet_bytes
+from core.imports.kinds import IMPORT_KINDS
+from core.imports.loading import Faulty, Importer
+from core.messages import Message
+from core.models import Batch
+from core.pages import download, page, signed_in
+from core.roles import STAFF
+from core.wording import say
+from customers import cycles
+from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS
+from customers.imports.readings import REGISTER_NAMES
+from customers.models import Acceptance, IntervalDay, Meter, Reading, ReadingCycle
+
+TRACE = {"import": "batch_id"}
+
+
+@admin.register(Meter)
+class MeterAdmin(HistoryAdmin):
+    import_kind = "meters"
+    typed_entry = True
+    fields = (
+        "serial",
+        "contract",
+        "digits",
+        "shown_multiplier",
+        "seals",
+        "sealed_by",
+        "installed_date",
+        "removed_date",
+        "work",
+    )
+    readonly_fields = ("shown_multiplier", "work")
+    list_display = ("serial", "contract", "digits", "shown_multiplier", "seals", "installed_date", "removed_date")
+    list_filter = (UtilityFilter, ("removed_date", admin.EmptyFieldListFilter))
+    list_select_related = ("contract", "utility")
+    search_fields = ("serial", "contract__code", "seals")
+    ordering = ("serial",)
+    export_columns = {
+        "contract": "contract__code",
+        "meter": "serial",
+        "meter_digits": "digits",
+        **same_names("multiplier", "seals", "sealed_by"),
+        "installed": "installed_date",
+        "closes_period": "closes_period",
+    }
+
+    @admin.display(description=_("multiplier"))
+    def shown_multiplier(self, meter: Meter) -> str:
+        return meter.utility.style.number(meter.multiplier)
+
+    @admin.display(description=_("What to do"))
+    def work(self, meter: Meter) -> str:
+        stated = {
+            "meter_digits": meter.digits,
+            "multiplier": meter.multiplier,
+            "seals": meter.seals,
+            "sealed_by": meter.sealed_by,
+        }
+        place = {"utility": meter.utility.code, "contract": meter.contract.code, "meter": meter.serial}
+        correct = link(
+            entry_url("meters", locked="contract,meter", **place, **stated, installed=meter.installed_date),
+            _("Correct"),
+        )
+        swap = (
+            ""
+            if meter.removed_date
+            else link(reverse("admin:customers_meter_swap", args=[meter.pk]), _("Swap this meter"))
+        )
+        return format_html("{} &nbsp; {}", correct, swap)
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view(self.swap_view)
+        return [path("<int:object_id>/swap/", view, name="customers_meter_swap"), *super().get_urls()]
+
+    def swap_view(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        """The new meter and both meters' readings of that day, stored together or not at all."""
+        old = self.find(request, str(object_id))
+        registers = sorted(set(old.reading_set.values_list("register", flat=True)))
+        sides = {"old": Message("Old meter's last reading"), "new": Message("New meter's first reading")}
+        dials = [
+            Column(f"{side}_{name}", Message("%(place)s: %(cause)s", place=label, cause=REGISTER_NAMES[name]), Number())
+            for side, label in sides.items()
+            for name in registers
+            if (side, name) != ("new", "kw_max")
+        ]
+        form = forms.Form(request.POST or None, initial={"meter_digits": old.digits, "multiplier": old.multiplier})
+        form.fields.update(column_fields([METER, *FITTING_COLUMNS, *SWAP_COLUMNS, *dials]))
+        form.fields["installed"].required = True
+        form.fields["comment"] = forms.CharField(
+            label=_("Reason for the change"), max_length=200, widget=UnfoldAdminTextInputWidget
+        )
+        if form.is_valid():
+            typed = {**form.cleaned_data, "contract": old.contract.code}
+            readings = [
+                {
+                    "meter": old.serial if side == "old" else typed["meter"],
+                    "date": typed["installed"],
+                    "register": name,
+                    "value": typed[dial.name],
+                }
+                for dial in dials
+                for side, name in [dial.name.split("_", 1)]
+            ]
+            try:
+                with transaction.atomic():
+                    batches = [
+                        Importer(
+                            kind=IMPORT_KINDS[kind],
+                            channel=Batch.Channel.BROWSER,
+                            utility=old.utility,
+                            author=signed_in(request),
+                        )
+                        .load_entry(*rows, comment=typed["comment"])
+                        .batch
+                        for kind, rows in (("meters", [typed]), ("readings", readings))
+                        if rows
+                    ]
+                return announce(request, batches[0])
+            except Faulty as refusal:
+                for fault in refusal.faults:
+                    form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause))
+        return page(request, "core/form.html", f"{_('Swap this meter')} · {old}", form=form, submit=_("Save"))
+
+
+class OfAMeter(RecordedAdmin):
+    date_hierarchy = "date"
+    search_fields = ("meter__serial", "meter__contract__code")
+    ordering = ("-date", "meter", "-pk")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).select_related("meter__utility")
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        row = self.find(request, object_id)
+        return redirect(f"/use/{row.meter.contract_id}/?period={row.date:%Y-%m}&day={row.date}")
+
+
+@admin.register(Reading)
+class ReadingAdmin(OfAMeter):
+    import_kind = "readings"
+    typed_entry = True
+    list_display = ("meter", "date", "register", "shown_value", "state", "reason", "origin")
+    list_filter = (UtilityFilter, "is_estimate")
+    export_columns = {
+        "meter": "meter__serial",
+        **same_names("date", "register", "value"),
+        "estimated": "is_estimate",
+        **same_names("reason", "superseded"),
+        **TRACE,
+    }
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        same = {name: OuterRef(name) for name in ("meter", "date", "register")}
+        later = Reading.objects.filter(**same, batch__revision__gt=OuterRef("batch__revision"))
+        return super().get_queryset(request).annotate(superseded=Exists(later))
+
+    @admin.display(description=_("value"), ordering="value")
+    def shown_value(self, reading: Reading) -> str:
+        return right(_("Withdrawn") if reading.value is None else reading.meter.utility.style.number(reading.value))
+
+    @admin.display(description=_("status"))
+    def state(self, reading: Any) -> str:
+        return (
+            badge(_("Superseded"))
+            if reading.superseded
+            else badge(_("Estimated"), "warn")
+            if reading.is_estimate
+            else ""
+        )
+
+
+@admin.register(IntervalDay)
+class IntervalDayAdmin(OfAMeter):
+    import_kind = "intervals"
+    typed_entry = True
+    list_display = ("meter", "date", "shown_total", "gaps", "origin")
+    list_filter = (UtilityFilter,)
+    export_columns = {"meter": "meter__serial", "date": "date", "kwh": "total", "gaps": "gaps", **TRACE}
+
+    @admin.display(description="kWh", ordering="total")
+    def shown_total(self, day: IntervalDay) -> str:
+        return right(day.meter.utility.style.number(day.total, 2))
+
+
+@admin.register(Acceptance)
+class AcceptanceAdmin(RecordedAdmin):
+    import_kind = "acceptances"
+    list_display = fields = ("contract", "end_date", "quantity", "reason", "origin")
+    list_filter = (UtilityFilter,)
+    search_fields = ("contract__code", "reason")
+    export_columns = {"contract": "contract__code", "date": "end_date", **same_names("quantity", "reason"), **TRACE}
+
+
+@admin.register(ReadingCycle)
+class ReadingCycleAdmin(HistoryAdmin):
+    editors = STAFF
+    fields = ("utility", "code", "name", "day")
+    list_display = ("code", "name", "day", "next_reading", "shown_contracts", "sheet")
+    list_filter = (UtilityFilter,)
+    list_select_related = ("utility",)
+    search_fields = ("code", "name")
+    ordering = ("utility", "code")
+    export_columns = same_names("code", "name", "day")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).annotate(size=Count("contracts"))
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("utility",) if obj else ()
+
+    @admin.display(description=_("next reading"))
+    def next_reading(self, cycle: ReadingCycle) -> Any:
+        return cycles.next_reading(cycle, cycle.utility.today())
+
+    @admin.display(description=_("contracts"))
+    def shown_contracts(self, cycle: Any) -> str:
+        return right(link(f"{reverse('admin:customers_contract_changelist')}?route={cycle.pk}", cycle.size))
+
+    @admin.display(description=_("reading sheet"))
+    def sheet(self, cycle: ReadingCycle) -> str:
+        return link(reverse("admin:customers_readingcycle_sheet", args=[cycle.pk]), "XLSX")
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view(self.sheet_view)
+        return [path("<int:object_id>/sheet/", view, name="customers_readingcycle_sheet"), *super().get_urls()]
+
+    def sheet_view(self, request: HttpRequest, object_id: int) -> HttpResponseBase:
+        cycle = self.find(request, str(object_id))
+        content = sheet_bytes(cycles.reading_sheet(cycle, cycle.utility.today()), file_format="xlsx")
+        return download(content, f"{cycle.code}.xlsx", CONTENT_TYPES["xlsx"])

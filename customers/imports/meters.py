@@ -1,0 +1,165 @@
+"""Meters: the one that a contract begins with, and each that replaces it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import DateField, F, Value
+from django.db.models.functions import Cast, Coalesce
+
+from core.files.columns import Column, Day, Number, Text, YesNo
+from core.files.reading import Row
+from core.imports.history import save_with_history
+from core.imports.kinds import Load
+from core.messages import Message
+from core.periods import DAY
+from customers.models import Meter
+
+METER = Column("meter", Message("Meter"), Text(40), headers="medidor|contador|número de medidor")
+FITTING_COLUMNS = (
+    Column(
+        "meter_digits",
+        Message("Digits of the dial"),
+        Number(least=1, most=12, whole=True),
+        required=False,
+        headers="dígitos|dígitos del medidor",
+        help=Message("Without them, a reading that falls is never taken for a rollover."),
+    ),
+    Column("multiplier", Message("Multiplier"), Number(above=0), required=False, headers="multiplicador|factor"),
+    Column("seals", Message("Seals"), Text(), required=False, headers="precintos|sellos"),
+    Column(
+        "sealed_by",
+        Message("Crew and person who sealed it"),
+        Text(),
+        required=False,
+        headers="precintado por|cuadrilla",
+    ),
+)
+SWAP_COLUMNS = (
+    Column(
+        "installed",
+        Message("Day of the swap"),
+        Day(),
+        required=False,
+        headers="instalado|fecha de instalación|fecha del cambio",
+        help=Message("For a meter that replaces another. Both need a reading on that day."),
+    ),
+    Column(
+        "closes_period",
+        Message("The swap is on a regular reading day"),
+        YesNo(),
+        required=False,
+        headers="cierra periodo",
+        help=Message("If so, its readings end a billing period."),
+    ),
+)
+FIELDS = {
+    "meter_digits": "digits",
+    "multiplier": "multiplier",
+    "seals": "seals",
+    "sealed_by": "sealed_by",
+    "closes_period": "closes_period",
+}
+
+
+def fit_meters(load: Load, rows: Sequence[Row], contracts: Mapping[str, int]) -> None:
+    """Create or correct the meters that the rows name, in a fixed number of queries. An empty cell changes nothing."""
+    fitted: dict[int, list[Meter]] = defaultdict(list)
+    for meter in Meter.objects.filter(contract__in=contracts.values()):
+        fitted[meter.contract_id].append(meter)
+    touched: dict[int, Meter] = {}
+    placed = []
+    for row in sorted(rows, key=lambda row: row.get("installed") or date.min):
+        own = fitted[contracts[row["contract"]]]
+        known = next((each for each in own if each.serial == row["meter"]), None)
+        meter = known or Meter(
+            utility=load.utility, contract_id=contracts[row["contract"]], serial=row["meter"], multiplier=Decimal(1)
+        )
+        before = _record(known) if known else None
+        if not _place(load, row, meter, own, touched):
+            continue
+        for column, name in FIELDS.items():
+            if row.get(column) is not None:
+                setattr(meter, name, row[column])
+        if load.compare(f"{row['contract']} · {meter.serial}", before, _record(meter)):
+            touched[id(meter)] = meter
+        placed.append((row, meter))
+    if not load.faults:
+        save_with_history(load, Meter, touched.values(), [*FIELDS.values(), "installed_date", "removed_date"])
+        _refuse_double_duty(load, placed)
+
+
+def _record(meter: Meter) -> dict[str, Any]:
+    return {column: getattr(meter, name) for column, name in FIELDS.items()} | {"installed": meter.installed_date}
+
+
+def _place(load: Load, row: Row, meter: Meter, own: list[Meter], touched: dict[int, Meter]) -> bool:
+    """Puts a new meter after the contract's last, or moves the day of a swap. False if that cannot be."""
+    day, others = row.get("installed"), [each for each in own if each is not meter]
+    is_new = len(others) == len(own)
+    if is_new and others and day is None:
+        cause = Message(
+            "the contract has meter %(meter)s. To replace it, record a swap, with its day.", meter=others[-1].serial
+        )
+        load.fail(row, "meter", cause)
+        return False
+    if day and day != meter.installed_date and others:
+        previous = next(
+            (each for each in others if each.removed_date == (None if is_new else meter.installed_date)), None
+        )
+        if previous is None or not (previous.installed_date or date.min) < day < (meter.removed_date or date.max):
+            load.fail(row, "installed", Message("a swap must come after the one before it, and before the next."))
+            return False
+        previous.removed_date = meter.installed_date = day
+        touched[id(previous)] = previous
+    if is_new:
+        own.append(meter)
+    return True
+
+
+def _refuse_double_duty(load: Load, placed: Sequence[tuple[Row, Meter]]) -> None:
+    stays = stays_of(load, {meter.serial for _, meter in placed})
+    for row, meter in placed:
+        mine = next(stay for stay in stays[meter.serial] if stay.pk == meter.pk)
+        for other in stays[meter.serial]:
+            if other.pk != mine.pk and max(other.first_day, mine.first_day) < min(other.last_day, mine.last_day):
+                cause = Message(
+                    "meter %(meter)s is at contract %(contract)s on those days.",
+                    meter=meter.serial,
+                    contract=other.code,
+                )
+                load.fail(row, "meter", cause)
+
+
+def stays_of(load: Load, serials: Iterable[str]) -> dict[str, list[Any]]:
+    """Each meter's times at a contract, by serial: `pk`, `digits`, `code`, and the `first_day` and `last_day` read."""
+    meters = Meter.objects.filter(utility=load.utility, serial__in=serials).annotate(
+        code=F("contract__code"),
+        first_day=Coalesce("installed_date", "contract__start_date"),
+        last_day=Coalesce("removed_date", Cast(F("contract__end_date") + DAY, DateField()), Value(date.max)),
+    )
+    found = defaultdict(list)
+    for stay in meters.values_list("pk", "serial", "digits", "code", "first_day", "last_day", named=True):
+        found[stay.serial].append(stay)
+    return found
+
+
+def stay_on(load: Load, row: Row, stays: Mapping[str, Sequence[Any]], serial: str, day: date) -> Any:
+    """The meter's stay that a day's data belongs to, or None after reporting a fault."""
+    own = stays.get(serial, ())
+    if not own:
+        load.fail(row, "meter", Message("there is no meter «%(meter)s». Import its contract first.", meter=serial))
+        return None
+    covering = [stay for stay in own if stay.first_day <= day <= stay.last_day]
+    if not covering:
+        load.warn(Message("Meter %(meter)s has data from outside its time in service. It is not billed.", meter=serial))
+    if len(found := covering or own) > 1:
+        load.fail(
+            row,
+            "meter",
+            Message("meter %(meter)s has served several contracts, and this day fits no single one.", meter=serial),
+        )
+        return None
+    return found[0]

@@ -1,0 +1,139 @@
+"""The `meters`, `readings` and `acceptances` import kinds."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from core.database import copy_rows
+from core.files.columns import Choice, Column, Day, Number, Text, YesNo
+from core.files.reading import Row
+from core.imports.kinds import ImportKind, Load
+from core.messages import Message
+from core.regimes import Regime
+from customers.imports.contracts import CONTRACT, contracts_named
+from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stay_on, stays_of
+from customers.metering import stored
+from customers.metering.usage import PEAK, REGISTERS
+from customers.models import Acceptance, Reading
+from customers.profiles import PROFILES
+
+ESTIMATED = Column("estimated", Message("Estimated"), YesNo(), required=False, headers="estimada|estimado")
+REGISTER_NAMES = {
+    "kwh": Message("Energy (kWh)"),
+    "kwh_punta": Message("Peak energy (kWh)"),
+    "kwh_intermedia": Message("Intermediate energy (kWh)"),
+    "kwh_valle": Message("Off-peak energy (kWh)"),
+    "kvarh": Message("Reactive energy (kVArh)"),
+    "m3": Message("Volume (m³)"),
+    PEAK: Message("Maximum demand (kW)"),
+}
+READINGS_AT_A_TIME = 20_000
+
+
+class MeteringKind(ImportKind):
+    def serves(self, regime: str) -> bool:
+        return bool(PROFILES[regime].meterings)
+
+
+class Meters(MeteringKind):
+    name = "meters"
+    title = Message("Meters and swaps")
+    needs_reason = True
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        return CONTRACT, METER, *FITTING_COLUMNS, *SWAP_COLUMNS
+
+    def load(self, load: Load) -> None:
+        rows = list(load.distinct(lambda row: (row["contract"], row["meter"])).values())
+        ids = {code: contract.id for code, contract in contracts_named(load, rows).items()}
+        fit_meters(load, [row for row in rows if row["contract"] in ids], ids)
+
+
+class Readings(MeteringKind):
+    name = "readings"
+    title = Message("Readings")
+    needs_reason = True
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        return (
+            METER,
+            Column("date", Message("Date"), Day(), headers="fecha|fecha de lectura"),
+            Column("register", Message("Register"), Choice(REGISTERS, REGISTER_NAMES), headers="registro"),
+            Column(
+                "value", Message("Reading"), Number(least=0), headers="valor|lectura", help=Message("As on the dial.")
+            ),
+            ESTIMATED,
+            Column("withdraw", Message("Withdraw"), YesNo(), required=False, headers="retirar"),
+            Column("reason", Message("Reason"), Text(), required=False, headers="motivo", typed=False),
+        )
+
+    def load(self, load: Load) -> None:
+        rows = list(load.distinct(lambda row: (row["meter"], row["date"], row["register"])).values())
+        for first in range(0, len(rows), READINGS_AT_A_TIME):
+            self._store(load, rows[first : first + READINGS_AT_A_TIME])
+
+    def _store(self, load: Load, rows: Sequence[Row]) -> None:
+        stays, days = stays_of(load, {row["meter"] for row in rows}), [row["date"] for row in rows]
+        ids = [stay.pk for own in stays.values() for stay in own]
+        known = stored.readings(meters=ids, days=(min(days), max(days)), revision=load.revision)
+        fresh: list[tuple[Any, ...]] = []
+        for row in rows:
+            if (stay := stay_on(load, row, stays, row["meter"], row["date"])) is None:
+                continue
+            old = known.get(stay.pk, {}).get(row["date"], {}).get(row["register"])
+            if stay.digits and row["register"] != PEAK and row["value"] >= 10**stay.digits:
+                load.fail(
+                    row,
+                    "value",
+                    Message(
+                        "%(value)s does not fit a dial of %(digits)s digits.", value=row["value"], digits=stay.digits
+                    ),
+                )
+            elif row.get("withdraw") and old is None:
+                load.fail(row, "withdraw", Message("there is no such reading to withdraw."))
+            after = {"value": None if row.get("withdraw") else row["value"], "estimated": bool(row.get("estimated"))}
+            before = {"value": old.value, "estimated": old.is_estimate} if old else None
+            if load.compare(f"{row['meter']} {row['date']} {row['register']}", before, after):
+                place = load.batch.pk, stay.pk, row["date"], row["register"]
+                fresh.append(
+                    (*place, *after.values(), row.get("reason") or load.batch.comment[:200], load.file_row(row))
+                )
+        copy_rows(
+            Reading, ("batch_id", "meter_id", "date", "register", "value", "is_estimate", "reason", "file_row"), fresh
+        )
+
+
+class Acceptances(MeteringKind):
+    name = "acceptances"
+    title = Message("Accepted uses")
+
+    def columns(self, regime: Regime | None) -> Sequence[Column]:
+        return (
+            CONTRACT,
+            Column(
+                "date",
+                Message("Closing date"),
+                Day(),
+                headers="fecha",
+                help=Message("The day after the period's last."),
+            ),
+            Column("quantity", Message("Use"), Number(least=0), headers="consumo"),
+            Column("reason", Message("Reason"), Text(), headers="motivo"),
+        )
+
+    def load(self, load: Load) -> None:
+        rows = list(load.distinct(lambda row: (row["contract"], row["date"])).values())
+        contracts = contracts_named(load, rows)
+        Acceptance.objects.bulk_create(
+            Acceptance(
+                batch=load.batch,
+                contract_id=contract.id,
+                end_date=row["date"],
+                quantity=row["quantity"],
+                reason=row["reason"],
+            )
+            for row in rows
+            if (contract := contracts.get(row["contract"]))
+            and load.compare(
+                f"{contract.code} {row['date']}", None, {"quantity": row["quantity"], "reason": row["reason"]}
+            )
+        )

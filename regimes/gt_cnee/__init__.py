@@ -1,0 +1,1 @@
+"""Guatemala's distribution pliego: CNEE-43-2014, whose paragraphs the § numbers are."""

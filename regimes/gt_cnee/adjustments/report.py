@@ -1,0 +1,94 @@
+"""An adjustment as a PDF and an XLSX, and the quarterly one as a filing for the CNEE."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils import translation
+
+from billing.explaining import sheet_of, shown_table
+from billing.rating import Table
+from core.files.writing import workbook
+from core.messages import Message
+from core.models import Batch, Utility
+from core.pdf import render_pdf
+from core.periods import add_months, month_name
+from regimes.gt_cnee.adjustments.computing import METHODS, tables_of
+from regimes.gt_cnee.models import Adjustment
+from reports.framework import Edition, Obligation, Report
+from tariffs import versions
+
+PROPOSED = {
+    "AT": Message("Quarterly adjustment"),
+    "AT_approved": Message("AT approved by the CNEE, if not the computed one"),
+    "MR": Message("Amount to recover"),
+    "late_interest_rate": Message("Late-interest rate, a month"),
+}
+
+
+def all_tables(adjustment: Adjustment) -> list[Table]:
+    """The computation's own, then what it does to each charge."""
+    version = versions.Version(adjustment.utility, adjustment.effective_date, adjustment.batch)
+    regime = adjustment.utility.regime
+    before, after = (
+        versions.contents(each, regime)["billed"] for each in (version.without_its_batch(), version.pliego())
+    )
+    rows = [(str(name), before[name], value) for name, value in after.items() if value is not None]
+    charges = Table(Message("Charges"), (Message("Name"), Message("Before"), Message("After")), rows)
+    return [*tables_of(adjustment), *([charges] if rows else [])]
+
+
+def context_of(adjustment: Adjustment) -> dict[str, Any]:
+    figures = adjustment.figures
+    return {
+        "adjustment": adjustment,
+        "utility": adjustment.utility,
+        "style": adjustment.utility.style,
+        "paragraphs": METHODS[adjustment.kind].paragraphs,
+        "headline": [(label, Decimal(figures[name])) for name, label in PROPOSED.items() if name in figures],
+        "tables": [shown_table(table) for table in all_tables(adjustment)] if adjustment.batch else [],
+    }
+
+
+def pdf_of(adjustment: Adjustment, regulator: str = "") -> bytes:
+    with translation.override("es"):
+        return render_pdf("gt_cnee/adjustment_pdf.html", {**context_of(adjustment), "regulator": regulator})
+
+
+def xlsx_of(adjustment: Adjustment) -> bytes:
+    with translation.override("es"):
+        summary = Table(Message("Summary"), (Message("Concept"), Message("Value")), context_of(adjustment)["headline"])
+        return workbook([sheet_of(table) for table in (*all_tables(adjustment), summary) if table.rows])
+
+
+def _standing(utility: Utility) -> dict[str, Adjustment]:
+    """The latest quarterly adjustment that was not rejected, by its first purchase month."""
+    computed = Adjustment.objects.filter(utility=utility, kind=Adjustment.Kind.QUARTERLY, batch__isnull=False)
+    kept = computed.exclude(batch__status=Batch.Status.REJECTED).select_related("batch", "utility").order_by("pk")
+    return {month_name(add_months(each.effective_date, -4)): each for each in kept}
+
+
+class QuarterlyFiling(Report):
+    name = "adjustment"
+    title = Message("Quarterly adjustment")
+    regime = "gt_cnee"
+    subject_option = "period"
+
+    def obligations(self, *, utility: Utility, today: date) -> list[Obligation]:
+        # The pliego sets no day for this filing.
+        return [
+            Obligation(
+                subject=subject,
+                description=f"AT {each.figures['AT']} · {each.effective_date}",
+                due_date=None,
+                facts=str(each.pk),
+            )
+            for subject, each in _standing(utility).items()
+        ]
+
+    def files(self, edition: Edition) -> dict[str, bytes]:
+        adjustment = _standing(edition.utility)[edition.obligation.subject]
+        return {
+            "ajuste-trimestral.pdf": pdf_of(adjustment, edition.regulator),
+            "ajuste-trimestral.xlsx": xlsx_of(adjustment),
+        }

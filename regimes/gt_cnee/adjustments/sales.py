@@ -1,0 +1,53 @@
+"""What a quarter's documents billed, gathered for the adjustment."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+
+from billing.models import Document
+from billing.models.documents import Kind
+from core.models import Utility
+from core.periods import Period, add_months
+from regimes.gt_cnee.rules.quarter import Sale
+from tariffs import books
+
+# The month of issue, the day and revision of the pliego that priced it, its measures, and its sign.
+Part = tuple[date, date, int, Mapping[str, str], int]
+
+
+def sales_in(utility: Utility, issued: Period) -> list[Sale]:
+    totals: dict[tuple[date, date, int, str], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    for issue_date, priced_on, revision, measures, sign in _parts(utility, issued):
+        for name, value in measures.items():
+            if name.startswith("kw"):
+                totals[issue_date.replace(day=1), priced_on, revision, measures["tariff"]][name] += sign * Decimal(
+                    value
+                )
+    pliegos = {revision: books.pliegos(utility, revision) for revision in {key[2] for key in totals}}
+    return [
+        Sale(add_months(month, -1), tariff, pliegos[revision](day), quantities)
+        for (month, day, revision, tariff), quantities in totals.items()
+    ]
+
+
+def _parts(utility: Utility, issued: Period) -> Iterator[Part]:
+    documents = Document.objects.filter(utility=utility, issue_date__range=(issued.start, issued.last))
+    for day, revision, measures in (
+        documents.filter(kind=Kind.INVOICE).values_list("issue_date", "revision", "measures").iterator(5000)
+    ):
+        yield day, day, revision, measures, 1
+    # A note counts with its difference: what it left billed, less what the document before it had.
+    corrected = documents.exclude(kind=Kind.INVOICE).values("corrects")
+    families = Document.objects.filter(pk__in=corrected) | Document.objects.filter(corrects__in=corrected)
+    invoices: dict[int, date] = {}
+    previous: dict[int, tuple[int, Mapping[str, str]]] = {}
+    for pk, corrects, day, revision, measures in families.order_by("pk").values_list(
+        "pk", "corrects", "issue_date", "revision", "measures"
+    ):
+        if corrects is None:
+            invoices[pk] = day
+        elif day in issued:
+            yield day, invoices[corrects], revision, measures, 1
+            yield day, invoices[corrects], *previous[corrects], -1
+        previous[corrects or pk] = revision, measures

@@ -1,0 +1,193 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from core.backoffice.base import BATCH_TONES, RecordedAdmin, ScopedAdmin, UtilityFilter, badge, right
+from core.backoffice.exporting import same_names
+from core.backoffice.forms import DayField, column_fields, utility_field
+from core.files.writing import CONTENT_TYPES
+from core.imports.revisions import latest_revision
+from core.jobs import enqueue
+from core.messages import Refused
+from core.pages import download, page, show_refusal, signed_in
+from core.wording import say
+from regimes.gt_cnee import tasks
+from regimes.gt_cnee.adjustments import computing, report
+from regimes.gt_cnee.imports import FIGURES, Purchases
+from regimes.gt_cnee.models import Adjustment, Advice, LampCount, Purchase
+from regimes.gt_cnee.regime import Distribution
+from regimes.gt_cnee.reviewing import CHOOSERS
+from tariffs import books
+from tariffs.catalogue import CATALOGUES
+
+STYLE = Distribution.style
+
+
+@admin.register(Purchase)
+class PurchaseAdmin(RecordedAdmin):
+    import_kind = "purchases"
+    typed_entry = True
+    list_display = ("__str__", "shown_energy_cost", "shown_power_cost", "shown_kwh", "origin")
+    fields = (*FIGURES, "origin")
+    list_filter = (UtilityFilter,)
+    search_fields = ("month",)
+    ordering = ("-month", "-pk")
+    export_columns = {**same_names(*FIGURES), "import": "batch_id"}
+
+    @admin.display(description=_("cost of energy"))
+    def shown_energy_cost(self, row: Purchase) -> str:
+        return right(STYLE.money(row.energy_cost))
+
+    @admin.display(description=_("cost of power"))
+    def shown_power_cost(self, row: Purchase) -> str:
+        return right(STYLE.money(row.power_cost))
+
+    @admin.display(description="kWh")
+    def shown_kwh(self, row: Purchase) -> str:
+        return right(STYLE.number(row.energy_kwh))
+
+
+@admin.register(LampCount)
+class LampCountAdmin(RecordedAdmin):
+    import_kind = "lamps"
+    typed_entry = True
+    list_display = fields = ("contract", "lamp", "valid_from", "count", "watts", "origin")
+    list_filter = (UtilityFilter,)
+    search_fields = ("contract__code", "lamp")
+    ordering = ("contract", "lamp", "-valid_from", "-pk")
+    export_columns = {
+        "contract": "contract__code",
+        **same_names("valid_from", "lamp", "count", "watts"),
+        "import": "batch_id",
+    }
+
+
+@admin.register(Adjustment)
+class AdjustmentAdmin(ScopedAdmin):
+    list_display = ("kind", "effective_date", "utility", "state", "author", "created_at")
+    list_filter = (UtilityFilter, "kind")
+    list_select_related = ("batch", "utility", "author")
+    search_fields = ("effective_date",)
+    export_columns = {"utility": "utility__code", **same_names("kind", "effective_date"), "status": "batch__status"}
+
+    @admin.display(description=_("status"))
+    def state(self, adjustment: Adjustment) -> str:
+        if batch := adjustment.batch:
+            return badge(batch.get_status_display(), BATCH_TONES.get(batch.status, ""))
+        return badge(_("Refused"), "bad") if adjustment.faults else badge(_("Running"), "info")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        if (kind := request.GET.get("kind", "")) not in computing.METHODS:
+            kinds = [(each, computing.METHODS[each].paragraphs) for each in Adjustment.Kind]
+            return page(request, "gt_cnee/adjustment_kinds.html", _("Adjustments"), kinds=kinds)
+        form, columns = forms.Form(request.POST or None), computing.METHODS[kind].columns
+        form.fields.update(utility=utility_field(request.user, serves=Purchases().serves), **column_fields(columns))
+        given = {}
+        for column in columns if form.is_valid() else ():
+            try:
+                given[column.name] = column.type.parse(text, ".") if (text := form.cleaned_data[column.name]) else None
+            except Refused as refusal:
+                form.add_error(column.name, say(refusal.messages[0]))
+        if form.is_valid():
+            utility, day = form.cleaned_data["utility"], given.pop(columns[0].name)
+            assert day is not None
+            adjustment = computing.request(utility=utility, kind=kind, day=day, given=given, author=signed_in(request))
+            _queue(request, tasks.compute_adjustment, adjustment.pk)
+            return redirect("admin:gt_cnee_adjustment_change", adjustment.pk)
+        hint = _("This is a draft until a second person approves it.")
+        return page(request, "core/form.html", Adjustment.Kind(kind).label, form=form, submit=_("Compute"), hint=hint)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        adjustment = self.find(request, object_id)
+        name = f"ajuste-{adjustment.utility.code}-{adjustment.effective_date}"
+        try:
+            if adjustment.batch and request.GET.get("format") == "pdf":
+                return download(report.pdf_of(adjustment), f"{name}.pdf", "application/pdf")
+            if adjustment.batch and request.GET.get("format") == "xlsx":
+                return download(report.xlsx_of(adjustment), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
+        except Refused as refusal:
+            show_refusal(request, refusal)
+        context = report.context_of(adjustment)
+        return page(request, "gt_cnee/adjustment.html", str(adjustment), **context, state=self.state(adjustment))
+
+
+@admin.register(Advice)
+class AdviceAdmin(ScopedAdmin):
+    list_display = (
+        "contract",
+        "review_date",
+        "tariff",
+        "load_factor",
+        "peak_class",
+        "best",
+        "shown_saving",
+        "free_date",
+    )
+    list_filter = (UtilityFilter, "tariff", "best")
+    list_select_related = ("contract",)
+    search_fields = ("contract__code", "contract__customer__name")
+    ordering = ("-review_date", "-saving")
+    export_columns = {
+        "contract": "contract__code",
+        **same_names(
+            "review_date",
+            "start_date",
+            "last_date",
+            "tariff",
+            "load_factor",
+            "peak_class",
+            "best",
+            "saving",
+            "free_date",
+        ),
+    }
+
+    @admin.display(description=_("saving"), ordering="saving")
+    def shown_saving(self, advice: Advice) -> str:
+        return right(STYLE.money(advice.saving))
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        form = forms.Form(request.POST or None)
+        form.fields.update(
+            utility=utility_field(request.user, serves=Purchases().serves),
+            day=DayField(label=_("As of"), required=False, help_text=_("If empty, today.")),
+        )
+        if form.is_valid():
+            utility = form.cleaned_data["utility"]
+            day = form.cleaned_data["day"] or utility.today()
+            pliego = books.pliegos(utility, latest_revision())(day)
+            prices = [pliego.price(*name) for name in CATALOGUES[utility.regime].priced if name.scope in CHOOSERS]
+            if fault := next((price.fault for price in prices if price.value is None), None):
+                form.add_error("day", say(fault, STYLE))
+            else:
+                _queue(request, tasks.review_tariffs, utility.pk, str(day))
+                messages.info(request, _("The review has started. Its results appear in this list."))
+                return redirect("admin:gt_cnee_advice_changelist")
+        hint = _(
+            "Rates each demand user's last six months under every tariff open to them. Their next bill shows the result."
+        )
+        return page(request, "core/form.html", _("Tariff reviews"), form=form, submit=_("Compute"), hint=hint)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        advice = self.find(request, object_id)
+        costs = [(tariff, Decimal(cost)) for tariff, cost in advice.costs.items()]
+        return page(request, "gt_cnee/advice.html", str(advice), advice=advice, costs=costs, style=STYLE)
+
+
+def _queue(request: HttpRequest, task: Any, *arguments: Any) -> None:
+    try:
+        enqueue(task, *arguments)
+    except Refused as refusal:
+        show_refusal(request, refusal)

@@ -1,0 +1,90 @@
+"""What a Guatemalan contract states, and the classes and locks that it must keep to."""
+
+from collections.abc import Mapping, Sequence
+
+from core.files.columns import Choice, Column, Day, Number, Text, YesNo
+from core.files.reading import Row
+from core.imports.kinds import Load
+from core.messages import Message
+from customers.models import Contract
+from customers.profiles import ContractProfile
+from customers.selection import facts_of
+from regimes.gt_cnee.rules import classes
+
+
+class UserProfile(ContractProfile):
+    meterings = ("register", "interval", "unmetered")
+    fixed_columns = (
+        Column(
+            "municipality",
+            Message("Municipality"),
+            Text(100),
+            required=False,
+            headers="municipio|municipalidad",
+            help=Message("Whose lighting levy it pays. If empty, it pays none."),
+        ),
+        Column(
+            "pf_notice",
+            Message("Low power factor notified on"),
+            Day(),
+            required=False,
+            headers="aviso de factor de potencia|aviso fp",
+        ),
+        Column(
+            "temporary", Message("Temporary service"), YesNo(), required=False, headers="temporal|servicio temporal"
+        ),
+        Column(
+            "installation_budget",
+            Message("Installation of the temporary service"),
+            Number(least=0),
+            required=False,
+            headers="presupuesto de instalación",
+            help=Message("Before VAT. It goes on the first bill."),
+        ),
+        Column(
+            "materials_refund",
+            Message("Materials recovered"),
+            Number(least=0),
+            required=False,
+            headers="materiales recuperados",
+            help=Message("Before VAT. It is credited on the last bill."),
+        ),
+    )
+    dated_columns = (
+        Column(
+            "change_exception",
+            Message("Exception to the six-month lock"),
+            Choice(tuple(classes.EXCEPTIONS), classes.EXCEPTIONS),
+            required=False,
+            headers="excepción",
+        ),
+        Column(
+            "change_evidence",
+            Message("Sworn request or notice, by its reference"),
+            Text(),
+            required=False,
+            headers="evidencia",
+        ),
+    )
+    one_off_columns = ("change_exception", "change_evidence")
+
+    def complete(self, load: Load, rows: Sequence[Row]) -> None:
+        for row in rows:
+            if fault := classes.class_fault(row["tariff"], row.get("contracted_kw")):
+                load.fail(row, "contracted_kw", fault)
+            if row["metering"] == "unmetered" and row["tariff"] != "AP":
+                load.fail(row, "metering", Message("only street lighting may have no meter (§23)."))
+            if row["metering"] != "register" and row["cycle"] != "monthly":
+                load.fail(row, "cycle", Message("this metering bills by calendar month."))
+            if row.get("temporary") and (fault := classes.temporary_fault(row["start"], row.get("end"))):
+                load.fail(row, "end", fault)
+            if not row.get("temporary") and (row.get("installation_budget") or row.get("materials_refund")):
+                load.fail(row, "temporary", Message("only a temporary service pays for its installation (§15, §16)."))
+            if row.get("change_exception") and not row.get("change_evidence"):
+                load.fail(row, "change_evidence", Message("a value is required."))
+
+    def check(self, load: Load, rows: Mapping[str, Row]) -> None:
+        changed = Contract.objects.filter(utility=load.utility, terms__valid_from__isnull=False).distinct()
+        for contract in facts_of(changed):
+            for fault in classes.early_changes(contract) if contract.code in rows else ():
+                load.fail(rows[contract.code], "valid_from", fault)

@@ -1,0 +1,58 @@
+import argparse
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from core.commands import PliegoCommand, add_utility, find_utility
+from core.files.columns import Column
+from core.files.writing import Sheet, write_sheet
+from core.messages import Refused
+from core.regimes import require_regime
+from core.wording import say
+from regimes.gt_cnee.adjustments import computing
+from regimes.gt_cnee.models import Adjustment
+
+COLUMNS = computing.METHODS[Adjustment.Kind.QUARTERLY].columns
+
+
+def _reader(column: Column) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            return column.type.parse(text, ".")
+        except Refused as refusal:
+            raise argparse.ArgumentTypeError(say(refusal.messages[0])) from None
+
+    return read
+
+
+class Command(PliegoCommand):
+    summary = gettext_lazy("Compute the quarterly adjustment as a draft, and print its figures as CSV.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add_utility(parser)
+        for column in COLUMNS:
+            option = f"--{column.name.replace('_', '-')}"
+            parser.add_argument(
+                option, type=_reader(column), required=column.required, metavar="X", help=say(column.label)
+            )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        utility = find_utility(options["utility"])
+        require_regime(utility.regime == "gt_cnee", what="adjust_quarter", utility=utility)
+        given = {column.name: options[column.name] for column in COLUMNS[1:]}
+        asked = computing.request(
+            utility=utility, kind=Adjustment.Kind.QUARTERLY, day=options["purchases_from"], given=given, author=None
+        )
+        adjustment = computing.compute(asked.pk, now=timezone.now())
+        if adjustment.faults:
+            self.fail(*adjustment.faults)
+        write_sheet(Sheet("", ("name", "value"), adjustment.figures.items()), sys.stdout.buffer, file_format="csv")
+        self.report(
+            *adjustment.notes,
+            _("It is a draft from %(day)s, until a manager approves it.") % {"day": adjustment.effective_date},
+        )

@@ -1,0 +1,111 @@
+import pgtrigger
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from core.models.batches import Recorded
+from core.models.fields import ExactField
+from core.models.triggers import frozen
+from core.periods import month_name
+from core.roles import Scope
+
+
+class Purchase(Recorded):
+    utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+", verbose_name=_("utility"))
+    month = models.DateField(_("month"))
+    energy_cost = ExactField(_("cost of energy"))
+    power_cost = ExactField(_("cost of power"))
+    other_cost = ExactField(_("other costs"))
+    energy_kwh = ExactField("kWh")
+    power_kw = ExactField("kW")
+    total_energy_kwh = ExactField(_("kWh of both blocks"))
+    total_power_kw = ExactField(_("kW of both blocks"))
+
+    scope = Scope()
+
+    class Meta(Recorded.Meta):
+        verbose_name = _("month of purchases")
+        verbose_name_plural = _("purchases")
+
+    def __str__(self) -> str:
+        return month_name(self.month)
+
+
+class LampCount(Recorded):
+    contract = models.ForeignKey("customers.Contract", models.PROTECT, related_name="+", verbose_name=_("contract"))
+    valid_from = models.DateField(_("valid from"))
+    lamp = models.CharField(_("type of lamp"), max_length=100)
+    count = models.PositiveIntegerField(_("lamps"))
+    watts = ExactField(_("watts each"))
+    file_row = models.PositiveIntegerField(_("row in the file"), null=True)
+
+    scope = Scope(utility="contract__utility")
+
+    class Meta(Recorded.Meta):
+        verbose_name = _("lamp count")
+        verbose_name_plural = _("lamp inventory")
+
+    def __str__(self) -> str:
+        return f"{self.contract} · {self.lamp} · {self.valid_from}"
+
+
+class Adjustment(models.Model):
+    """A computation of new pliego values. They come into force only when a second person approves its `batch`."""
+
+    class Kind(models.TextChoices):
+        QUARTERLY = "quarterly", _("Quarterly adjustment")
+        HALF_YEARLY = "half_yearly", _("Half-yearly indexation")
+        YEARLY = "yearly", _("Yearly base prices")
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+", verbose_name=_("utility"))
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind)
+    effective_date = models.DateField(_("valid from"))
+    # Numbers, as text.
+    given = models.JSONField()
+    figures = models.JSONField(default=dict)
+    tables = models.JSONField(default=list)
+    notes = models.JSONField(default=list)
+    faults = models.JSONField(default=list)
+    batch = models.OneToOneField("core.Batch", models.PROTECT, null=True, related_name="+")
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("author")
+    )
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+
+    scope = Scope()
+
+    class Meta:
+        verbose_name = _("adjustment")
+        verbose_name_plural = _("adjustments")
+        ordering = ["-effective_date", "-pk"]
+        triggers = [frozen(pgtrigger.Q(old__batch__isnull=False))]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} · {self.effective_date}"
+
+
+class Advice(models.Model):
+    """§8: what a user's last months would have cost under each tariff open to them."""
+
+    contract = models.ForeignKey("customers.Contract", models.PROTECT, related_name="+", verbose_name=_("contract"))
+    review_date = models.DateField(_("date"))
+    start_date = models.DateField(_("start"))
+    last_date = models.DateField(_("last day"))
+    tariff = models.CharField(_("tariff"), max_length=12)
+    best = models.CharField(_("best tariff"), max_length=12)
+    saving = models.DecimalField(_("saving"), max_digits=18, decimal_places=2)
+    load_factor = models.DecimalField(_("load factor"), max_digits=12, decimal_places=4)
+    peak_class = models.CharField(_("peak class"), max_length=12)
+    free_date = models.DateField(_("may change from"))
+    # By tariff, as text.
+    costs = models.JSONField()
+
+    scope = Scope(utility="contract__utility")
+
+    class Meta:
+        verbose_name = _("tariff review")
+        verbose_name_plural = _("tariff reviews")
+        constraints = [models.UniqueConstraint(fields=["contract", "review_date"], name="one_advice_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.contract} · {self.review_date}"

@@ -1,0 +1,98 @@
+"""Feeding the rules from the database, and the regime's part of an invoice."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from billing.metered import MeteredRater, billable
+from billing.models import Document
+from billing.rater import Concept
+from billing.rating import Held, Problem, Rating, Subject
+from core.charts import Series, bars_and_line
+from core.messages import Message
+from core.models import Utility
+from core.periods import Period
+from core.wording import say
+from customers.facts import ContractFacts, TermsFacts
+from customers.imports.readings import REGISTER_NAMES
+from regimes.gt_cnee.imports import stored_lamps
+from regimes.gt_cnee.models import Advice
+from regimes.gt_cnee.rules import bill, surcharges
+from regimes.gt_cnee.rules.charges import Bill
+from regimes.gt_cnee.rules.lamps import lamp_usage
+from regimes.gt_cnee.rules.tariffs import BAND_NAMES, CHARGES, TARIFFS
+from tariffs import books
+from tariffs.timeline import ValueBook
+
+
+class DistributionRater(MeteredRater):
+    concepts = {
+        **{code: Concept(label) for code, label in CHARGES.items()},
+        "power_factor": Concept(Message("Surcharge for a low power factor")),
+        "excess_power": Concept(Message("Power above the contracted")),
+        **{code: Concept(label) for code, (_, _, label) in surcharges.INSTALLATION.items()},
+        "vat": Concept(Message("VAT"), is_tax=True),
+        "lighting_levy": Concept(Message("Municipal lighting levy"), is_tax=True),
+    }
+    units = {"month": Message("month")}
+    pdf_template = "gt_cnee/document_pdf.html"
+    page_template = "gt_cnee/document.html"
+
+    def registers(self, terms: TermsFacts) -> Collection[str]:
+        return TARIFFS[terms.tariff].registers
+
+    def bands(self, parameters: ValueBook, day: date) -> Mapping[str, Decimal]:
+        starts = {}
+        for register, band in BAND_NAMES.items():
+            if (found := parameters.at("band_start", band, day)) is None:
+                raise Held(Problem.of_a_parameter(parameters.absence("band_start", band, day), day))
+            starts[register] = found.value
+        return starts
+
+    def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
+        measure, pliego_on = (
+            self.measurer(utility=utility, subjects=subjects, revision=revision),
+            books.pliegos(utility, revision),
+        )
+        lamps = stored_lamps({subject.contract.id for subject in subjects}, revision)
+
+        def rate(subject: Subject) -> Rating:
+            contract, pliego = subject.contract, pliego_on(subject.issue_date)
+            if (usage := measure(subject)) is None:
+                # Its dates were corrected after this period was billed: a note takes it all back.
+                return Rating(Period.month_of(subject.month), ())
+            notices = billable(usage)
+            if contract.terms_on(usage.span.start).metering == "unmetered":
+                usage = lamp_usage(usage.span, lamps.get(contract.id, {}), pliego.parameters)
+            return bill.rate(Bill(contract, usage, pliego), notices)
+
+        return rate
+
+    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
+        advice = Advice.objects.filter(contract=contract.id, last_date__gte=document.start_date).order_by("review_date")
+        earlier = Advice.objects.filter(contract=contract.id, review_date__lte=document.issue_date).order_by(
+            "review_date"
+        )
+        context: dict[str, Any] = {
+            "terms": contract.terms_on(document.start_date),
+            # The page shows the latest review. The PDF shows what was known on its date, so that it never changes.
+            "advice": advice.last() or earlier.last(),
+            "printed_advice": earlier.last(),
+        }
+        if rating is None or rating.detail is None:
+            return context
+        usage, style = rating.detail.usage, document.utility.style
+        periods = [*usage.history, (usage.span, usage.total)]
+        series = Series(say(Message("kWh in each period")), [total for _, total in periods])
+        return context | {
+            "tariff": rating.detail.tariff,
+            "usage": usage,
+            "daily_kwh": usage.total / usage.span.days,
+            "legs": [(leg, REGISTER_NAMES[leg.register]) for leg in usage.legs],
+            "quantities": [(REGISTER_NAMES[name], value) for name, value in usage.quantities.items()],
+            "power_factor": rating.measures.get("power_factor"),
+            "chart": bars_and_line(
+                labels=[f"{span.last:%m/%y}" for span, _ in periods], bars=series, line=None, style=style, labelled=True
+            ),
+        }

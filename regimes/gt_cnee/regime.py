@@ -1,0 +1,132 @@
+"""The regime's identity and parameters."""
+
+from datetime import date
+from pathlib import Path
+
+from stdnum.exceptions import ValidationError
+from stdnum.gt import nit
+
+from core.figures import NumberStyle
+from core.files.columns import Number
+from core.messages import Message, Refused
+from core.regimes import CalendarRule, Regime, public_holidays
+from core.text import squash
+from regimes.gt_cnee.rules import indexation, tariffs
+from reports.models import Regulator
+from tariffs.catalogue import Catalogue, ParameterSpec, one_of, unscoped
+from tariffs.shipping import ship_parameters
+
+DATA = Path(__file__).parent / "data"
+
+
+class Distribution(Regime):
+    code = "gt_cnee"
+    title = Message("Guatemala: distribution pliego (CNEE)")
+    currency = "GTQ"
+    style = NumberStyle(symbol="Q")
+    time_zone = "America/Guatemala"
+    tax_id_name = "NIT"
+    tariffs = tuple(tariffs.TARIFFS)
+    generic_tax_ids = frozenset({"CF"})
+    calendars = {"offices": CalendarRule(Message("Offices"), lambda year: public_holidays("GT", year))}
+
+    def clean_tax_id(self, text: str) -> str:
+        if squash(text) == "cf":
+            return "CF"
+        try:
+            return str(nit.format(nit.validate(text)))
+        except ValidationError:
+            raise Refused(Message("«%(text)s» is not a NIT with a right check digit, nor CF.", text=text)) from None
+
+    def install(self) -> None:
+        ship_parameters(regime=self.code, path=DATA / "parameters.csv")
+        if not Regulator.objects.filter(regime=self.code).exists():
+            name = "Comisión Nacional de Energía Eléctrica"
+            Regulator.objects.create(regime=self.code, valid_from=date(2014, 2, 1), name=name, source="CNEE-43-2014")
+
+    def load_demo(self, *, today: date, samples: Path) -> list[str]:
+        from regimes.gt_cnee import demo
+
+        return [demo.tell(samples=samples)]
+
+
+def _municipality(text: str) -> str:
+    if not text:
+        raise Refused(Message("give the municipality as the scope."))
+    return text
+
+
+ANY, POSITIVE, FRACTION, LOSS = Number(), Number(above=0), Number(least=0, most=1), Number(least=1, most=2)
+BANDS = tuple(tariffs.BAND_NAMES.values())
+BY_TARIFF, BY_VOLTAGE, BY_COST = one_of(*tariffs.TARIFFS), one_of("BT", "MT"), one_of(*indexation.COSTS)
+BY_GOOD, PER_KW, MONTHLY = one_of(*indexation.DUTIES), Message("Q/kW-month"), Message("Q a month")
+
+CATALOGUE = Catalogue(
+    [
+        ParameterSpec("PEST", Message("Base price of energy"), "Q/kWh", one_of(*tariffs.TARIFFS, *BANDS)),
+        ParameterSpec("PPST", Message("Base price of power"), PER_KW),
+        ParameterSpec("AT", Message("Quarterly adjustment"), "Q/kWh", limits=ANY),
+        ParameterSpec("MR", Message("Amount that the AT of the same date is to recover"), "Q", limits=ANY),
+        ParameterSpec("CDBT", Message("Base distribution charge, low voltage"), PER_KW),
+        ParameterSpec("CDMT", Message("Base distribution charge, medium voltage"), PER_KW, limits=POSITIVE),
+        ParameterSpec("CF0", Message("Base customer charge"), MONTHLY, one_of("BTS", "BTD", "MTD")),
+        ParameterSpec("FACD", Message("Indexation of the distribution charge"), scope=BY_VOLTAGE),
+        ParameterSpec("FACF", Message("Indexation of the customer charge"), scope=BY_VOLTAGE),
+        *(ParameterSpec(name, Message("Energy loss factor"), limits=LOSS) for name in ("FPEBT", "FPEMT")),
+        *(
+            ParameterSpec(name, Message("Power loss factor"), limits=LOSS)
+            for name in ("FPPBTP", "FPPMTP", "FPPBT", "FPPBT_MT", "FPPMT")
+        ),
+        ParameterSpec(
+            "ALFA",
+            Message("Share of the distribution cost in the contracted-power charge"),
+            limits=Number(least=0, most=2),
+        ),
+        *(
+            ParameterSpec(name, Message("Power adjustment factor"), scope=scope)
+            for name, scope in (("FAPot", unscoped), ("FABT", unscoped), ("FAMT", BY_TARIFF))
+        ),
+        ParameterSpec("NHU", Message("Hours of use"), scope=BY_TARIFF, limits=POSITIVE),
+        *(
+            ParameterSpec(name, Message("Constant of the load study"), scope=BY_TARIFF)
+            for name in ("FCRedBT", "FCRedMT", "FCTotalBT", "FCTotalMT", "FCI", "FPCont")
+        ),
+        *(
+            ParameterSpec(f"E_{band}", Message("Share of energy in the band"), scope=BY_TARIFF, limits=FRACTION)
+            for band in BANDS
+        ),
+        ParameterSpec("PD", Message("Weight of tradable costs"), scope=BY_COST, limits=FRACTION),
+        ParameterSpec("PIPC", Message("Weight of other costs"), scope=BY_COST, limits=FRACTION),
+        ParameterSpec("TC0", Message("Base exchange rate"), "Q/US$", limits=POSITIVE),
+        ParameterSpec("IPC0", Message("Base consumer price index"), limits=POSITIVE),
+        ParameterSpec("K", Message("Reduction factor"), scope=one_of("CD", "CF"), limits=POSITIVE),
+        ParameterSpec("FP", Message("Weight of the customs duty"), scope=BY_GOOD, limits=FRACTION),
+        ParameterSpec("A0", Message("Base customs duty"), scope=BY_GOOD, limits=FRACTION),
+        ParameterSpec("PTP_social", Message("kW for each kWh of Tarifa Social")),
+        ParameterSpec("vat", Message("VAT rate"), Message("fraction"), limits=FRACTION),
+        ParameterSpec("power_factor_limit", Message("Power factor limit"), limits=FRACTION),
+        ParameterSpec(
+            "late_interest_rate", Message("Late-interest rate, a month"), Message("fraction"), limits=FRACTION
+        ),
+        ParameterSpec(
+            "lighting_levy_rate", Message("Lighting levy rate"), Message("fraction"), _municipality, FRACTION
+        ),
+        ParameterSpec("lighting_levy_flat", Message("Flat lighting levy"), MONTHLY, _municipality),
+        ParameterSpec("excess_power_rate", Message("Rate for excess power"), PER_KW),
+        ParameterSpec("lamp_hours", Message("Hours a day that street lamps are lit"), limits=Number(above=0, most=24)),
+        ParameterSpec(
+            "band_start",
+            Message("Hour at which the band starts"),
+            scope=one_of(*BANDS),
+            limits=Number(least=0, most=24),
+        ),
+        ParameterSpec("use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1)),
+    ],
+    scope_help=Message("The tariff, band, voltage or municipality that the value is for; empty for the others."),
+    charges=tariffs.CHARGES,
+    priced=tariffs.PRICED,
+    formulas=tariffs.FORMULAS,
+    charge_units=tariffs.CHARGE_UNITS,
+    tariff_names={code: tariff.title for code, tariff in tariffs.TARIFFS.items()},
+    templates={"CNEE-43-2014": DATA / "CNEE-43-2014.csv"},
+)

@@ -1,0 +1,117 @@
+"""The bill: the tariff's charges, any surcharges, VAT, and the municipality's lighting levy (§22)."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.rating import Explanation, Held, Input, Line, Problem, Rating
+from core.messages import Message, Refused
+from core.money import ZERO, trimmed
+from core.provenance import Sourced, Standing
+from customers.metering.usage import PEAK
+from regimes.gt_cnee.rules import charges, surcharges
+from regimes.gt_cnee.rules.charges import Bill
+from regimes.gt_cnee.rules.tariffs import clause
+
+LEVIES = ("lighting_levy_rate", "lighting_levy_flat")
+FROM_THIS_BILL = Message("Other lines of this bill.")
+
+
+def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
+    prices = [bill.pliego.price(concept, bill.tariff.code) for concept in bill.tariff.concepts]
+    try:
+        if faults := dict.fromkeys(price.fault for price in prices if price.value is None and price.fault):
+            raise Refused(*faults)
+        lines = [charges.line_of(bill, concept) for concept in bill.tariff.concepts]
+        extras = [surcharges.low_power_factor(bill, lines), surcharges.excess_power(bill)]
+        supply = [*lines, *(extra for extra in extras if isinstance(extra, Line))]
+        taxed = [*supply, *surcharges.installation(bill)]
+        lines = [*taxed, vat(taxed, bill.pliego.parameter("vat")), *lighting_levy(bill, supply)]
+    except Refused as refusal:
+        raise Held(*(Problem.of_a_parameter(cause, bill.pliego.day, "pliego") for cause in refusal.messages)) from None
+    notices = [*notices, *(extra for extra in extras if isinstance(extra, Message))]
+    if any(price.published and price.published.standing == Standing.SAMPLE for price in prices):
+        notices.append(Message("This bill uses sample rates, which are not the regulator's."))
+    return Rating(bill.usage.span, lines, notices, _measures(bill), bill)
+
+
+def vat(above: Sequence[Line], share: Sourced) -> Line:
+    summary = Message("Value added tax on the sum of the rounded lines above.")
+    return _share("vat", "Ley del IVA", above, share, summary, Message("VAT rate"))
+
+
+def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
+    if not (municipality := bill.contract.attributes.get("municipality")):
+        return []
+    book, day = bill.pliego.parameters, bill.pliego.day
+    share, flat = (book.at(name, municipality, day) for name in LEVIES)
+    if share and flat and share.valid_from == flat.valid_from:
+        raise Refused(
+            Message("%(municipality)s has both a rate and a flat lighting levy. End one.", municipality=municipality)
+        )
+    if share and (not flat or (share.valid_from or day) > (flat.valid_from or day)):
+        summary = Message(
+            "The lighting levy of %(municipality)s, on the supply before VAT. It bears no VAT.",
+            municipality=municipality,
+        )
+        return [_share("lighting_levy", clause(22), supply, share, summary, Message("Lighting levy rate"))]
+    if flat:
+        return [_flat_levy(bill, flat, municipality)]
+    if expired := [name for name in LEVIES if book.latest(name, municipality, day)]:
+        raise Refused(book.absence(expired[0], municipality, day))
+    if any(book.latest(name, municipality, date.max) for name in LEVIES):
+        # The regulator has authorised it from a later day.
+        return []
+    raise Refused(
+        Message("%(municipality)s has no lighting levy on record. If it has none, enter 0.", municipality=municipality)
+    )
+
+
+def _flat_levy(bill: Bill, flat: Sourced, municipality: str) -> Line:
+    return Line.of(
+        concept="lighting_levy",
+        clause=clause(22),
+        quantity=bill.months,
+        unit="month",
+        rate=flat.value,
+        exact=bill.months * Fraction(flat.value),
+        explain=lambda: Explanation(
+            Message("The flat lighting levy of %(municipality)s. It bears no VAT.", municipality=municipality),
+            "{m} × {T}",
+            [bill.months_input(), Input("T", Message("Flat lighting levy"), flat.value, "GTQ", flat)],
+            readings=[charges.MONTHLY],
+        ),
+    )
+
+
+def _share(concept: str, cited: str, above: Sequence[Line], share: Sourced, summary: Message, label: Message) -> Line:
+    base = sum((line.amount for line in above), ZERO)
+    return Line.of(
+        concept=concept,
+        clause=cited,
+        quantity=base,
+        unit="GTQ",
+        rate=share.value,
+        exact=base * share.value,
+        explain=lambda: Explanation(
+            summary,
+            "{B} × {t}",
+            [
+                Input("B", Message("Sum of the lines above"), base, "GTQ", FROM_THIS_BILL),
+                Input("t", label, share.value, source=share),
+            ],
+        ),
+    )
+
+
+def _measures(bill: Bill) -> dict[str, Decimal | str]:
+    """What the quarterly adjustment and the power-factor notices read from a document."""
+    quantities = bill.usage.quantities
+    found: dict[str, Decimal | str] = {"tariff": bill.tariff.code}
+    found |= {register: quantities[register] for register, _ in bill.tariff.energies.values()}
+    if bill.tariff.has_demand:
+        found["kw_months"] = trimmed(Fraction(quantities[PEAK]) * bill.months)
+    if (factor := surcharges.factor_of(bill)) is not None:
+        found["power_factor"] = factor
+    return found

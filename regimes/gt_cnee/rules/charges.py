@@ -1,0 +1,146 @@
+"""The lines that come from the pliego: a quantity at one of the tariff's charges."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from billing.explanations import charge_input, pliego_tables, usage_tables
+from billing.rating import Explanation, Input, Line
+from core.messages import Message
+from core.periods import Period, add_months
+from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
+from customers.metering.usage import PEAK, Usage
+from regimes.gt_cnee.rules import classes
+from regimes.gt_cnee.rules.tariffs import CHARGE_UNITS, CHARGES, TARIFFS, Tariff, clause
+from tariffs.pliego import Pliego
+
+ON_THE_ISSUE_DATE = Message("Charges are those in force on the issue date: the published one, else the derived one.")
+MONTHLY = Message(
+    "Monthly charges double on a bimonthly bill, and are prorated only in a first or last partial period."
+)
+FROM_CONTRACT = Message("The contract, as it stood when the document was issued.")
+
+
+@dataclass(frozen=True)
+class Bill:
+    contract: ContractFacts
+    usage: Usage
+    pliego: Pliego
+    # A tariff to rate under in place of the contract's own, for a comparison.
+    supposing: str = ""
+
+    @cached_property
+    def terms(self) -> TermsFacts:
+        """A change of tariff applies from the first period that starts after it, since tariffs read different registers."""
+        return self.contract.terms_on(self.usage.span.start)
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        code = self.supposing or self.terms.tariff
+        return TARIFFS[
+            classes.billed_tariff(code, cycle=self.terms.cycle, kwh=self.usage.total, days=self.usage.span.days)
+        ]
+
+    @property
+    def is_first(self) -> bool:
+        return self.usage.span.start == self.contract.start
+
+    @property
+    def is_last(self) -> bool:
+        return self.usage.span.end >= (self.contract.end or date.max)
+
+    @cached_property
+    def months(self) -> Fraction:
+        """How many times the monthly charges apply."""
+        span = self.usage.span
+        cycle = CYCLE_MONTHS[self.terms.cycle] if self.terms.metering == "register" else 1
+        if (self.is_first or self.is_last) and add_months(span.start, cycle) != span.end:
+            return sum((Fraction(part.days, Period.month_of(part.start).days) for part in span.months()), Fraction(0))
+        return Fraction(cycle)
+
+    @cached_property
+    def contracted_kw(self) -> Fraction:
+        """Each day counts at the power contracted for it."""
+        span, first = self.usage.span, self.terms.contracted_kw or Decimal(0)
+        return Fraction(sum(self.contract.terms_on(day).contracted_kw or first for day in span)) / span.days
+
+    def months_input(self) -> Input:
+        span = Message("From %(first)s to %(last)s.", first=self.usage.span.start, last=self.usage.span.last)
+        return Input("m", Message("Months billed"), self.months, source=span)
+
+
+def line_of(bill: Bill, concept: str) -> Line:
+    if concept == "fixed":
+        return _fixed(bill)
+    return _power(bill, concept) if "power" in concept else _energy(bill, concept)
+
+
+def _charge(bill: Bill, concept: str) -> Decimal:
+    value = bill.pliego.price(concept, bill.tariff.code).value
+    assert value is not None
+    return value
+
+
+def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register: str = "") -> Explanation:
+    price, readings = bill.pliego.price(concept, bill.tariff.code), [ON_THE_ISSUE_DATE]
+    if "{m}" in formula:
+        readings.append(MONTHLY)
+    if bill.tariff.code in classes.HOUSEHOLD:
+        readings.append(Message("Tarifa Social applies up to 10 kWh a day, or up to 300 kWh on a monthly bill."))
+    return Explanation(
+        Message("%(concept)s, under tariff %(tariff)s.", concept=CHARGES[concept], tariff=bill.tariff.code),
+        formula,
+        [*inputs, charge_input("C", CHARGES[concept], CHARGE_UNITS[concept], bill.pliego, price)],
+        [*usage_tables(bill.usage, register), *([] if price.published else pliego_tables(bill.pliego, price.name))],
+        readings,
+    )
+
+
+def _fixed(bill: Bill) -> Line:
+    charge = _charge(bill, "fixed")
+    return Line.of(
+        concept="fixed",
+        clause=clause(34) if bill.tariff.paragraph else bill.tariff.clause,
+        quantity=bill.months,
+        unit="month",
+        rate=charge,
+        exact=bill.months * Fraction(charge),
+        explain=lambda: _explained(bill, "fixed", "{m} × {C}", bill.months_input()),
+    )
+
+
+def _energy(bill: Bill, concept: str) -> Line:
+    register, _ = bill.tariff.energies[concept]
+    kwh, charge = bill.usage.quantities[register], _charge(bill, concept)
+
+    def explain() -> Explanation:
+        used = Input("E", Message("Energy used"), kwh, "kWh", bill.usage.origins)
+        return _explained(bill, concept, "{E} × {C}", used, register=register)
+
+    return Line.of(
+        concept=concept,
+        clause=bill.tariff.clause,
+        quantity=kwh,
+        unit="kWh",
+        rate=charge,
+        exact=kwh * charge,
+        explain=explain,
+    )
+
+
+def _power(bill: Bill, concept: str) -> Line:
+    is_measured = concept == "max_power"
+    kw = Fraction(bill.usage.quantities[PEAK]) if is_measured else bill.contracted_kw
+    rate = Fraction(_charge(bill, concept)) * bill.months
+
+    def explain() -> Explanation:
+        power = Input("P", CHARGES[concept], kw, "kW", bill.usage.origins if is_measured else FROM_CONTRACT)
+        return _explained(
+            bill, concept, "{P} × {C} × {m}", power, bill.months_input(), register=PEAK if is_measured else ""
+        )
+
+    return Line.of(
+        concept=concept, clause=bill.tariff.clause, quantity=kw, unit="kW", rate=rate, exact=kw * rate, explain=explain
+    )

@@ -1,0 +1,32 @@
+from django.contrib import messages
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+
+from core.access import utilities_of
+from core.files.columns import parse_day
+from core.messages import Refused
+from core.pages import download, page, show_refusal, signed_in
+from core.roles import STAFF
+from regimes.gt_cnee import power_factor
+from regimes.gt_cnee.regime import Distribution
+
+
+def low_power_factors(request: HttpRequest) -> HttpResponseBase:
+    utilities = utilities_of(request.user, STAFF).filter(regime=Distribution.code)
+    rows = [row for utility in utilities for row in power_factor.low_factors(utility)]
+    for document, factor, limit in rows:
+        contract = document.contract
+        try:
+            if request.POST.get("notify") == str(contract.pk):
+                power_factor.notify(contract, day=parse_day(request.POST.get("day", "")), author=signed_in(request))
+                messages.success(request, _("The notice is on record. Print its letter and deliver it."))
+                return redirect(request.path)
+            if request.GET.get("letter") == str(contract.pk) and "pf_notice" in contract.attributes:
+                return download(
+                    power_factor.letter(document, factor, limit), f"aviso-{contract.code}.pdf", "application/pdf"
+                )
+        except Refused as refusal:
+            show_refusal(request, refusal)
+    return page(request, "gt_cnee/power_factor.html", _("Power factor"), rows=rows)

@@ -1,0 +1,146 @@
+"""A pliego: the parameters, formulas and published prices in force on one day. Pure Python."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from core.figures import NumberStyle
+from core.messages import Message, Refused
+from core.money import rounded
+from core.provenance import Sourced
+from tariffs.formulas import Expression, Name, parse
+from tariffs.timeline import ValueBook
+
+PLACES = 6
+LONGEST_CHAIN = 30
+# A published charge was worked from unrounded parameters, so its last digits may differ from ours.
+TOLERANCE, RELATIVE_TOLERANCE = Decimal("0.000001"), Decimal("0.000002")
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    text: str
+    clause: str = ""
+    # None for a regime's own formula, which holds wherever the utility has entered no other.
+    sourced: Sourced | None = None
+
+    @property
+    def expression(self) -> Expression:
+        return parse(self.text)
+
+
+@dataclass(frozen=True, slots=True)
+class Price:
+    """One charge of one tariff. `fault` says why it cannot be derived."""
+
+    name: Name
+    derived: Decimal | None
+    published: Sourced | None
+    fault: Message | None = None
+
+    @property
+    def value(self) -> Decimal | None:
+        """What billing uses."""
+        return self.published.value if self.published else self.derived
+
+    @property
+    def differs(self) -> bool:
+        if self.published is None or self.derived is None:
+            return False
+        return abs(self.published.value - self.derived) > max(TOLERANCE, RELATIVE_TOLERANCE * abs(self.published.value))
+
+
+class Pliego:
+    def __init__(
+        self,
+        *,
+        day: date,
+        parameters: ValueBook,
+        published: ValueBook,
+        formulas: ValueBook,
+        defaults: Mapping[Name, Definition],
+    ) -> None:
+        self.day, self.parameters, self.published = day, parameters, published
+        own = {
+            Name(name, scope): Definition(str(each.value), each.citation, each)
+            for name, scope, each in formulas.in_force(day)
+        }
+        self.definitions = {**defaults, **own}
+        self._values: dict[Name, Fraction] = {}
+        self._prices: dict[Name, Price] = {}
+
+    def parameter(self, name: str, scope: str = "") -> Sourced:
+        """Raises `Refused` if it has no value on the day."""
+        if found := self.parameters.at(name, scope, self.day):
+            return found
+        raise Refused(self.parameters.absence(name, scope, self.day))
+
+    def value(self, name: Name, _path: tuple[Name, ...] = ()) -> Fraction:
+        """Of a formula or a parameter, exactly. Raises `Refused`."""
+        if name not in self._values:
+            self._values[name] = self._work_out(name, _path)
+        return self._values[name]
+
+    def price(self, concept: str, tariff: str) -> Price:
+        if (name := Name(concept, tariff)) not in self._prices:
+            published = self.published.at(concept, tariff, self.day)
+            try:
+                if name not in self.definitions:
+                    raise Refused(
+                        Message(
+                            "%(name)s has no formula, and no published price on %(day)s.", name=str(name), day=self.day
+                        )
+                    )
+                self._prices[name] = Price(name, rounded(self.value(name), PLACES), published)
+            except Refused as refusal:
+                self._prices[name] = Price(name, None, published, refusal.messages[0])
+        return self._prices[name]
+
+    def reach(self, *names: Name) -> list[Name]:
+        """The names, then every formula and parameter that they rest on. Raises `Refused` at a circle."""
+        found: dict[Name, None] = {}
+
+        def visit(name: Name, path: tuple[Name, ...]) -> Iterator[Name]:
+            _check_path(name, path)
+            if name not in found:
+                found[name] = None
+                yield name
+                for used in self.definitions[name].expression.names if name in self.definitions else ():
+                    yield from visit(used, (*path, name))
+
+        return [each for name in names for each in visit(name, ())]
+
+    def worked(self, name: Name, style: NumberStyle) -> str:
+        """The formula with its values put in, and a question mark for any that is missing."""
+
+        def shown(used: Name) -> str:
+            try:
+                value = self.value(used)
+            except Refused:
+                return "?"
+            return f"({style.number(value)})" if value < 0 else style.number(value)
+
+        return self.definitions[name].expression.with_values(shown)
+
+    def _work_out(self, name: Name, path: tuple[Name, ...]) -> Fraction:
+        if name not in self.definitions:
+            return Fraction(self.parameter(*name).value)
+        _check_path(name, path)
+        expression = self.definitions[name].expression
+        values = {used: self.value(used, (*path, name)) for used in expression.names}
+        try:
+            return expression.evaluate(values.__getitem__)
+        except Refused as refusal:
+            raise Refused(Message("%(place)s: %(cause)s", place=str(name), cause=refusal.messages[0])) from None
+
+
+def _check_path(name: Name, path: tuple[Name, ...]) -> None:
+    if name in path:
+        circle = " → ".join(map(str, (*path[path.index(name) :], name)))
+        raise Refused(Message("The formulas go in a circle: %(circle)s.", circle=circle))
+    if len(path) > LONGEST_CHAIN:
+        raise Refused(
+            Message("%(name)s rests on a chain of over %(longest)s formulas.", name=str(path[0]), longest=LONGEST_CHAIN)
+        )

@@ -1,0 +1,133 @@
+"""A utility's pliego versions: listing, comparing, editing and adopting a template."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from core.imports.kinds import IMPORT_KINDS
+from core.imports.loading import Importer, Outcome
+from core.imports.revisions import latest_revision
+from core.messages import Message, Refused
+from core.models import Batch, User, Utility
+from core.money import rounded
+from core.periods import DAY
+from tariffs import books
+from tariffs.catalogue import CATALOGUES
+from tariffs.formulas import Name
+from tariffs.models import Charge, Formula, Parameter
+from tariffs.pliego import Pliego
+
+
+@dataclass(frozen=True)
+class Version:
+    """The pliego from a day, as it stood once a batch was approved, or would stand if a draft were."""
+
+    utility: Utility
+    day: date
+    batch: Batch | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}.{self.batch.pk}" if self.batch else str(self.day)
+
+    @property
+    def is_draft(self) -> bool:
+        return self.batch is not None and self.batch.revision is None
+
+    def pliego(self) -> Pliego:
+        revision = self.batch.revision if self.batch and self.batch.revision else latest_revision()
+        return books.pliegos(self.utility, revision, draft=self.batch if self.is_draft else None)(self.day)
+
+    def without_its_batch(self) -> Pliego:
+        revision = self.batch.revision - 1 if self.batch and self.batch.revision else latest_revision()
+        before = books.pliegos(self.utility, revision)
+        is_priced = any(before(self.day).price(*name).derived for name in CATALOGUES[self.utility.regime].priced)
+        return before(self.day if is_priced else self.day - DAY)
+
+
+def versions_of(utility: Utility) -> list[Version]:
+    """Newest first."""
+    starts: set[tuple[date, int]] = set()
+    for model in (Parameter, Charge, Formula):
+        rows = model.objects.filter(utility=utility).exclude(batch__status=Batch.Status.REJECTED)
+        starts.update(rows.values_list("valid_from", "batch").distinct())
+    batches = Batch.objects.select_related("author", "decided_by").in_bulk({pk for _, pk in starts})
+    found = [Version(utility, day, batches[pk]) for day, pk in starts]
+    return sorted(
+        found, key=lambda each: (each.day, each.is_draft, (each.batch and each.batch.revision) or 0), reverse=True
+    )
+
+
+@dataclass(frozen=True)
+class Difference:
+    name: Name
+    before: Any
+    after: Any
+
+    @property
+    def percent(self) -> Decimal | None:
+        if not isinstance(self.before, Decimal) or not isinstance(self.after, Decimal) or not self.before:
+            return None
+        return rounded(Fraction(self.after - self.before) / Fraction(abs(self.before)) * 100)
+
+
+def contents(pliego: Pliego, regime: str) -> dict[str, dict[Name, Any]]:
+    """A pliego's values by part. `billed` is each charge as billing would use it."""
+    priced = CATALOGUES[regime].priced
+    needed = [name for name in _safe_reach(pliego, priced) if name not in pliego.definitions and name not in priced]
+    stated = {Name(name, scope): found.value for name, scope, found in pliego.parameters.in_force(pliego.day)}
+    return {
+        "billed": {name: pliego.price(*name).value for name in priced},
+        "parameter": dict(sorted((dict.fromkeys(needed) | stated).items())),
+        "formula": {name: definition.text for name, definition in pliego.definitions.items()},
+        "charge": {name: found.value if (found := pliego.price(*name).published) else None for name in priced},
+    }
+
+
+def _safe_reach(pliego: Pliego, names: Any) -> list[Name]:
+    try:
+        return pliego.reach(*names)
+    except Refused:
+        return []
+
+
+def differences(before: Pliego, after: Pliego, regime: str) -> dict[str, list[Difference]]:
+    old, new = contents(before, regime), contents(after, regime)
+    return {
+        part: [
+            Difference(name, old[part].get(name), new[part].get(name))
+            for name in {**new[part], **old[part]}
+            if old[part].get(name) != new[part].get(name)
+        ]
+        for part in new
+    }
+
+
+def edited_rows(
+    pliego: Pliego, changes: Mapping[tuple[str, Name], str], *, until: str, source: str
+) -> Iterator[dict[str, str]]:
+    """Rows for the `pliego` import kind, one a change. An emptied value ends on the eve of the pliego's day."""
+    for (part, name), text in changes.items():
+        row = {"part": part, "name": name.name, "scope": name.scope, "formula" if part == "formula" else "value": text}
+        row |= {"valid_from": str(pliego.day), "valid_until": until, "source": source}
+        book = {"parameter": pliego.parameters, "charge": pliego.published}.get(part)
+        if not text and book and (old := book.at(*name, pliego.day)):
+            ending = {"withdraw": "yes"} if old.valid_from == pliego.day else {"valid_until": str(pliego.day - DAY)}
+            row |= {"value": f"{old.value:f}", "valid_from": str(old.valid_from), "source": old.citation}
+            row |= {"standing": old.standing, **ending}
+        yield row
+
+
+def adopt(*, utility: Utility, template: str, author: User | None) -> Outcome:
+    """Copies a shipped pliego into the utility's own values: at once from the command line, else as a draft."""
+    templates = CATALOGUES[utility.regime].templates
+    if template not in templates:
+        raise Refused(
+            Message("«%(text)s» is not one of: %(values)s.", text=template, values=", ".join(templates) or "—")
+        )
+    channel = Batch.Channel.BROWSER if author else Batch.Channel.COMMAND
+    importer = Importer(kind=IMPORT_KINDS["pliego"], channel=channel, utility=utility, author=author)
+    return importer.load_file(templates[template].name, templates[template].read_bytes())

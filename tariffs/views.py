@@ -1,0 +1,134 @@
+"""The pages of a utility's pliego: its versions, one version, a comparison, and the editor."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from core.access import utilities_of
+from core.backoffice.entry import announce
+from core.files.columns import as_text, parse_day
+from core.files.writing import CONTENT_TYPES
+from core.imports.kinds import IMPORT_KINDS
+from core.imports.loading import Faulty, Importer
+from core.messages import Message, Refused
+from core.models import Batch, Utility
+from core.pages import download, page, show_refusal, signed_in
+from core.roles import STAFF
+from core.wording import say
+from tariffs import printing, versions
+from tariffs.catalogue import CATALOGUES
+from tariffs.versions import Version
+
+PARTS = {
+    "billed": Message("Charges"),
+    "parameter": Message("Parameters"),
+    "formula": Message("Formulas"),
+    "charge": Message("Published prices"),
+}
+
+
+def _utilities(request: HttpRequest) -> Any:
+    with_formulas = [regime for regime, catalogue in CATALOGUES.items() if catalogue.formulas]
+    return utilities_of(request.user, STAFF).filter(regime__in=with_formulas)
+
+
+def _version(utility: Utility, key: str) -> Version:
+    """A key is a day, for the pliego in force then; with a batch's number after a point, as of that batch."""
+    if "." in key and (found := [each for each in versions.versions_of(utility) if each.key == key]):
+        return found[0]
+    try:
+        return Version(utility, parse_day(key) if key else utility.today())
+    except Refused:
+        raise Http404 from None
+
+
+def listing(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        utility = get_object_or_404(_utilities(request), code=request.POST.get("utility"))
+        try:
+            outcome = versions.adopt(
+                utility=utility, template=request.POST.get("template", ""), author=signed_in(request)
+            )
+            return redirect("admin:core_batch_change", outcome.batch.pk)
+        except Refused as refusal:
+            show_refusal(request, refusal)
+    boards = [(each, versions.versions_of(each), CATALOGUES[each.regime].templates) for each in _utilities(request)]
+    return page(request, "tariffs/pliegos.html", _("Pliegos"), boards=boards)
+
+
+def show(request: HttpRequest, code: str) -> HttpResponseBase:
+    version = _version(get_object_or_404(_utilities(request), code=code), request.GET.get("version", ""))
+    name = f"pliego-{code}-{version.day}"
+    try:
+        if request.GET.get("format") == "pdf":
+            return download(printing.pdf_of(version), f"{name}.pdf", "application/pdf")
+        if request.GET.get("format") == "xlsx":
+            return download(printing.xlsx_of(version), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
+    except Refused as refusal:
+        show_refusal(request, refusal)
+    return page(request, "tariffs/pliego.html", f"{_('Pliego')} · {code}", **printing.context_of(version))
+
+
+def compare(request: HttpRequest, code: str) -> HttpResponse:
+    utility = get_object_or_404(_utilities(request), code=code)
+    known = versions.versions_of(utility)
+    if "batch" in request.GET:
+        if not (own := [each for each in known if each.batch and str(each.batch.pk) == request.GET["batch"]]):
+            messages.info(request, _("Nothing changed."))
+            return redirect("tariffs:pliegos")
+        first, second, before = None, own[0], own[0].without_its_batch()
+    else:
+        first, second = (_version(utility, request.GET.get(side, "")) for side in ("a", "b"))
+        before = first.pliego()
+    after = second.pliego()
+    found = versions.differences(before, after, utility.regime)
+    return page(
+        request,
+        "tariffs/comparison.html",
+        f"{_('Compare two versions')} · {code}",
+        utility=utility,
+        style=utility.style,
+        versions=known,
+        first=first,
+        second=second,
+        parts=[(PARTS[part], rows) for part, rows in found.items() if rows],
+        masked=[name for name in CATALOGUES[utility.regime].priced if after.price(*name).differs],
+    )
+
+
+def edit(request: HttpRequest, code: str) -> HttpResponse:
+    utility = get_object_or_404(_utilities(request), code=code)
+    version = Version(utility, _version(utility, request.GET.get("version", "")).day)
+    pliego, catalogue = version.pliego(), CATALOGUES[utility.regime]
+    fields: list[dict[str, Any]] = [
+        {"id": f"{part}:{name}", "part": part, "name": name, "was": "" if value is None else as_text(value)}
+        for part, values in versions.contents(pliego, utility.regime).items()
+        for name, value in values.items()
+        if part != "billed"
+    ]
+    for field in fields:
+        field["text"] = request.POST.get(field["id"], field["was"]).strip()
+        field["label"] = catalogue[field["name"].name].title if field["part"] == "parameter" else None
+    if changed := [field for field in fields if field["text"] != field["was"]]:
+        changes = {(field["part"], field["name"]): field["text"] for field in changed}
+        rows = versions.edited_rows(
+            pliego, changes, until=request.POST.get("until", ""), source=request.POST.get("source", "")
+        )
+        importer = Importer(
+            kind=IMPORT_KINDS["pliego"], channel=Batch.Channel.BROWSER, utility=utility, author=signed_in(request)
+        )
+        try:
+            return announce(request, importer.load_entry(*rows).batch)
+        except Faulty as refusal:
+            for fault in refusal.faults:
+                field = changed[(fault.row or 1) - 1]
+                field["error"] = fault.cause
+                messages.error(request, f"{field['name']}: {say(fault.cause)}")
+    elif request.method == "POST":
+        messages.info(request, _("Nothing changed."))
+    parts = [(part, title, [field for field in fields if field["part"] == part]) for part, title in PARTS.items()]
+    return page(request, "tariffs/editor.html", f"{_('Edit the pliego')} · {code}", version=version, parts=parts[1:])
