@@ -51,7 +51,8 @@ def rebill(chunk: Chunk) -> Tally:
     revision = latest_revision()
     documents = documents_in(chunk).filter(**{"period": run.period} if run.period else {})
     invoices = list(documents.filter(kind=Kind.INVOICE).defer("facts", "notices").order_by("contract", "period_key"))
-    billed = defaultdict(list)
+    dated = documents.order_by("issue_date").values_list("contract", "period_key", "issue_date")
+    last_issued, billed = {(pk, key): day for pk, key, day in dated}, defaultdict(list)
     lines = DocumentLine.objects.filter(document__in=documents)
     for contract_id, key, *line in lines.values_list("document__contract", "document__period_key", *seals.LINE_FIELDS):
         billed[contract_id, key].append(BilledLine(*line))
@@ -68,8 +69,8 @@ def rebill(chunk: Chunk) -> Tally:
             changed := difference(fresh=lines_of(rating), billed=billed[invoice.contract_id, invoice.period_key])
         ):
             tally.unchanged += 1
-        elif run.issue_date < invoice.issue_date:
-            held.append((subject, _too_early(run, invoice.issue_date)))
+        elif run.issue_date < (earliest := last_issued[invoice.contract_id, invoice.period_key]):
+            held.append((subject, _too_early(run, earliest)))
         else:
             drafts.append(Draft(subject, rating, changed, corrects=invoice))
     return _settle(chunk, tally, drafts, held, revision)
@@ -103,9 +104,9 @@ def _settle(chunk: Chunk, tally: Tally, drafts: list[Draft], held: list[tuple[Su
     tally.count_held(held)
     if not chunk.run.is_preview:
         _update_holds(chunk, held, drafts)
-        Finding.objects.filter(
-            contract__any=[each.subject.contract.id for each in drafts], period=chunk.run.period
-        ).delete()
+        if chunk.run.kind == Run.Kind.BILL and chunk.run.period:
+            billed = [draft.subject.contract.id for draft in drafts]
+            Finding.objects.filter(contract__any=billed, period=chunk.run.period).delete()
         issue(run=chunk.run, drafts=drafts, revision=revision)
     return tally
 

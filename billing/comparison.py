@@ -17,23 +17,28 @@ from core.periods import add_months
 class Compared:
     label: Message
     amount: Decimal
+    # With what other runs billed for the same period: the figure that compares with the last period's.
+    whole: Decimal
     previous: Decimal | None
 
     @property
     def percent(self) -> Decimal | None:
-        return (
-            rounded(Fraction(self.amount - self.previous) / Fraction(abs(self.previous)) * 100, 1)
-            if self.previous
-            else None
-        )
+        if not self.previous:
+            return None
+        return rounded(Fraction(self.whole - self.previous) / Fraction(abs(self.previous)) * 100, 1)
 
 
 def compare(run: Run, tally: Tally) -> list[Compared]:
     """A row for each concept, then the total. Only a billing run has a last period to compare with."""
-    before = runs.billed_in(run.utility, add_months(run.period, -1)) if run.kind == Run.Kind.BILL and run.period else {}
+    issued: dict[str, Decimal] = {}
+    before: dict[str, Decimal] = {}
+    if run.kind == Run.Kind.BILL and run.period:
+        issued, before = (runs.billed_in(run.utility, add_months(run.period, ahead)) for ahead in (0, -1))
     rows = [
-        Compared(concept.label, tally.totals.get(code, ZERO), before.get(code))
+        Compared(concept.label, amount, issued.get(code, ZERO) + (amount if run.is_preview else 0), before.get(code))
         for code, concept in RATERS[run.utility.regime].concepts.items()
-        if code in tally.totals or code in before
+        if code in {*tally.totals, *issued, *before}
+        for amount in [tally.totals.get(code, ZERO)]
     ]
-    return [*rows, Compared(Message("Total"), tally.total, sum(before.values(), ZERO) if before else None)]
+    whole = sum((row.whole for row in rows), ZERO)
+    return [*rows, Compared(Message("Total"), tally.total, whole, sum(before.values(), ZERO) if before else None)]

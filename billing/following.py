@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -20,6 +20,7 @@ from core.messages import Message, Refused
 from core.wording import say
 
 POLL_SECONDS, PATIENCE_SECONDS = 0.2, 30
+FURTHEST_AHEAD = timedelta(days=366)
 
 
 def carry_out(run: Run, *, locally: bool = False) -> Iterator[runs.Progress]:
@@ -53,6 +54,8 @@ class RunCommand(PliegoCommand):
     def run(self, kind: str, options: dict[str, Any]) -> tuple[Run, Tally]:
         utility = find_utility(options["utility"])
         issue_date: date = options.get("issue_date") or utility.today()
+        if issue_date > utility.today() + FURTHEST_AHEAD:
+            raise Refused(Message("%(day)s is over a year from now. Check the issue date.", day=issue_date))
         run = runs.plan(
             utility=utility,
             kind=kind,

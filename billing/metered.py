@@ -25,7 +25,7 @@ REVIEW = "review"
 
 
 class MeteredRater(Rater):
-    """A register contract's bill has its closing reading's day as its key. Others bill by month, keyed by its last day."""
+    """A bill's key is the day of its closing reading or, for a contract that bills by month, the month's last day."""
 
     @abstractmethod
     def registers(self, terms: TermsFacts) -> Collection[str]:

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -11,8 +11,9 @@ from billing.models import Finding, Hold, Run
 from core import agenda
 from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, Link
 from core.exports import register_exports
+from core.imports.kinds import IMPORT_KINDS
 from core.messages import Message
-from core.models import Utility
+from core.models import Batch, Utility
 from core.periods import month_name
 from customers.imports.readings import Meters
 
@@ -36,8 +37,25 @@ def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
             yield agenda.Item("info", Message("Runs"), Message("Run %(run)s is in progress.", run=run.pk), url)
 
 
+def corrections(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    """Data that was corrected after the first bills, and after the last full rebilling."""
+    done = Run.objects.filter(utility=utility, is_preview=False, status=Run.Status.DONE)
+    if since := done.filter(kind=Run.Kind.REBILL, period=None).first() or done.filter(kind=Run.Kind.BILL).last():
+        restating = Q(changed__gt=0) | Q(
+            added__gt=0, kind__in=[name for name, kind in IMPORT_KINDS.items() if kind.restates]
+        )
+        later = Q(created_at__gt=since.started_at) | Q(decided_at__gt=since.started_at)
+        own = Batch.objects.filter(
+            Q(utility=utility) | Q(utility=None, regime=utility.regime), status=Batch.Status.IN_FORCE
+        )
+        if count := own.filter(restating, later).count():
+            text = Message("Corrections since the last rebilling: %(count)s. Rebill to issue any notes.", count=count)
+            url = f"{reverse('admin:billing_run_add')}?utility={utility.pk}&kind=rebill"
+            yield agenda.Item("warn", Message("Rebilling"), text, url)
+
+
 register_exports(*EXPORTS)
-agenda.PROVIDERS.append(open_work)
+agenda.PROVIDERS += [open_work, corrections]
 LINKS += [
     Link(BILLING, Message("Runs"), "play_circle", "admin:billing_run_changelist"),
     Link(

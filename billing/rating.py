@@ -40,7 +40,8 @@ class Input:
 class Table:
     title: Message
     header: Sequence[Message | str]
-    rows: Sequence[Sequence[Exact | str | date | Message | Origin | None]]
+    # Each cell is a number, a text, a date, a message, an origin or None.
+    rows: Sequence[Sequence[Any]]
 
 
 @dataclass(frozen=True, slots=True)

@@ -50,7 +50,7 @@ def use(request: HttpRequest, pk: int) -> Any:
     return page(
         request,
         "billing/use.html",
-        f"{_('Use')} · {contract.code}",
+        _("Use") + f" · {contract.code}",
         contract=contract,
         style=utility.style,
         month=month,

@@ -35,7 +35,6 @@ INSTALLED_APPS = [
     *(f"regimes.{found.name}" for found in pkgutil.iter_modules([str(BASE_DIR / "regimes")]) if found.ispkg),
     "unfold.apps.BasicAppConfig",
     "unfold.contrib.import_export",
-    "unfold.contrib.simple_history",
     "core.backoffice.apps.BackofficeConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -120,7 +119,6 @@ MEDIA_ROOT = PLIEGO_HOME / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 
 IMPORT_EXPORT_TMP_STORAGE_CLASS = "import_export.tmp_storages.MediaStorage"
-SIMPLE_HISTORY_REVERT_DISABLED = True
 UNFOLD = {
     "SITE_TITLE": "Pliego",
     "SITE_HEADER": "Pliego",

@@ -49,7 +49,7 @@ class PliegoCommand(BaseCommand):
     def report(self, *lines: Message | dict[str, Any] | str) -> None:
         """Progress and causes go to standard error, leaving standard output to data."""
         for line in lines:
-            self.stderr.write(say(line), style_func=str)
+            self.stderr.write(say(line).encode(errors="replace").decode(), style_func=str)
 
     def fail(self, *lines: Message | dict[str, Any] | str) -> None:
         self.report(*lines)

@@ -5,6 +5,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 from django.utils.cache import patch_vary_headers
 
+from core.access import utilities_of
+from core.roles import EVERY_ROLE
+
 View = Callable[[HttpRequest], HttpResponse]
 
 
@@ -27,8 +30,8 @@ def local_time(get_response: View) -> View:
     """Shows instants on the clock of the user's first utility."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        grants = request.user.grants if request.user.is_authenticated else []
-        with timezone.override(grants[0].utility.time_zone if grants else None):
+        utility = utilities_of(request.user, EVERY_ROLE).first()
+        with timezone.override(utility.time_zone if utility else None):
             return get_response(request)
 
     return middleware

@@ -15,9 +15,10 @@ from core.roles import MANAGERS
 def drafts(utility: Utility, today: date) -> Iterator[agenda.Item]:
     for batch in Batch.objects.filter(utility=utility, status=Batch.Status.DRAFT).select_related("author"):
         text = Message(
-            "%(kind)s: a change by %(author)s awaits a second person's approval.",
+            "%(kind)s: change %(change)s, by %(author)s, awaits a second person's approval.",
+            change=f"{batch} {batch.comment}".strip(),
             kind=IMPORT_KINDS[batch.kind].title,
-            author=str(batch.author),
+            author=str(batch.author or batch.get_channel_display()),
         )
         yield agenda.Item("warn", Message("Approval"), text, reverse("admin:core_batch_change", args=[batch.pk]))
 
@@ -27,7 +28,7 @@ agenda.PROVIDERS.append(drafts)
 LINKS += [
     Link(TOP, Message("Today"), "today", "admin:index"),
     Link(DATA, Message("Import"), "upload", "admin:core_batch_import"),
-    Link(DATA, Message("Imports and approvals"), "approval", "admin:core_batch_changelist"),
+    Link(DATA, Message("Imports and changes"), "approval", "admin:core_batch_changelist"),
     Link(DATA, Message("Export"), "download", "exports"),
     Link(ORGANISATION, Message("Utilities"), "apartment", "admin:core_utility_changelist"),
     Link(ORGANISATION, Message("Calendars"), "calendar_month", "admin:core_calendar_changelist"),

@@ -12,6 +12,12 @@ def fold(text: str) -> str:
     return re.sub(r" ?/ ?", "/", " ".join(letters.casefold().split()))
 
 
+def gist(text: str) -> str:
+    """The words of a heading, whatever their order, their plurals and the little words between them."""
+    words = set(re.findall(r"[a-z0-9]+", fold(text))) - {"de", "del", "la", "el", "en"}
+    return " ".join(sorted(word.removesuffix("s") for word in words))
+
+
 def squash(text: str) -> str:
     """Folded, and reduced to its letters and digits."""
     return re.sub(r"[^a-z0-9]", "", fold(text))

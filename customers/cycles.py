@@ -28,7 +28,8 @@ def reading_sheet(cycle: ReadingCycle, today: date) -> Sheet:
     contracts = facts_of(in_service.order_by("code"))
     addresses = dict(in_service.values_list("pk", "address"))
     ids = [meter.id for contract in contracts for meter in contract.meters]
-    readings, rows = stored.readings(meters=ids, days=(date.min, day), revision=latest_revision()), []
+    readings = stored.readings(meters=ids, days=(date.min, day), revision=latest_revision())
+    rows: list[tuple[object, ...]] = []
     for contract in contracts:
         terms = contract.terms_on(day)
         for meter in (each for each in contract.meters if each.removed is None and terms.metering == "register"):

@@ -101,6 +101,8 @@ def _act(request: HttpRequest, standing: Standing) -> str:
         operations.withdraw(attachment)
         return _("The attachment was withdrawn.")
     if package := next((each for each in standing.packages if str(each.pk) == post.get("file")), None):
+        if standing.obligation.is_upcoming:
+            raise Refused(Message("This report cannot be filed before what it reports on has ended."))
         try:
             receipt = forms.CharField(max_length=100, required=False).clean(post.get("receipt"))
         except forms.ValidationError:

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Exists, F, OuterRef, QuerySet, Value
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
@@ -10,6 +10,7 @@ from core.backoffice.base import RecordedAdmin, UtilityFilter, badge, entry_url,
 from core.backoffice.exporting import same_names
 from core.pages import page
 from core.regimes import REGIMES
+from core.text import fold
 from core.wording import say
 from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedValue, Formula, Parameter
@@ -62,9 +63,8 @@ class DatedAdmin(RecordedAdmin):
         return page(
             request,
             "tariffs/value.html",
-            " · ".join(filter(None, row.key)),
+            " · ".join(filter(None, [self.meaning(row) or row.key[0], row.key[1]])),
             row=row,
-            meaning=self.meaning(row),
             style=REGIMES[row.batch.regime].style,
             history=[
                 (each, self.status(each)) for each in history.select_related("batch__author", "batch__decided_by")
@@ -75,7 +75,7 @@ class DatedAdmin(RecordedAdmin):
 
     @admin.display(description=_("meaning"))
     def meaning(self, row: Any) -> str:
-        return say(CATALOGUES[row.batch.regime].charges.get(row.key[0], ""))
+        return say(CATALOGUES[row.batch.regime].title_of(row.key[0]) or "")
 
 
 @admin.register(Parameter)
@@ -87,9 +87,9 @@ class ParameterAdmin(DatedAdmin):
     search_fields = ("name", "applies_to", "source")
     export_columns = {"name": "name", "scope": "applies_to", **DATED_EXPORT}
 
-    @admin.display(description=_("meaning"))
-    def meaning(self, row: Any) -> str:
-        return say(CATALOGUES[row.batch.regime][row.name].title)
+    def matching(self, word: str) -> Q:
+        specs = (spec for catalogue in CATALOGUES.values() for spec in catalogue.parameters)
+        return super().matching(word) | Q(name__in={spec.name for spec in specs if fold(word) in fold(say(spec.label))})
 
 
 @admin.register(Formula)

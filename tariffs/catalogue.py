@@ -41,6 +41,8 @@ class ParameterSpec:
     limits: Number = field(default_factory=lambda: Number(least=0))
     # A value for a whole year, which must start on 1 January.
     yearly: bool = False
+    # Where any scope is allowed: whether this one is among those expected. Another raises a warning.
+    is_usual_scope: Callable[[str], bool] = lambda scope: True
 
     @property
     def title(self) -> Message:
@@ -60,6 +62,10 @@ class Catalogue:
     tariff_names: Mapping[str, str] = field(default_factory=dict)
     # Files of the `pliego` import kind that a utility may adopt.
     templates: Mapping[str, Path] = field(default_factory=dict)
+
+    def title_of(self, name: str) -> Message | None:
+        """Of a parameter or a charge."""
+        return self.charges.get(name) or next((spec.title for spec in self.parameters if spec.name == name), None)
 
     def require_parameter(self, used: Name) -> None:
         """Refuses a name in a formula that no parameter could ever have."""

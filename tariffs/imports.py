@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from core.files.columns import Choice, Column, Day, Number, Text, YesNo
+from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
 from core.files.reading import Row
 from core.imports.kinds import Approval, ImportKind, Load, describe_change
 from core.imports.revisions import latest_revision
@@ -45,12 +45,12 @@ TRAILING_COLUMNS = (
     Column(
         "valid_until",
         Message("Valid until"),
-        Day(),
+        Day(may_be_open=True),
         required=False,
         headers="vigente hasta|válido hasta|hasta|fin de vigencia",
         help=Message("The last day included. If empty, the value holds until the next one."),
     ),
-    Column("source", Message("Source"), Text(300), required=False, headers="fuente"),
+    Column("source", Message("Source"), Prose(300), required=False, headers="fuente"),
     Column("standing", Message("Standing"), STANDING, required=False, headers="carácter"),
     Column(
         "withdraw",
@@ -129,7 +129,8 @@ class DatedKind(ImportKind):
             before = (
                 _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
             )
-            changes.append(describe_change(str(row), before, _content_of(row), always=("value",)))
+            change = describe_change(str(row), before, _content_of(row), always=("value",))
+            changes.append(change | {"label": CATALOGUES[batch.regime].title_of(row.key[0])})
         return changes
 
     def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:
@@ -163,6 +164,8 @@ class Parameters(DatedKind):
         if spec.yearly and (row["valid_from"].month, row["valid_from"].day) != (1, 1):
             load.fail(row, "valid_from", Message("this value is for a whole year. Date it 1 January of that year."))
             return None
+        if not spec.is_usual_scope(scope):
+            load.warn(Message("«%(scope)s» is not a usual scope. Check its spelling.", scope=scope))
         return spec.name, scope
 
 

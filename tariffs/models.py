@@ -62,7 +62,7 @@ class Formula(DatedValue):
 
     name = models.CharField(_("name"), max_length=40)
     applies_to = models.CharField(_("scope"), max_length=100, blank=True)
-    value = models.TextField(_("formula"), null=True)  # type: ignore[assignment]  # noqa: DJ001
+    value = models.TextField(_("formula"), null=True)  # noqa: DJ001
 
     key_fields = ("name", "applies_to")
 

@@ -70,7 +70,7 @@ def show(request: HttpRequest, code: str) -> HttpResponseBase:
             return download(printing.xlsx_of(version), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
     except Refused as refusal:
         show_refusal(request, refusal)
-    return page(request, "tariffs/pliego.html", f"{_('Pliego')} · {code}", **printing.context_of(version))
+    return page(request, "tariffs/pliego.html", _("Pliego") + f" · {code}", **printing.context_of(version))
 
 
 def compare(request: HttpRequest, code: str) -> HttpResponse:
@@ -89,7 +89,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
     return page(
         request,
         "tariffs/comparison.html",
-        f"{_('Compare two versions')} · {code}",
+        _("Compare two versions") + f" · {code}",
         utility=utility,
         style=utility.style,
         versions=known,
@@ -131,4 +131,4 @@ def edit(request: HttpRequest, code: str) -> HttpResponse:
     elif request.method == "POST":
         messages.info(request, _("Nothing changed."))
     parts = [(part, title, [field for field in fields if field["part"] == part]) for part, title in PARTS.items()]
-    return page(request, "tariffs/editor.html", f"{_('Edit the pliego')} · {code}", version=version, parts=parts[1:])
+    return page(request, "tariffs/editor.html", _("Edit the pliego") + f" · {code}", version=version, parts=parts[1:])

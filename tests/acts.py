@@ -1,5 +1,7 @@
 """What a user does, for tests to say in one line."""
 
+import html
+import io
 import os
 import shutil
 import textwrap
@@ -11,15 +13,18 @@ from pathlib import Path
 
 import pytest
 from django.db import connections
+from django.utils.html import strip_tags
+from pypdf import PdfReader
 
 from billing import runs
 from billing.following import carry_out
-from billing.models import DocumentLine, Hold
+from billing.models import Document, DocumentLine, Hold
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
 from core.messages import Refused
 from core.models import Batch, Membership, User, Utility
 from core.periods import parse_month
+from core.wording import say
 
 PROJECT = Path(__file__).parent.parent
 SHARED_DATA = PROJECT.parent / "shared" / "data"
@@ -81,6 +86,18 @@ def person(name, utility=None, role=None):
     if role:
         Membership.objects.create(user=user, utility=utility, role=role)
     return user
+
+
+def words(response):
+    return " ".join(html.unescape(strip_tags(response.text.replace("<", " <"))).split())
+
+
+def text_of(pdf):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
+
+
+def notices(**document):
+    return " ".join(say(notice) for notice in Document.objects.get(**document).notices)
 
 
 def flat_utility(code="FLAT", contracts=3):

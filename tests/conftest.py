@@ -5,6 +5,7 @@ from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
 from tests import acts
+from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_sur import example
 
 hypothesis_settings.register_profile("seeded", derandomize=True, max_examples=150, deadline=None, database=None)
@@ -26,6 +27,11 @@ def flat(db):
 @pytest.fixture
 def sur(db):
     return example.supplier()
+
+
+@pytest.fixture
+def gt(db):
+    return distribution.distributor()
 
 
 @pytest.fixture

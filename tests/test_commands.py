@@ -135,7 +135,7 @@ def test_the_demo_serves_with_debug_off_and_can_be_repeated_after_a_kill(pliego)
     assert pliego("export_data documents --utility DEMO-SUR")[0] == documents
     passwords = [set(re.findall(r"demo-\w+ +([0-9a-f]{16})", text)) for text in (printed, again)]
     assert len(passwords[0] | passwords[1]) == 12
-    assert {path.suffix for path in (pliego.home / "samples").iterdir()} == {".pdf", ".zip", ""}
+    assert {path.suffix for path in (pliego.home / "samples").iterdir()} == {".pdf", ".zip", ".xlsx", ""}
     assert not pliego.database_is_up
 
 

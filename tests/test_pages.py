@@ -7,17 +7,12 @@ from datetime import date
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.utils.html import strip_tags
 
 from billing.models import Document
 from core.models import Batch, User, Utility
 from customers.models import Contract, Terms
-from tests.acts import PASSWORD, amounts, load, person, run
+from tests.acts import PASSWORD, amounts, load, person, run, words
 from tests.regimes.mx_sur import example
-
-
-def words(response):
-    return " ".join(strip_tags(response.text.replace("<", " <")).split())
 
 
 @pytest.fixture
@@ -54,7 +49,7 @@ def test_a_typed_tariff_change_shows_the_approver_what_it_replaces(sur, analyst,
     assert 'name="approve"' not in page.text
     assert run(sur, "bill", "2023-02", preview=True).totals["transmission"] == 5820
     manager, url = english(person("manager", sur, "manager")), page.redirect_chain[-1][0]
-    assert "transmission · lt220 · 2023-02-01 value 0.2 0.25" in words(manager.get(url))
+    assert "lt220 · 2023-02-01 Transmission rate (MXN/kWh) Value 0.2 0.25" in words(manager.get(url))
     manager.post(url, {"approve": ""})
     assert run(sur, "bill", "2023-02", preview=True).totals["transmission"] == 7275
 
@@ -144,3 +139,33 @@ def test_pages_are_spanish_until_english_is_asked_for(db, client):
     assert "Iniciar sesión" in client.get("/login/", headers={"accept-language": "en"}).text
     client.post("/language/", {"language": "en"})
     assert re.search("<h1>Sign in</h1>", client.get("/login/").text)
+
+
+def test_add_asks_before_it_replaces_a_record(sur, analyst):
+    header, row = example.contract(contracted_kw="7").splitlines()
+    typed = dict(zip(header.split(","), row.split(","), strict=True))
+    assert "Contracted demand (kW) 1000 7" in words(analyst.post("/admin/core/batch/enter/contracts/", typed))
+    assert Terms.objects.get().contracted_kw == 1000
+    analyst.post("/admin/core/batch/enter/contracts/", typed | {"replace": ""})
+    assert "Contracted kW 1,000 7" in words(analyst.get(f"/admin/customers/terms/{Terms.objects.get().pk}/history/"))
+
+
+def test_the_home_page_asks_for_a_rebilling_after_a_correction(sur, analyst):
+    run(sur, "bill", "2023-02")
+    assert "Rebill to issue" not in analyst.get("/admin/").text
+    load("settlements", example.settlements(number=1), sur)
+    assert "Rebill to issue" in analyst.get("/admin/").text
+    run(sur, "rebill")
+    assert "Rebill to issue" not in analyst.get("/admin/").text
+
+
+@pytest.mark.parametrize(("word", "found"), [("MUNOZ", 1), ("s1", 1), ("01aaa", 1), ("(", 0)])
+def test_search_ignores_accents_and_looks_at_the_regimes_columns(sur, analyst, word, found):
+    assert analyst.get("/admin/customers/contract/", {"q": word}).context["cl"].result_count == found
+
+
+def test_the_list_of_contracts_exports_what_the_import_takes_back(sur, analyst):
+    load("contracts", example.contract(valid_from="2023-02-28", contracted_kw="5"), sur)
+    exported = analyst.post("/admin/customers/contract/export/", {"format": 0, "resource": 0}).content
+    batch = load("contracts", exported, sur).batch
+    assert (batch.added, batch.changed, batch.unchanged, batch.warnings) == (0, 0, 2, [])

@@ -29,3 +29,9 @@ def test_the_catalogues_hold_just_the_text_in_the_source(tmp_path, clean_environ
     for path in CATALOGUES:
         fresh = polib.pofile(copy / os.path.relpath(path, PROJECT))
         assert {entry.msgid for entry in fresh} == {entry.msgid for entry in polib.pofile(path)}
+
+
+def test_no_text_hides_from_gettext_inside_an_f_string():
+    sources = [path for path in PROJECT.glob("[!.]*/**/*.py") if "tests" not in path.parts]
+    assert len(sources) > 100
+    assert [path for path in sources if "{_(" in path.read_text()] == []

@@ -23,7 +23,7 @@ class DocumentAdmin(ScopedAdmin):
     list_filter = (UtilityFilter, "kind")
     list_select_related = ("contract", "utility")
     date_hierarchy = "period"
-    search_fields = ("number", "contract__code", "customer__name", "customer__tax_id")
+    search_fields = ("number", "contract__code", "customer__name", "customer__tax_id", "period")
     ordering = ("-pk",)
     export_columns = {
         "utility": "utility__code",

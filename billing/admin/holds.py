@@ -63,7 +63,7 @@ class HoldAdmin(ScopedAdmin):
         return page(
             request,
             "billing/hold.html",
-            f"{_('Exception')} · {hold}",
+            _("Exception") + f" · {hold}",
             hold=hold,
             style=hold.utility.style,
             run_url=f"{reverse('admin:billing_run_add')}?{again}",

@@ -71,7 +71,7 @@ class RunAdmin(ScopedAdmin):
 
     @admin.display(description=_("run"), ordering="pk")
     def name(self, run: Run) -> str:
-        return f"{run} ({_('preview')})" if run.is_preview else str(run)
+        return _("%(run)s (preview)") % {"run": run} if run.is_preview else str(run)
 
     @admin.display(description=_("utility"))
     def utility_code(self, run: Run) -> str:

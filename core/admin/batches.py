@@ -16,10 +16,11 @@ from core.backoffice.entry import enter
 from core.backoffice.exporting import same_names
 from core.backoffice.uploading import Uploads, kinds_for
 from core.imports import revisions
-from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS
+from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, labels_of
 from core.messages import Refused
 from core.models import Batch
 from core.pages import download, page, show_refusal, signed_in
+from core.regimes import REGIMES
 from core.wording import say
 
 
@@ -90,6 +91,7 @@ class BatchAdmin(Uploads, ScopedAdmin):
             batch=batch,
             tone=BATCH_TONES.get(batch.status),
             changes=kind.review(batch),
+            labels=labels_of(kind, REGIMES.get(batch.regime)),
             links=[each for links_of in BATCH_LINKS for each in links_of(batch)],
             may_approve=revisions.may_approve(user, batch),
             may_reject=revisions.may_reject(user, batch),

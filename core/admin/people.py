@@ -58,7 +58,7 @@ class MembershipAdmin(HistoryAdmin):
         return super().get_form(request, obj, **kwargs | ({} if obj else {"form": MembershipForm}))
 
     def get_fields(self, request: HttpRequest, obj: Membership | None = None) -> tuple[str, ...]:
-        return ("user", "utility", "role") if obj else ("utility", "role", *PERSON_FIELDS)
+        return ("username", "utility", "role") if obj else ("utility", "role", *PERSON_FIELDS)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Membership | None = None) -> tuple[str, ...]:
-        return ("user", "utility") if obj else ()
+        return ("username", "utility") if obj else ()

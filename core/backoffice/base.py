@@ -1,27 +1,32 @@
 """Model admins that show a user only their own utilities' rows."""
 
-import copy
+import functools
+import operator
+import re
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
-from simple_history.admin import SimpleHistoryAdmin
 from unfold.admin import ModelAdmin
 from unfold.decorators import action
 
 from core.access import has_role, utilities_of, visible
 from core.backoffice.exporting import ListExport
+from core.backoffice.history import versions_of
 from core.files.columns import as_text
 from core.imports.kinds import IMPORT_KINDS
+from core.pages import page
 from core.roles import STAFF, Role
+from core.text import fold
+
+ACCENTED = {letters[0]: f"[{letters}{letters.upper()}]" for letters in ("aáà", "eéè", "ií", "oóò", "uúü", "nñ")}
 
 
 class UtilityFilter(admin.SimpleListFilter):
@@ -51,6 +56,16 @@ class ScopedAdmin(ListExport, ModelAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return visible(request.user, super().get_queryset(request), roles=STAFF)
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
+        for word in search_term.split() if self.search_fields else ():
+            queryset = queryset.filter(pk__in=self.model._default_manager.filter(self.matching(word)).values("pk"))
+        return queryset, False
+
+    def matching(self, word: str) -> Q:
+        """The rows in which a search field holds the word, whatever its case and accents."""
+        pattern = "".join(ACCENTED.get(letter) or re.escape(letter) for letter in fold(word))
+        return functools.reduce(operator.or_, (Q(**{f"{name}__iregex": pattern}) for name in self.search_fields))
 
     def find(self, request: HttpRequest, object_id: str) -> Any:
         if (found := self.get_object(request, object_id)) is None:
@@ -93,28 +108,12 @@ class ScopedAdmin(ListExport, ModelAdmin):
         return redirect(import_url(self.import_kind))
 
 
-class HistoryAdmin(ScopedAdmin, SimpleHistoryAdmin):
-    """simple-history's own views look past `get_queryset`, and its version page accepts a POST. These do neither."""
+class HistoryAdmin(ScopedAdmin):
+    """Shows simple-history's record on our own page: the library's ignores `get_queryset` and shows raw values."""
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        self.find(request, object_id)
-        return super().history_view(request, object_id, extra_context)
-
-    def history_form_view(
-        self, request: HttpRequest, object_id: str, version_id: str, extra_context: Any = None
-    ) -> HttpResponse:
-        self.find(request, object_id)
-        if not version_id.isdecimal():
-            raise Http404
-        if request.method != "GET":
-            raise PermissionDenied
-        viewer = copy.copy(self)
-        viewer.editors, viewer.typed_entry, viewer.change_form_after_template = None, False, None
-        viewer.get_readonly_fields = lambda *_: [*self.get_fields(request, self.find(request, object_id))]
-        return SimpleHistoryAdmin.history_form_view(viewer, request, object_id, version_id, extra_context)
-
-    def has_change_history_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        return False
+        row = self.find(request, object_id)
+        return page(request, "core/history.html", _("History") + f" · {row}", versions=versions_of(row))
 
 
 class RecordedAdmin(ScopedAdmin):

@@ -1,5 +1,7 @@
 """Typing one row of any import kind into a form."""
 
+from dataclasses import replace
+
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -10,7 +12,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 from core.access import utilities_of
 from core.backoffice.forms import column_fields
 from core.backoffice.uploading import kinds_for
-from core.imports.kinds import Approval
+from core.imports.kinds import Approval, labels_of
 from core.imports.loading import Faulty, Importer
 from core.models import Batch
 from core.pages import page, signed_in
@@ -42,6 +44,18 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
     if form.is_valid():
         comment = form.cleaned_data.pop("comment")
         try:
+            # Add must not silently replace a record. A draft, or a correction asked for, needs no question.
+            if kind.approval is Approval.NEVER and "locked" not in request.GET and "replace" not in request.POST:
+                trial = replace(importer, dry_run=True).load_entry(form.cleaned_data, comment=comment).batch
+                if trial.changed:
+                    return page(
+                        request,
+                        "core/form.html",
+                        title,
+                        form=form,
+                        batch=trial,
+                        labels=labels_of(kind, importer.regime),
+                    )
             batch = importer.load_entry(form.cleaned_data, comment=comment).batch
         except Faulty as refusal:
             for fault in refusal.faults:

@@ -1,4 +1,4 @@
-"""Text in Unfold and simple-history, which ship no Spanish. Naming it here puts it in our catalogue."""
+"""Text in Unfold, which ships no Spanish. Naming it here puts it in our catalogue."""
 
 from django.utils.translation import gettext_noop
 
@@ -11,12 +11,6 @@ TEXT = (
     gettext_noop("Welcome"),
     gettext_noop("This exporter will export the following fields: "),
     gettext_noop("This exporter will export the following fields"),
-    gettext_noop("Change History"),
-    gettext_noop("Choose a date from the list below to revert to a previous version of this object"),
-    gettext_noop("Object"),
-    gettext_noop("Changed by"),
-    gettext_noop("Change reason"),
-    gettext_noop("Changes"),
     gettext_noop("Type to search"),
     gettext_noop("Expand row"),
     gettext_noop("Filters"),
@@ -40,10 +34,4 @@ TEXT = (
     gettext_noop("Go back"),
     gettext_noop("No data"),
     gettext_noop("Toggle password visibility"),
-    gettext_noop("View history: %s"),
-    gettext_noop("View %(verbose_name)s"),
-    gettext_noop("Created"),
-    gettext_noop("Changed"),
-    gettext_noop("Deleted"),
-    gettext_noop("Deleted %(type_name)s"),
 )

@@ -49,7 +49,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         if has_role(request.user, link.roles) and (link.serves is None or any(map(link.serves, regimes)))
     }
     current = max((url for url in links.values() if request.path.startswith(url)), key=len, default="")
-    if current == reverse("admin:index") != request.path:
+    if current == reverse("admin:index") != request.path or "/enter/" in request.path:
         current = ""
     return [
         {

@@ -14,6 +14,8 @@ from django.contrib import messages
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from import_export import forms as library_forms
@@ -24,7 +26,8 @@ from unfold import widgets
 
 from core.access import Visitor, has_role, utilities_of
 from core.backoffice.forms import column_fields, utility_field
-from core.imports.kinds import IMPORT_KINDS, ImportKind
+from core.files.reading import DAY_FIRST, MONTH_FIRST
+from core.imports.kinds import IMPORT_KINDS, ImportKind, labels_of
 from core.imports.loading import Importer, Outcome
 from core.messages import Message, Refused
 from core.models import Batch
@@ -63,9 +66,12 @@ class Bundle(Format):
 class ManyFiles(forms.FileInput):
     allow_multiple_selected = True
 
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        return render_to_string("core/file_input.html", {"name": name, "id": (attrs or {}).get("id")})
+
 
 class BundleField(forms.FileField):
-    widget = ManyFiles(attrs={"class": "pl-file"})
+    widget = ManyFiles
 
     def clean(self, data: Any, initial: Any = None) -> SimpleUploadedFile:
         out = io.BytesIO()
@@ -84,6 +90,12 @@ def _choices(user: Visitor, kind: ImportKind) -> dict[str, forms.Field]:
         **column_fields(kind.options),
         "decimal": forms.ChoiceField(
             label=_("Decimal mark"), choices=marks, required=False, widget=widgets.UnfoldAdminSelectWidget
+        ),
+        "dates": forms.ChoiceField(
+            label=_("Order of the dates"),
+            choices=[("", _("Decide from the file")), (DAY_FIRST, _("Day first")), (MONTH_FIRST, _("Month first"))],
+            required=False,
+            widget=widgets.UnfoldAdminSelectWidget,
         ),
         "sheet": forms.CharField(
             label=_("Sheet"),
@@ -146,6 +158,7 @@ class ReaderResource(resources.Resource):
             options={each.name: each.type.parse(chosen[each.name], ".") for each in kind.options if chosen[each.name]},
             decimal_mark=chosen["decimal"] or None,
             sheet=chosen["sheet"],
+            dates=chosen["dates"],
             dry_run=dry_run,
         )
         files = []
@@ -180,8 +193,9 @@ class Uploads(ImportMixin):
         regimes = [None] if kind.restricted else [REGIMES[code] for code in sorted(set(own)) if kind.serves(code)]
         response.context_data |= {
             "kind": kind,
+            "labels": {name: label for regime in regimes for name, label in labels_of(kind, regime).items()},
             "opts": None,
-            "title": f"{_('Import')}: {say(kind.title)}",
+            "title": _("Import") + f": {say(kind.title)}",
             "layouts": [(regime, kind.columns(regime)) for regime in regimes],
         }
         return response

@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -52,6 +52,20 @@ class Text(CellType):
         return text
 
 
+class Prose(Text):
+    """Words. Bare digits here are most often the decimals of the number before, split off at its comma."""
+
+    def parse(self, cell: Cell, mark: str | None) -> str:
+        if isinstance(cell, str) and cell.isdecimal():
+            raise Refused(
+                Message(
+                    "«%(text)s» may be the decimals of the column before. Use a decimal point, or add a word here.",
+                    text=cell,
+                )
+            )
+        return super().parse(cell, mark)
+
+
 class Email(Text):
     def parse(self, cell: Cell, mark: str | None) -> str:
         text = super().parse(cell, mark)
@@ -84,11 +98,28 @@ class Number(CellType):
         return int(value) if self.whole else value
 
 
+@dataclass(frozen=True)
 class Day(CellType):
     """Year first, or day first with a four-digit year."""
 
-    def parse(self, cell: Cell, mark: str | None) -> date:
-        return parse_day(as_text(cell))
+    # Other systems write 31 December 9999 for "no end".
+    may_be_open: bool = False
+    # Its files have a row for each day, so dates that skip months are suspect.
+    is_daily: bool = False
+
+    def parse(self, cell: Cell, mark: str | None) -> date | None:
+        text = as_text(cell)
+        return None if self.may_be_open and "9999" in text else parse_day(text)
+
+
+def swap_day_and_month(text: str) -> str:
+    return re.sub(r"^([0-9]{1,2})([-/.])([0-9]{1,2})\2", r"\3\2\1\2", text)
+
+
+def doubt_day_first(day_first: Collection[date], month_first: Collection[date]) -> None:
+    """For a daily series whose dates all read both ways: refuses it if they lie closer together month first."""
+    if day_first and max(month_first) - min(month_first) < max(day_first) - min(day_first):
+        raise Refused(Message("its dates may have the month first. State their order in the form, or with --dates."))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -153,12 +184,12 @@ class Column:
     type: CellType
     _: KW_ONLY
     required: bool = True
-    # Other headers for it, separated by `|`. Case, accents, spaces and punctuation do not count.
+    # Other headers for it, separated by `|`. Case, accents, punctuation and word order do not count.
     headers: str = ""
     help: Message | None = None
     # Whether the form for typing one row shows it.
     typed: bool = True
 
-    @functools.cached_property
-    def keys(self) -> frozenset[str]:
-        return frozenset(squash(header) for header in (self.name, *self.headers.split("|")) if header)
+    @property
+    def spellings(self) -> list[str]:
+        return [header for header in (self.name, *self.headers.split("|")) if header]

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from core.messages import Message, Refused
 
-MOST_WHOLE_DIGITS, MOST_DECIMALS = 15, 20
+MOST_WHOLE_DIGITS, MOST_DECIMALS = 15, 30
 
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
 _DRESSED = re.compile(

@@ -1,18 +1,19 @@
 """The one reader behind every import: finds the header, decides the decimal mark, and yields typed rows."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from core.files import numbers
-from core.files.columns import Column, Number, as_text
+from core.files.columns import Column, Day, Number, as_text, doubt_day_first, parse_day, swap_day_and_month
 from core.files.sources import Cell, Grid, NumberedRow, grids
 from core.messages import Message, Refused
-from core.text import squash
+from core.text import gist, squash
 
 MOST_TITLE_ROWS = 40
+DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,8 +26,10 @@ class Fault:
 class Row(dict[str, Any]):
     """The values of the columns that the file has, None where blank, and the row's number in the file."""
 
-    __slots__ = ("number",)
+    __slots__ = ("number", "stored")
     number: int
+    # For a kind that merges rows with what it has: the record that this one changes, or an empty one.
+    stored: Mapping[str, Any]
 
 
 @dataclass
@@ -37,6 +40,8 @@ class Table:
     places: dict[int, Column]
     titles: list[str] = field(default_factory=list)
     mark: str | None = None
+    # `day-first` or `month-first`, if someone stated it.
+    dates: str = ""
 
     @property
     def ignored(self) -> list[str]:
@@ -44,6 +49,19 @@ class Table:
 
     def has(self, column: str) -> bool:
         return any(found.name == column for found in self.places.values())
+
+    def texts(self, wanted: Callable[[Column], bool]) -> Iterator[str]:
+        """The text cells of some columns."""
+        places = [place for place, column in self.places.items() if wanted(column)]
+        for _, cells in self.body() if places else ():
+            yield from (
+                cell for place in places if place < len(cells) and isinstance(cell := cells[place], str) and cell
+            )
+
+    @property
+    def has_marks(self) -> bool:
+        """Whether the decimal mark makes any difference to it."""
+        return any("." in text or "," in text for text in self.texts(lambda column: isinstance(column.type, Number)))
 
     def heading(self, column: str) -> str:
         """The column's name as this file writes it."""
@@ -82,13 +100,17 @@ class Table:
             try:
                 if cell == "" and column.required:
                     raise Refused(Message("a value is required."))
+                if self.dates == MONTH_FIRST and isinstance(column.type, Day) and isinstance(cell, str):
+                    cell = swap_day_and_month(cell)
                 row[column.name] = None if cell == "" else column.type.parse(cell, self.mark)
             except Refused as refusal:
                 faults.append(Fault(refusal.messages[0], number, column.name))
         return row if len(faults) == before else None
 
 
-def open_table(content: bytes, columns: Sequence[Column], *, mark: str | None = None, sheet: str = "") -> Table:
+def open_table(
+    content: bytes, columns: Sequence[Column], *, mark: str | None = None, sheet: str = "", dates: str = ""
+) -> Table:
     """Raises `Refused` if the file cannot be read at all, or lacks a required column."""
     candidates = grids(content)
     if sheet and candidates[0].sheet:
@@ -107,7 +129,9 @@ def open_table(content: bytes, columns: Sequence[Column], *, mark: str | None = 
     for name, count in Counter(column.name for column in table.places.values()).items():
         if count > 1:
             raise Refused(Message("the header has the column «%(column)s» twice. Keep one.", column=name))
-    table.mark = mark or _decimal_mark(table)
+    table.mark, table.dates = mark or _decimal_mark(table), dates
+    if not dates:
+        _check_date_order(table)
     return table
 
 
@@ -124,12 +148,13 @@ def _lacking(table: Table, columns: Sequence[Column]) -> list[str]:
 
 
 def _find_header(grid: Grid, columns: Sequence[Column]) -> Table:
-    known = {key: column for column in columns for key in column.keys}
+    exact, loose = ({key(name): column for column in columns for name in column.spellings} for key in (squash, gist))
     best, above = Table(grid, 0, [], {}), list[str]()
     try:
         for number, cells in islice(grid.rows(), MOST_TITLE_ROWS + 1):
             names = [as_text(cell).strip() for cell in cells]
-            places = {place: known[squash(name)] for place, name in enumerate(names) if squash(name) in known}
+            matches = (exact.get(squash(name)) or loose.get(gist(name)) for name in names)
+            places = {place: column for place, column in enumerate(matches) if column}
             if len(places) > len(best.places):
                 best = Table(grid, number, names, places, titles=above.copy())
                 if not _lacking(best, columns):
@@ -147,12 +172,19 @@ def _decimal_mark(table: Table) -> str | None:
     If all fit both, a comma-separated file that writes `1.234` means a point: with a decimal comma it would have been
     saved with another delimiter. Any other file is left undecided, and its doubtful cells are refused.
     """
-    places = [place for place, column in table.places.items() if isinstance(column.type, Number)]
     commas = False
-    for _, cells in table.body():
-        for cell in (cells[place] for place in places if place < len(cells)):
-            if isinstance(cell, str) and ("." in cell or "," in cell):
-                if len(fits := numbers.readings(cell)) == 1:
-                    return next(iter(fits))
-                commas = commas or "," in cell
+    for text in table.texts(lambda column: isinstance(column.type, Number)):
+        if "." in text or "," in text:
+            if len(fits := numbers.readings(text)) == 1:
+                return next(iter(fits))
+            commas = commas or "," in text
     return "." if table.grid.delimiter == "," and not commas else None
+
+
+def _check_date_order(table: Table) -> None:
+    texts = set(table.texts(lambda column: isinstance(column.type, Day) and column.type.is_daily))
+    try:
+        both_ways = [parse_day(text) for text in texts], [parse_day(swap_day_and_month(text)) for text in texts]
+    except Refused:
+        return
+    doubt_day_first(*both_ways)

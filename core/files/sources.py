@@ -53,16 +53,25 @@ def _decode(content: bytes) -> str:
     for encoding in encodings:
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            _refuse_damaged_utf8(content, error)
             continue
         if "\0" not in text and not text.startswith("%PDF"):
             return text
     raise Refused(Message("it is neither a spreadsheet nor text in UTF-8, UTF-16 or Windows-1252. Save it as CSV."))
 
 
+def _refuse_damaged_utf8(content: bytes, error: UnicodeDecodeError) -> None:
+    """Read as cp1252, a file that is UTF-8 but for a stray byte would have all its accents garbled."""
+    text = content.decode("utf-8", "replace")
+    if error.encoding == "utf-8" and len(re.findall(r"[^\x00-\x7f\ufffd]", text)) >= text.count("\ufffd"):
+        row = content.count(b"\n", 0, error.start) + 1
+        raise Refused(Message("it is UTF-8, but row %(row)s has a character that is not. Type it again.", row=row))
+
+
 def _delimited(text: str) -> list[Grid]:
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
-    text = text.rstrip("\x1a")
+    text = re.sub(r'" +(?=[,;\t|\r\n]|$)', '"', text.rstrip("\x1a"))
 
     def grid(delimiter: str) -> Grid:
         def rows() -> Iterator[NumberedRow]:
@@ -87,6 +96,7 @@ def _sheets(content: bytes) -> list[Grid]:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
                     raise _too_large()
+                _refuse_error_cells(archive)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except (CalamineError, zipfile.BadZipFile):
@@ -96,6 +106,21 @@ def _sheets(content: bytes) -> list[Grid]:
         return Grid(lambda: enumerate(([_cell(value) for value in row] for row in sheets[name]), 1), sheet=name)
 
     return [grid(name) for name in sheets]
+
+
+def _refuse_error_cells(archive: zipfile.ZipFile) -> None:
+    """The library reads #N/A and its kind as empty cells, and an empty cell can clear a value."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and (
+            cell := re.search(rb'<(?:\w+:)?c [^>]*\bt="e"[^>]*>', archive.read(name))
+        ):
+            place = re.search(rb'\br="(\w+)"', cell[0])
+            raise Refused(
+                Message(
+                    "cell %(cell)s holds a spreadsheet error, such as #N/A. Correct it.",
+                    cell=place[1].decode() if place else "",
+                )
+            )
 
 
 def _cell(value: Any) -> Cell:

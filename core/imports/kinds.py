@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, TypeVar
 
-from core.files.columns import Column, as_text
+from core.files.columns import Choice, Column, as_text
 from core.files.reading import Fault, Row, Table
 from core.messages import Message
 from core.models import Batch, Utility
@@ -108,6 +108,8 @@ class ImportKind(ABC):
     restricted = False
     # A third party's layout has columns that we do not need; in our own, an unknown one may be a misspelling.
     foreign_layout = False
+    # Even its new rows usually bear on periods already billed.
+    restates = False
     # A row typed into a form must come with the reason for it.
     needs_reason = False
     # Facts about a whole file that it may not state itself.
@@ -135,6 +137,16 @@ class ImportKind(ABC):
 IMPORT_KINDS = Registry[ImportKind]()
 # Each gives the pages, by title and address, that help to judge a batch.
 BATCH_LINKS: list[Callable[[Batch], Iterable[tuple[Message, str]]]] = []
+
+
+def labels_of(kind: ImportKind, regime: Regime | None) -> dict[str, Message]:
+    """For showing a change: the label of each column, and of each `column=value` that is one of a choice."""
+    labels = {}
+    for column in kind.columns(regime):
+        labels[column.name] = column.label
+        choices = column.type.labels if isinstance(column.type, Choice) else {}
+        labels |= {f"{column.name}={value}": label for value, label in choices.items()}
+    return labels
 
 
 def register_kinds(*kinds: ImportKind) -> None:

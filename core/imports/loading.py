@@ -8,7 +8,7 @@ from django.db import transaction
 
 from core import storage
 from core.database import lock
-from core.files.reading import Fault, Table, open_table, typed_table
+from core.files.reading import MONTH_FIRST, Fault, Table, open_table, typed_table
 from core.imports.kinds import Approval, ImportKind, Load
 from core.imports.revisions import latest_revision, put_in_force
 from core.messages import Message, Refused
@@ -63,6 +63,7 @@ class Importer:
     options: Mapping[str, Any] = field(default_factory=dict)
     decimal_mark: str | None = None
     sheet: str = ""
+    dates: str = ""
     dry_run: bool = False
 
     def __post_init__(self) -> None:
@@ -77,12 +78,18 @@ class Importer:
 
     def load_file(self, name: str, content: bytes) -> Outcome:
         """Raises `Faulty`, having changed nothing, if any row is wrong."""
+        # A name in another encoding reaches Python with surrogates, which cannot be stored.
+        name = name.encode(errors="replace").decode()
         try:
-            table = open_table(content, self.kind.columns(self.regime), mark=self.decimal_mark, sheet=self.sheet)
-            options = self.kind.settle_options(table=table, file_name=name, given=self.options)
+            table = open_table(
+                content, self.kind.columns(self.regime), mark=self.decimal_mark, sheet=self.sheet, dates=self.dates
+            )
+            is_bare = next(table.body(), None) is None
+            options = {} if is_bare else self.kind.settle_options(table=table, file_name=name, given=self.options)
         except Refused as refusal:
             raise Faulty(name, [Fault(cause) for cause in refusal.messages]) from None
-        reading = " ".join(filter(None, [table.grid.sheet, table.mark, *map(str, options.values())]))[:200]
+        conventions = [table.grid.sheet, table.has_marks and table.mark, table.dates == MONTH_FIRST and MONTH_FIRST]
+        reading = " ".join(str(each) for each in (*conventions, *options.values()) if each)[:200]
         with transaction.atomic():
             self._wait_for_turn()
             batch = self._new_batch(file_name=name[-255:], sha256=storage.digest(content), reading=reading)
@@ -128,8 +135,18 @@ class Importer:
         load = Load(batch, table, latest_revision(), options)
         if table.ignored and not self.kind.foreign_layout:
             load.warn(Message("These columns were not read: %(columns)s.", columns=", ".join(table.ignored)))
+        for name, value in self.options.items():
+            if options.get(name, value) != value:
+                load.warn(
+                    Message(
+                        "The file says %(stated)s, which counts instead of %(given)s.",
+                        stated=options[name],
+                        given=value,
+                    )
+                )
         try:
-            self.kind.load(load)
+            if next(table.body(), None):
+                self.kind.load(load)
         except Refused as refusal:
             load.faults.extend(Fault(cause) for cause in refusal.messages)
         if load.faults:

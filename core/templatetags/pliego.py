@@ -36,7 +36,7 @@ def figure(value: Any, style: NumberStyle | None = None) -> str:
 @register.filter
 def brief(value: Any, style: NumberStyle) -> str:
     """As `figure`, for a table: a long number shows six decimals, or nine if it is under one, and an ellipsis."""
-    if isinstance(value, Decimal | Fraction) and value != rounded(value, places := 9 if abs(value) < 1 else 6):
+    if isinstance(value, Decimal | Fraction) and value != rounded(value, places := 9 if -1 < value < 1 else 6):
         return f"{style.number(value, places)}…"
     return figure(value, style)
 
@@ -44,6 +44,13 @@ def brief(value: Any, style: NumberStyle) -> str:
 @register.filter
 def percent(share: Decimal, style: NumberStyle) -> str:
     return f"{style.number(share * 100)} %"
+
+
+@register.simple_tag
+def labelled(labels: Any, column: str, value: str | None = None) -> str:
+    """A column's name, or one of its values, as `core.imports.kinds.labels_of` gives it."""
+    key, plain = (column, column) if value is None else (f"{column}={value}", value or "—")
+    return wording.say((labels or {}).get(key, plain))
 
 
 @register.simple_tag

@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
+from tablib import Dataset
 
 from core.backoffice.base import HistoryAdmin, UtilityFilter, entry_url, link
 from core.backoffice.exporting import same_names
@@ -86,10 +87,14 @@ class PortalAccessAdmin(HistoryAdmin):
         return super().get_form(request, obj, **kwargs | ({} if obj else {"form": AccessForm}))
 
     def get_fields(self, request: HttpRequest, obj: PortalAccess | None = None) -> tuple[str, ...]:
-        return ("user", "customer") if obj else ("customer", *PERSON_FIELDS)
+        return ("person", "customer") if obj else ("customer", *PERSON_FIELDS)
 
     def get_readonly_fields(self, request: HttpRequest, obj: PortalAccess | None = None) -> tuple[str, ...]:
-        return ("user", "customer") if obj else ()
+        return ("person", "customer") if obj else ()
+
+    @admin.display(description=_("user"))
+    def person(self, access: PortalAccess) -> str:
+        return str(access.user)
 
 
 def _labelled(columns: Sequence[Column], record: dict[str, Any]) -> list[tuple[Any, Any]]:
@@ -104,26 +109,28 @@ def _labelled(columns: Sequence[Column], record: dict[str, Any]) -> list[tuple[A
 class ContractAdmin(HistoryAdmin):
     import_kind = "contracts"
     typed_entry = True
-    fields = ("utility", "code", "customer", "start_date", "end_date", "address", "attributes")
     list_display = ("code", "customer", "tariff", "start_date", "end_date", "utility_code")
     list_filter = (UtilityFilter, ("end_date", admin.EmptyFieldListFilter))
     list_select_related = ("customer", "utility")
-    search_fields = ("code", "customer__name", "customer__tax_id", "meters__serial")
+    search_fields = ("code", "customer__name", "customer__tax_id", "meters__serial", "attributes", "terms__attributes")
     ordering = ("utility", "code")
-    export_columns = {
-        "utility": "utility__code",
-        "contract": "code",
-        "customer": "customer__name",
-        "tax_id": "customer__tax_id",
-        "latest_tariff": "latest_tariff",
-        "start": "start_date",
-        "end": "end_date",
-        "address": "address",
-    }
+    export_columns = {"contract": "code"}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         latest = Terms.objects.filter(contract=OuterRef("pk")).order_by(F("valid_from").desc(nulls_last=True))
         return super().get_queryset(request).annotate(latest_tariff=Subquery(latest.values("tariff")[:1]))
+
+    def get_data_for_export(self, request: HttpRequest, queryset: QuerySet[Any], **kwargs: Any) -> Dataset:
+        """A row for each contract's terms, in the columns of the import."""
+        rows = Terms.objects.filter(contract__in=queryset.values("pk")).order_by(
+            "contract", F("valid_from").asc(nulls_first=True)
+        )
+        records = [
+            record_of(terms.contract, terms, PROFILES[terms.contract.utility.regime]) | {"valid_from": terms.valid_from}
+            for terms in rows.select_related("contract__customer", "contract__utility", "contract__route")
+        ]
+        headers = list({name: None for record in records for name in record}) or ["contract"]
+        return Dataset(*([record.get(name) for name in headers] for record in records), headers=headers)
 
     @admin.display(description=_("tariff"))
     def tariff(self, contract: Any) -> str:
@@ -153,7 +160,7 @@ class ContractAdmin(HistoryAdmin):
         return page(
             request,
             "customers/contract.html",
-            f"{_('Contract')} {contract.code}",
+            _("Contract") + f" {contract.code}",
             contract=contract,
             style=contract.utility.style,
             regime_data=_labelled(profile.fixed_columns, record),
@@ -173,12 +180,14 @@ class ContractAdmin(HistoryAdmin):
 class TermsAdmin(HistoryAdmin):
     """Reached from the contract's page, for the history of its terms and to delete a mistaken change."""
 
-    fields = ("contract", "valid_from", "tariff", "contracted_kw", "cycle", "attributes")
     list_display = ("contract", "valid_from", "tariff", "contracted_kw")
     list_filter = (UtilityFilter,)
     list_select_related = ("contract",)
     search_fields = ("contract__code",)
     export_columns = {"contract": "contract__code", **same_names("valid_from", "tariff", "contracted_kw", "cycle")}
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect("admin:customers_contract_change", self.find(request, object_id).contract_id)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return obj is not None and obj.valid_from is not None

@@ -138,7 +138,7 @@ class MeterAdmin(HistoryAdmin):
             except Faulty as refusal:
                 for fault in refusal.faults:
                     form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause))
-        return page(request, "core/form.html", f"{_('Swap this meter')} · {old}", form=form, submit=_("Save"))
+        return page(request, "core/form.html", _("Swap this meter") + f" · {old}", form=form, submit=_("Save"))
 
 
 class OfAMeter(RecordedAdmin):

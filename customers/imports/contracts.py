@@ -53,9 +53,13 @@ class Contracts(ImportKind):
             CONTRACT,
             Column("customer", Message("Customer"), Text(), headers="cliente|nombre|razón social"),
             Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|id fiscal"),
-            Column("start", Message("Start"), Day(), headers="inicio|fecha de inicio|alta"),
+            Column("start", Message("Start"), Day(), headers="inicio|fecha de inicio|alta|fecha de alta|start date"),
             Column(
-                "end", Message("Last day"), Day(), required=False, headers="fin|fecha de fin|baja|conclusión|último día"
+                "end",
+                Message("Last day"),
+                Day(may_be_open=True),
+                required=False,
+                headers="fin|fecha de fin|baja|fecha de baja|conclusión|fecha de conclusión|último día|end date",
             ),
             Column("email", Message("Email"), Email(), required=False, headers="correo|correo electrónico"),
             Column("address", Message("Address"), Text(300), required=False, headers="dirección|domicilio"),
@@ -164,19 +168,20 @@ class _Part:
                     row, "valid_from", Message("a new contract needs a row with its first terms and no date.")
                 )
                 continue
-            if self._is_sound(row, rows[0]):
-                is_new = since not in self.terms[code]
-                kept = {
-                    n: value
-                    for n, value in (before or {}).items()
-                    if not (is_new and n in self.profile.one_off_columns)
-                }
-                row.update({name: value for name, value in kept.items() if name not in row})
-                row["metering"] = row.get("metering") or next(iter(self.profile.meterings), "")
-                previous = merged[-1][0] if merged else before
-                if since and is_new and previous and previous.get("metering", "") != row["metering"] and since.day != 1:
-                    self.load.fail(row, "metering", Message("metering can change only on the first of a month."))
-                row["cycle"] = row.get("cycle") or self.profile.cycles[0]
+            is_new, row.stored = since not in self.terms[code], before or {}
+            dropped = self.profile.one_off_columns if is_new else ()
+            row.update({name: value for name, value in row.stored.items() if name not in row and name not in dropped})
+            row["cycle"] = row.get("cycle") or self.profile.cycles[0]
+            row["metering"] = row.get("metering") or next(iter(self.profile.meterings), "")
+            previous = merged[-1][0] if merged else before
+            if since and is_new and since.day != 1 and previous and previous.get("metering", "") != row["metering"]:
+                self.load.fail(row, "metering", Message("metering can change only on the first of a month."))
+            elif overtaken := [day for day in self.terms[code] if day and day <= row["start"]]:
+                cause = Message(
+                    "the contract has terms from %(day)s. Delete them before moving its start.", day=overtaken[0]
+                )
+                self.load.fail(row, "start", cause)
+            elif self._is_sound(row, rows[0]):
                 merged.append((row, before))
         return merged
 
@@ -191,7 +196,7 @@ class _Part:
         if (since := _terms_date(row)) and not row["start"] < since <= (row.get("end") or date.max):
             self.load.fail(row, "valid_from", Message("the terms must start while the contract is in service."))
         for name in ("tax_id", "start", "end", *(column.name for column in self.profile.fixed_columns)):
-            if name in row and row[name] != first[name]:
+            if name in row and row[name] != first.get(name):
                 cause = Message("it differs from row %(row)s, which is about the same contract.", row=first.number)
                 self.load.fail(row, name, cause)
         return len(self.load.faults) == faults
@@ -224,6 +229,13 @@ class _Part:
     def _customer(self, row: Row, contract: Contract) -> Customer:
         tax_id, holder = row["tax_id"], getattr(contract, "customer", None)
         stays, generic = holder is not None and holder.tax_id == tax_id, tax_id in self.regime.generic_tax_ids
+        if holder and not stays:
+            change = Message(
+                "%(contract)s changes hands. Its documents stay with %(name)s.",
+                contract=contract.code,
+                name=holder.name,
+            )
+            self.load.warn(change)
         customer = (holder if stays else None) if generic else self.customers.get(tax_id)
         if customer is None:
             customer = Customer(utility=self.load.utility, tax_id=tax_id, has_generic_id=generic, name=row["customer"])

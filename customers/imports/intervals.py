@@ -23,10 +23,6 @@ from customers.models import IntervalDay
 
 STAMPS = ("start", "end", "time")
 ENDS = Choice(("start", "end"), {"start": Message("The interval's start"), "end": Message("The interval's end")})
-ORDERS = Choice(
-    (stamps.DAY_FIRST, stamps.MONTH_FIRST),
-    {stamps.DAY_FIRST: Message("Day first"), stamps.MONTH_FIRST: Message("Month first")},
-)
 
 # kWh, kVArh, and whether they are estimates.
 Values = tuple[Decimal, Decimal | None, bool]
@@ -46,13 +42,6 @@ class Intervals(MeteringKind):
             ENDS,
             required=False,
             help=Message("Only if the header does not say."),
-        ),
-        Column(
-            "dates",
-            Message("Order of the dates"),
-            ORDERS,
-            required=False,
-            help=Message("Only if the dates leave it in doubt."),
         ),
         Column(
             "clock",
@@ -123,9 +112,7 @@ class Intervals(MeteringKind):
                 load.fail(row, lacking[0], Message("a value is required."))
             else:
                 by_meter[str(serial)].append(row)
-        order = load.options.get("dates") or stamps.date_order(
-            [row[column] for rows in by_meter.values() for row in rows]
-        )
+        order = load.table.dates or stamps.date_order([row[column] for rows in by_meter.values() for row in rows])
         stays = stays_of(load, by_meter)
         for serial, rows in by_meter.items():
             days = self._by_day(load, rows, column, order)
@@ -168,7 +155,7 @@ class Intervals(MeteringKind):
         known = stored.curves(meters={pk for pk, _ in placed}, days=(min(dates), max(dates)), revision=load.revision)
         for (pk, day), given in sorted(placed.items()):
             length, old = len(starts_of(day, load.utility.time_zone)), _unpacked(known.get((pk, day)))
-            new = {place: values for place, values in (old | given).items() if place < length}
+            new = {place: values for place, values in {**old, **given}.items() if place < length}
             if gaps := length - len(new):
                 load.warn(
                     Message(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.database import copy_rows
-from core.files.columns import Choice, Column, Day, Number, Text, YesNo
+from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
 from core.files.reading import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message
@@ -63,7 +63,7 @@ class Readings(MeteringKind):
             ),
             ESTIMATED,
             Column("withdraw", Message("Withdraw"), YesNo(), required=False, headers="retirar"),
-            Column("reason", Message("Reason"), Text(), required=False, headers="motivo", typed=False),
+            Column("reason", Message("Reason"), Prose(), required=False, headers="motivo", typed=False),
         )
 
     def load(self, load: Load) -> None:

@@ -4,21 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from core.files.columns import CellType, as_text, parse_day
+from core.files.columns import CellType, as_text, doubt_day_first, parse_day, swap_day_and_month
+from core.files.reading import DAY_FIRST, MONTH_FIRST
 from core.files.sources import Cell
 from core.messages import Message, Refused
 from core.periods import DAY
 
 _STAMP = re.compile(
-    r"(?P<day>.+?)(?:[ T]+(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::00(?:\.0+)?)?\s*(?P<half>[ap])?(?(half)\.? ?m\.?)"
+    r"(?P<day>.+?)(?:[ T]+(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::00(?:\.0+)?)?"
+    r"\s*(?P<half>[ap])?(?(half)\.? ?m\.?)"
     r"\s*(?P<offset>Z|[-+][0-9]{2}(?::?[0-9]{2})?)?)?",
     re.IGNORECASE,
 )
-DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 LAST_QUARTER = timedelta(hours=23, minutes=45)
 
 
@@ -54,7 +55,7 @@ class StampType(CellType):
 
 def _both_ways(text: str) -> tuple[date | None, date | None]:
     found: list[date | None] = [None, None]
-    for place, spelling in enumerate((text, re.sub(r"^([0-9]{1,2})([-/.])([0-9]{1,2})\2", r"\3\2\1\2", text))):
+    for place, spelling in enumerate((text, swap_day_and_month(text))):
         with suppress(Refused):
             found[place] = parse_day(spelling)
     return found[0], found[1]
@@ -62,17 +63,11 @@ def _both_ways(text: str) -> tuple[date | None, date | None]:
 
 def date_order(stamps: Sequence[Stamp]) -> str:
     """Day first, unless only the other way gives dates. If the other way fits the data better, that is a question."""
-    day_first, month_first = ({stamp[way] for stamp in stamps} for way in (0, 1))
+    day_first, month_first = {stamp.day_first for stamp in stamps}, {stamp.month_first for stamp in stamps}
     if None in day_first or None in month_first:
         return MONTH_FIRST if None not in month_first else DAY_FIRST
-    if stamps and _spread(month_first) < _spread(day_first):
-        raise Refused(Message("its dates may have the month first. State their order in the form, or with --dates."))
+    doubt_day_first(list(filter(None, day_first)), list(filter(None, month_first)))
     return DAY_FIRST
-
-
-def _spread(days: set[date | None]) -> timedelta:
-    known = [day for day in days if day]
-    return max(known) - min(known)
 
 
 def instants(stamps: Sequence[Stamp], *, order: str, mark_ends: bool, zone: ZoneInfo) -> list[datetime | Message]:
@@ -85,7 +80,7 @@ def instants(stamps: Sequence[Stamp], *, order: str, mark_ends: bool, zone: Zone
         closes_day = (
             mark_ends and not stamp.clock and any((days[n], stamps[n].clock) == (day, LAST_QUARTER) for n in neighbours)
         )
-        local.append(day and datetime.combine(day, datetime.min.time()) + (DAY if closes_day else stamp.clock))
+        local.append(datetime.combine(day, time()) + (DAY if closes_day else stamp.clock) if day else None)
     known = [each for each in local if each]
     newest_first, times, seen = bool(known) and known[0] > known[-1], Counter(known), Counter[datetime]()
     found: list[datetime | Message] = []

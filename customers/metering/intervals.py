@@ -127,7 +127,7 @@ def _spike(curves: Mapping[date, Curve], time_zone: str, limit: Decimal) -> Iter
     highest, day, place = max(
         (value or Decimal(0), day, n) for day, curve in curves.items() for n, value in enumerate(curve.kwh)
     )
-    if level and highest > min(usage.UNUSUAL, limit) * level:
+    if level and highest > min(Decimal(usage.UNUSUAL), limit) * level:
         message = Message(
             "Demand spiked to %(kw)s kW on %(day)s at %(time)s. It seldom passes %(usual)s kW.",
             kw=highest * PER_HOUR,

@@ -131,7 +131,8 @@ def _falls(
         )
         if leg.quantity < 0 or not (half_a_turn or as_usual):
             message = Message(
-                "Meter %(meter)s's %(register)s fell from %(before)s to %(after)s on %(day)s, and no rollover explains it.",
+                "Meter %(meter)s's %(register)s fell from %(before)s to %(after)s on %(day)s, "
+                "and no rollover explains it.",
                 meter=leg.serial,
                 register=leg.register,
                 before=leg.before.value,

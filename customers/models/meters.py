@@ -68,7 +68,7 @@ class Reading(Recorded):
 
 
 class IntervalDay(Recorded):
-    """A meter's quarter-hours of one local day, in order: 96, or 92 and 100 when clocks change. The latest row counts."""
+    """A local day's quarter-hours, in order: 96, or 92 and 100 when clocks change. The latest row counts."""
 
     meter = models.ForeignKey(Meter, models.PROTECT, db_index=False, verbose_name=_("meter"))
     date = models.DateField(_("date"))

@@ -176,7 +176,8 @@ class AdviceAdmin(ScopedAdmin):
                 messages.info(request, _("The review has started. Its results appear in this list."))
                 return redirect("admin:gt_cnee_advice_changelist")
         hint = _(
-            "Rates each demand user's last six months under every tariff open to them. Their next bill shows the result."
+            "Rates each demand user's last six months under every tariff open to them. "
+            "Their next bill shows the result."
         )
         return page(request, "core/form.html", _("Tariff reviews"), form=form, submit=_("Compute"), hint=hint)
 

@@ -108,7 +108,9 @@ class LampCounts(ImportKind):
                 {name: row[name] for name in ("count", "watts")},
             )
             if load.compare(
-                f"{contract.code} {since} {row['lamp']}", old and {"count": old.count, "watts": old.watts}, after
+                f"{contract.code} {since} {row['lamp']}",
+                {"count": old.count, "watts": old.watts} if old else None,
+                after,
             ):
                 place = {"batch": load.batch, "file_row": load.file_row(row), "contract_id": contract.id}
                 fresh.append(LampCount(**place, **after, valid_from=since, lamp=row["lamp"]))

@@ -119,7 +119,6 @@ class FigureAdmin(RecordedAdmin):
     list_filter = (UtilityFilter,)
     search_fields = ("contract__code", "source")
     ordering = ("-period", "contract", "-pk")
-    export_columns = {"contract": "contract__code", **same_names("period", "value", "source"), **TRACE}
     unit: str
 
     @admin.display(description=_("value"), ordering="value")
@@ -130,11 +129,19 @@ class FigureAdmin(RecordedAdmin):
 @admin.register(MeasuredDemand)
 class MeasuredDemandAdmin(FigureAdmin):
     import_kind, unit = "demands", "kW"
+    export_columns = {"contract": "contract__code", "period": "period", "kw": "value", "source": "source", **TRACE}
 
 
 @admin.register(CapacityCost)
 class CapacityCostAdmin(FigureAdmin):
     import_kind, unit = "capacity_costs", "MXN"
+    export_columns = {
+        "contract": "contract__code",
+        "year": "period__year",
+        "amount": "value",
+        "source": "source",
+        **TRACE,
+    }
 
 
 @admin.register(Node)

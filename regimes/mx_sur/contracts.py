@@ -9,6 +9,7 @@ from core.files.columns import Choice, Column, Number, Text
 from core.files.reading import Row
 from core.imports.kinds import Load
 from core.messages import Message
+from core.text import fold
 from customers.profiles import ContractProfile
 from regimes.mx_sur.models import Node
 from regimes.mx_sur.places import node_name, place_name
@@ -17,6 +18,8 @@ from regimes.mx_sur.services import services_of
 
 FROM_CATALOGUE = Message("If empty, it is taken from CENACE's node catalogue.")
 SYSTEM = Choice(tuple(TIME_ZONES))
+VOLTAGES = {"GDMTO": (1, 35), "GDMTH": (1, 35), "DIST": (35, 220), "DIT": (220, 1000)}
+BY_THE_MONTH = ("tariff", "voltage_kv", "division", "discount")
 LOOKED_UP = ("system", "division", "control_region")
 
 
@@ -75,16 +78,16 @@ class LoadProfile(ContractProfile):
         catalogue = _catalogue({row["node"] for row in rows}, load.revision)
         for row in rows:
             known = catalogue.get(row["node"], {})
-            if row.get("system") and known.get("system", row["system"]) != row["system"]:
-                load.warn(
-                    Message(
-                        "The catalogue has node %(node)s in system %(system)s.",
-                        node=row["node"],
-                        system=known["system"],
-                    )
-                )
+            moved = row["node"] != row.stored.get("node")
             for name in LOOKED_UP:
+                if moved and name in known and not load.table.has(name):
+                    row[name] = None
                 row[name] = place_name(row.get(name) or known.get(name, "")) or None
+                if moved and fold(known.get(name, "")) not in ("", fold(row[name] or "")):
+                    load.warn(
+                        Message("The catalogue places node %(node)s in %(place)s.", node=row["node"], place=known[name])
+                    )
+            _warn_of_slips(load, row)
             for name in ("system", "division"):
                 if not row[name]:
                     cause = Message(
@@ -104,6 +107,32 @@ class LoadProfile(ContractProfile):
                     tax_ids=", ".join(tax_ids),
                 )
                 load.fail([rows[each.code] for each in service.loads if each.code in rows][-1], "service", cause)
+
+
+def _warn_of_slips(load: Load, row: Row) -> None:
+    low, high = VOLTAGES[row["tariff"]]
+    if not low <= row["voltage_kv"] <= high:
+        load.warn(
+            Message(
+                "%(contract)s: %(kv)s kV is unusual for tariff %(tariff)s.",
+                contract=row["contract"],
+                kv=row["voltage_kv"],
+                tariff=row["tariff"],
+            )
+        )
+    since = row.get("valid_from")
+    if (
+        since
+        and since != row["start"]
+        and since.day != 1
+        and any(row.get(name) != row.stored.get(name) for name in BY_THE_MONTH)
+    ):
+        load.warn(
+            Message(
+                "%(contract)s: a new tariff, voltage, division or discount applies from the next month.",
+                contract=row["contract"],
+            )
+        )
 
 
 def _catalogue(names: set[str], revision: int) -> dict[str, dict[str, str]]:

@@ -27,3 +27,7 @@ def division_and_tariff(scope: str) -> str:
     if not division:
         raise Refused(Message("write the scope as division/tariff, such as «Jalisco/GDMTH»."))
     return f"{place_name(division)}/{one_of(*TARIFFS)(tariff)}"
+
+
+def names_a_known_place(scope: str) -> bool:
+    return fold(scope.rpartition("/")[0]) in _SPELLINGS

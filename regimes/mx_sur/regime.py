@@ -12,7 +12,7 @@ from core.figures import NumberStyle
 from core.files.columns import Number
 from core.messages import Message, Refused
 from core.regimes import CalendarRule, Regime, public_holidays
-from regimes.mx_sur.places import division_and_tariff
+from regimes.mx_sur.places import division_and_tariff, names_a_known_place
 from regimes.mx_sur.rules.inputs import TARIFFS
 from regimes.mx_sur.rules.market import TIME_ZONES
 from regimes.mx_sur.rules.names import PARAMETERS
@@ -85,9 +85,9 @@ _RULES: dict[str, dict[str, Any]] = {
     "cel_requirement": {"limits": FRACTION},
     "capacity_price": {"scope": one_of(*TIME_ZONES), "yearly": True},
     "transmission": {"scope": one_of("ge220", "lt220")},
-    "distribution": {"scope": division_and_tariff},
+    "distribution": {"scope": division_and_tariff, "is_usual_scope": names_a_known_place},
     "load_factor": {"scope": one_of(*TARIFFS), "limits": Number(above=0, most=1)},
-    "supplier_charge": {"scope": division_and_tariff},
+    "supplier_charge": {"scope": division_and_tariff, "is_usual_scope": names_a_known_place},
     "vat": {"limits": FRACTION},
 }
 CATALOGUE = Catalogue(

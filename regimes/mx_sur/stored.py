@@ -8,7 +8,7 @@ from typing import Any
 
 from core.models import Utility
 from core.provenance import Origin, Sourced
-from core.text import fold
+from core.text import squash
 from regimes.mx_sur.models import CapacityCost, MarketCost, MeasuredDemand, PriceDay, SettledDay
 from regimes.mx_sur.rules.inputs import MarketCharge
 
@@ -41,7 +41,7 @@ def settlements(*, contracts: Collection[int], days: Days, revision: int) -> dic
 
 def market_charges(*, utility: Utility, days: Days, revision: int) -> dict[tuple[date, str, int], MarketCharge]:
     return {
-        (row.date, fold(row.concept), row.settlement): MarketCharge(
+        (row.date, squash(row.concept), row.settlement): MarketCharge(
             row.concept, row.settlement, row.amount, row.supplier_mwh, Origin(row.batch_id, row.file_row)
         )
         for row in MarketCost.objects.as_of(revision).filter(utility=utility, date__range=days)

@@ -97,11 +97,14 @@ def test_what_could_be_misread_is_a_fault_with_its_row(text, fault):
     ("content", "message"),
     [
         (b"", "Missing: id"),
+        ("id\nMuñoz\nPeña\n".encode() + b"Ib\xe1\n", "row 4 has a character that is not"),
+        (workbook(Data=[["id", "day"], ["a", "#N/A"]]), "cell B2 holds a spreadsheet error"),
         (b"id,value,valor\n", "twice"),
         (b'id,value\n"a,1\n', "row 2 has a quotation mark"),
         (b"\x89PNG\0\0", "neither a spreadsheet nor text"),
         (b"PK\x03\x04broken", "not a spreadsheet that can be opened"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_file_that_cannot_be_read_says_why(content, message):
     with pytest.raises(Refused, match=message):

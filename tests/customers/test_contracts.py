@@ -54,3 +54,20 @@ def test_a_change_is_logged_with_what_it_replaced(flat):
 def test_a_file_with_a_contradiction_loads_none_of_its_rows(flat, rows, message):
     assert message in refusal("contracts", f"{HEADER},end,valid_from\ngood,Good,G,A,2023-01-01,,\n{rows}", flat)
     assert Contract.objects.count() == 3
+
+
+def test_a_new_start_is_checked_against_what_is_stored(flat):
+    row = "FLAT-1,FLAT customer 1,ID1,A"
+    load("contracts", f"{HEADER},end,valid_from\n{row},2023-01-01,2023-06-30,2023-03-01", flat)
+    assert "has terms from 2023-03-01" in refusal("contracts", f"{HEADER}\n{row},2023-03-01", flat)
+    load("contracts", f"{HEADER},end\nFLAT-2,FLAT customer 2,ID2,A,2023-01-01,2023-06-30", flat)
+    assert "ends before it starts" in refusal("contracts", f"{HEADER}\nFLAT-2,FLAT customer 2,ID2,A,2023-07-01", flat)
+
+
+def test_spanish_headers_are_known_without_their_little_words(flat):
+    load(
+        "contracts",
+        "Contrato,Cliente,RFC,Tarifa,fecha_inicio,fecha_fin\na,A,X,A,01/02/2023,28/02/2023\nb,B,Y,A,01/02/2023,31/12/9999",
+        flat,
+    )
+    assert [Contract.objects.get(code=code).end_date for code in "ab"] == [date(2023, 2, 28), None]

@@ -1,42 +1,14 @@
-import io
+import csv
 import json
 import zipfile
 
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from core.files.writing import Sheet, workbook
 from tests.acts import PASSWORD, person
+from tests.journeys.steps import files, go, press, preview, saved, upload
 from tests.regimes.mx_sur import example
-
-
-def files(named):
-    return [{"name": name, "mimeType": "text/csv", "buffer": text.encode()} for name, text in named.items()]
-
-
-def go(page, name):
-    page.locator("#nav-sidebar").get_by_role("link", name=name).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def preview(page, kind, named):
-    go(page, "Importar")
-    page.locator(".pl-tiles a", has=page.get_by_text(kind, exact=True)).click()
-    page.get_by_label("Archivos").set_input_files(files(named))
-    press(page, "Vista previa")
-
-
-def upload(page, kind, named):
-    preview(page, kind, named)
-    press(page, "Confirmar la importación")
-
-
-def saved(page, link):
-    with page.expect_download() as download:
-        link.click()
-    return io.BytesIO(download.value.path().read_bytes())
 
 
 def test_from_uploading_the_files_to_the_customers_invoice_and_the_officers_report(visit):
@@ -50,13 +22,14 @@ def test_from_uploading_the_files_to_the_customers_invoice_and_the_officers_repo
     upload(analyst, "contracts", {"contratos.csv": example.contract()})
     upload(analyst, "prices", {"SIN MDA.csv": example.prices(1000), "SIN MTR.csv": example.prices(1200)})
     upload(analyst, "settlements", {"energia.csv": example.settlements(without=[(example.DAYS[1], 7)])})
-    upload(analyst, "market_charges", {"cargos.csv": example.CHARGES})
+    header, *rows = csv.reader(example.CHARGES.splitlines())
+    upload(analyst, "market_charges", {"cargos.xlsx": workbook([Sheet("Cargos", header, rows)])})
     upload(analyst, "parameters", {"tarifas.csv": example.PARAMETERS})
     expect(analyst.get_by_text("tarifas.csv es un borrador")).to_be_visible()
 
     manager = visit("manager")
     manager.get_by_role("link", name="espera la aprobación").click()
-    expect(manager.get_by_role("row", name="distribution · Jalisco/GDMTH")).to_contain_text("165.93140")
+    expect(manager.get_by_role("row", name="distribution · Jalisco/GDMTH")).to_contain_text("Valor165.93140")
     press(manager, "Aprobar")
     expect(manager.get_by_text("Aprobado y en vigor.")).to_be_visible()
 

@@ -119,3 +119,9 @@ class TestApproval:
         ):
             with pytest.raises(DatabaseError), transaction.atomic():
                 attempt()
+
+
+def test_decimals_split_off_into_the_source_are_refused(flat):
+    assert "«04» may be the decimals" in refusal(
+        "parameters", "name,valid_from,value,source\ntax,2024-01-01,84,04", flat
+    )

@@ -23,7 +23,7 @@ class Command(RunCommand):
         run, tally = self.run(Run.Kind.BILL, options)
         if run.is_preview and tally.documents:
             money = run.utility.style.money
-            self.report(f"{'':50}{_('This run'):>22}{_('Last period'):>22}")
+            self.report(" " * 50 + _("This run").rjust(22) + _("Last period").rjust(22))
             for row in compare(run, tally):
                 previous = "—" if row.previous is None else money(row.previous)
                 self.report(f"{say(row.label):50}{money(row.amount):>22}{previous:>22}")

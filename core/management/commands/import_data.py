@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from core.commands import REFUSED, PliegoCommand, add_utility, find_utility
+from core.files.reading import DAY_FIRST, MONTH_FIRST
 from core.imports.kinds import IMPORT_KINDS, ImportKind
 from core.imports.loading import Importer, Outcome
 from core.messages import Refused
@@ -26,6 +27,9 @@ class Command(PliegoCommand):
         add_utility(parser, required=False)
         parser.add_argument("--dry-run", action="store_true", help=_("check the files and store nothing"))
         parser.add_argument("--decimal", choices=MARKS, help=_("the decimal mark, where a file leaves it in doubt"))
+        parser.add_argument(
+            "--dates", choices=(DAY_FIRST, MONTH_FIRST), default="", help=_("the order of day and month")
+        )
         parser.add_argument("--sheet", default="", help=_("the sheet to read, where several would do"))
         options = {column.name: column for kind in IMPORT_KINDS.values() for column in kind.options}
         for name, column in options.items():
@@ -42,6 +46,7 @@ class Command(PliegoCommand):
             options=self._file_options(kind, options),
             decimal_mark=MARKS.get(options["decimal"]),
             sheet=options["sheet"],
+            dates=options["dates"],
             dry_run=options["dry_run"],
         )
         loaded = [self._load(importer, path) for path in options["files"]]

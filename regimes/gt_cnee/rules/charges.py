@@ -33,7 +33,7 @@ class Bill:
 
     @cached_property
     def terms(self) -> TermsFacts:
-        """A change of tariff applies from the first period that starts after it, since tariffs read different registers."""
+        """Those of the period's first day: a period cannot be split, as tariffs read different registers."""
         return self.contract.terms_on(self.usage.span.start)
 
     @cached_property

@@ -57,7 +57,7 @@ def tariff_free_from(contract: ContractFacts) -> date:
 
 
 def early_changes(contract: ContractFacts) -> Iterator[Message]:
-    """Each change that breaks a six-month lock. The tariff's runs from the contract's start; the others from a change."""
+    """Each change that breaks a six-month lock. Only the tariff's lock also runs from the contract's start."""
     tariff_since, class_since, power_since = contract.start, None, None
     for old, new in pairwise(contract.terms):
         day = new.valid_from or contract.start

@@ -32,7 +32,7 @@ class Purchase:
 
 @dataclass(frozen=True)
 class Sale:
-    """Quantities billed under one tariff and pliego, in the month that pairs with a purchase. A note's may be negative."""
+    """Quantities billed under one tariff and pliego in the month after a purchase. A note's may be negative."""
 
     purchase_month: date
     tariff: str
@@ -149,7 +149,7 @@ NIL = Fraction(0)
 
 
 def _energy_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iterator[Part]:
-    """L is the tariff's energy loss factor, Le; for the tolls, which bill only losses, it is Le − 1."""
+    """L is the energy loss factor, Le; for the tolls, which bill only losses, Le − 1."""
     for sale in sales:
         tariff, value, month = TARIFFS[sale.tariff], sale.pliego.value, month_name(sale.purchase_month)
         for register, scope in tariff.energies.values():
@@ -187,5 +187,5 @@ def _merged(parts: Iterable[Part]) -> list[tuple]:
 
 
 def months_of(first_purchase: date) -> tuple[list[date], date]:
-    """The three purchase months, and the day on which the new AT starts: after the month that bills the last of them."""
+    """The three purchase months, and the day the new AT starts: after the month that bills the last of them."""
     return [add_months(first_purchase, ahead) for ahead in range(3)], add_months(first_purchase, 4)

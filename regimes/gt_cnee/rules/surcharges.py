@@ -51,7 +51,8 @@ def low_power_factor(bill: Bill, lines: Sequence[Line]) -> Line | Message | None
         )
     if bill.usage.span.start < (due := add_months(date.fromisoformat(notified), MONTHS_TO_CORRECT)):
         return Message(
-            "The power factor was %(factor)s. Unless it is corrected, periods that start from %(day)s bear a surcharge.",
+            "The power factor was %(factor)s. Unless it is corrected, "
+            "periods that start from %(day)s bear a surcharge.",
             factor=factor,
             day=due,
         )
@@ -77,7 +78,8 @@ def low_power_factor(bill: Bill, lines: Sequence[Line]) -> Line | Message | None
             usage_tables(bill.usage, "kvarh"),
             [
                 Message(
-                    "The base is the contracted-power charge, which carries the distribution cost; for tolls, the maximum-power one."
+                    "The base is the contracted-power charge, which carries the distribution cost; "
+                    "for tolls, the maximum-power one."
                 )
             ],
         )

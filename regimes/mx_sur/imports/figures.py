@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from core.files.columns import FIRST_YEAR, LAST_YEAR, Column, Month, Number, Text
+from core.files.columns import FIRST_YEAR, LAST_YEAR, Column, Month, Number, Prose
 from core.files.reading import Row
 from core.imports.kinds import Approval, ImportKind, Load
 from core.messages import Message
@@ -15,11 +15,12 @@ from customers.imports.contracts import CONTRACT, contracts_named
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import CapacityCost, MeasuredDemand
 
-SOURCE = Column("source", Message("Source"), Text(300), required=False, headers="fuente")
+SOURCE = Column("source", Message("Source"), Prose(300), required=False, headers="fuente")
 
 
 class LoadFigures(ImportKind):
     regime = "mx_sur"
+    restates = True
     model: type[MeasuredDemand | CapacityCost]
     when: Column
     figure: Column

@@ -13,7 +13,9 @@ from core.messages import Message
 from regimes.mx_sur.rules.inputs import Hourly
 from regimes.mx_sur.rules.market import hours_of, name_hours
 
-DATE = Column("date", Message("Operating day"), Day(), headers="fecha|día|día de operación|fecha de operación")
+DATE = Column(
+    "date", Message("Operating day"), Day(is_daily=True), headers="fecha|día|día de operación|fecha de operación"
+)
 HOUR = Column("hour", Message("Hour"), Number(least=1, most=25, whole=True), headers="hora")
 SETTLEMENT = Column(
     "settlement",
@@ -43,8 +45,13 @@ class Days:
         elif (first := self.hours[key].setdefault(row["hour"], (row.number, values)))[1] != values:
             self.load.conflict(row, first[0])
 
-    def news(self, stored: Mapping[Any, Hourly], names: Mapping[Any, str]) -> Iterator[tuple[Any, list[list[Any]]]]:
-        """Each day that brings something, with arrays by hour of file rows and values, empty where nothing is new."""
+    def news(
+        self, stored: Mapping[Any, Hourly], names: Mapping[Any, str], *, restated: Mapping[Any, Hourly] | None = None
+    ) -> Iterator[tuple[Any, list[list[Any]]]]:
+        """Each day that brings something, with arrays by hour of file rows and values, empty where nothing is new.
+
+        `restated` has the earlier settlement that a day replaces, for the preview to show beside it.
+        """
         for key, given in self.hours.items():
             known = {hour: tuple(values) for hour, (values, _) in stored.get(key, {}).items()}
             new = {hour: entry for hour, entry in given.items() if known.get(hour) != entry[1]}
@@ -52,7 +59,10 @@ class Days:
                 self.load.warn(Message("%(day)s still lacks hour %(hours)s.", day=names[key], hours=name_hours(gaps)))
             before: dict[str, str] | None = {f"hour {hour}": _shown(known[hour]) for hour in new if hour in known}
             after = {f"hour {hour}": _shown(values) for hour, (_, values) in new.items()}
-            if new and not before:
+            if new and not known and (earlier := (restated or {}).get(key)):
+                before = {"metered_mwh": f"{sum(values[-1] for values, _ in earlier.values())}"}
+                after = {"metered_mwh": f"{sum(values[-1] for _, values in new.values())}", "hour": name_hours(new)}
+            elif new and not before:
                 before, after = None, {"hour": name_hours(new)}
             if self.load.compare(names[key], before, after):
                 blank = (None,) * (1 + len(next(iter(new.values()))[1]))

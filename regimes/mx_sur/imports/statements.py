@@ -1,5 +1,6 @@
 """What a supplier takes from CENACE's daily statements: each load's hourly energy, and the market's other charges."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from core.database import copy_rows
@@ -7,7 +8,7 @@ from core.files.columns import Column, Number, Text
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message
 from core.regimes import Regime
-from core.text import fold
+from core.text import squash
 from customers.imports.contracts import CONTRACT, contracts_named
 from regimes.mx_sur import stored
 from regimes.mx_sur.imports.hourly import DATE, HOUR, SETTLEMENT, Days
@@ -55,9 +56,10 @@ class Settlements(ImportKind):
         if load.faults or not names:
             return
         dates, ids = [day for _, day, _ in names], [contract.id for contract in contracts.values()]
-        news = list(
-            days.news(stored.settlements(contracts=ids, days=(min(dates), max(dates)), revision=load.revision), names)
-        )
+        known = stored.settlements(contracts=ids, days=(min(dates), max(dates)), revision=load.revision)
+        # Sorted by key, so that each day keeps its highest settlement.
+        highest = {key[:2]: hours for key, hours in sorted(known.items())}
+        news = list(days.news(known, names, restated={key: highest[key[:2]] for key in names if key[:2] in highest}))
         columns = ("batch_id", "contract_id", "date", "settlement", "file_rows", "mda_mwh", "metered_mwh")
         copy_rows(SettledDay, columns, ((load.batch.pk, *key, *arrays) for key, arrays in news))
 
@@ -90,12 +92,14 @@ class MarketCharges(ImportKind):
 
     def load(self, load: Load) -> None:
         rows = load.distinct(
-            lambda row: (row["date"], fold(other_costs.standard_name(row["concept"])), row["settlement"])
+            lambda row: (row["date"], squash(other_costs.standard_name(row["concept"])), row["settlement"])
         )
         if not rows:
             return
         known = stored.market_charges(utility=load.utility, days=(min(rows)[0], max(rows)[0]), revision=load.revision)
-        fresh = []
+        fresh, numbers = [], defaultdict(list)
+        for day, name, number in known:
+            numbers[day, name].append(number)
         for key, row in rows.items():
             concept = row["concept"] = other_costs.standard_name(row["concept"])
             if other_costs.is_billed_elsewhere(concept):
@@ -108,8 +112,10 @@ class MarketCharges(ImportKind):
                 load.warn(
                     Message("«%(concept)s» is not in Tabla 2. It will be billed as another cost.", concept=concept)
                 )
-            before = {"amount": old.amount, "supplier_mwh": old.supplier_mwh} if (old := known.get(key)) else None
-            after = {"amount": row["amount"], "supplier_mwh": row["supplier_mwh"]}
+            number = max((n for n in numbers[key[:2]] if n <= row["settlement"]), default=-1)
+            old = known.get((*key[:2], number))
+            before = {name: getattr(old, name) for name in ("settlement", "amount", "supplier_mwh")} if old else None
+            after = {name: row[name] for name in ("settlement", "amount", "supplier_mwh")}
             if load.compare(f"{row['date']} {concept} ({row['settlement']})", before, after):
                 fresh.append(MarketCost(batch=load.batch, utility=load.utility, file_row=load.file_row(row), **row))
         MarketCost.objects.bulk_create(fresh, batch_size=2000)

@@ -38,17 +38,18 @@ TABLA_2 = (
     "Contribución al pago de intercambios por confiabilidad",
     "Contribución al pago de Potencia en exceso",
 )
-_SPELLINGS = {squash(name): name for name in TABLA_2} | dict.fromkeys(("iva", "vat", "impuestoalvaloragregadoiva"), VAT)
+_SPELLINGS = {squash(name): name for name in TABLA_2}
+_VAT = re.compile(r"(i\.?v\.?a|vat|impuesto al valor agregado)\b")
 _BILLED_ELSEWHERE = re.compile(
-    r"((cargos?|pagos?|compras?|costos?|servicios?|tarifas?|reguladas?|por|de|del|la|el) )*"
+    r"((cargos?|pagos?|compras?|costos?|servicios?|tarifas?|reguladas?|publico|liquidacion|por|de|del|la|el) )*"
     r"(energia(?! de (desbalance|confiabilidad))|energy|potencia(?! en exceso)|capacidad|capacity|transmis+ion"
-    r"|distribu[ct]ion(?! de derechos)|(operacion (del )?)?cenace$|regulad|ancillary$|[ab]0203"
+    r"|distribu[ct]ion(?! de (?!energia))|(operacion (del )?)?cenace$|regulad|ancillary$|[ab]0203"
     r"|(mercado para el )?balance de potencia|conexos no incluidos)"
 )
 
 
 def standard_name(concept: str) -> str:
-    return _SPELLINGS.get(squash(concept), concept)
+    return VAT if _VAT.match(fold(concept)) else _SPELLINGS.get(squash(concept), concept)
 
 
 def is_billed_elsewhere(concept: str) -> bool:
@@ -76,7 +77,7 @@ def by_concept(shares: Sequence[Share]) -> dict[str, Fraction]:
     totals: dict[str, Fraction] = {}
     spelling: dict[str, str] = {}
     for share in shares:
-        name = spelling.setdefault(fold(share.charge.concept), share.charge.concept)
+        name = spelling.setdefault(squash(share.charge.concept), share.charge.concept)
         totals[name] = totals.get(name, Fraction(0)) + share.amount
     return totals
 
@@ -100,7 +101,10 @@ def other_costs(month: Month, shares: Sequence[Share]) -> Line:
             for c in [s.charge]
         ]
         return Explanation(
-            Message("For each day and concept, the supplier's amount times the load's share of that day's energy."),
+            Message(
+                "For each day and concept, the supplier's amount times the load's share of that day's energy. "
+                "The values below are the month's totals: the sum is worked row by row, in the daily table."
+            ),
             "Σ (A × Q ÷ S)",
             [
                 Input(

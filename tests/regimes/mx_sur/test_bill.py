@@ -2,18 +2,15 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from billing.models import Document
 from core.periods import Period
-from core.wording import say
 from regimes.mx_sur.rules import term
-from tests.acts import amounts, held, load, run
+from tests.acts import amounts, held, load, notices, run
 from tests.regimes.mx_sur import example
 from tests.regimes.mx_sur.example import BILL, DAYS, contract, serve, settlements
-
-
-def notices(**document):
-    return " ".join(say(notice) for notice in Document.objects.get(**document).notices)
 
 
 def test_the_nine_components_match_the_hand_worked_bill(sur):
@@ -113,7 +110,7 @@ def test_a_discount_never_raises_a_negative_bill(sur):
 
 
 def test_vat_among_other_costs_passes_through_untaxed(sur):
-    load("market_charges", "date,settlement,concept,amount,supplier_mwh\n2023-02-27,0,IVA,160,147", sur)
+    load("market_charges", "date,settlement,concept,amount,supplier_mwh\n2023-02-27,0,IVA 16%,160,147", sur)
     run(sur, "bill", "2023-02")
     assert amounts() == BILL | {"other_costs": "86.00"}
 
@@ -246,9 +243,6 @@ def test_warnings_come_as_each_limit_nears(on, end, expected):
 
 
 def test_a_chunk_takes_as_many_queries_for_many_loads_as_for_one(sur, django_assert_num_queries):
-    from django.db import connection
-    from django.test.utils import CaptureQueriesContext
-
     with CaptureQueriesContext(connection) as one:
         run(sur, "bill", "2023-02")
     for number in range(8):

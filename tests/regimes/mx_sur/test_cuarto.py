@@ -20,7 +20,7 @@ from reports import filing
 from reports.board import standing_of
 from reports.framework import REPORTS
 from reports.models import Package
-from tests.acts import load, run
+from tests.acts import load, run, text_of
 from tests.regimes.mx_sur import example
 from tests.regimes.mx_sur.example import DAYS, contract, settlements
 
@@ -46,10 +46,6 @@ def package(utility, today=DUE):
 
 def file(made):
     return filing.mark_filed(package=made, filed_date=made.made_date, receipt="A-1", user=None, today=made.made_date)
-
-
-def text_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import pytest
 
 from core.imports.revisions import latest_revision
 from core.models import Batch
+from core.wording import say
 from customers.models import Contract, Terms
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import MarketCost, Node, PriceDay, SettledDay
@@ -82,7 +83,15 @@ L1,2023-02-27,5,1,-1,0.8
 
 @pytest.mark.parametrize(
     "concept",
-    ["Energía en el MDA", "Cargo por Potencia", "Tarifa de transmisión", "Operación del CENACE", "distribution"],
+    [
+        "Energía en el MDA",
+        "Cargo por Potencia",
+        "Tarifa de transmisión",
+        "Operación del CENACE",
+        "distribution",
+        "Servicio Público de Distribución",
+        "Liquidación de energía en el MDA",
+    ],
 )
 def test_energy_capacity_and_regulated_tariffs_cannot_come_as_other_costs(sur, concept):
     text = f"date,settlement,concept,amount,supplier_mwh\n2023-02-27,0,{concept},1,100"
@@ -169,3 +178,42 @@ def test_the_real_catalogue_loads(db):
     node = Node.objects.get(code="07CAB-115")
     assert Node.objects.count() == 2589
     assert (node.system, node.control_region, node.load_zone) == ("BCS", "Baja California Sur", "LOS CABOS")
+
+
+def test_a_corrected_node_takes_its_own_division(sur):
+    load("nodes", CATALOGUE)
+    header = "contract,customer,tax_id,tariff,start,service,voltage_kv,node"
+    load("contracts", f"{header}\nL1,Hoteles Muñoz SA,HMU100101AB1,GDMTH,2023-02-27,S1,13.8,01CCC-85", sur)
+    assert Terms.objects.get().attributes["division"] == "Valle de México Sur"
+
+
+def test_a_restated_concept_is_the_same_whatever_its_punctuation(sur):
+    header = "date,settlement,concept,amount,supplier_mwh\n"
+    load("market_charges", f"{header}2023-02-27,0,Distribución de multas,1000,147", sur)
+    restated = load("market_charges", f"{header}2023-02-27,1,Distribucion de multas.,2000,147", sur).batch
+    run(sur, "bill", "2023-02")
+    assert (amounts()["other_costs"], restated.changed) == ("270.00", 1)
+
+
+def test_days_that_may_have_the_month_first_are_a_question(db):
+    text = "Fecha,Hora,Nodo,Precio\n5/1/2017,1,07AAA-115,1\n5/2/2017,1,07AAA-115,1"
+    assert "may have the month first" in refusal("prices", text, name="BCS MDA.csv")
+    load("prices", text, name="BCS MDA.csv", dates="month-first")
+    assert sorted(PriceDay.objects.values_list("date", flat=True)) == [date(2017, 5, 1), date(2017, 5, 2)]
+
+
+def test_slips_that_are_not_errors_raise_warnings(sur):
+    batches = [
+        load("parameters", "name,scope,valid_from,value\ndistribution,Jalsco/GDMTH,2023-01-01,1", sur).batch,
+        load("contracts", contract(voltage_kv="400"), sur).batch,
+        load("contracts", contract(valid_from="2023-02-28", discount="0.1"), sur).batch,
+        load("prices", example.prices(1), name="MDA SIN TITULO.csv", options={"system": "BCS"}).batch,
+    ]
+    expected = (
+        "not a usual scope",
+        "400 kV is unusual",
+        "applies from the next month",
+        "SIN, which counts instead of BCS",
+    )
+    for batch, text in zip(batches, expected, strict=True):
+        assert text in " ".join(map(say, batch.warnings))
