@@ -44,8 +44,8 @@ class Version:
     def without_its_batch(self) -> Pliego:
         revision = self.batch.revision - 1 if self.batch and self.batch.revision else latest_revision()
         before = books.pliegos(self.utility, revision)
-        is_priced = any(before(self.day).price(*name).derived for name in CATALOGUES[self.utility.regime].priced)
-        return before(self.day if is_priced else self.day - DAY)
+        # Where the values that this version follows end on its eve, the eve's pliego is the one that it replaces.
+        return min(before(self.day), before(self.day - DAY), key=lambda each: len(lacking(each, self.utility.regime)))
 
 
 def versions_of(utility: Utility) -> list[Version]:
@@ -85,6 +85,11 @@ def contents(pliego: Pliego, regime: str) -> dict[str, dict[Name, Any]]:
         "formula": {name: definition.text for name, definition in pliego.definitions.items()},
         "charge": {name: found.value if (found := pliego.price(*name).published) else None for name in priced},
     }
+
+
+def lacking(pliego: Pliego, regime: str) -> list[Name]:
+    """The parameters that the formulas need, and that have no value on the pliego's day."""
+    return [name for name, value in contents(pliego, regime)["parameter"].items() if value is None]
 
 
 def _safe_reach(pliego: Pliego, names: Any) -> list[Name]:

@@ -96,6 +96,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
         first=first,
         second=second,
         parts=[(PARTS[part], rows) for part, rows in found.items() if rows],
+        lacking=versions.lacking(after, utility.regime),
         masked=[name for name in CATALOGUES[utility.regime].priced if after.price(*name).differs],
     )
 

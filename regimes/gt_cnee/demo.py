@@ -73,10 +73,13 @@ def _play(stage: Stage) -> None:
         ("charge", "fixed", SOCIAL, "14.50"),
         ("charge", "energy", SOCIAL, "1.70"),
     ]
+    # The template's base prices end with the quarter. Samples that repeat them let the adjustment show its effect.
+    stated = versions.contents(versions.Version(utility, QUARTER.start).pliego(), utility.regime)["parameter"]
+    renewed = [("parameter", *name, value) for name, value in stated.items() if name.name in ("PEST", "PPST")]
     stage.load(
         "pliego",
         "part name scope value valid_from source standing",
-        [(*row, QUARTER.start, SOURCE, "sample") for row in own],
+        [(*row, day, SOURCE, "sample") for day, rows in ((QUARTER.start, own), (QUARTER.end, renewed)) for row in rows],
     )
     columns = "contract customer tariff start contracted_kw cycle metering meter route municipality pf_notice"
     stage.load(
@@ -191,5 +194,5 @@ def _purchases(utility: Utility) -> Iterator[tuple[Any, ...]]:
             float(sum(value for sale in own for name, value in sale.quantities.items() if name.startswith("kwh")))
             * 1.09
         )
-        kw = round(kwh / 530)
+        kw = round(kwh / 690)
         yield f"{month:%Y-%m}", f"{kwh * 0.97:.2f}", f"{kw * 58:.2f}", f"{kwh * 0.008:.2f}", kwh - 3000, kw - 8, kwh, kw

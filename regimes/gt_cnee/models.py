@@ -16,10 +16,10 @@ class Purchase(Recorded):
     energy_cost = ExactField(_("cost of energy"))
     power_cost = ExactField(_("cost of power"))
     other_cost = ExactField(_("other costs"))
-    energy_kwh = ExactField("kWh")
-    power_kw = ExactField("kW")
-    total_energy_kwh = ExactField(_("kWh of both blocks"))
-    total_power_kw = ExactField(_("kW of both blocks"))
+    energy_kwh = ExactField(_("energy (kWh)"))
+    power_kw = ExactField(_("maximum demand (kW)"))
+    total_energy_kwh = ExactField(_("energy of both blocks (kWh)"))
+    total_power_kw = ExactField(_("demand of both blocks (kW)"))
 
     scope = Scope()
 

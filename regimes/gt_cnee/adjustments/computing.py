@@ -198,6 +198,7 @@ def _quarter_notes(utility: Utility, issued: Period, given: Mapping[str, Decimal
     yield Message(
         "L is the loss factor; for the tolls, that factor less one. The tolls count with all their kWh in RAT."
     )
+    yield Message("CE, CP and CO are a month's costs of energy, power and others. kWh_T and kW_T cover both blocks.")
     yield Message("PE and PP divide the non-social block's costs by its own quantities.")
     if held := Hold.objects.filter(utility=utility, closed_by=None, period__range=(issued.start, issued.last)).count():
         yield Message("Bills of the quarter still held, whose energy counts as lost: %(count)s.", count=held)

@@ -40,7 +40,9 @@ def all_tables(adjustment: Adjustment) -> list[Table]:
 
 def context_of(adjustment: Adjustment) -> dict[str, Any]:
     figures = adjustment.figures
+    version = versions.Version(adjustment.utility, adjustment.effective_date, adjustment.batch)
     return {
+        "lacking": versions.lacking(version.pliego(), adjustment.utility.regime) if adjustment.batch else [],
         "adjustment": adjustment,
         "utility": adjustment.utility,
         "style": adjustment.utility.style,

@@ -143,10 +143,10 @@ class Migration(migrations.Migration):
                 ("energy_cost", core.models.fields.ExactField(verbose_name="cost of energy")),
                 ("power_cost", core.models.fields.ExactField(verbose_name="cost of power")),
                 ("other_cost", core.models.fields.ExactField(verbose_name="other costs")),
-                ("energy_kwh", core.models.fields.ExactField(verbose_name="kWh")),
-                ("power_kw", core.models.fields.ExactField(verbose_name="kW")),
-                ("total_energy_kwh", core.models.fields.ExactField(verbose_name="kWh of both blocks")),
-                ("total_power_kw", core.models.fields.ExactField(verbose_name="kW of both blocks")),
+                ("energy_kwh", core.models.fields.ExactField(verbose_name="energy (kWh)")),
+                ("power_kw", core.models.fields.ExactField(verbose_name="maximum demand (kW)")),
+                ("total_energy_kwh", core.models.fields.ExactField(verbose_name="energy of both blocks (kWh)")),
+                ("total_power_kw", core.models.fields.ExactField(verbose_name="demand of both blocks (kW)")),
                 (
                     "batch",
                     models.ForeignKey(

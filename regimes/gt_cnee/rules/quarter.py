@@ -89,23 +89,23 @@ def adjust(
     amounts["MR"] = amount_to_recover(amounts=amounts)
     amounts["AT"] = adjustment(amounts["MR"], expected_kwh)
     steps: list[tuple[str, Message, str, Fraction | Decimal]] = [
-        ("CCPR", Message("Cost of power bought"), "Σ power_cost", purchased("power_cost")),
+        ("CCPR", Message("Cost of power bought"), "Σ CP", purchased("power_cost")),
         ("RP", Message("Cost of power recovered in bills"), "Σ q × c × L × PPST", power_recovered),
         ("APP", Message("Adjustment for power"), "CCPR − RP", amounts["APP"]),
-        ("CCER", Message("Cost of energy bought"), "Σ energy_cost", purchased("energy_cost")),
+        ("CCER", Message("Cost of energy bought"), "Σ CE", purchased("energy_cost")),
         ("RE", Message("Cost of energy recovered in bills"), "Σ kWh × L × PEST", energy_recovered),
         ("APE", Message("Adjustment for energy"), "CCER − RE", amounts["APE"]),
-        ("APO", Message("Other costs"), "Σ other_cost", amounts["APO"]),
+        ("APO", Message("Other costs"), "Σ CO", amounts["APO"]),
         ("MR₀", Message("Amount that these bills were to recover"), "", previous_mr),
         ("RAT", Message("Recovered through the AT"), "Σ kWh × AT", at_recovered),
         ("SNA", Message("Balance not adjusted"), "MR₀ − RAT", amounts["SNA"]),
-        ("CED", Message("Energy bought, both blocks"), "Σ total_energy_kwh", purchased("total_energy_kwh")),
+        ("CED", Message("Energy bought, both blocks"), "Σ kWh_T", purchased("total_energy_kwh")),
         ("EF", Message("Energy billed, Tarifa Social included and tolls not"), "Σ kWh", delivered_kwh),
         ("PRE", Message("Real energy losses"), "1 − EF ÷ CED", pre),
         ("MPRE", Message("Cost of real energy losses"), "CCER × PRE", purchased("energy_cost") * pre),
         ("MPAE", Message("Cost of recognised energy losses"), "Σ kWh × (Le − 1) × PE", energy_allowed),
         ("APENR", Message("Energy losses not recognised"), "max(0; MPRE − MPAE)", amounts["APENR"]),
-        ("CPD", Message("Maximum demands, both blocks"), "Σ total_power_kw", purchased("total_power_kw")),
+        ("CPD", Message("Maximum demands, both blocks"), "Σ kW_T", purchased("total_power_kw")),
         ("DF", Message("Power billed, Tarifa Social included and tolls not"), "Σ q × c", delivered_kw),
         ("PRP", Message("Real power losses"), "1 − DF ÷ CPD", prp),
         ("MPRP", Message("Cost of real power losses"), "CCPR × PRP", purchased("power_cost") * prp),
@@ -115,15 +115,12 @@ def adjust(
         ("EP", Message("Energy expected to be billed"), "", expected_kwh),
         ("AT", Message("Quarterly adjustment"), "MR ÷ EP", amounts["AT"]),
     ]
-    place, costs = (
-        (Message("Purchase month"), Message("Tariff")),
-        [name for name in vars(purchases[0]) if name != "month"],
-    )
+    place = Message("Purchase month"), Message("Tariff")
     tables = [
         Table(Message("Result"), (Message("Name"), Message("Concept"), Message("Formula"), Message("Value")), steps),
         Table(
             Message("Purchases"),
-            (Message("Period"), *costs, "PE", "PP"),
+            (Message("Period"), "CE", "CP", "CO", "kWh", "kW", "kWh_T", "kW_T", "PE = CE ÷ kWh", "PP = CP ÷ kW"),
             [(month_name(each.month), *astuple(each)[1:], *_mean_prices(each)) for each in purchases],
         ),
         Table(

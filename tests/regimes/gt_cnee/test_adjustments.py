@@ -11,7 +11,7 @@ from core import storage
 from core.imports.revisions import decide, latest_revision
 from core.periods import add_months
 from core.wording import say
-from regimes.gt_cnee.models import Adjustment
+from regimes.gt_cnee.models import Adjustment, Purchase
 from reports import filing
 from reports.board import standing_of
 from reports.framework import REPORTS
@@ -134,3 +134,13 @@ def test_the_filing_has_every_intermediate_figure(quarter):
         == {row[0]: row[3] for row in book["Resultado"].values}["RE"]
         == 33_000
     )
+
+
+def test_its_reviewer_is_told_of_base_prices_that_end_before_it_starts(quarter, client):
+    adjustment = adjust(quarter, expected_kwh=30_000)
+    client.force_login(person("manager", quarter, "manager"))
+    pages = f"/admin/gt_cnee/adjustment/{adjustment.pk}/change/", f"/pliegos/GT/compare/?batch={adjustment.batch_id}"
+    for page in pages:
+        assert "en su primer día: PEST[AP], PEST[BTDFP]" in words(client.get(page))
+    purchase = words(client.get(f"/admin/gt_cnee/purchase/{Purchase.objects.earliest('month').pk}/change/"))
+    assert "Costo de la energía 15000 Costo" in purchase
