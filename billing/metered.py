@@ -67,8 +67,10 @@ class MeteredRater(Rater):
         def measure(subject: Subject) -> Usage | None:
             contract, month = subject.contract, Period.month_of(subject.month)
             if subject.start is None:
-                unread = Finding(Message("No reading closes a period in this month."), holds=True, is_gap=True)
-                return Usage(month, {}, [unread])
+                causes = [Message("No reading closes a period in this month.")]
+                if any(meter.installed and meter.installed in month for meter in contract.meters):
+                    causes.append(Message("If the meter was swapped on its reading day, say so on the new meter."))
+                return Usage(month, {}, [Finding(cause, holds=True, is_gap=True) for cause in causes])
             terms = contract.terms_on(subject.start)
             limit = found.value if (found := parameters.at("use_limit", "", subject.issue_date)) else USE_LIMIT
             span = Period(subject.start, subject.key) if terms.metering == "register" else contract.served(month)

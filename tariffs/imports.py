@@ -19,6 +19,7 @@ from tariffs import formulas
 from tariffs.books import book, pliegos
 from tariffs.catalogue import CATALOGUES, Catalogue
 from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
+from tariffs.pliego import Pliego
 
 STANDING = Choice(
     tuple(each.value for each in Standing),
@@ -248,12 +249,22 @@ class Formulas(DatedKind):
                     for used in on(day).reach(*(root for root in roots if root in on(day).definitions)):
                         if used not in on(day).definitions:
                             CATALOGUES[load.batch.regime].require_parameter(used)
+                if not row.get("withdraw"):
+                    _warn_if_idle(load, key, on(row["valid_from"]))
             except Refused as refusal:
                 load.fail(row, "formula", refusal.messages[0])
 
     def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:
         found = CATALOGUES[batch.regime].formulas.get(formulas.Name(*row.key))
         return _content(found.text, None, found.clause, Standing.STATED.value) if found else None
+
+
+def _warn_if_idle(load: Load, name: formulas.Name, pliego: Pliego) -> None:
+    priced = CATALOGUES[load.batch.regime].priced
+    if name not in priced and name not in pliego.reach(*(each for each in priced if each in pliego.definitions)):
+        load.warn(Message("No charge uses the formula %(name)s, so it changes no bill.", name=str(name)))
+    elif name in priced and pliego.price(*name).published:
+        load.warn(Message("%(name)s has a published price, which is billed instead of its formula.", name=str(name)))
 
 
 class WholePliego(ImportKind):
@@ -290,6 +301,8 @@ class WholePliego(ImportKind):
         for row in load.rows():
             if row.get(column := self.parts[row["part"]].value_column) is None:
                 load.fail(row, column, Message("a value is required."))
+            elif row.get("value") is not None and row.get("formula") is not None:
+                load.fail(row, "formula", Message("give a value or a formula, not both. Write decimals with a point."))
             else:
                 row.update(concept=row["name"], tariff=row.get("scope") or "")
                 by_part[row["part"]].append(row)

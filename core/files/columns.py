@@ -19,6 +19,7 @@ from core.messages import Message, Refused
 from core.text import fold, squash
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
+MAY_BE_MONTH_FIRST = Message("its dates may have the month first. State their order in the form, or with --dates.")
 _MONTH_NAMES = (
     "enero ene january jan|febrero feb february|marzo mar march|abril abr april apr|mayo may|junio jun june"
     "|julio jul july|agosto ago august aug|septiembre setiembre sep sept set september|octubre oct october"
@@ -49,6 +50,8 @@ class Text(CellType):
             raise Refused(Message("it is longer than %(longest)s characters.", longest=self.longest))
         if re.search(r"[\x00-\x1f\x7f\ufffd]", text):
             raise Refused(Message("it holds a damaged or control character. Type it again."))
+        if re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]{2}", text):
+            raise Refused(Message("«%(text)s» was reshaped by a spreadsheet. Write all its digits.", text=text))
         return text
 
 
@@ -119,7 +122,7 @@ def swap_day_and_month(text: str) -> str:
 def doubt_day_first(day_first: Collection[date], month_first: Collection[date]) -> None:
     """For a daily series whose dates all read both ways: refuses it if they lie closer together month first."""
     if day_first and max(month_first) - min(month_first) < max(day_first) - min(day_first):
-        raise Refused(Message("its dates may have the month first. State their order in the form, or with --dates."))
+        raise Refused(MAY_BE_MONTH_FIRST)
 
 
 @functools.lru_cache(maxsize=4096)

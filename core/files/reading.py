@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from core.files import numbers
-from core.files.columns import Column, Day, Number, as_text, doubt_day_first, parse_day, swap_day_and_month
+from core.files.columns import Column, Day, Month, Number, as_text, doubt_day_first, parse_day, swap_day_and_month
 from core.files.sources import Cell, Grid, NumberedRow, grids
 from core.messages import Message, Refused
 from core.text import gist, squash
@@ -42,6 +42,8 @@ class Table:
     mark: str | None = None
     # `day-first` or `month-first`, if someone stated it.
     dates: str = ""
+    # Its dates read both ways, and nobody said which.
+    is_order_assumed: bool = False
 
     @property
     def ignored(self) -> list[str]:
@@ -100,7 +102,7 @@ class Table:
             try:
                 if cell == "" and column.required:
                     raise Refused(Message("a value is required."))
-                if self.dates == MONTH_FIRST and isinstance(column.type, Day) and isinstance(cell, str):
+                if self.dates == MONTH_FIRST and isinstance(column.type, Day | Month) and isinstance(cell, str):
                     cell = swap_day_and_month(cell)
                 row[column.name] = None if cell == "" else column.type.parse(cell, self.mark)
             except Refused as refusal:
@@ -132,6 +134,7 @@ def open_table(
     table.mark, table.dates = mark or _decimal_mark(table), dates
     if not dates:
         _check_date_order(table)
+        table.is_order_assumed = _reads_both_ways(table)
     return table
 
 
@@ -157,7 +160,7 @@ def _find_header(grid: Grid, columns: Sequence[Column]) -> Table:
             places = {place: column for place, column in enumerate(matches) if column}
             if len(places) > len(best.places):
                 best = Table(grid, number, names, places, titles=above.copy())
-                if not _lacking(best, columns):
+                if not _lacking(best, columns) and any(column.required for column in columns):
                     break
             above.append(" ".join(filter(None, names)))
     except Refused:
@@ -179,6 +182,19 @@ def _decimal_mark(table: Table) -> str | None:
                 return next(iter(fits))
             commas = commas or "," in text
     return "." if table.grid.delimiter == "," and not commas else None
+
+
+def _reads_both_ways(table: Table) -> bool:
+    """Whether month first would give other dates, and no date rules it out."""
+    differs = False
+    for text in table.texts(lambda column: isinstance(column.type, Day)):
+        if (swapped := swap_day_and_month(text)) != text:
+            try:
+                parse_day(swapped)
+            except Refused:
+                return False
+            differs = True
+    return differs
 
 
 def _check_date_order(table: Table) -> None:

@@ -135,6 +135,8 @@ class Importer:
         load = Load(batch, table, latest_revision(), options)
         if table.ignored and not self.kind.foreign_layout:
             load.warn(Message("These columns were not read: %(columns)s.", columns=", ".join(table.ignored)))
+        if table.is_order_assumed:
+            load.warn(Message("Dates were read day first: 01/02 is 1 February."))
         for name, value in self.options.items():
             if options.get(name, value) != value:
                 load.warn(

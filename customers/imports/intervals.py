@@ -21,6 +21,7 @@ from customers.metering import stored
 from customers.metering.intervals import PER_HOUR, QUARTER, Curve, starts_of
 from customers.models import IntervalDay
 
+HOUR = QUARTER * PER_HOUR
 STAMPS = ("start", "end", "time")
 ENDS = Choice(("start", "end"), {"start": Message("The interval's start"), "end": Message("The interval's end")})
 
@@ -85,6 +86,8 @@ class Intervals(MeteringKind):
         for names in (STAMPS, ("kwh", "kw")):
             if sum(map(table.has, names)) != 1 and not (names == STAMPS and table.has("start")):
                 raise Refused(Message("it needs just one of these columns: %(columns)s.", columns=", ".join(names)))
+        if table.has("kvarh") and table.has("kvar"):
+            raise Refused(Message("it needs just one of these columns: %(columns)s.", columns="kvarh, kvar"))
         if not table.has("meter") and "meter" not in given:
             raise Refused(Message("it has no meter column. Name the meter in the form, or with --meter."))
         if not (table.has("start") or table.has("end") or "stamp" in given):
@@ -97,7 +100,8 @@ class Intervals(MeteringKind):
                     "«%(text)s» is not a time zone. Write one like %(example)s.", text=given["clock"], example="UTC"
                 )
             )
-        return dict(given)
+        column = next(filter(table.has, STAMPS))
+        return dict(given) if column == "time" else {**given, "stamp": column}
 
     def load(self, load: Load) -> None:
         column = next(name for name in STAMPS if load.table.has(name))
@@ -110,6 +114,11 @@ class Intervals(MeteringKind):
                 if value is None
             ]:
                 load.fail(row, lacking[0], Message("a value is required."))
+            elif serial != load.options.get("meter", serial):
+                load.fail(row, "meter", Message("the file was given for meter %(meter)s.", meter=load.options["meter"]))
+            # The hours are left out of the length, because clocks may change between its ends.
+            elif row.get("start") and row.get("end") and (row["end"].clock - row["start"].clock) % HOUR != QUARTER:
+                load.fail(row, "end", Message("an interval must last 15 minutes."))
             else:
                 by_meter[str(serial)].append(row)
         order = load.table.dates or stamps.date_order([row[column] for rows in by_meter.values() for row in rows])
@@ -120,6 +129,8 @@ class Intervals(MeteringKind):
             for day, own in days.items():
                 if (stay := stay_on(load, next(iter(own.values()))[0], stays, serial, day)) is None:
                     break
+                if stay.multiplier != 1:
+                    load.warn(Message("Meter %(meter)s's multiplier is not applied to intervals.", meter=serial))
                 placed[stay.pk, day] = {place: values for place, (_, values) in own.items()}
             if placed and not load.faults:
                 columns = ("batch_id", "meter_id", "date", "kwh", "kvarh", "estimated", "total", "gaps")

@@ -105,6 +105,13 @@ def _place(load: Load, row: Row, meter: Meter, own: list[Meter], touched: dict[i
         )
         load.fail(row, "meter", cause)
         return False
+    if day and not is_new and not others and row.get("multiplier") not in (None, meter.multiplier):
+        cause = Message("a multiplier holds for all of a meter's days. Leave the day empty, or record a swap.")
+        load.fail(row, "installed", cause)
+        return False
+    if is_new and row.get("multiplier") is None and any(each.multiplier != 1 for each in others):
+        load.fail(row, "multiplier", Message("the meter before it has a multiplier. Give this one's, even if it is 1."))
+        return False
     if day and day != meter.installed_date and others:
         previous = next(
             (each for each in others if each.removed_date == (None if is_new else meter.installed_date)), None
@@ -134,14 +141,14 @@ def _refuse_double_duty(load: Load, placed: Sequence[tuple[Row, Meter]]) -> None
 
 
 def stays_of(load: Load, serials: Iterable[str]) -> dict[str, list[Any]]:
-    """Each meter's times at a contract, by serial: `pk`, `digits`, `code`, and the `first_day` and `last_day` read."""
+    """Each meter's times at a contract, by serial: its own fields, `code`, and the `first_day` and `last_day` read."""
     meters = Meter.objects.filter(utility=load.utility, serial__in=serials).annotate(
         code=F("contract__code"),
         first_day=Coalesce("installed_date", "contract__start_date"),
         last_day=Coalesce("removed_date", Cast(F("contract__end_date") + DAY, DateField()), Value(date.max)),
     )
     found = defaultdict(list)
-    for stay in meters.values_list("pk", "serial", "digits", "code", "first_day", "last_day", named=True):
+    for stay in meters.values_list("pk", "serial", "digits", "multiplier", "code", "first_day", "last_day", named=True):
         found[stay.serial].append(stay)
     return found
 

@@ -1,13 +1,17 @@
 """The `meters`, `readings` and `acceptances` import kinds."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from core.database import copy_rows
-from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
+from core.files.columns import MAY_BE_MONTH_FIRST, Choice, Column, Day, Number, Prose, Text, YesNo
 from core.files.reading import Row
+from core.files.sources import Cell
 from core.imports.kinds import ImportKind, Load
-from core.messages import Message
+from core.messages import Message, Refused
 from core.regimes import Regime
 from customers.imports.contracts import CONTRACT, contracts_named
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stay_on, stays_of
@@ -27,6 +31,13 @@ REGISTER_NAMES = {
     PEAK: Message("Maximum demand (kW)"),
 }
 READINGS_AT_A_TIME = 20_000
+
+
+class Dial(Number):
+    def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
+        if isinstance(cell, str) and re.search(r"%|[eE]\+?[0-9]", cell):
+            raise Refused(Message("«%(text)s» was reshaped by a spreadsheet. Write all its digits.", text=cell))
+        return super().parse(cell, mark)
 
 
 class MeteringKind(ImportKind):
@@ -59,7 +70,7 @@ class Readings(MeteringKind):
             Column("date", Message("Date"), Day(), headers="fecha|fecha de lectura"),
             Column("register", Message("Register"), Choice(REGISTERS, REGISTER_NAMES), headers="registro"),
             Column(
-                "value", Message("Reading"), Number(least=0), headers="valor|lectura", help=Message("As on the dial.")
+                "value", Message("Reading"), Dial(least=0), headers="valor|lectura", help=Message("As on the dial.")
             ),
             ESTIMATED,
             Column("withdraw", Message("Withdraw"), YesNo(), required=False, headers="retirar"),
@@ -68,6 +79,8 @@ class Readings(MeteringKind):
 
     def load(self, load: Load) -> None:
         rows = list(load.distinct(lambda row: (row["meter"], row["date"], row["register"])).values())
+        if load.table.is_order_assumed and _crowd_in_a_month(rows):
+            load.fail(rows[0], "date", MAY_BE_MONTH_FIRST)
         for first in range(0, len(rows), READINGS_AT_A_TIME):
             self._store(load, rows[first : first + READINGS_AT_A_TIME])
 
@@ -100,6 +113,15 @@ class Readings(MeteringKind):
         copy_rows(
             Reading, ("batch_id", "meter_id", "date", "register", "value", "is_estimate", "reason", "file_row"), fresh
         )
+
+
+def _crowd_in_a_month(rows: Sequence[Row]) -> bool:
+    """Monthly readings written month first would all fall in one month of each year."""
+    days = defaultdict(set)
+    for row in rows:
+        days[row["meter"], row["date"].year].add(row["date"])
+    repeated = [own for own in days.values() if len(own) > 1]
+    return bool(repeated) and all(len({day.month for day in own}) == 1 for own in repeated)
 
 
 class Acceptances(MeteringKind):

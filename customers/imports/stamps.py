@@ -40,7 +40,7 @@ class StampType(CellType):
         if not found or not any(days) or not (found["hour"] or isinstance(cell, date)):
             raise Refused(Message("«%(text)s» is not a date and time. Write YYYY-MM-DD HH:MM.", text=text))
         hour, minute = int(found["hour"] or 0), int(found["minute"] or 0)
-        if found["half"]:
+        if found["half"] and hour <= 12:
             hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
         if minute not in (0, 15, 30, 45) or (hour, minute) > (24, 0):
             raise Refused(Message("«%(text)s» is not on a quarter of an hour.", text=text))

@@ -119,17 +119,17 @@ def _gaps(contract: ContractFacts, readings: Readings, span: Period, register: s
 def _falls(
     contract: ContractFacts, legs: Sequence[Leg], earlier: Sequence[tuple[Period, Decimal]]
 ) -> Iterator[Finding]:
-    """A rollover is plausible if the dial turned at most half way, or the use is near the usual."""
+    """A rollover is plausible if the dial turned at most a third of the way, or the use is near the usual."""
     digits = {meter.serial: meter.digits for meter in contract.meters}
     for leg in legs:
         if leg.before is None or not leg.rolled_over:
             continue
-        half_a_turn = 2 * leg.quantity <= 10 ** (digits[leg.serial] or 0) * leg.multiplier
+        is_short = 3 * leg.quantity <= 10 ** (digits[leg.serial] or 0) * leg.multiplier
         as_usual = (
             bool(earlier)
             and Fraction(leg.quantity) <= usage.UNUSUAL * usage.daily_mean(earlier) * (leg.end - leg.start).days
         )
-        if leg.quantity < 0 or not (half_a_turn or as_usual):
+        if leg.quantity < 0 or not (is_short or as_usual):
             message = Message(
                 "Meter %(meter)s's %(register)s fell from %(before)s to %(after)s on %(day)s, "
                 "and no rollover explains it.",
