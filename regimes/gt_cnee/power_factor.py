@@ -18,11 +18,11 @@ from regimes.gt_cnee.rules.surcharges import MONTHS_TO_CORRECT
 from tariffs import books
 
 
-def low_factors(utility: Utility) -> list[tuple[Document, Decimal, Decimal]]:
+def low_factors(utility: Utility, **only: object) -> list[tuple[Document, Decimal, Decimal]]:
     """Each contract whose last billed period was under the limit: that document, its factor, and the limit."""
-    measured = Document.objects.filter(utility=utility, measures__has_key="power_factor").select_related("contract")
+    measured = Document.objects.filter(utility=utility, measures__has_key="power_factor", **only)
     parameters, found = books.parameters(utility, latest_revision()), []
-    for document in measured.order_by("contract", "-period_key", "-pk").distinct("contract"):
+    for document in measured.select_related("contract").order_by("contract", "-period_key", "-pk").distinct("contract"):
         factor, limit = (
             Decimal(document.measures["power_factor"]),
             parameters.at("power_factor_limit", "", document.issue_date),
@@ -42,15 +42,13 @@ def notify(contract: Contract, *, day: date, author: User) -> None:
     importer.load_entry({name: as_text(value) for name, value in record.items() if value is not None}, comment="§14")
 
 
-def letter(document: Document, factor: Decimal, limit: Decimal) -> bytes:
-    day = date.fromisoformat(document.contract.attributes["pf_notice"])
+def letter(document: Document) -> bytes:
+    """To the document's recipient. It cites the last period billed by the day of the notice, whenever it is printed."""
+    day, utility = date.fromisoformat(document.contract.attributes["pf_notice"]), document.utility
     context = {
         "document": document,
-        "factor": factor,
-        "limit": limit,
+        "cited": low_factors(utility, contract=document.contract, issue_date__lte=day),
         "day": day,
         "due": add_months(day, MONTHS_TO_CORRECT),
     }
-    return render_pdf(
-        "gt_cnee/power_factor_pdf.html", {**context, "utility": document.utility, "style": document.utility.style}
-    )
+    return render_pdf("gt_cnee/power_factor_pdf.html", {**context, "utility": utility, "style": utility.style})

@@ -16,7 +16,7 @@ from regimes.gt_cnee.regime import Distribution
 def low_power_factors(request: HttpRequest) -> HttpResponseBase:
     utilities = utilities_of(request.user, STAFF).filter(regime=Distribution.code)
     rows = [row for utility in utilities for row in power_factor.low_factors(utility)]
-    for document, factor, limit in rows:
+    for document, _factor, _limit in rows:
         contract = document.contract
         try:
             if request.POST.get("notify") == str(contract.pk):
@@ -24,9 +24,7 @@ def low_power_factors(request: HttpRequest) -> HttpResponseBase:
                 messages.success(request, _("The notice is on record. Print its letter and deliver it."))
                 return redirect(request.path)
             if request.GET.get("letter") == str(contract.pk) and "pf_notice" in contract.attributes:
-                return download(
-                    power_factor.letter(document, factor, limit), f"aviso-{contract.code}.pdf", "application/pdf"
-                )
+                return download(power_factor.letter(document), f"aviso-{contract.code}.pdf", "application/pdf")
         except Refused as refusal:
             show_refusal(request, refusal)
     return page(request, "gt_cnee/power_factor.html", _("Power factor"), rows=rows)

@@ -15,6 +15,7 @@ from core.pdf import render_pdf
 from core.periods import add_months, month_name
 from regimes.gt_cnee.adjustments.computing import METHODS, tables_of
 from regimes.gt_cnee.models import Adjustment
+from regimes.gt_cnee.rules.tariffs import CHARGES
 from reports.framework import Edition, Obligation, Report
 from tariffs import versions
 
@@ -33,8 +34,10 @@ def all_tables(adjustment: Adjustment) -> list[Table]:
     before, after = (
         versions.contents(each, regime)["billed"] for each in (version.without_its_batch(), version.pliego())
     )
-    rows = [(str(name), before[name], value) for name, value in after.items() if value is not None]
-    charges = Table(Message("Charges"), (Message("Name"), Message("Before"), Message("After")), rows)
+    rows = [(name.scope, CHARGES[name.name], before[name], value) for name, value in after.items() if value is not None]
+    charges = Table(
+        Message("Charges"), (Message("Tariff"), Message("Concept"), Message("Before"), Message("After")), rows
+    )
     return [*tables_of(adjustment), *([charges] if rows else [])]
 
 

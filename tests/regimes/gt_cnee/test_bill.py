@@ -134,7 +134,11 @@ def test_staff_record_the_notice_and_print_its_letter(gt, english):
     client, pk = english(person("analyst", gt, "analyst")), Contract.objects.get().pk
     assert "have had no notice: 1" in client.get("/admin/").text
     client.post("/gt_cnee/power-factor/", {"notify": pk, "day": "2014-02-21"})
-    assert "desde el 21 de mayo de 2014" in text_of(client.get("/gt_cnee/power-factor/", {"letter": pk}).getvalue())
+    read(gt, {"2014-03-05": {"kwh": 9000, "kvarh": 9000, "kw_max": 15}})
+    bill(gt, "2014-03")
+    letter = text_of(client.get("/gt_cnee/power-factor/", {"letter": pk}).getvalue())
+    assert "desde el 21 de mayo de 2014" in letter
+    assert "al 04/02/2014, su suministro" in letter
 
 
 def test_excess_power_is_flagged_and_charged_only_at_a_rate_entered(gt):
