@@ -9,7 +9,7 @@ MOST_WHOLE_DIGITS, MOST_DECIMALS = 15, 30
 
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
 _DRESSED = re.compile(
-    r"(?P<sign>[-+−]?)\s*[$Q]?\s*(?P<late_sign>-?)(?P<digits>[0-9.,' \u00a0\u202f]*[0-9][.,]?)"
+    r"(?P<sign>[-+−]?)\s*\$?\s*(?P<late_sign>-?)(?P<digits>[0-9.,' \u00a0\u202f]*[0-9][.,]?)"
     r"(?:[eE](?P<exponent>[-+]?[0-9]{1,2}))?\s*(?P<percent>%?)"
 )
 

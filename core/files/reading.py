@@ -1,5 +1,6 @@
 """The one reader behind every import: finds the header, decides the decimal mark, and yields typed rows."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -44,6 +45,8 @@ class Table:
     dates: str = ""
     # Its dates read both ways, and nobody said which.
     is_order_assumed: bool = False
+    # The regime's currency sign.
+    symbol: str = "$"
 
     @property
     def ignored(self) -> list[str]:
@@ -70,8 +73,13 @@ class Table:
         return next((self.header[place] for place, found in self.places.items() if found.name == column), column)
 
     def body(self) -> Iterator[NumberedRow]:
-        for number, cells in islice(self.grid.rows(), self.header_row, None):
-            cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+        """The rows under the header that are not blank. In numbers, the currency sign becomes `$`."""
+        amounts = [place for place, column in self.places.items() if isinstance(column.type, Number)]
+        for number, written in islice(self.grid.rows(), self.header_row, None):
+            cells = [cell.strip() if isinstance(cell, str) else cell for cell in written]
+            for place in amounts:
+                if place < len(cells) and isinstance(cell := cells[place], str) and self.symbol in cell:
+                    cells[place] = re.sub(rf"{re.escape(self.symbol)}(?=[ -]*[0-9])", "$", cell)
             if any(cell != "" for cell in cells):
                 yield number, cells
 
@@ -111,7 +119,13 @@ class Table:
 
 
 def open_table(
-    content: bytes, columns: Sequence[Column], *, mark: str | None = None, sheet: str = "", dates: str = ""
+    content: bytes,
+    columns: Sequence[Column],
+    *,
+    mark: str | None = None,
+    sheet: str = "",
+    dates: str = "",
+    symbol: str = "$",
 ) -> Table:
     """Raises `Refused` if the file cannot be read at all, or lacks a required column."""
     candidates = grids(content)
@@ -131,6 +145,7 @@ def open_table(
     for name, count in Counter(column.name for column in table.places.values()).items():
         if count > 1:
             raise Refused(Message("the header has the column «%(column)s» twice. Keep one.", column=name))
+    table.symbol = symbol
     table.mark, table.dates = mark or _decimal_mark(table), dates
     if not dates:
         _check_date_order(table)

@@ -82,7 +82,12 @@ class Importer:
         name = name.encode(errors="replace").decode()
         try:
             table = open_table(
-                content, self.kind.columns(self.regime), mark=self.decimal_mark, sheet=self.sheet, dates=self.dates
+                content,
+                self.kind.columns(self.regime),
+                mark=self.decimal_mark,
+                sheet=self.sheet,
+                dates=self.dates,
+                symbol=self.regime.style.symbol if self.regime else "$",
             )
             is_bare = next(table.body(), None) is None
             options = {} if is_bare else self.kind.settle_options(table=table, file_name=name, given=self.options)

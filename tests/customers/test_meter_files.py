@@ -1,10 +1,13 @@
 """Files that could be misread into a wrong bill are refused, or say how they were read."""
 
+from decimal import Decimal
+
 import pytest
 
 from core.wording import say
+from regimes.gt_cnee.models import Purchase
 from tests.acts import held, load, refusal
-from tests.regimes.gt_cnee.example import bill, distributor, read, user
+from tests.regimes.gt_cnee.example import PURCHASES, bill, distributor, read, user
 
 READINGS, METERS = "meter,date,register,value\n", "contract,meter,installed,multiplier\n"
 FORMULAS = "name,scope,valid_from,formula\n"
@@ -57,3 +60,10 @@ def test_a_lost_digit_is_no_rollover_even_with_no_history(utility):
     read(utility, {"2014-01-05": 60_000, "2014-02-05": 6_040})
     bill(utility)
     assert "fell from 60000 to 6040" in held(utility)["U"]
+
+
+def test_amounts_may_carry_the_regimes_currency_sign_and_no_other(utility):
+    row = '2014-01,"{}1,000.50",60,5,450,2,450,2'
+    assert "is not a number" in refusal("purchases", PURCHASES + row.format("€"), utility)
+    load("purchases", PURCHASES + row.format("Q"), utility)
+    assert Purchase.objects.get().energy_cost == Decimal("1000.50")
