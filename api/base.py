@@ -18,7 +18,8 @@ from api.models import Token
 from core.access import visible
 from core.access_log import about
 from core.backoffice.forms import MonthField
-from core.files.columns import Column, Day, as_text, parse_exactly
+from core.files.columns import Column, Day, parse_exactly
+from core.files.grids import as_text
 from core.messages import Message, Refused
 from core.models import Utility
 from core.money import trimmed

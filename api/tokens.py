@@ -27,6 +27,8 @@ SCOPES = {
     "payments:write": Message("Post payments"),
     "reports:read": Message("Read filings"),
     "reports:write": Message("Make report packages"),
+    "imports:read": Message("Read imports and their files"),
+    "imports:write": Message("Import files of any kind, and withdraw them"),
     "exports:read": Message("Export any table"),
 }
 

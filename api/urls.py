@@ -3,7 +3,7 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
 from api import pages
-from api.endpoints import customers, documents, payments, reports, runs, tariffs
+from api.endpoints import customers, documents, imports, payments, reports, runs, tariffs
 
 router = SimpleRouter()
 for prefix, endpoint in {
@@ -18,6 +18,9 @@ for prefix, endpoint in {
     "payments": payments.Payments,
     "reports/filings": reports.Filings,
     "reports/packages": reports.Packages,
+    "imports": imports.Imports,
+    "uploads": imports.Uploads,
+    "templates": imports.Templates,
     "exports": reports.Exports,
     "public/utilities": tariffs.Publishers,
 }.items():

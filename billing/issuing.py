@@ -18,7 +18,7 @@ from billing.numbering import take_numbers
 from billing.rater import RATERS
 from billing.rating import BilledLine, Rating, Subject
 from core.database import copy_rows, reserve_ids
-from core.files.columns import as_text
+from core.files.grids import as_text
 from core.models import Utility
 from core.money import ZERO
 from customers.models import Contract, Customer

@@ -5,7 +5,7 @@ from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from billing import dashboard, mailing, runs
+from billing import dashboard, mailing, runs, withdrawals
 from billing.accounts import deposits, one_offs, request_types, rules
 from billing.accounts.agenda import money_matters
 from billing.accounts.bank_files import Payments
@@ -19,6 +19,7 @@ from core.access import has_role
 from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, LINKS, ORGANISATION, Link
 from core.exports import register_exports
 from core.imports.kinds import IMPORT_KINDS, register_kinds
+from core.imports.withdrawing import OBJECTORS
 from core.jobs import schedule
 from core.menu import MENU, Entry
 from core.messages import Message
@@ -77,6 +78,7 @@ def answer(request: ServiceRequest) -> None:
 register_exports(*EXPORTS, *BOOKS)
 register_kinds(Payments(), one_offs.OneOffs(), one_offs.Outages())
 register_types(*request_types.TYPES, *cutting.TYPES)
+OBJECTORS.append(withdrawals.objections)
 ON_CONCLUDED.append(answer)
 POLICIES += rules.POLICIES
 agenda.PROVIDERS += [open_work, corrections, money_matters]

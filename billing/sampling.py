@@ -10,6 +10,7 @@ from billing import runs
 from billing.following import carry_out
 from billing.models import Document
 from core.commands import write_file
+from core.files.instructions import Instructions
 from core.files.writing import Sheet, sheet_bytes
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
@@ -35,7 +36,9 @@ class Stage:
     def load_file(self, kind: str, name: str, content: bytes) -> None:
         write_file(self.folder / name, content)
         utility = None if kind == "utilities" else self.utility
-        Importer(kind=IMPORT_KINDS[kind], channel=Batch.Channel.COMMAND, utility=utility).load_file(name, content)
+        Importer(
+            kind=IMPORT_KINDS[kind], channel=Batch.Channel.COMMAND, utility=utility, instructions=Instructions(mark=".")
+        ).load_file(name, content)
 
     def run(self, kind: str, issue_date: date, period: date | None = None) -> None:
         list(carry_out(runs.plan(utility=self.utility, kind=kind, period=period, issue_date=issue_date), locally=True))

@@ -11,7 +11,7 @@ from billing.models.documents import Kind
 from billing.rater import RATERS
 from billing.rating import Held, Subject
 from billing.tally import Tally
-from core.files.columns import as_text
+from core.files.grids import as_text
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
 from core.imports.revisions import latest_revision

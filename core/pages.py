@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 from django.contrib import admin, messages
@@ -86,9 +86,10 @@ def show_refusal(request: HttpRequest, refusal: Refused) -> None:
         messages.error(request, say(message, NumberStyle()))
 
 
-def download(content: bytes, name: str, content_type: str = "application/octet-stream") -> FileResponse:
+def download(content: bytes | IO[bytes], name: str, content_type: str = "application/octet-stream") -> FileResponse:
     """Always as an attachment, so that an uploaded file is never shown as one of our pages."""
-    response = FileResponse(io.BytesIO(content), as_attachment=True, filename=name, content_type=content_type)
+    stream = io.BytesIO(content) if isinstance(content, bytes) else content
+    response = FileResponse(stream, as_attachment=True, filename=name, content_type=content_type)
     response["Cache-Control"] = "private, no-store"
     return response
 

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from core import agenda
 from core.backoffice.navigation import DATA, LINKS, ORGANISATION, TOP, Link
-from core.imports.kinds import IMPORT_KINDS, register_kinds
+from core.imports.kinds import register_kinds, title_of
 from core.imports.utilities import Utilities
 from core.jobs import schedule
 from core.messages import Message
@@ -18,7 +18,7 @@ def drafts(utility: Utility, today: date) -> Iterator[agenda.Item]:
         text = Message(
             "%(kind)s: change %(change)s, by %(author)s, awaits a second person's approval.",
             change=f"{batch} {batch.comment}".strip(),
-            kind=IMPORT_KINDS[batch.kind].title,
+            kind=title_of(batch),
             author=str(batch.author or batch.get_channel_display()),
         )
         yield agenda.Item("warn", Message("Approval"), text, reverse("admin:core_batch_change", args=[batch.pk]))
@@ -32,6 +32,7 @@ LINKS += [
     Link(TOP, Message("Today"), "today", "admin:index"),
     Link(DATA, Message("Import"), "upload", "admin:core_batch_import"),
     Link(DATA, Message("Imports and changes"), "approval", "admin:core_batch_changelist"),
+    Link(DATA, Message("Saved mappings"), "table_convert", "admin:core_savedmapping_changelist"),
     Link(DATA, Message("Export"), "download", "exports"),
     Link(ORGANISATION, Message("Utilities"), "apartment", "admin:core_utility_changelist"),
     Link(ORGANISATION, Message("Calendars"), "calendar_month", "admin:core_calendar_changelist"),

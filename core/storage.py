@@ -1,40 +1,52 @@
 """Stored files, named by their SHA-256, so that none can be replaced unnoticed."""
 
 import hashlib
+from typing import IO, Any
 
-from django.core.files.base import ContentFile
+from django.core.files.base import File
 from django.core.files.storage import default_storage
 
+from core.files.grids import Content, opened
 from core.messages import Message, Refused
 
 
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def digest(content: Content) -> str:
+    with opened(content) as stream:
+        return _digest(stream)
 
 
-def keep(content: bytes) -> str:
+def keep(content: Content) -> str:
     sha256 = digest(content)
-    if default_storage.exists(_path(sha256)):
-        if _read(sha256) == content:
-            return sha256
+    if not _is_sound(sha256):
         default_storage.delete(_path(sha256))
-    default_storage.save(_path(sha256), ContentFile(content))
+        with opened(content) as stream:
+            default_storage.save(_path(sha256), File(stream))
     return sha256
 
 
-def fetch(sha256: str) -> bytes:
-    content = _read(sha256) if default_storage.exists(_path(sha256)) else None
-    if content is None or digest(content) != sha256:
+def stream_of(sha256: str) -> IO[bytes]:
+    if not _is_sound(sha256):
         raise Refused(
             Message("The stored file %(path)s is missing or was altered. Restore it from a backup.", path=_path(sha256))
         )
-    return content
+    return default_storage.open(_path(sha256))
+
+
+def fetch(sha256: str) -> bytes:
+    with stream_of(sha256) as stream:
+        return stream.read()
+
+
+def _is_sound(sha256: str) -> bool:
+    if not default_storage.exists(_path(sha256)):
+        return False
+    with default_storage.open(_path(sha256)) as stored:
+        return _digest(stored.file) == sha256
+
+
+def _digest(stream: Any) -> str:
+    return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _path(sha256: str) -> str:
     return f"{sha256[:2]}/{sha256}"
-
-
-def _read(sha256: str) -> bytes:
-    with default_storage.open(_path(sha256)) as stored:
-        return bytes(stored.read())

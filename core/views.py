@@ -51,7 +51,9 @@ def exports(request: HttpRequest) -> HttpResponseBase:
         selection = Selection(utility=about(request, chosen["utility"]), period=chosen["period"], day=chosen["day"])
         try:
             content = sheet_bytes(
-                EXPORTS[chosen["kind"]].sheet(selection), file_format=chosen["format"], for_people=True
+                EXPORTS[chosen["kind"]].sheet(selection),
+                file_format=chosen["format"],
+                excel_mark=selection.utility.style.decimal,
             )
         except Refused as refusal:
             show_refusal(request, refusal)

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from core.files.columns import Column, Number, as_text
+from core.files.columns import Column, Number
+from core.files.grids import as_text
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
 from core.messages import Message, Refused
@@ -59,7 +60,7 @@ def meter_of(contract: Contract) -> Meter | None:
 def dial_columns(contract: Contract, *, required: bool) -> list[Column]:
     """One for each register that the contract's meter has been read on."""
     meter = meter_of(contract)
-    registers = sorted(set(meter.reading_set.values_list("register", flat=True))) if meter else []
+    registers = sorted(set(meter.reading_set.in_force().values_list("register", flat=True))) if meter else []
     return [
         Column(
             f"{DIAL}{name}",

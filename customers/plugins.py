@@ -15,6 +15,7 @@ from customers import swapping
 from customers.imports.contracts import Contracts
 from customers.imports.intervals import Intervals
 from customers.imports.readings import Acceptances, Meters, Readings
+from customers.imports.uses import Uses
 from customers.models import Contract
 from customers.requests import board, deadlines, own_readings
 from customers.requests.types import PLAIN_TYPES, register_types
@@ -28,7 +29,7 @@ def first_steps(utility: Utility, today: date) -> Iterator[agenda.Item]:
         yield agenda.Item("info", Message("Contracts"), text, import_url("contracts"))
 
 
-register_kinds(Contracts(), Meters(), Readings(), Intervals(), Acceptances())
+register_kinds(Contracts(), Meters(), Readings(), Uses(), Intervals(), Acceptances())
 register_types(*PLAIN_TYPES, swapping.TYPE, own_readings.TYPE)
 REACHES.append(lambda user: set(own_customers(user).values_list("utility", flat=True)))
 MENU += [

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from core.files.columns import Column
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import Load
 from core.models import User
 from core.registry import Registry

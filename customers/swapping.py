@@ -24,7 +24,7 @@ FITTED = [
 
 
 def _dials(old: Meter) -> list[Column]:
-    registers = sorted(set(old.reading_set.values_list("register", flat=True)))
+    registers = sorted(set(old.reading_set.in_force().values_list("register", flat=True)))
     return [
         Column(f"{side}_{name}", Message("%(place)s: %(cause)s", place=label, cause=REGISTER_NAMES[name]), Number())
         for side, label in SIDES.items()

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from core import storage
 from core.access import has_role, utilities_of
-from core.files.columns import parse_day
+from core.files.dates import parse_day
 from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
 from core.messages import Message, Refused
 from core.models import Utility

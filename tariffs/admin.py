@@ -32,11 +32,15 @@ class DatedAdmin(RecordedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         owner = Coalesce("utility", Value(0))
-        later = self.model.objects.annotate(owner=owner).filter(
-            owner=OuterRef("owner"),
-            batch__regime=OuterRef("batch__regime"),
-            batch__revision__gt=OuterRef("batch__revision"),
-            **{name: OuterRef(name) for name in (*self.model.key_fields, "valid_from")},
+        later = (
+            self.model.objects.in_force()
+            .annotate(owner=owner)
+            .filter(
+                owner=OuterRef("owner"),
+                batch__regime=OuterRef("batch__regime"),
+                batch__revision__gt=OuterRef("batch__revision"),
+                **{name: OuterRef(name) for name in (*self.model.key_fields, "valid_from")},
+            )
         )
         rows = super().get_queryset(request).annotate(owner=owner).annotate(superseded=Exists(later))
         return rows.order_by(F("utility").asc(nulls_last=True), *self.model.key_fields, "-valid_from", "-pk")

@@ -55,6 +55,8 @@ class ParameterSpec:
     # False for a figure of the utility's own books.
     is_public: bool = True
     needs_source: bool = False
+    # Its value is a number of per cent, so that a cell with 7.5% is 7.5.
+    is_percent: bool = False
 
     @property
     def title(self) -> Message:
@@ -68,6 +70,8 @@ POLICIES: list[ParameterSpec] = []
 @dataclass(frozen=True)
 class Catalogue:
     regulated: Sequence[ParameterSpec]
+    # Published figures that calculations start from. Their values make no version of a pliego.
+    series: Sequence[ParameterSpec] = ()
     scope_help: Message | None = None
     # For the public, in place of scopes that are codes of our own.
     scope_names: Mapping[str, Message] = field(default_factory=dict)
@@ -88,7 +92,7 @@ class Catalogue:
 
     @property
     def parameters(self) -> list[ParameterSpec]:
-        return [*self.regulated, *POLICIES]
+        return [*self.regulated, *self.series, *POLICIES]
 
     def in_force(self, book: ValueBook, day: date) -> list[tuple[Name, Sourced]]:
         """The regulated parameters that have a value on that day."""

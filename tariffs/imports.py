@@ -8,7 +8,8 @@ from datetime import date
 from typing import Any
 
 from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
-from core.files.reading import Row
+from core.files.grids import Percentage
+from core.files.tables import Row
 from core.imports.kinds import Approval, ImportKind, Load, describe_change
 from core.imports.revisions import latest_revision
 from core.messages import Message, Refused
@@ -78,6 +79,7 @@ def _content_of(row: DatedValue) -> dict[str, Any]:
 
 class DatedKind(ImportKind):
     approval = Approval.ALWAYS
+    tables = "pliego"
     model: DatedModel
     value_column = "value"
 
@@ -162,6 +164,8 @@ class Parameters(DatedKind):
         try:
             spec, column = catalogue[self.names(catalogue).parse(row["name"], None)], "scope"
             scope, column = spec.scope(row.get("scope") or ""), "value"
+            if isinstance(row["value"], Percentage) and spec.is_percent:
+                row["value"] = row["value"].scaleb(2)
             spec.limits.check(row["value"])
         except Refused as refusal:
             load.fail(row, column, refusal.messages[0])

@@ -40,7 +40,7 @@ def parameters_in_force(selection: Selection) -> Iterator[tuple[Any, ...]]:
 
 def effect_of(batch: Batch) -> Iterator[tuple[Message, str]]:
     is_tariff = isinstance(IMPORT_KINDS[batch.kind], DatedKind | WholePliego)
-    if is_tariff and batch.utility and CATALOGUES[batch.regime].charges and batch.status != Batch.Status.REJECTED:
+    if is_tariff and batch.utility and CATALOGUES[batch.regime].charges and batch.status not in Batch.VOID:
         yield (
             Message("See its effect on the charges"),
             f"{reverse('tariffs:compare', args=[batch.utility.code])}?batch={batch.pk}",

@@ -73,10 +73,9 @@ def start_dates(utility: Utility) -> list[date]:
     if own := publisher_of(utility).start_dates(utility):
         return sorted(set(own), reverse=True)
     regulated = [spec.name for spec in CATALOGUES[utility.regime].regulated if spec.is_public]
-    revision = latest_revision()
     tables = (Parameter.objects.filter(name__in=regulated), Charge.objects.all(), Formula.objects.all())
     for owned in (Q(utility=utility), Q(utility=None, batch__regime=utility.regime)):
-        rows = (table.filter(owned, batch__revision__lte=revision) for table in tables)
+        rows = (table.in_force().filter(owned) for table in tables)
         if days := {day for each in rows for day in each.values_list("valid_from", flat=True).distinct()}:
             return sorted(days, reverse=True)
     return []

@@ -51,9 +51,11 @@ class Version:
 def versions_of(utility: Utility) -> list[Version]:
     """Newest first."""
     starts: set[tuple[date, int]] = set()
-    regulated = Parameter.objects.exclude(name__in=[spec.name for spec in POLICIES])
+    regulated = Parameter.objects.exclude(
+        name__in=[spec.name for spec in (*POLICIES, *CATALOGUES[utility.regime].series)]
+    )
     for values in (regulated, Charge.objects.all(), Formula.objects.all()):
-        rows = values.filter(utility=utility).exclude(batch__status=Batch.Status.REJECTED)
+        rows = values.filter(utility=utility).exclude(batch__status__in=Batch.VOID)
         starts.update(rows.values_list("valid_from", "batch").distinct())
     batches = Batch.objects.select_related("author", "decided_by").in_bulk({pk for _, pk in starts})
     found = [Version(utility, day, batches[pk]) for day, pk in starts]

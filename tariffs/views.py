@@ -11,10 +11,12 @@ from django.utils.translation import gettext as _
 
 from core.access import has_role, utilities_of
 from core.backoffice.entry import announce
-from core.files.columns import as_text, parse_day
+from core.files.dates import parse_day
+from core.files.grids import as_text
 from core.files.writing import CONTENT_TYPES
+from core.imports.faulty import Faulty
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Faulty, Importer
+from core.imports.loading import Importer
 from core.messages import Message, Refused
 from core.models import Batch, Utility
 from core.pages import download, find, page, show_refusal, signed_in

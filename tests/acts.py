@@ -21,6 +21,7 @@ from billing import runs
 from billing.accounts.account import CustomerAccount
 from billing.following import carry_out
 from billing.models import Document, DocumentLine, Hold, Payment
+from core.files.instructions import Instructions
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
 from core.messages import Refused
@@ -50,7 +51,10 @@ def program(*names):
 def load(kind, text, utility=None, *, name="file.csv", author=None, **options):
     content = text if isinstance(text, bytes) else (textwrap.dedent(text).strip() + "\n").encode()
     channel = Batch.Channel.BROWSER if author else Batch.Channel.COMMAND
-    importer = Importer(kind=IMPORT_KINDS[kind], channel=channel, utility=utility, author=author, **options)
+    stated = Instructions(**{name: options.pop(name) for name in vars(Instructions()) if name in options})
+    importer = Importer(
+        kind=IMPORT_KINDS[kind], channel=channel, utility=utility, author=author, instructions=stated, **options
+    )
     return importer.load_file(name, content)
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import signal
 import stat
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import pytest
 from django.core.management import call_command
+from django.db import connection
 
 from tests.acts import PROJECT, program
 from tests.regimes.mx_sur import example
@@ -137,6 +139,34 @@ def test_the_demo_serves_with_debug_off_and_can_be_repeated_after_a_kill(pliego)
     assert len(passwords[0] | passwords[1]) == 12
     assert {path.suffix for path in (pliego.home / "samples").iterdir()} == {".pdf", ".zip", ".xlsx", ""}
     assert not pliego.database_is_up
+
+
+# Django's own migrations and models disagree on the key of one table, which Pliego does not use.
+SCHEMA = """
+    SELECT concat_ws(' ', table_name, column_name, data_type, character_maximum_length, numeric_precision,
+                     numeric_scale, is_nullable, column_default, is_identity)
+    FROM information_schema.columns WHERE table_schema = 'public' AND table_name <> 'auth_group_permissions'
+    UNION SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
+    UNION SELECT concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
+    FROM pg_constraint WHERE connamespace = 'public'::regnamespace AND contype <> 'n'
+    UNION SELECT pg_get_triggerdef(oid) || pg_get_functiondef(tgfoid) FROM pg_trigger WHERE NOT tgisinternal
+    UNION SELECT app || name FROM django_migrations
+"""
+
+
+def test_a_new_database_is_just_as_the_migrations_would_leave_it(db, pliego):
+    pliego("setup")
+    script = "import json, sys; from django.db import connection; c = connection.cursor(); c.execute(sys.stdin.read())"
+    shell = pliego.start(
+        *("manage.py", "shell", "-v0", "-c", f"{script}; print(json.dumps(c.fetchall()))"),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(SCHEMA)
+        migrated = {text for (text,) in cursor.fetchall()}
+    assert len(migrated) > 1000
+    assert {text for (text,) in json.loads(shell.communicate(SCHEMA)[0])} ^ migrated == set()
 
 
 @pytest.mark.django_db

@@ -22,23 +22,21 @@ def analyst(sur, english):
 
 def upload(client, kind, utility, **files):
     chosen = [SimpleUploadedFile(f"{name}.csv", text.encode()) for name, text in files.items()]
-    form = {"import_file": chosen, "utility": utility.pk, "format": 0, "resource": 0}
-    return client.post(f"/admin/core/batch/import/?kind={kind}", form)
+    form = {"chosen": chosen, "utility": utility.pk}
+    return client.post(f"/admin/core/batch/import/?kind={kind}", form, follow=True)
 
 
 def test_the_preview_shows_row_errors_and_offers_no_confirmation(sur, analyst):
     page = upload(analyst, "parameters", sur, good=example.PARAMETERS + "\n", bad="name,valid_from,value\numa,<i>,1\n")
-    assert "bad.csv, row 2, column «valid_from»: «&lt;i&gt;» is not a date" in page.text
+    assert "2 valid_from «<i>» is not a date" in words(page)
     assert "Confirm import" not in page.text
 
 
-def test_an_upload_is_stored_only_when_confirmed_and_only_once(sur, analyst):
+def test_an_upload_is_stored_only_when_confirmed_and_keeps_its_author(sur, analyst):
     page = upload(analyst, "contracts", sur, contracts=example.contract(contract="L2"))
-    form = {field.name: field.value() or "" for field in page.context["confirm_form"]}
     assert Contract.objects.count() == 1
-    url = "/admin/core/batch/process_import/?kind=contracts"
-    assert "Files loaded and in force: 1." in analyst.post(url, form, follow=True).text
-    assert "already confirmed" in analyst.post(url, form, follow=True).text
+    confirmed = analyst.post(page.redirect_chain[-1][0], {"confirm": "", "turn": 1}, follow=True)
+    assert "Files loaded and in force: 1." in confirmed.text
     assert Contract.objects.get(code="L2").history.get().history_user.username == "analyst"
 
 

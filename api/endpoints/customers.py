@@ -13,6 +13,7 @@ from api.base import DayFilter, Exact, Id, Readable, Text, validated
 from api.endpoints.loading import Loads
 from billing.accounts.account import CustomerAccount
 from billing.accounts.settling import total_of
+from core.models import Batch
 from customers.models import Contract, Customer, Meter, Reading, Terms
 
 
@@ -139,5 +140,5 @@ class Readings(Loads, Readable):
 
     def get_queryset(self) -> QuerySet[Any]:
         same = {name: OuterRef(name) for name in ("meter", "date", "register")}
-        later = Reading.objects.filter(**same, batch__revision__gt=OuterRef("batch__revision"))
-        return super().get_queryset().filter(~Exists(later), value__isnull=False)
+        later = Reading.objects.in_force().filter(**same, batch__revision__gt=OuterRef("batch__revision"))
+        return super().get_queryset().filter(~Exists(later), value__isnull=False, batch__status=Batch.Status.IN_FORCE)

@@ -13,7 +13,7 @@ from api.base import BillingMonth, DayFilter, Exact, Id, MonthFilter, Readable, 
 from billing import explaining, presenting
 from billing.models import Document, DocumentLine
 from billing.rating import Input
-from core.files.columns import as_text
+from core.files.grids import as_text
 from core.pages import download
 from core.provenance import Sourced
 from core.wording import say

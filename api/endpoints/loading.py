@@ -11,8 +11,9 @@ from rest_framework.response import Response
 
 from api import idempotency
 from api.base import Scoped, Text, unknown, validated
+from core.imports.faulty import MOST_FAULTS_SHOWN, Faulty
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import MOST_FAULTS_SHOWN, Faulty, Importer
+from core.imports.loading import Importer
 from core.models import Batch
 from core.wording import say
 

@@ -1,13 +1,20 @@
 """The `payments` import kind."""
 
 from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import QuerySet
 
 from billing.accounts import payments
 from billing.accounts.references import holdings_named
 from billing.models import Payment
 from core.files.columns import Amount, Choice, Column, Day, Text
+from core.files.faults import Doubt
+from core.files.fields import lacks
+from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message, Refused
+from core.models import Batch
 from core.periods import refuse_future
 from core.regimes import Regime
 
@@ -28,7 +35,7 @@ NAMED = Column(
     headers="contrato|referencia de pago|payment reference",
 )
 DATE = Column("date", Message("Date"), Day(), headers="fecha|fecha de pago")
-AMOUNT = Column("amount", Message("Amount"), Amount(above=0), headers="importe|monto|abono")
+AMOUNT = Column("amount", Message("Amount"), Amount(above=0), headers="importe|monto|abono|valor|valor pagado")
 REFERENCE = Column(
     "reference",
     Message("Reference"),
@@ -55,32 +62,23 @@ class Payments(ImportKind):
 
     def load(self, load: Load) -> None:
         if not load.table.has(NAMED.name):
-            raise Refused(
-                Message("no header row has all the required columns. Missing: %(columns)s.", columns=NAMED.name)
-            )
+            raise Doubt(lacks([NAMED]), asks="columns")
         rows, today = list(load.distinct(lambda row: row["reference"]).values()), load.utility.today()
-        incoming = [
-            payments.Incoming(
-                row["contract"] or "",
-                row["date"],
-                row["amount"],
-                row["reference"],
-                row.get("method") or Payment.Method.TRANSFER,
-                row.get("payer") or "",
-            )
-            for row in rows
-        ]
+        incoming = list(map(_incoming, rows))
         holdings = holdings_named(load.utility, {each.named for each in incoming})
         for row, start in zip(rows, payments.starts_of(load.utility, incoming, holdings, today), strict=True):
             try:
                 payments.refuse_too_old(refuse_future(row["date"], today), start)
             except Refused as refusal:
                 load.fail(row, "date", refusal.messages[0])
-        if load.faults:
-            return
-        batch = load.batch
+        batch, rows = load.batch, load.without_faults(rows)
         results = payments.receive(
-            load.utility, incoming, channel=Payment.Channel.FILE, today=today, author=batch.author, batch=batch
+            load.utility,
+            list(map(_incoming, rows)),
+            channel=Payment.Channel.FILE,
+            today=today,
+            author=batch.author,
+            batch=batch,
         )
         for row, received in zip(rows, results, strict=True):
             stated = {name: row[name] for name in ("contract", "date", "amount")}
@@ -89,3 +87,20 @@ class Payments(ImportKind):
             load.compare(row["reference"], None if received.is_new else stated, stated)
         if count := sum(each.is_new and each.payment.state == Payment.State.UNMATCHED for each in results):
             load.warn(Message("Payments that match no contract, and wait in the queue: %(count)s.", count=count))
+
+    def touched(self, batch: Batch) -> QuerySet[Any]:
+        return _standing(batch).exclude(contract=None).values("contract")
+
+    def take_back(self, batch: Batch, order: Batch) -> None:
+        assert batch.utility is not None
+        for payment in _standing(batch).order_by("pk").iterator():
+            payments.withdraw(payment, reason=order.comment, today=batch.utility.today(), author=order.author)
+
+
+def _standing(batch: Batch) -> QuerySet[Payment]:
+    return Payment.objects.filter(utility=batch.utility, batch=batch).exclude(state=Payment.State.RETURNED)
+
+
+def _incoming(row: Row) -> payments.Incoming:
+    method, payer = row.get("method") or Payment.Method.TRANSFER, row.get("payer") or ""
+    return payments.Incoming(row["contract"] or "", row["date"], row["amount"], row["reference"], method, payer)

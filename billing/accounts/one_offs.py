@@ -16,7 +16,7 @@ from billing.models import Carriage, Document, OneOff
 from billing.rater import RATERS
 from core.access import has_role
 from core.files.columns import Amount, Column, Prose, Text, YesNo
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.imports.revisions import put_in_force
 from core.messages import Message, Refused
@@ -41,13 +41,13 @@ REFERENCE = Column(
 
 def waiting(**only: Any) -> QuerySet[OneOff]:
     """Those that are neither rejected, billed nor withdrawn."""
-    return OneOff.objects.filter(carriages=None, **only).exclude(batch__status=Batch.Status.REJECTED).order_by("pk")
+    return OneOff.objects.filter(carriages=None, **only).exclude(batch__status__in=Batch.VOID).order_by("pk")
 
 
 def standing(**only: Any) -> QuerySet[OneOff]:
     """Those that are billed or waiting."""
     withdrawn = Carriage.objects.filter(document=None).values("one_off")
-    return OneOff.objects.filter(**only).exclude(batch__status=Batch.Status.REJECTED).exclude(pk__in=withdrawn)
+    return OneOff.objects.filter(**only).exclude(batch__status__in=Batch.VOID).exclude(pk__in=withdrawn)
 
 
 class AccountKind(ImportKind):
@@ -64,7 +64,7 @@ class AccountKind(ImportKind):
         holdings = holdings_named(load.utility, {row["contract"] for row in rows})
         self.prepare(load, {each.contract for each in holdings.values()})
         on_record = OneOff.objects.filter(contract__any={each.contract for each in holdings.values()})
-        live = list(on_record.exclude(batch__status=Batch.Status.REJECTED))
+        live = list(on_record.exclude(batch__status__in=Batch.VOID))
         known, fresh = {(each.contract_id, each.reference): each for each in live if each.reference}, []
         alike = {(each.contract_id, each.amount, each.reason) for each in live}
         for row in rows:

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Min
+from django.db.models import Min, QuerySet
 
 from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
@@ -107,7 +107,7 @@ def receive(
 ) -> list[Received]:
     """Each reference counts once. A payment that names no account waits in the queue."""
     wait_for_turn(utility)
-    known = Payment.objects.filter(utility=utility, reference__in={each.reference for each in incoming})
+    known = _counted().filter(utility=utility, reference__in={each.reference for each in incoming})
     counted = {payment.reference: payment for payment in known}
     holdings = holdings_named(utility, {each.named for each in incoming})
     results, alike = [], _alike(incoming, holdings)
@@ -138,6 +138,10 @@ def receive(
     return results
 
 
+def _counted() -> QuerySet[Payment]:
+    return Payment.objects.exclude(state=State.WITHDRAWN)
+
+
 def _likeness(contract: int | None, payment: Incoming | Payment) -> tuple[object, ...]:
     """A spreadsheet may drop a reference's leading zeros, or a clerk change its case."""
     return contract or payment.named, payment.date, payment.amount, payment.reference.casefold().lstrip("0")
@@ -145,7 +149,7 @@ def _likeness(contract: int | None, payment: Incoming | Payment) -> tuple[object
 
 def _alike(incoming: Sequence[Incoming], holdings: Mapping[str, Holding]) -> dict[tuple[object, ...], Payment]:
     contracts = {holding.contract for each in incoming if (holding := each.holding or holdings.get(each.named))}
-    near = Payment.objects.filter(contract__any=contracts, date__in={each.date for each in incoming})
+    near = _counted().filter(contract__any=contracts, date__in={each.date for each in incoming})
     return {_likeness(payment.contract_id, payment): payment for payment in near}
 
 
@@ -208,6 +212,13 @@ def return_unpaid(payment: Payment, *, reason: str, day: date, today: date, auth
     if payment.state == State.DEPOSIT and CustomerAccount.of(payment).standing_to_move(day).deposit < payment.amount:
         raise Refused(Message("This deposit has already been applied or given back."))
     _move(payment, Kind.RETURN, State.RETURNED, day, today, reason=reason, author=author)
+
+
+@transaction.atomic
+def withdraw(payment: Payment, *, reason: str, today: date, author: User | None) -> None:
+    """With the file that brought it. Its reference is free again, for the right file."""
+    payment = _take(payment, today, State.APPLIED, State.UNMATCHED)
+    _move(payment, Kind.RETURN, State.WITHDRAWN, today, today, reason=reason, author=author)
 
 
 @transaction.atomic

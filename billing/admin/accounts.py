@@ -22,7 +22,7 @@ from core.models import Batch
 from core.pages import signed_in
 from core.wording import say
 
-TONES = {"applied": "good", "unmatched": "warn", "deposit": "info", "returned": "bad"}
+TONES = {"applied": "good", "unmatched": "warn", "deposit": "info", "returned": "bad", "withdrawn": "bad"}
 OF_AN_ACCOUNT = {"contract": "contract__code", "customer": "customer__name"}
 
 

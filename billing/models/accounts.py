@@ -35,6 +35,7 @@ class Payment(models.Model):
         DEPOSIT = "deposit", _("Deposit")
         RETURNED = "returned", _("Returned unpaid")
         REFUNDED = "refunded", _("Refunded")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
     sequence = models.BigIntegerField()
@@ -61,7 +62,9 @@ class Payment(models.Model):
         verbose_name_plural = _("payments")
         indexes = [models.Index(fields=["utility"], condition=Q(state="unmatched"), name="unmatched_payments")]
         constraints = [
-            models.UniqueConstraint(fields=["utility", "reference"], name="a_reference_counts_once"),
+            models.UniqueConstraint(
+                fields=["utility", "reference"], condition=~Q(state="withdrawn"), name="a_reference_counts_once"
+            ),
             models.UniqueConstraint(fields=["utility", "sequence"], name="one_receipt_a_number"),
             models.CheckConstraint(name="payment_above_zero", condition=Q(amount__gt=0)),
         ]

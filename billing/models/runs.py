@@ -67,7 +67,7 @@ class Troubled(models.Model):
     """A contract's period, and a list of `billing.rating.Problem`."""
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
-    contract = models.ForeignKey("customers.Contract", models.PROTECT, verbose_name=_("contract"))
+    contract = models.ForeignKey("customers.Contract", models.CASCADE, verbose_name=_("contract"))
     period = models.DateField(_("period"))
     problems = models.JSONField()
 

@@ -23,7 +23,7 @@ from core.access import has_role, utilities_of
 from core.access_log import about
 from core.backoffice.addresses import entry_url
 from core.backoffice.base import matching
-from core.files.columns import parse_day
+from core.files.dates import parse_day
 from core.files.writing import CONTENT_TYPES
 from core.messages import Refused
 from core.models import Utility

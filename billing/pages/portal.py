@@ -52,7 +52,8 @@ def use(request: HttpRequest, contract: int, customer: int) -> HttpResponseBase:
     account = find_account(request, contract, customer)
     history = use_history.own_history(account)
     if "export" in request.GET:
-        content = sheet_bytes(use_history.sheet_of(history, account.contract), file_format="csv", for_people=True)
+        sheet = use_history.sheet_of(history, account.contract)
+        content = sheet_bytes(sheet, file_format="csv", excel_mark=account.utility.style.decimal)
         return download(content, f"{account.contract.code}.csv", CONTENT_TYPES["csv"])
     return page(
         request,

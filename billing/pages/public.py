@@ -14,7 +14,8 @@ from billing.issuing import lines_of
 from billing.rater import RATERS
 from core.backoffice.asking import parse
 from core.backoffice.forms import column_fields
-from core.files.columns import Column, Day, parse_day
+from core.files.columns import Column, Day
+from core.files.dates import parse_day
 from core.messages import Message, Refused
 from core.models import Utility
 from core.pages import page, show_refusal

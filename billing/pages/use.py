@@ -13,7 +13,7 @@ from billing import use_history, validation
 from billing.rater import RATERS
 from core.backoffice.addresses import entry_url
 from core.charts import Series, bars_and_line
-from core.files.columns import parse_day
+from core.files.dates import parse_day
 from core.files.writing import CONTENT_TYPES, sheet_bytes
 from core.imports.revisions import latest_revision
 from core.messages import Refused
@@ -39,7 +39,7 @@ def use(request: HttpRequest, pk: int) -> Any:
         sheet = use_history.sheet_of(history, contract)
         return download(sheet_bytes(sheet, file_format="xlsx"), f"{contract.code}.xlsx", CONTENT_TYPES["xlsx"])
     window = Period(add_months(month, -use_history.MONTHS), add_months(month, 2))
-    readings = Reading.objects.filter(meter__contract=contract, date__range=(window.start, window.last))
+    readings = Reading.objects.in_force().filter(meter__contract=contract, date__range=(window.start, window.last))
     new_data = {"utility": utility.code, "meter": facts.meters[-1].serial if facts.meters else ""}
     return page(
         request,

@@ -16,7 +16,8 @@ from billing.explaining import sheet_of, shown_table
 from billing.rating import Table
 from core.backoffice.asking import Typed, parse
 from core.backoffice.forms import column_fields
-from core.files.columns import Column, as_text
+from core.files.columns import Column
+from core.files.grids import as_text
 from core.files.writing import CONTENT_TYPES, workbook
 from core.messages import Message, Refused
 from core.models import Utility

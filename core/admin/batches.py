@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
@@ -11,16 +12,19 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core import storage
+from core.access import has_role
+from core.backoffice import uploading
 from core.backoffice.base import BATCH_TONES, ScopedAdmin, UtilityFilter, badge
-from core.backoffice.entry import enter
+from core.backoffice.entry import announce, enter
 from core.backoffice.exporting import same_names
-from core.backoffice.uploading import Uploads, kinds_for
-from core.imports import revisions
-from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, labels_of
-from core.messages import Refused
-from core.models import Batch
+from core.backoffice.uploading import kinds_for
+from core.imports import approving, withdrawing
+from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, labels_of, title_of
+from core.messages import Message, Refused
+from core.models import Batch, User
 from core.pages import download, page, show_refusal, signed_in
 from core.regimes import REGIMES
+from core.roles import STAFF
 from core.wording import say
 
 
@@ -35,9 +39,15 @@ class KindFilter(admin.SimpleListFilter):
         return queryset.filter(kind=self.value()) if self.value() else queryset
 
 
+def _may_withdraw(user: User, batch: Batch) -> bool:
+    """What the command line loaded for all utilities is for the installation's administrators."""
+    return withdrawing.is_withdrawable(batch) and has_role(
+        user, STAFF if batch.utility_id else frozenset(), batch.utility_id
+    )
+
+
 @admin.register(Batch)
-class BatchAdmin(Uploads, ScopedAdmin):
-    import_export_change_list_template = "admin/import_export/change_list_import_export.html"
+class BatchAdmin(ScopedAdmin):
     list_display = ("number", "what", "owner", "state", "added", "changed", "author", "created_at")
     list_filter = ("status", KindFilter, UtilityFilter)
     list_select_related = ("utility", "author")
@@ -55,7 +65,7 @@ class BatchAdmin(Uploads, ScopedAdmin):
 
     @admin.display(description=_("kind"), ordering="kind")
     def what(self, batch: Batch) -> str:
-        return say(IMPORT_KINDS[batch.kind].title)
+        return say(title_of(batch))
 
     @admin.display(description=_("utility"))
     def owner(self, batch: Batch) -> str:
@@ -65,9 +75,17 @@ class BatchAdmin(Uploads, ScopedAdmin):
     def state(self, batch: Batch) -> str:
         return badge(batch.get_status_display(), BATCH_TONES.get(batch.status, ""))
 
+    def has_upload_permission(self, request: HttpRequest) -> bool:
+        return bool(kinds_for(request.user))
+
     def get_urls(self) -> list[Any]:
         guard = self.admin_site.admin_view
         return [
+            path("import/", guard(uploading.begin), name="core_batch_import"),
+            path("template/<slug:name>/", guard(uploading.template), name="core_batch_template"),
+            path("uploads/<int:pk>/", guard(uploading.preview), name="core_batch_upload"),
+            path("uploads/<int:pk>/progress/", guard(uploading.progress), name="core_batch_progress"),
+            path("uploads/<int:pk>/errors/", guard(uploading.errors), name="core_batch_errors"),
             path("enter/<slug:name>/", guard(enter), name="core_batch_enter"),
             path("<int:object_id>/file/", guard(self.file_view), name="core_batch_file"),
             *super().get_urls(),
@@ -78,7 +96,9 @@ class BatchAdmin(Uploads, ScopedAdmin):
         if request.method == "POST":
             approve, comment = "approve" in request.POST, request.POST.get("comment", "").replace("\0", "")
             try:
-                revisions.decide(batch=batch, user=user, approve=approve, now=timezone.now(), comment=comment)
+                if "withdraw" in request.POST:
+                    return self._withdraw(request, batch, comment)
+                approving.decide(batch=batch, user=user, approve=approve, now=timezone.now(), comment=comment)
                 messages.success(request, _("Approved and in force.") if approve else _("Rejected."))
             except Refused as refusal:
                 show_refusal(request, refusal)
@@ -87,14 +107,16 @@ class BatchAdmin(Uploads, ScopedAdmin):
         return page(
             request,
             "core/batch.html",
-            f"{say(kind.title)} · {batch}",
+            f"{say(title_of(batch))} · {batch}",
             batch=batch,
             tone=BATCH_TONES.get(batch.status),
             changes=kind.review(batch),
             labels=labels_of(kind, REGIMES.get(batch.regime)),
-            links=[each for links_of in BATCH_LINKS for each in links_of(batch)],
-            may_approve=revisions.may_approve(user, batch),
-            may_reject=revisions.may_reject(user, batch),
+            links=[each for links_of in BATCH_LINKS for each in links_of(batch) if not batch.withdraws_id],
+            withdrawal=batch.withdrawals.exclude(status=Batch.Status.REJECTED).first(),
+            may_withdraw=_may_withdraw(user, batch),
+            may_approve=approving.may_approve(user, batch),
+            may_reject=approving.may_reject(user, batch),
             list_route=next(
                 (
                     f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist"
@@ -105,11 +127,22 @@ class BatchAdmin(Uploads, ScopedAdmin):
             ),
         )
 
+    def _withdraw(self, request: HttpRequest, batch: Batch, reason: str) -> HttpResponse:
+        if not _may_withdraw(user := signed_in(request), batch) and withdrawing.is_withdrawable(batch):
+            raise PermissionDenied
+        if not reason.strip():
+            raise Refused(Message("Give the reason for withdrawing it."))
+        order = withdrawing.withdraw(batch, reason=reason, channel=Batch.Channel.BROWSER, author=user)
+        if order.status == Batch.Status.DRAFT:
+            return announce(request, order)
+        messages.success(request, _("%(batch)s was withdrawn.") % {"batch": batch})
+        return redirect(request.path)
+
     def file_view(self, request: HttpRequest, object_id: int) -> HttpResponseBase:
         batch = self.find(request, str(object_id))
         try:
             if batch.sha256:
-                return download(storage.fetch(batch.sha256), batch.file_name)
+                return download(storage.stream_of(batch.sha256), batch.file_name)
         except Refused as refusal:
             show_refusal(request, refusal)
         return redirect("admin:core_batch_change", batch.pk)

@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 
 from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter
 from core.backoffice.exporting import same_names
-from core.files.columns import FIRST_YEAR, LAST_YEAR
+from core.files.dates import FIRST_YEAR, LAST_YEAR
 from core.models import Calendar, CalendarDay
 from core.pages import page
 from core.roles import STAFF

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from core.files.columns import as_text
+from core.files.grids import as_text
 
 
 def import_url(kind: str) -> str:

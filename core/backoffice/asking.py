@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from core.backoffice.forms import column_fields
 from core.figures import NumberStyle
-from core.files.columns import Column, Number, as_text
-from core.imports.loading import Faulty
+from core.files.columns import Column, Number
+from core.files.grids import as_text
+from core.imports.faulty import Faulty
 from core.messages import Message, Refused
 from core.pages import page
 from core.wording import say

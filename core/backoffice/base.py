@@ -141,7 +141,7 @@ class RecordedAdmin(ScopedAdmin):
         return link(reverse("admin:core_batch_change", args=[row.batch_id]), f"#{row.batch_id}")
 
 
-BATCH_TONES = {"in_force": "good", "draft": "warn", "rejected": "bad"}
+BATCH_TONES = {"in_force": "good", "draft": "warn", "rejected": "bad", "withdrawn": "bad"}
 
 
 def badge(text: Any, tone: str = "") -> str:

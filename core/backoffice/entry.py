@@ -13,8 +13,9 @@ from core.backoffice.asking import doubt_thousands
 from core.backoffice.forms import column_fields
 from core.backoffice.uploading import kinds_for
 from core.figures import PLAIN
+from core.imports.faulty import Faulty
 from core.imports.kinds import Approval, labels_of
-from core.imports.loading import Faulty, Importer
+from core.imports.loading import Importer
 from core.messages import Refused
 from core.models import Batch
 from core.pages import chosen_utility, page, signed_in

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.utils.functional import Promise
+from django.utils.translation import gettext as _
 from import_export import fields, resources
 from import_export.admin import ExportMixin
 from import_export.formats.base_formats import Format
@@ -16,9 +17,11 @@ from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
 
 class Written(Format):
     extension: str
+    mark = ""
 
     def get_title(self) -> str:
-        return self.extension.upper()
+        titles = {".": _("CSV for Excel with a decimal point"), ",": _("CSV for Excel with a decimal comma")}
+        return titles.get(self.mark) or self.extension.upper()
 
     def get_extension(self) -> str:
         return self.extension
@@ -30,7 +33,7 @@ class Written(Format):
         return True
 
     def export_data(self, dataset: Any, **kwargs: Any) -> bytes:
-        return sheet_bytes(Sheet("Pliego", dataset.headers, dataset), file_format=self.extension, for_people=True)
+        return sheet_bytes(Sheet("Pliego", dataset.headers, dataset), file_format=self.extension, excel_mark=self.mark)
 
 
 class NativeField(fields.Field):
@@ -46,7 +49,10 @@ class ListExport(ExportMixin):
     export_columns: Mapping[str, str] = {}
 
     export_form_class = ExportForm
-    export_formats = [type(f"Written{name}", (Written,), {"extension": name}) for name in ("xlsx", "csv", "json")]
+    export_formats = [
+        type(f"Written{name}", (Written,), {"extension": name, "mark": mark})
+        for name, mark in (("xlsx", ""), ("csv", "."), ("json", ""), ("csv", ","))
+    ]
 
     def has_export_permission(self, request: HttpRequest) -> bool:
         return bool(self.export_columns) and self.has_view_permission(request)

@@ -9,6 +9,7 @@ from unfold import widgets
 
 from core.access import Visitor, utilities_of
 from core.files import columns
+from core.files.dates import parse_day
 from core.messages import Message, Refused
 from core.periods import parse_month
 from core.regimes import REGIMES
@@ -50,7 +51,7 @@ class DayField(forms.CharField):
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
         try:
-            return columns.parse_day(text) if text else None
+            return parse_day(text) if text else None
         except Refused as refusal:
             raise forms.ValidationError(say(refusal.messages[0])) from None
 

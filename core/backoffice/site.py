@@ -5,6 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
@@ -19,6 +20,11 @@ class Backoffice(UnfoldAdminSite):
         from core.roles import STAFF
 
         return has_role(request.user, STAFF)
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> Any:
+        """Every page asks for it, and few read it."""
+        build = super().get_app_list
+        return build(request, app_label) if app_label else SimpleLazyObject(lambda: build(request))
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         vars(request)["in_admin_frame"] = True

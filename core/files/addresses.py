@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
 from core.files.columns import Text
-from core.files.sources import Cell
+from core.files.grids import Cell
 from core.messages import Message, Refused
 
 

@@ -5,32 +5,24 @@ import functools
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
-from core.files.numbers import parse_number, within_limits
-from core.files.sources import Cell
+from core.files.dates import parse_day, parse_month
+from core.files.grids import Cell, Percentage, as_text
+from core.files.numbers import NO_PERCENTAGE, number_of
+from core.files.units import Unit, unit_named
 from core.messages import Message, Refused
 from core.money import rounded
-from core.text import fold, squash
+from core.text import squash
 
-FIRST_YEAR, LAST_YEAR = 1900, 2199
-MAY_BE_MONTH_FIRST = Message("its dates may have the month first. State their order in the form, or with --dates.")
-_MONTH_NAMES = (
-    "enero ene january jan|febrero feb february|marzo mar march|abril abr april apr|mayo may|junio jun june"
-    "|julio jul july|agosto ago august aug|septiembre setiembre sep sept set september|octubre oct october"
-    "|noviembre nov november|diciembre dic december dec"
-)
-MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()}
-
-
-def as_text(cell: Cell | bool) -> str:
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+_PLAIN = re.compile(r"[A-Za-z0-9_-]+")
+# How spreadsheets and our own exports keep text from being taken for a number or a formula.
+_GUARDED = re.compile(r"""="([^"]*)"|'([-=+@].*|[0-9]+)""")
+_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?(N/[AD]|[A-Z/0]{3,12}[!?])|#{3,}")
 
 
 class CellType(ABC):
@@ -44,12 +36,21 @@ class Text(CellType):
     longest: int = 200
 
     def parse(self, cell: Cell, mark: str | None) -> str:
-        text = " ".join(unicodedata.normalize("NFC", as_text(cell)).replace("\u200b", "").split())
+        if isinstance(cell, str) and len(cell) <= self.longest and _PLAIN.fullmatch(cell):
+            return cell
+        text = " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", as_text(cell))).split())
+        if guarded := _GUARDED.fullmatch(text):
+            text = guarded[1] or guarded[2] or text
         if len(text) > self.longest:
             raise Refused(Message("it is longer than %(longest)s characters.", longest=self.longest))
-        if re.search(r"[\x00-\x1f\x7f\ufffd]", text):
+        if re.search(r"[\x00-\x1f\x7f-\x9f\ufffd]|Ã[¡©\xad³º±¼‘‰“š]", text):
             raise Refused(Message("it holds a damaged or control character. Type it again."))
-        if re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]{2}", text):
+        if _SPREADSHEET_ERROR.fullmatch(text):
+            raise Refused(Message("it holds a spreadsheet error, such as #N/A. Correct it."))
+        # A spreadsheet keeps only 15 digits of a number.
+        if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}", text) or (
+            isinstance(cell, Decimal) and cell.adjusted() >= 15
+        ):
             raise Refused(Message("«%(text)s» was reshaped by a spreadsheet. Write all its digits.", text=text))
         return text
 
@@ -79,15 +80,31 @@ class Paragraphs(Text):
         return "\n".join(Text.parse(self, line, mark) for line in as_text(cell).strip().splitlines())
 
 
+def _may_be_thousands(cell: Cell, mark: str | None) -> bool:
+    """Three digits after the file's decimal mark, where that many decimals make no sense."""
+    pattern = rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}(?![0-9.,])"
+    return bool(mark and isinstance(cell, str) and mark in cell and re.search(pattern, cell))
+
+
 @dataclass(frozen=True)
 class Number(CellType):
     least: Decimal | int | None = None
     most: Decimal | int | None = None
     above: Decimal | int | None = None
     whole: bool = False
+    takes_percent: ClassVar[bool] = True
+
+    def is_absent(self, cell: Cell) -> bool:
+        """Whether the cell is a publisher's way to say that there is no value."""
+        return False
 
     def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
-        return self.check(within_limits(cell) if isinstance(cell, Decimal) else parse_number(str(cell), mark))
+        value = number_of(cell, mark)
+        if isinstance(value, Percentage) and (self.whole or not self.takes_percent):
+            raise Refused(NO_PERCENTAGE)
+        if self.whole and _may_be_thousands(cell, mark):
+            raise Refused(Message("«%(text)s» may be in thousands. Write it in digits alone.", text=str(cell)))
+        return self.check(value)
 
     def check(self, value: Decimal) -> Decimal | int:
         if self.whole and value != int(value):
@@ -107,12 +124,11 @@ class Amount(Number):
 
     least: Decimal | int | None = -(10**13)
     most: Decimal | int | None = 10**13
+    takes_percent = False
 
     def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
-        if isinstance(cell, str) and re.search(
-            rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{mark or '.,'}][0-9]{{3}}(?![0-9.,])", cell
-        ):
-            raise Refused(Message("«%(text)s» may be in thousands. Write it with two decimals.", text=cell))
+        if _may_be_thousands(cell, mark):
+            raise Refused(Message("«%(text)s» may be in thousands. Write it with two decimals.", text=str(cell)))
         return super().parse(cell, mark)
 
     def check(self, value: Decimal) -> Decimal:
@@ -122,55 +138,32 @@ class Amount(Number):
 
 
 @dataclass(frozen=True)
-class Day(CellType):
-    """Year first, or day first with a four-digit year."""
+class Temporal(CellType):
+    """A day, a month or a time stamp. It is given text with the day before the month, whatever the file's order."""
 
-    # Other systems write 31 December 9999 for "no end".
-    may_be_open: bool = False
     # Its files have a row for each day, so dates that skip months are suspect.
     is_daily: bool = False
     # Its dates are often firsts of the month, so several in January that would be so month first are suspect.
     is_monthly: bool = False
+    has_time: bool = False
+
+
+@dataclass(frozen=True)
+class Day(Temporal):
+    # Other systems write 31 December 9999 for "no end".
+    may_be_open: bool = False
 
     def parse(self, cell: Cell, mark: str | None) -> date | None:
         text = as_text(cell)
-        return None if self.may_be_open and "9999" in text else parse_day(text)
+        return None if self.may_be_open and re.search(r"\b9999(\b|1231)", text) else parse_day(text)
 
 
-def swap_day_and_month(text: str) -> str:
-    return re.sub(r"^([0-9]{1,2})([-/.])([0-9]{1,2})\2", r"\3\2\1\2", text)
+@dataclass(frozen=True)
+class Month(Temporal):
+    is_monthly: bool = True
 
-
-def doubt_day_first(day_first: Collection[date], month_first: Collection[date]) -> None:
-    """For a daily series whose dates all read both ways: refuses it if they lie closer together month first."""
-    if day_first and max(month_first) - min(month_first) < max(day_first) - min(day_first):
-        raise Refused(MAY_BE_MONTH_FIRST)
-
-
-@functools.lru_cache(maxsize=4096)
-def parse_day(text: str) -> date:
-    bare = re.sub(r"[ t]0?0:00(:00(\.0+)?)?$", "", fold(text))
-    parts = [part for part in re.split(r"[-/. ]+", bare) if part not in ("de", "del")]
-    try:
-        year, month, day = parts if len(parts[0]) == 4 else reversed(parts)
-        found = date(int(year), MONTHS.get(month) or int(month), int(day))
-        if FIRST_YEAR <= found.year <= LAST_YEAR:
-            return found
-    except (ValueError, OverflowError, IndexError):
-        pass
-    raise Refused(Message("«%(text)s» is not a date. Write YYYY-MM-DD or DD/MM/YYYY.", text=text))
-
-
-class Month(CellType):
     def parse(self, cell: Cell, mark: str | None) -> date:
-        text = as_text(cell)
-        for attempt in (text, f"{text}-1" if re.match(r"[0-9]{4}", text) else f"1-{text}"):
-            try:
-                if (found := parse_day(attempt)).day == 1:
-                    return found
-            except Refused:
-                continue
-        raise Refused(Message("«%(text)s» is not a month. Write YYYY-MM.", text=text))
+        return parse_month(as_text(cell))
 
 
 @dataclass(frozen=True)
@@ -193,8 +186,8 @@ class Choice(CellType):
 
 class YesNo(Choice):
     def __init__(self) -> None:
-        spellings = dict.fromkeys(("si", "true", "verdadero", "1"), "yes") | dict.fromkeys(
-            ("false", "falso", "0"), "no"
+        spellings = dict.fromkeys(("si", "s", "y", "x", "true", "verdadero", "1"), "yes") | dict.fromkeys(
+            ("n", "false", "falso", "0"), "no"
         )
         super().__init__(("no", "yes"), {"yes": Message("Yes"), "no": Message("No")}, spellings)
 
@@ -228,7 +221,19 @@ class Column:
     help: Message | None = None
     # Whether the form for typing one row shows it.
     typed: bool = True
+    # False where its name, being ours, would claim files that are not a third party's.
+    is_named: bool = True
+    # Another column gives each row's unit, so its kind does the converting.
+    has_own_unit: bool = False
+    # Its label in each language, and from its choices' labels to their values. See `core.imports.vocabulary`.
+    labels: tuple[str, ...] = ()
+    synonyms: Mapping[str, str] = field(default_factory=dict)
+
+    @functools.cached_property
+    def unit(self) -> Unit | None:
+        """The one that its name ends in."""
+        return unit_named(self.name.rpartition("_")[2])
 
     @property
     def spellings(self) -> list[str]:
-        return [header for header in (self.name, *self.headers.split("|")) if header]
+        return [header for header in (self.name if self.is_named else "", *self.headers.split("|")) if header]

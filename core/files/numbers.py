@@ -1,16 +1,21 @@
 """Reading numbers whose decimal mark may be a point or a comma."""
 
 import re
+from datetime import date
 from decimal import Decimal
 
+from core.files.faults import Doubt
+from core.files.grids import Cell, Percentage
 from core.messages import Message, Refused
 
-MOST_WHOLE_DIGITS, MOST_DECIMALS = 15, 30
+MOST_WHOLE_DIGITS, MOST_DECIMALS, LONGEST = 15, 30, 80
+NO_PERCENTAGE = Message("it is a percentage, and this column takes none.")
 
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
+_CURRENCY = re.compile(r"(?<![0-9.,])\s*\$\s*|\s*\$(?=\)?$)")
 _DRESSED = re.compile(
-    r"(?P<sign>[-+−]?)\s*\$?\s*(?P<late_sign>-?)(?P<digits>[0-9.,' \u00a0\u202f]*[0-9][.,]?)"
-    r"(?:[eE](?P<exponent>[-+]?[0-9]{1,2}))?\s*(?P<percent>%?)"
+    r"(?P<sign>[-+−]?)\s*(?P<digits>[0-9.,' \u00a0\u202f]*[0-9][.,]?)"
+    r"(?:[eE](?P<exponent>[-+]?[0-9]{1,2}))?\s*(?P<percent>%?)(?P<late_sign>-?)"
 )
 
 
@@ -23,6 +28,9 @@ _SHAPES = {".": _shape(".", ","), ",": _shape(",", ".")}
 
 def readings(text: str) -> dict[str, Decimal]:
     """What `text` is worth under each decimal mark that it fits: `1.234` fits both, `0.5` only the point."""
+    if len(text) > LONGEST:
+        return {}
+    text = _CURRENCY.sub("", text, count=1)
     bracketed = text.startswith("(") and text.endswith(")")
     found = _DRESSED.fullmatch(text[1:-1].strip() if bracketed else text)
     if not found:
@@ -41,25 +49,33 @@ def readings(text: str) -> dict[str, Decimal]:
 
 def parse_number(text: str, mark: str | None) -> Decimal:
     """`mark` is the file's decimal mark, or None if nothing shows it."""
-    if mark == "." and _PLAIN.fullmatch(text):
+    if _PLAIN.fullmatch(text) and (mark == "." or "." not in text):
         return Decimal(text)
     fits = readings(text)
     if not fits:
         raise Refused(Message("«%(text)s» is not a number.", text=text))
     if mark is None and len(set(fits.values())) > 1:
-        raise Refused(
-            Message(
-                "«%(text)s» may be %(one)s or %(other)s. State the decimal mark.",
-                text=text,
-                one=f"{fits['.']:f}",
-                other=f"{fits[',']:f}",
-            )
+        cause = Message(
+            "«%(text)s» may be %(one)s or %(other)s. State the decimal mark in the preview, or with --decimal.",
+            text=text,
+            one=f"{fits['.']:f}",
+            other=f"{fits[',']:f}",
         )
+        raise Doubt(cause, asks="mark")
     if mark is not None and mark not in fits:
         raise Refused(
             Message("«%(text)s» does not use «%(mark)s», the file's decimal mark. Use one mark.", text=text, mark=mark)
         )
-    return within_limits(fits[mark] if mark else next(iter(fits.values())))
+    value = within_limits(fits[mark] if mark else next(iter(fits.values())))
+    return Percentage(value) if "%" in text else value
+
+
+def number_of(cell: Cell, mark: str | None) -> Decimal:
+    if isinstance(cell, Decimal):
+        return type(cell)(within_limits(cell))
+    if isinstance(cell, date):
+        raise Refused(Message("it holds a date, %(day)s, where a number belongs.", day=cell))
+    return parse_number(cell, mark)
 
 
 def within_limits(value: Decimal) -> Decimal:

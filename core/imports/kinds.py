@@ -6,9 +6,15 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, TypeVar
 
-from core.files.columns import Choice, Column, as_text
-from core.files.reading import Fault, Row, Table
-from core.messages import Message
+from django.db.models import QuerySet
+
+from core.files.columns import Choice, Column
+from core.files.faults import Fault
+from core.files.grids import as_text
+from core.files.limits import MOST_FAULTS
+from core.files.tables import Row, Table
+from core.imports.layouts import Layout
+from core.messages import Message, Refused
 from core.models import Batch, Utility
 from core.regimes import Regime
 from core.registry import Registry
@@ -16,6 +22,8 @@ from core.registry import Registry
 K = TypeVar("K", bound=Hashable)
 
 MOST_CHANGES_KEPT, MOST_WARNINGS_KEPT = 200, 50
+# Takes what is being done, and how much of how much. The total is zero where it is not known.
+Progress = Callable[[Message, int, int], None]
 
 
 class Approval(Enum):
@@ -38,6 +46,16 @@ class Load:
     faults: list[Fault] = field(default_factory=list)
     # Set by a kind whose need of a second person depends on what the rows say.
     needs_approval: bool = False
+    # For a file that is as some third party publishes it.
+    layout: Layout | None = None
+    on_progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if tell := self.on_progress:
+            total = self.table.count
+            self.table.on_progress = lambda done: tell(
+                Message("Rows read: %(done)s of %(total)s", done=done, total=total), done, total
+            )
 
     @property
     def utility(self) -> Utility:
@@ -45,7 +63,8 @@ class Load:
         return self.batch.utility
 
     def rows(self) -> Iterator[Row]:
-        return self.table.rows(self.faults)
+        rows = self.table.rows(self.faults)
+        return self.layout.convert(self, rows) if self.layout else rows
 
     def file_row(self, row: Row) -> int | None:
         """The row's number, unless it was typed into a form."""
@@ -62,8 +81,15 @@ class Load:
     def conflict(self, row: Row, earlier_row: int) -> None:
         self.fail(row, "", Message("it repeats row %(row)s with other values. Keep one of them.", row=earlier_row))
 
-    def fail(self, row: Row, column: str, cause: Message) -> None:
-        self.faults.append(Fault(cause, row.number, column))
+    def fail(self, row: Row, column: str, cause: Message, *, asks: str = "") -> None:
+        self.faults.append(Fault(cause, row.number, column, asks))
+        if len(self.faults) > MOST_FAULTS:
+            raise Refused(Message("it was read no further than row %(row)s: too many errors.", row=row.number))
+
+    def without_faults(self, rows: Iterable[Row]) -> list[Row]:
+        """For checks that come after others, so that one file brings all its errors back together."""
+        wrong = {fault.row for fault in self.faults}
+        return [row for row in rows if row.number not in wrong]
 
     def warn(self, message: Message) -> None:
         if len(self.batch.warnings) < MOST_WARNINGS_KEPT and (stored := message.to_json()) not in self.batch.warnings:
@@ -71,6 +97,9 @@ class Load:
 
     def compare(self, subject: str, before: Mapping[str, Any] | None, after: Mapping[str, Any]) -> bool:
         """Count one record as new, changed or unchanged, and say whether it must be written."""
+        done = self.batch.added + self.batch.changed + self.batch.unchanged
+        if self.on_progress and done % 1000 == 999:
+            self.on_progress(Message("Records checked: %(done)s", done=done + 1), done, 0)
         if before == after:
             self.batch.unchanged += 1
             return False
@@ -116,6 +145,16 @@ class ImportKind(ABC):
     needs_reason = False
     # Facts about a whole file that it may not state itself.
     options: Sequence[Column] = ()
+    # Those of them that hold for every file from one source, and so are saved with its mapping.
+    lasting_options: Sequence[str] = ()
+    # It stores a changed record with parts of the one before.
+    merges_rows = False
+    # The name shared by kinds that write the same tables.
+    tables = ""
+
+    @property
+    def family(self) -> str:
+        return self.tables or self.name
 
     @abstractmethod
     def columns(self, regime: Regime | None) -> Sequence[Column]: ...
@@ -126,6 +165,12 @@ class ImportKind(ABC):
 
     def serves(self, regime: str) -> bool:
         return self.regime in ("", regime)
+
+    def read_options(self, texts: Mapping[str, str]) -> dict[str, Any]:
+        known = {column.name: column for column in self.options}
+        if unknown := sorted(texts.keys() - known.keys()):
+            raise Refused(Message("%(kind)s has no option «%(name)s».", kind=self.name, name=unknown[0]))
+        return {name: known[name].type.parse(text, ".") for name, text in texts.items() if text}
 
     def settle_options(self, *, table: Table, file_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """The options in effect for this file. The same bytes with other options are another file."""
@@ -138,6 +183,13 @@ class ImportKind(ABC):
     def objections(self, batch: Batch) -> Sequence[Message]:
         """Why a draft can no longer be approved."""
         return ()
+
+    def touched(self, batch: Batch) -> QuerySet[Any] | None:
+        """For a kind whose rows are not `Recorded`: the ids of the contracts whose later bills rest on the batch."""
+        return None
+
+    def take_back(self, batch: Batch, order: Batch) -> None:  # noqa: B027
+        """For such a kind: undo the batch, for the withdrawal `order`."""
 
 
 IMPORT_KINDS = Registry[ImportKind]()
@@ -153,6 +205,15 @@ def labels_of(kind: ImportKind, regime: Regime | None) -> dict[str, Message]:
         choices = column.type.labels if isinstance(column.type, Choice) else {}
         labels |= {f"{column.name}={value}": label for value, label in choices.items()}
     return labels
+
+
+def title_of(batch: Batch) -> Message:
+    title = IMPORT_KINDS[batch.kind].title
+    return (
+        Message("%(kind)s: withdrawal of #%(number)s", kind=title, number=batch.withdraws_id)
+        if batch.withdraws_id
+        else title
+    )
 
 
 def register_kinds(*kinds: ImportKind) -> None:

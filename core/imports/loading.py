@@ -1,48 +1,27 @@
-"""Loading a file or a typed entry, whole or not at all. The browser and the command line both come through here."""
+"""Loading a table or a typed entry, whole or not at all. The browser, the API and the command line all come here."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
 
 from core import storage
-from core.database import lock
-from core.files.reading import MONTH_FIRST, Fault, Table, open_table, sent_table, typed_table
-from core.imports.kinds import Approval, ImportKind, Load
-from core.imports.revisions import latest_revision, put_in_force
+from core.files.describing import facts_of
+from core.files.faults import faults_of
+from core.files.grids import Content
+from core.files.instructions import Country, Instructions
+from core.files.reading import open_table
+from core.files.tables import Table, typed_table
+from core.imports.faulty import Faulty
+from core.imports.kinds import Approval, ImportKind, Load, Progress
+from core.imports.layouts import Layout, layouts_of
+from core.imports.revisions import latest_revision, put_in_force, wait_for_turn
+from core.imports.vocabulary import with_labels
 from core.messages import Message, Refused
-from core.models import Batch, User, Utility
+from core.models import Batch, SavedMapping, User, Utility
 from core.regimes import REGIMES, Regime, require_regime
-
-MOST_FAULTS_SHOWN = 100
-
-
-class Faulty(Refused):
-    """A refusal that lists a file's faults, each with its place."""
-
-    def __init__(self, file_name: str, faults: Sequence[Fault], table: Table | None = None) -> None:
-        self.faults = sorted(faults, key=lambda fault: fault.row or 0)
-        messages = [_placed(file_name, fault, table) for fault in self.faults[:MOST_FAULTS_SHOWN]]
-        if (more := len(faults) - MOST_FAULTS_SHOWN) > 0:
-            messages.append(Message("%(file)s: and %(count)s more errors.", file=file_name, count=more))
-        super().__init__(*messages)
-
-
-def _placed(file: str, fault: Fault, table: Table | None) -> Message:
-    if not file:
-        return fault.cause
-    if not fault.row:
-        return Message("%(file)s: %(cause)s", file=file, cause=fault.cause)
-    if not fault.column or table is None:
-        return Message("%(file)s, row %(row)s: %(cause)s", file=file, row=fault.row, cause=fault.cause)
-    return Message(
-        "%(file)s, row %(row)s, column «%(column)s»: %(cause)s",
-        file=file,
-        row=fault.row,
-        column=table.heading(fault.column),
-        cause=fault.cause,
-    )
 
 
 @dataclass(frozen=True)
@@ -50,6 +29,7 @@ class Outcome:
     batch: Batch
     # The same file was loaded before, as `batch`, and nothing was done.
     repeated: bool = False
+    table: Table | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,10 +41,13 @@ class Importer:
     # For data that ships with a regime, which has no utility to name it.
     regime_code: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
-    decimal_mark: str | None = None
-    sheet: str = ""
-    dates: str = ""
+    instructions: Instructions = field(default_factory=Instructions)
+    # Whether a mapping saved for the same header is applied unasked. Only where a preview shows it.
+    recalls: bool = False
     dry_run: bool = False
+    # False inside a transaction that will be rolled back.
+    keeps_files: bool = True
+    on_progress: Progress | None = None
 
     def __post_init__(self) -> None:
         if self.utility is None and self.kind.needs_utility and not self.regime_code:
@@ -76,49 +59,61 @@ class Importer:
     def regime(self) -> Regime | None:
         return REGIMES.get(self.utility.regime if self.utility else self.regime_code or self.kind.regime)
 
-    def load_file(self, name: str, content: bytes) -> Outcome:
+    def load_file(self, name: str, content: Content) -> Outcome:
         """Raises `Faulty`, having changed nothing, if any row is wrong."""
         # A name in another encoding reaches Python with surrogates, which cannot be stored.
-        name = name.encode(errors="replace").decode()
+        name, table = name.encode(errors="replace").decode().replace("\0", ""), None
         try:
-            table = open_table(
-                content,
-                self.kind.columns(self.regime),
-                mark=self.decimal_mark,
-                sheet=self.sheet,
-                dates=self.dates,
-                symbol=self.regime.style.symbol if self.regime else "$",
-            )
-            is_bare = next(table.body(), None) is None
-            options = {} if is_bare else self.kind.settle_options(table=table, file_name=name, given=self.options)
+            table, layout, given = self._open(name, content)
+            is_read = table.count and not table.faults
+            options = self.kind.settle_options(table=table, file_name=name, given=given) if is_read else {}
         except Refused as refusal:
-            raise Faulty(name, [Fault(cause) for cause in refusal.messages]) from None
-        conventions = [table.grid.sheet, table.has_marks and table.mark, table.dates == MONTH_FIRST and MONTH_FIRST]
-        reading = " ".join(str(each) for each in (*conventions, *options.values()) if each)[:200]
+            raise Faulty(name, faults_of(refusal), table) from None
+        if table.faults:
+            raise Faulty(name, table.faults, table)
         with transaction.atomic():
-            self._wait_for_turn()
-            batch = self._new_batch(file_name=name[-255:], sha256=storage.digest(content), reading=reading)
+            wait_for_turn(self.kind, self.utility)
+            batch = self._new_batch(
+                file_name=name[-255:],
+                sha256=storage.digest(content),
+                reading=_reading(table, options),
+                how=facts_of(table, layout.title if layout else None),
+            )
             if earlier := self._earlier(batch):
-                return Outcome(earlier, repeated=True)
-            load = self._load(batch, table, options)
-            if not self.dry_run:
+                return Outcome(earlier, repeated=True, table=table)
+            load = self._load(batch, table, options, layout)
+            if self.keeps_files and not self.dry_run:
                 storage.keep(content)
             self._close(load)
-        return Outcome(batch)
+        return Outcome(batch, table=table)
 
     def load_entry(self, *records: Mapping[str, str], comment: str = "") -> Outcome:
-        columns, is_sent = self.kind.columns(self.regime), self.channel == Batch.Channel.API
-        table = sent_table(records, columns) if is_sent else typed_table(records, columns, mark=".")
+        table = typed_table(records, self.kind.columns(self.regime), is_sent=self.channel == Batch.Channel.API)
         with transaction.atomic():
-            self._wait_for_turn()
+            wait_for_turn(self.kind, self.utility)
             batch = self._new_batch(comment=comment)
             self._close(self._load(batch, table, self.options))
         return Outcome(batch)
 
-    def _wait_for_turn(self) -> None:
-        lock(f"import {self.kind.name} {self.utility.pk if self.utility and self.kind.needs_utility else ''}")
+    def _open(self, name: str, content: Content) -> tuple[Table, Layout | None, Mapping[str, Any]]:
+        regime = self.regime
+        layouts = layouts_of(self.kind.name, regime.code if regime else "")
+        saved = SavedMapping.objects.filter(utility=self.utility, kind=self.kind.name) if self.recalls else ()
+        if self.on_progress:
+            self.on_progress(Message("Opening %(file)s", file=name), 0, 0)
+        table = open_table(
+            content,
+            with_labels(self.kind.columns(regime)),
+            *(each.columns for each in layouts),
+            stated=self.instructions,
+            country=Country(regime.style.decimal, (regime.style.symbol, regime.currency)) if regime else None,
+            remembered=[each.remembered for each in saved],
+        )
+        recalled: Mapping[str, str] = next((each.options for each in saved if each.name == table.remembered), {})
+        layout = next((each for each in layouts if each.columns is table.columns), None)
+        return table, layout, {**self.kind.read_options(recalled), **self.options}
 
-    def _new_batch(self, **fields: str) -> Batch:
+    def _new_batch(self, **fields: Any) -> Batch:
         return Batch(
             utility=self.utility,
             regime=self.regime.code if self.regime else "",
@@ -133,15 +128,13 @@ class Importer:
         own = same.filter(utility=self.utility)
         if loaded := (own if self.kind.needs_utility else same).filter(status=Batch.Status.IN_FORCE).first():
             return loaded
-        return own.filter(status=Batch.Status.DRAFT).first() if self.channel == Batch.Channel.BROWSER else None
+        return own.filter(status=Batch.Status.DRAFT).first() if self.channel in Batch.REVIEWED else None
 
-    def _load(self, batch: Batch, table: Table, options: Mapping[str, Any]) -> Load:
+    def _load(self, batch: Batch, table: Table, options: Mapping[str, Any], layout: Layout | None = None) -> Load:
         batch.save()
-        load = Load(batch, table, latest_revision(), options)
-        if table.ignored and not self.kind.foreign_layout:
-            load.warn(Message("These columns were not read: %(columns)s.", columns=", ".join(table.ignored)))
-        if table.is_order_assumed:
-            load.warn(Message("Dates were read day first: 01/02 is 1 February."))
+        load = Load(batch, table, latest_revision(), options, layout=layout, on_progress=self.on_progress)
+        if table.ignored and not (self.kind.foreign_layout or layout):
+            load.warn(Message("These columns were not read: %(columns)s.", columns=", ".join(table.ignored)[:500]))
         for name, value in self.options.items():
             if options.get(name, value) != value:
                 load.warn(
@@ -152,20 +145,19 @@ class Importer:
                     )
                 )
         try:
-            if next(table.body(), None):
+            if table.count:
                 self.kind.load(load)
         except Refused as refusal:
-            load.faults.extend(Fault(cause) for cause in refusal.messages)
+            load.faults += faults_of(refusal)
         if load.faults:
             raise Faulty(batch.file_name, load.faults, table)
+        batch.warnings[:0] = [note.to_json() for note in dict.fromkeys(table.notes)]
         return load
 
     def _close(self, load: Load) -> None:
         batch = load.batch
         at_stake = {Approval.ALWAYS: batch.added + batch.changed, Approval.IF_IT_OVERRIDES: batch.changed}
-        waits = self.channel in (Batch.Channel.BROWSER, Batch.Channel.API, Batch.Channel.COMPUTED) and (
-            load.needs_approval or at_stake.get(self.kind.approval, 0) > 0
-        )
+        waits = self.channel in Batch.REVIEWED and (load.needs_approval or at_stake.get(self.kind.approval, 0) > 0)
         batch.status = Batch.Status.DRAFT if waits else Batch.Status.IN_FORCE
         if self.dry_run:
             transaction.set_rollback(True)
@@ -173,3 +165,14 @@ class Importer:
             batch.save()
         else:
             put_in_force(batch)
+
+
+def _reading(table: Table, options: Mapping[str, Any]) -> str:
+    """A digest of what, besides its bytes, decided the values read from a file."""
+    found = table.conventions
+    fields = sorted(
+        (each.column.name, each.places, each.constant, f"{each.factor.normalize()}") for each in table.fields
+    )
+    decided = [table.grid.sheet, table.grid.encoding, table.header.row, fields, sorted(options.items())]
+    conventions = [found.mark_basis and found.mark, found.dates_basis and found.dates]
+    return storage.digest(json.dumps([*decided, *conventions], default=str).encode())

@@ -7,7 +7,7 @@ from typing import Any
 
 from core.calendars import open_calendars
 from core.files.columns import Choice, Column, Number, Text, YesNo
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message, Refused
 from core.models import Utility
@@ -26,7 +26,7 @@ class Utilities(ImportKind):
         return (
             Column("code", Message("Code"), Text(20), headers="código|clave"),
             Column("name", Message("Legal name"), Text(), headers="nombre|razón social"),
-            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|id fiscal"),
+            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|rfc nit|id fiscal"),
             Column("regime", Message("Regime"), regimes, headers="régimen"),
             Column("time_zone", Message("Time zone"), Text(60), required=False, headers="zona horaria"),
             Column(

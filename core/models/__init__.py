@@ -3,6 +3,17 @@ from core.models.access_log import AccessRecord
 from core.models.batches import Batch
 from core.models.calendars import Calendar, CalendarDay
 from core.models.people import Membership, User
+from core.models.uploads import SavedMapping, Upload
 from core.models.utilities import Utility
 
-__all__ = ["AccessRecord", "Batch", "Calendar", "CalendarDay", "Membership", "User", "Utility"]
+__all__ = [
+    "AccessRecord",
+    "Batch",
+    "Calendar",
+    "CalendarDay",
+    "Membership",
+    "SavedMapping",
+    "Upload",
+    "User",
+    "Utility",
+]

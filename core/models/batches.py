@@ -4,6 +4,9 @@ Rows are only ever added. A batch takes the next *revision* when it comes into f
 that it was rated at, so "the inputs as they stood then" is a filter.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Self
 
 import pgtrigger
@@ -22,6 +25,7 @@ class Batch(models.Model):
         DRAFT = "draft", _("Awaiting approval")
         IN_FORCE = "in_force", _("In force")
         REJECTED = "rejected", _("Rejected")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
 
     class Channel(models.TextChoices):
         COMMAND = "command", _("Command line")
@@ -31,16 +35,24 @@ class Batch(models.Model):
         COMPUTED = "computed", _("Computed by Pliego")
         SERVICE = "service", _("Web service")
 
+    VOID = (Status.REJECTED, Status.WITHDRAWN)
+    # Through these, tariff data waits for a second person.
+    REVIEWED = (Channel.BROWSER, Channel.API, Channel.COMPUTED)
+
     utility = models.ForeignKey("core.Utility", models.PROTECT, null=True, verbose_name=_("utility"))
     regime = models.CharField(_("regime"), max_length=20, blank=True)
     kind = models.CharField(_("kind"), max_length=40)
     channel = models.CharField(_("channel"), max_length=10, choices=Channel)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.LOADING)
     revision = models.BigIntegerField(_("revision"), null=True, unique=True)
+    # Its withdrawal's revision, from which its rows no longer count.
+    until_revision = models.BigIntegerField(null=True)
+    withdraws = models.ForeignKey("self", models.PROTECT, null=True, related_name="withdrawals")
     file_name = models.CharField(_("file"), max_length=255, blank=True)
     sha256 = models.CharField("SHA-256", max_length=64, blank=True, db_index=True)
-    # What besides its bytes decided how the file was read.
+    # What besides its bytes decided how the file was read: a digest, and the same for people.
     reading = models.CharField(max_length=200, blank=True)
+    how = models.JSONField(default=list)
     added = models.PositiveIntegerField(_("new"), default=0)
     changed = models.PositiveIntegerField(_("changed"), default=0)
     unchanged = models.PositiveIntegerField(_("unchanged"), default=0)
@@ -65,24 +77,59 @@ class Batch(models.Model):
         constraints = [
             models.CheckConstraint(
                 name="revision_when_in_force",
-                condition=Q(status="in_force", revision__isnull=False)
-                | ~Q(status="in_force") & Q(revision__isnull=True),
+                condition=Q(status="in_force", revision__isnull=False, until_revision=None)
+                | Q(
+                    status="withdrawn",
+                    revision__isnull=False,
+                    until_revision__isnull=False,
+                    until_revision__gt=F("revision"),
+                )
+                | ~Q(status__in=["in_force", "withdrawn"]) & Q(revision=None, until_revision=None),
             ),
             models.CheckConstraint(
                 name="approved_by_a_second_person",
                 condition=~Q(status="in_force") | Q(decided_by__isnull=True) | ~Q(decided_by=F("author")),
             ),
         ]
-        triggers = [frozen(pgtrigger.Q(old__status__in=["in_force", "rejected"]))]
+        triggers = [
+            frozen(pgtrigger.Q(old__status__in=["rejected", "withdrawn"])),
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete, condition=pgtrigger.Q(old__status="in_force")),
+            pgtrigger.Protect(
+                name="only_withdrawn",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "OLD.status = 'in_force' AND (NEW.status <> 'withdrawn' OR"
+                    " to_jsonb(NEW) - 'status' - 'until_revision' <> to_jsonb(OLD) - 'status' - 'until_revision')"
+                ),
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.file_name}".strip()
 
 
+_hidden = ContextVar[int | None]("hidden batch", default=None)
+
+
+@contextmanager
+def supposing_without(batch: Batch) -> Iterator[None]:
+    """Inputs are read as if that batch had never come."""
+    token = _hidden.set(batch.pk)
+    try:
+        yield
+    finally:
+        _hidden.reset(token)
+
+
 class RecordedQuerySet(models.QuerySet):
     def as_of(self, revision: int) -> Self:
         """The rows in force at that revision, oldest first, so that a later one overrides an earlier one."""
-        return self.filter(batch__revision__lte=revision).order_by("batch__revision", "pk")
+        lasts = Q(batch__until_revision=None) | Q(batch__until_revision__gt=revision)
+        rows = self.filter(lasts, batch__revision__lte=revision).order_by("batch__revision", "pk")
+        return rows.exclude(batch=hidden) if (hidden := _hidden.get()) else rows
+
+    def in_force(self) -> Self:
+        return self.filter(batch__status=Batch.Status.IN_FORCE)
 
 
 class Recorded(models.Model):

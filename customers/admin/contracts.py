@@ -14,7 +14,8 @@ from core.backoffice.addresses import entry_url
 from core.backoffice.base import HistoryAdmin, UtilityFilter, link
 from core.backoffice.exporting import same_names
 from core.backoffice.granting import PERSON_FIELDS, GrantForm
-from core.files.columns import Choice, Column, as_text
+from core.files.columns import Choice, Column
+from core.files.grids import as_text
 from core.messages import Refused
 from core.pages import page
 from core.roles import STAFF

@@ -125,7 +125,7 @@ class ReadingAdmin(OfAMeter):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         same = {name: OuterRef(name) for name in ("meter", "date", "register")}
-        later = Reading.objects.filter(**same, batch__revision__gt=OuterRef("batch__revision"))
+        later = Reading.objects.in_force().filter(**same, batch__revision__gt=OuterRef("batch__revision"))
         return super().get_queryset(request).annotate(superseded=Exists(later))
 
     @admin.display(description=_("value"), ordering="value")

@@ -7,21 +7,28 @@ from datetime import date
 from typing import Any
 
 from core.files.addresses import Email
-from core.files.columns import Choice, Column, Day, Number, Text, as_text
-from core.files.reading import Row
+from core.files.columns import Choice, Column, Day, Number, Text
+from core.files.grids import as_text
+from core.files.tables import Row
 from core.imports.history import save_with_history
-from core.imports.kinds import ImportKind, Load
+from core.imports.kinds import Load
 from core.messages import Message, Refused
 from core.regimes import Regime
 from core.text import fold
 from customers.facts import ContractFacts
 from customers.imports.meters import FITTING_COLUMNS, METER, fit_meters
+from customers.imports.undoing import EditingKind
 from customers.models import Contract, Customer, Meter, ReadingCycle, Terms
 from customers.profiles import PROFILES
 from customers.records import record_of
 from customers.selection import facts_of
 
-CONTRACT = Column("contract", Message("Contract"), Text(40), headers="contrato|carga|centro de carga")
+CONTRACT = Column(
+    "contract",
+    Message("Contract"),
+    Text(40),
+    headers="contrato|número de contrato|no contrato|núm contrato|carga|centro de carga|contract number",
+)
 CYCLES = {
     "monthly": Message("Monthly"),
     "bimonthly": Message("Every two months"),
@@ -42,7 +49,7 @@ METERING_SPELLINGS = {
 CONTRACTS_AT_A_TIME = 2000
 
 
-class Contracts(ImportKind):
+class Contracts(EditingKind):
     name = "contracts"
     title = Message("Contracts")
 
@@ -52,8 +59,13 @@ class Contracts(ImportKind):
         spellings = {word: cycle for word, cycle in CYCLE_SPELLINGS.items() if cycle in profile.cycles}
         return (
             CONTRACT,
-            Column("customer", Message("Customer"), Text(), headers="cliente|nombre|razón social"),
-            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|id fiscal"),
+            Column(
+                "customer",
+                Message("Customer"),
+                Text(),
+                headers="cliente|nombre|nombre del cliente|razón social|titular|name|customer name",
+            ),
+            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|rfc nit|nit cc|cédula|id fiscal"),
             Column("start", Message("Start"), Day(), headers="inicio|fecha de inicio|alta|fecha de alta|start date"),
             Column(
                 "end",
@@ -143,8 +155,8 @@ class _Part:
     def write(self) -> None:
         good = [pair for code, rows in self.rows.items() for pair in self._merge(code, rows)]
         self.profile.complete(self.load, [row for row, _ in good])
-        if self.load.faults:
-            return
+        sound = {row.number for row in self.load.without_faults(row for own in self.rows.values() for row in own)}
+        good = [pair for pair in good if all(row.number in sound for row in self.rows[pair[0]["contract"]])]
         same_id = Customer.objects.filter(utility=self.load.utility, tax_id__in={row["tax_id"] for row, _ in good})
         self.customers = {customer.tax_id: customer for customer in same_id.filter(has_generic_id=False)}
         self.routes = self._routes([row for row, _ in good])
@@ -273,8 +285,9 @@ class _Part:
         ids = {code: contract.pk for code, contract in self.contracts.items()}
         fit_meters(self.load, [row for row in rows if row.get("meter")], ids)
         fitted = set(Meter.objects.filter(contract__in=ids.values()).values_list("contract", flat=True))
+        fitted |= {ids[row["contract"]] for row in rows if row.get("meter")}
         for row in rows:
-            if row["metering"] != "unmetered" and not row.get("meter") and ids[row["contract"]] not in fitted:
+            if row["metering"] != "unmetered" and ids[row["contract"]] not in fitted:
                 self.load.fail(row, "meter", Message("a metered contract needs its meter."))
 
     def _routes(self, rows: Sequence[Row]) -> dict[str, ReadingCycle]:

@@ -10,12 +10,13 @@ from typing import Any
 
 from core.database import copy_rows
 from core.files.columns import Choice, Column, Number, Text
-from core.files.reading import Row, Table
+from core.files.faults import Doubt
+from core.files.tables import Row, Table
 from core.imports.kinds import Load
 from core.messages import Message, Refused
 from core.regimes import Regime
 from customers.imports import stamps
-from customers.imports.meters import METER, stays_of, stays_on
+from customers.imports.meters import METER, METER_OPTION, serial_of, stays_of, stays_on
 from customers.imports.readings import ESTIMATED, MeteringKind
 from customers.metering import stored
 from customers.metering.intervals import PER_HOUR, QUARTER, Curve, starts_of
@@ -32,11 +33,10 @@ Values = tuple[Decimal, Decimal | None, bool]
 class Intervals(MeteringKind):
     name = "intervals"
     title = Message("15-minute intervals")
-    needs_reason = True
+    needs_reason = merges_rows = True
+    lasting_options = ("stamp", "clock")
     options = (
-        Column(
-            "meter", Message("Meter"), Text(40), required=False, help=Message("Only for a file with no meter column.")
-        ),
+        METER_OPTION,
         Column(
             "stamp",
             Message("The time stamps mark"),
@@ -59,8 +59,15 @@ class Intervals(MeteringKind):
         rest: dict[str, Any] = {"required": False, "typed": False}
         return (
             replace(METER, required=False),
-            Column("start", Message("The interval's start"), stamp, required=False, headers="inicio", help=one_of),
-            Column("end", Message("The interval's end"), stamp, headers="fin", **rest),
+            Column(
+                "start",
+                Message("The interval's start"),
+                stamp,
+                required=False,
+                headers="inicio|fecha de inicio|start date|start time",
+                help=one_of,
+            ),
+            Column("end", Message("The interval's end"), stamp, headers="fin|fecha de fin|end date|end time", **rest),
             Column(
                 "time",
                 Message("Date and time"),
@@ -68,14 +75,20 @@ class Intervals(MeteringKind):
                 headers="date|datetime|timestamp|fecha|fecha y hora|fecha hora",
                 **rest,
             ),
-            Column("kwh", Message("Energy (kWh)"), amount, required=False, headers="usage kwh|energía kwh"),
+            Column(
+                "kwh",
+                Message("Energy (kWh)"),
+                amount,
+                required=False,
+                headers="usage kwh|energía kwh|consumo kwh|energía activa kwh|activa kwh",
+            ),
             Column("kw", Message("Mean demand (kW)"), amount, headers="real power|demanda kw|potencia kw", **rest),
             Column(
                 "kvarh",
                 Message("Reactive energy (kVArh)"),
                 Number(),
                 required=False,
-                headers="lagging current reactive power kvarh",
+                headers="lagging current reactive power kvarh|reactiva kvarh",
                 help=Message("Inductive. A negative value, being capacitive, counts as zero."),
             ),
             Column("kvar", Message("Mean reactive demand (kVAr)"), Number(), headers="reactive power", **rest),
@@ -85,14 +98,18 @@ class Intervals(MeteringKind):
     def settle_options(self, *, table: Table, file_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         for names in (STAMPS, ("kwh", "kw")):
             if sum(map(table.has, names)) != 1 and not (names == STAMPS and table.has("start")):
-                raise Refused(Message("it needs just one of these columns: %(columns)s.", columns=", ".join(names)))
+                raise Doubt(
+                    Message("it needs just one of these columns: %(columns)s.", columns=", ".join(names)),
+                    asks="columns",
+                )
         if table.has("kvarh") and table.has("kvar"):
             raise Refused(Message("it needs just one of these columns: %(columns)s.", columns="kvarh, kvar"))
-        if not table.has("meter") and "meter" not in given:
-            raise Refused(Message("it has no meter column. Name the meter in the form, or with --meter."))
         if not (table.has("start") or table.has("end") or "stamp" in given):
-            raise Refused(
-                Message("its header does not say if stamps mark starts or ends. State it in the form, or with --stamp.")
+            raise Doubt(
+                Message(
+                    "its header does not say if stamps mark starts or ends. State it in the form, or with --stamp."
+                ),
+                asks="options",
             )
         if "clock" in given and given["clock"] not in zoneinfo.available_timezones():
             raise Refused(
@@ -107,24 +124,18 @@ class Intervals(MeteringKind):
         column = next(name for name in STAMPS if load.table.has(name))
         by_meter: dict[str, list[Row]] = defaultdict(list)
         for row in load.rows():
-            serial, energy = row.get("meter") or load.options.get("meter"), "kwh" if "kwh" in row else "kw"
-            if lacking := [
-                name
-                for name, value in (("meter", serial), (column, row[column]), (energy, row[energy]))
-                if value is None
-            ]:
+            if (serial := serial_of(load, row)) is None:
+                continue
+            if lacking := [name for name in (column, "kwh" if "kwh" in row else "kw") if row[name] is None]:
                 load.fail(row, lacking[0], Message("a value is required."))
-            elif serial != load.options.get("meter", serial):
-                load.fail(row, "meter", Message("the file was given for meter %(meter)s.", meter=load.options["meter"]))
             # The hours are left out of the length, because clocks may change between its ends.
             elif row.get("start") and row.get("end") and (row["end"].clock - row["start"].clock) % HOUR != QUARTER:
                 load.fail(row, "end", Message("an interval must last 15 minutes."))
             else:
-                by_meter[str(serial)].append(row)
-        order = load.table.dates or stamps.date_order([row[column] for rows in by_meter.values() for row in rows])
+                by_meter[serial].append(row)
         stays, today = stays_of(load, by_meter), load.utility.today()
         for serial, rows in by_meter.items():
-            days = self._by_day(load, rows, column, order)
+            days = self._by_day(load, rows, column)
             placed = {}
             for day, own in days.items():
                 first = next(iter(own.values()))[0]
@@ -140,13 +151,11 @@ class Intervals(MeteringKind):
                 columns = ("batch_id", "meter_id", "date", "kwh", "kvarh", "estimated", "total", "gaps")
                 copy_rows(IntervalDay, columns, list(self._merged(load, serial, placed)))
 
-    def _by_day(
-        self, load: Load, rows: Sequence[Row], column: str, order: str
-    ) -> dict[date, dict[int, tuple[Row, Values]]]:
+    def _by_day(self, load: Load, rows: Sequence[Row], column: str) -> dict[date, dict[int, tuple[Row, Values]]]:
         home = zoneinfo.ZoneInfo(load.utility.time_zone)
         mark_ends = (load.options["stamp"] if column == "time" else column) == "end"
         clock = zoneinfo.ZoneInfo(load.options.get("clock") or home.key)
-        instants = stamps.instants([row[column] for row in rows], order=order, mark_ends=mark_ends, zone=clock)
+        instants = stamps.instants([row[column] for row in rows], mark_ends=mark_ends, zone=clock)
         days: dict[date, dict[int, tuple[Row, Values]]] = defaultdict(dict)
         for row, instant in zip(rows, instants, strict=True):
             if not isinstance(instant, datetime):

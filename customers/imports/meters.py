@@ -10,14 +10,23 @@ from django.db.models import DateField, F, Value
 from django.db.models.functions import Cast, Coalesce
 
 from core.files.columns import Column, Day, Number, Text, YesNo
-from core.files.reading import Row
+from core.files.faults import Doubt
+from core.files.tables import Row
 from core.imports.history import save_with_history
 from core.imports.kinds import Load
 from core.messages import Message
 from core.periods import DAY
 from customers.models import Meter
 
-METER = Column("meter", Message("Meter"), Text(40), headers="medidor|contador|número de medidor")
+METER = Column(
+    "meter",
+    Message("Meter"),
+    Text(40),
+    headers="medidor|contador|número de medidor|no medidor|núm medidor|serie del medidor|meter number|meter id",
+)
+METER_OPTION = Column(
+    "meter", Message("Meter"), Text(40), required=False, help=Message("Only for a file with no meter column.")
+)
 FITTING_COLUMNS = (
     Column(
         "meter_digits",
@@ -62,6 +71,19 @@ FIELDS = {
     "sealed_by": "sealed_by",
     "closes_period": "closes_period",
 }
+
+
+def serial_of(load: Load, row: Row) -> str | None:
+    """The row's meter, or the one given for the whole file; or None, after reporting a fault."""
+    given = load.options.get("meter")
+    if not (given or load.table.has("meter")):
+        raise Doubt(Message("it has no meter column. Name the meter in the form, or with --meter."), asks="options")
+    if (serial := row.get("meter") or given) is None:
+        load.fail(row, "meter", Message("a value is required."))
+    elif given and serial != given:
+        load.fail(row, "meter", Message("the file was given for meter %(meter)s.", meter=given))
+        return None
+    return serial
 
 
 def fit_meters(load: Load, rows: Sequence[Row], contracts: Mapping[str, int]) -> None:

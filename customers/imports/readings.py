@@ -7,14 +7,16 @@ from decimal import Decimal
 from typing import Any
 
 from core.database import copy_rows
-from core.files.columns import MAY_BE_MONTH_FIRST, Choice, Column, Day, Number, Prose, Text, YesNo
-from core.files.reading import Row
-from core.files.sources import Cell
+from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
+from core.files.conventions import Basis, may_be_month_first
+from core.files.grids import Cell
+from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message, Refused
 from core.regimes import Regime
 from customers.imports.contracts import CONTRACT, contracts_named
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stays_of, stays_on
+from customers.imports.undoing import EditingKind
 from customers.metering import stored
 from customers.metering.usage import PEAK, REGISTERS
 from customers.models import Acceptance, Reading
@@ -30,12 +32,20 @@ REGISTER_NAMES = {
     "m3": Message("Volume (m³)"),
     PEAK: Message("Maximum demand (kW)"),
 }
+REGISTER_SPELLINGS = {
+    **dict.fromkeys(("activa", "energiaactiva"), "kwh"),
+    **dict.fromkeys(("reactiva", "energiareactiva"), "kvarh"),
+    **dict.fromkeys(("demandamaxima", "kwmaximo", "kwmaximos"), PEAK),
+    **{band: f"kwh_{band}" for band in ("punta", "intermedia", "valle")},
+}
 READINGS_AT_A_TIME = 20_000
 
 
 class Dial(Number):
+    takes_percent = False
+
     def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
-        if isinstance(cell, str) and re.search(r"%|[eE]\+?[0-9]", cell):
+        if isinstance(cell, str) and re.search(r"[eE]\+?[0-9]", cell):
             raise Refused(Message("«%(text)s» was reshaped by a spreadsheet. Write all its digits.", text=cell))
         return super().parse(cell, mark)
 
@@ -45,7 +55,7 @@ class MeteringKind(ImportKind):
         return bool(PROFILES[regime].meterings)
 
 
-class Meters(MeteringKind):
+class Meters(MeteringKind, EditingKind):
     name = "meters"
     title = Message("Meters and swaps")
     needs_reason = True
@@ -62,15 +72,25 @@ class Meters(MeteringKind):
 class Readings(MeteringKind):
     name = "readings"
     title = Message("Readings")
+    tables = "readings"
     needs_reason = True
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         return (
             METER,
             Column("date", Message("Date"), Day(), headers="fecha|fecha de lectura"),
-            Column("register", Message("Register"), Choice(REGISTERS, REGISTER_NAMES), headers="registro"),
             Column(
-                "value", Message("Reading"), Dial(least=0), headers="valor|lectura", help=Message("As on the dial.")
+                "register",
+                Message("Register"),
+                Choice(REGISTERS, REGISTER_NAMES, REGISTER_SPELLINGS),
+                headers="registro",
+            ),
+            Column(
+                "value",
+                Message("Reading"),
+                Dial(least=0),
+                headers="valor|lectura|lectura actual",
+                help=Message("As on the dial."),
             ),
             ESTIMATED,
             Column("withdraw", Message("Withdraw"), YesNo(), required=False, headers="retirar"),
@@ -79,12 +99,16 @@ class Readings(MeteringKind):
 
     def load(self, load: Load) -> None:
         rows = list(load.distinct(lambda row: (row["meter"], row["date"], row["register"])).values())
-        if load.table.is_order_assumed and _crowd_in_a_month(rows):
-            load.fail(rows[0], "date", MAY_BE_MONTH_FIRST)
+        if load.table.conventions.dates_basis is Basis.COUNTRY and _crowd_in_a_month(rows):
+            row = next(each for each in rows if each["date"].day != each["date"].month)
+            load.fail(row, "date", may_be_month_first(f"{row['date']:%d/%m/%Y}"), asks="dates")
         today = load.utility.today()
         for row in rows:
             if row["date"] > today and not row.get("withdraw"):
                 load.fail(row, "date", Message("%(day)s is in the future.", day=row["date"]))
+        self.store(load, rows)
+
+    def store(self, load: Load, rows: Sequence[Row]) -> None:
         for first in range(0, len(rows), READINGS_AT_A_TIME):
             self._store(load, rows[first : first + READINGS_AT_A_TIME])
 

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from core.files.columns import CellType, as_text, doubt_day_first, parse_day, swap_day_and_month
-from core.files.reading import DAY_FIRST, MONTH_FIRST
-from core.files.sources import Cell
+from core.files.columns import Temporal
+from core.files.dates import parse_day
+from core.files.grids import Cell, as_text
 from core.messages import Message, Refused
 from core.periods import DAY
 
@@ -24,20 +25,26 @@ LAST_QUARTER = timedelta(hours=23, minutes=45)
 
 
 class Stamp(NamedTuple):
-    # What the date is if read each way, where it is one at all.
-    day_first: date | None
-    month_first: date | None
+    day: date
     clock: timedelta
     offset: timedelta | None
 
+    def __str__(self) -> str:
+        local = datetime.combine(self.day, time(), None if self.offset is None else timezone(self.offset))
+        return (local + self.clock).isoformat(" ", "minutes")
 
-class StampType(CellType):
+
+@dataclass(frozen=True)
+class StampType(Temporal):
+    is_daily: bool = True
+    has_time: bool = True
+
     def parse(self, cell: Cell, mark: str | None) -> Stamp:
-        text = as_text(cell)
-        found = _STAMP.fullmatch(text)
-        days = _both_ways(found["day"]) if found else (None, None)
+        found, day = _STAMP.fullmatch(text := " ".join(as_text(cell).split())), None
+        with suppress(Refused):
+            day = parse_day(found["day"]) if found else None
         # A spreadsheet gives midnight as a bare date. In text, a bare date more likely has its time in another column.
-        if not found or not any(days) or not (found["hour"] or isinstance(cell, date)):
+        if not found or not day or not (found["hour"] or isinstance(cell, date)):
             raise Refused(Message("«%(text)s» is not a date and time. Write YYYY-MM-DD HH:MM.", text=text))
         hour, minute = int(found["hour"] or 0), int(found["minute"] or 0)
         if found["half"] and hour <= 12:
@@ -50,44 +57,23 @@ class StampType(CellType):
             offset = timedelta(hours=int(digits[:2]) % 24, minutes=int(digits[2:]) % 60) * (
                 -1 if "-" in found["offset"] else 1
             )
-        return Stamp(*days, timedelta(hours=hour, minutes=minute), offset)
+        return Stamp(day, timedelta(hours=hour, minutes=minute), offset)
 
 
-def _both_ways(text: str) -> tuple[date | None, date | None]:
-    found: list[date | None] = [None, None]
-    for place, spelling in enumerate((text, swap_day_and_month(text))):
-        with suppress(Refused):
-            found[place] = parse_day(spelling)
-    return found[0], found[1]
-
-
-def date_order(stamps: Sequence[Stamp]) -> str:
-    """Day first, unless only the other way gives dates. If the other way fits the data better, that is a question."""
-    day_first, month_first = {stamp.day_first for stamp in stamps}, {stamp.month_first for stamp in stamps}
-    if None in day_first or None in month_first:
-        return MONTH_FIRST if None not in month_first else DAY_FIRST
-    doubt_day_first(list(filter(None, day_first)), list(filter(None, month_first)))
-    return DAY_FIRST
-
-
-def instants(stamps: Sequence[Stamp], *, order: str, mark_ends: bool, zone: ZoneInfo) -> list[datetime | Message]:
+def instants(stamps: Sequence[Stamp], *, mark_ends: bool, zone: ZoneInfo) -> list[datetime | Message]:
     """One meter's stamps, in the file's order, as instants in UTC; or, for each that is none, the cause."""
-    days = [stamp.month_first if order == MONTH_FIRST else stamp.day_first for stamp in stamps]
-    local: list[datetime | None] = []
-    for place, (day, stamp) in enumerate(zip(days, stamps, strict=True)):
+    local: list[datetime] = []
+    for place, stamp in enumerate(stamps):
         # Some meters stamp a day's last interval 00:00 of that same day. It shows by standing next to its 23:45.
         neighbours = [n for n in (place - 1, place + 1) if 0 <= n < len(stamps)]
         closes_day = (
-            mark_ends and not stamp.clock and any((days[n], stamps[n].clock) == (day, LAST_QUARTER) for n in neighbours)
+            mark_ends and not stamp.clock and any(stamps[n][:2] == (stamp.day, LAST_QUARTER) for n in neighbours)
         )
-        local.append(datetime.combine(day, time()) + (DAY if closes_day else stamp.clock) if day else None)
-    known = [each for each in local if each]
-    newest_first, times, seen = bool(known) and known[0] > known[-1], Counter(known), Counter[datetime]()
+        local.append(datetime.combine(stamp.day, time()) + (DAY if closes_day else stamp.clock))
+    newest_first, times, seen = local[0] > local[-1], Counter(local), Counter[datetime]()
     found: list[datetime | Message] = []
     for naive, stamp in zip(local, stamps, strict=True):
-        if naive is None:
-            found.append(Message("its date does not fit the order of day and month in the rest of the file."))
-        elif stamp.offset is not None:
+        if stamp.offset is not None:
             found.append(naive.replace(tzinfo=timezone(stamp.offset)).astimezone(UTC))
         else:
             # When clocks go back, an hour's stamps come twice, and their order in the file tells which is which.

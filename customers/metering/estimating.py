@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from core.files.columns import as_text
+from core.files.grids import as_text
 from core.messages import Message, Refused
 from core.money import rounded
 from core.periods import Period

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from core import storage
-from core.files.columns import as_text
+from core.files.grids import as_text
 from core.messages import Message, Refused
 from core.models import User, Utility
 from customers.models import Contract, RequestNote, ServiceRequest

@@ -12,7 +12,8 @@ from django.utils.translation import gettext as _
 
 from core.access_log import about
 from core.backoffice.asking import Typed, ask
-from core.files.columns import Choice, Column, Day, Paragraphs, as_text
+from core.files.columns import Choice, Column, Day, Paragraphs
+from core.files.grids import as_text
 from core.messages import Message, Refused
 from core.pages import page, signed_in
 from core.periods import refuse_future

@@ -53,7 +53,7 @@ class OfARetailer(RecordedAdmin):
 
     def get_queryset(self, request: Any) -> Any:
         same = {name: OuterRef(name) for name in ("utility", *stored.KEYS[self.model])}
-        later = self.model.objects.filter(batch__revision__gt=OuterRef("batch__revision"), **same)
+        later = self.model.objects.in_force().filter(batch__revision__gt=OuterRef("batch__revision"), **same)
         return super().get_queryset(request).select_related("utility").annotate(superseded=Exists(later))
 
     @admin.display(description=_("status"))

@@ -111,9 +111,21 @@ CATALOGUE = Catalogue(
         ),
         *MARKET_INPUTS,
         ParameterSpec(
-            "quality_base", Message("Indicator in the base year"), IN_ITS_UNIT, BY_INDICATOR, is_public=False
+            "quality_base",
+            Message("Indicator in the base year"),
+            IN_ITS_UNIT,
+            BY_INDICATOR,
+            is_public=False,
+            is_percent=True,
         ),
-        ParameterSpec("quality_target", Message("Target set by circular"), IN_ITS_UNIT, BY_INDICATOR, is_public=False),
+        ParameterSpec(
+            "quality_target",
+            Message("Target set by circular"),
+            IN_ITS_UNIT,
+            BY_INDICATOR,
+            is_public=False,
+            is_percent=True,
+        ),
         ParameterSpec(
             "quality_reduction", Message("Yearly fall asked of two indicators"), SHARE, limits=FRACTION, is_public=False
         ),

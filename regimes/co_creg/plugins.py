@@ -13,6 +13,7 @@ from core.backoffice.navigation import LINKS, Link, Section
 from core.charts import HALF
 from core.exports import Export, Selection, register_exports
 from core.imports.kinds import BATCH_LINKS, register_kinds
+from core.imports.layouts import LAYOUTS
 from core.imports.revisions import latest_revision
 from core.messages import Message, Refused
 from core.models import Batch, Utility
@@ -25,6 +26,7 @@ from customers.requests.types import REQUEST_TYPES, Family, RequestType, registe
 from regimes.co_creg import billed, filings, stored
 from regimes.co_creg.contracts import RetailProfile
 from regimes.co_creg.costs import pages, sheet
+from regimes.co_creg.imports import epm, indices
 from regimes.co_creg.imports.costs import HourlyCosts, UnitCosts, Wholesale
 from regimes.co_creg.imports.records import Calls, IcrCosts
 from regimes.co_creg.parameters import CATALOGUE
@@ -81,7 +83,7 @@ def components(utility: Utility, today: date) -> Iterator[agenda.Chart]:
 
 
 def sheet_link(batch: Batch) -> Iterator[tuple[Message, str]]:
-    if batch.kind == UnitCosts.name and batch.status != Batch.Status.REJECTED and pages.sheet_day(batch):
+    if batch.kind == UnitCosts.name and batch.status not in Batch.VOID and pages.sheet_day(batch):
         yield sheet.SHEET, reverse("co_creg:batch_sheet", args=[batch.pk])
 
 
@@ -105,6 +107,7 @@ PROFILES.add(CODE, RetailProfile())
 RATERS.add(CODE, RetailRater())
 for report in (filings.Quality(), filings.Balance(), filings.Remuneration()):
     REPORTS.add(report.name, report)
+LAYOUTS += [indices.BancoDeLaRepublica(), indices.Dane(), epm.OpenData()]
 register_kinds(UnitCosts(), HourlyCosts(), Wholesale(), IcrCosts(), Calls())
 register_exports(
     Export(

@@ -113,9 +113,11 @@ def _of_calls(utility: Utility, span: Period) -> Iterator[tuple[date, str, int]]
         "abandoned": Q(answered_by=Call.Answer.NONE),
         "returned": Q(returned=True),
     }
-    months = Call.objects.filter(
-        pk__in=latest.values("pk"), withdraw=False, date__range=(span.start, span.last)
-    ).values_list(TruncMonth("date"))
+    months = (
+        Call.objects.in_force()
+        .filter(pk__in=latest.values("pk"), withdraw=False, date__range=(span.start, span.last))
+        .values_list(TruncMonth("date"))
+    )
     for month, *found in months.annotate(
         **{f"{name}_count": Count("pk", filter=which) for name, which in counts.items()}
     ).order_by():

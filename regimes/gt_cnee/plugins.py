@@ -9,12 +9,14 @@ from billing.rater import RATERS
 from core import agenda, daily
 from core.backoffice.navigation import LINKS, Link, Section
 from core.imports.kinds import BATCH_LINKS, register_kinds
+from core.imports.layouts import LAYOUTS
 from core.messages import Message
 from core.models import Batch, Utility
 from core.regimes import REGIMES
 from customers.profiles import PROFILES
 from regimes.gt_cnee import power_factor, reviewing
 from regimes.gt_cnee.adjustments.report import QuarterlyFiling
+from regimes.gt_cnee.banguat import ExchangeRates
 from regimes.gt_cnee.contracts import UserProfile
 from regimes.gt_cnee.imports import LampCounts, Purchases
 from regimes.gt_cnee.models import Adjustment
@@ -56,6 +58,7 @@ CATALOGUES.add(CODE, CATALOGUE)
 PROFILES.add(CODE, UserProfile())
 RATERS.add(CODE, DistributionRater())
 REPORTS.add(QuarterlyFiling.name, QuarterlyFiling())
+LAYOUTS.append(ExchangeRates())
 register_kinds(Purchases(), LampCounts())
 agenda.PROVIDERS.append(duties)
 BATCH_LINKS.append(computation_of)

@@ -12,6 +12,7 @@ from core.files.columns import Number
 from core.messages import Message, Refused
 from core.regimes import OFFICES, CalendarRule, Regime, public_holidays
 from core.text import squash
+from regimes.gt_cnee.banguat import RATE
 from regimes.gt_cnee.rules import indexation, tariffs
 from reports.models import Regulator
 from tariffs.catalogue import Catalogue, ParameterSpec, one_of, unscoped
@@ -123,6 +124,7 @@ CATALOGUE = Catalogue(
         ),
         ParameterSpec("use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1)),
     ],
+    series=[ParameterSpec(RATE, Message("Reference exchange rate"), "Q/US$", limits=POSITIVE, is_public=False)],
     scope_help=Message("The tariff, band, voltage or municipality that the value is for; empty for the others."),
     charges=tariffs.CHARGES,
     priced=tariffs.PRICED,

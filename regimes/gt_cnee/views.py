@@ -5,7 +5,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from core.access import utilities_of
-from core.files.columns import parse_day
+from core.files.dates import parse_day
 from core.messages import Refused
 from core.pages import download, page, show_refusal, signed_in
 from core.roles import STAFF

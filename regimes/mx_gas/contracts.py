@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from core.files.columns import Choice, Column, Day, Number, Text, YesNo
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import Load
 from core.messages import Message
 from customers.profiles import ContractProfile

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from core.calendars import BusinessDays
 from core.files.columns import Column, Day, Number, Prose, Text, YesNo
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message
 from core.periods import DAY, Period

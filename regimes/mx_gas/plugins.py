@@ -12,12 +12,13 @@ from billing.rater import RATERS
 from core import agenda, daily
 from core.backoffice.navigation import LINKS, Link, Section
 from core.imports.kinds import register_kinds
+from core.imports.layouts import LAYOUTS
 from core.messages import Message
 from core.models import Utility
 from core.regimes import REGIMES
 from customers.profiles import PROFILES
 from customers.requests.types import Family, RequestType, refine, register_types
-from regimes.mx_gas import filings
+from regimes.mx_gas import banxico, filings
 from regimes.mx_gas.contracts import GasProfile
 from regimes.mx_gas.imports import DailyFlows, MissedReadings
 from regimes.mx_gas.rater import GasRater
@@ -53,6 +54,7 @@ PROFILES.add(CODE, GasProfile())
 RATERS.add(CODE, GasRater())
 for report in (filings.NegotiatedTariffs(), filings.PassThroughCosts(), filings.PriceList()):
     REPORTS.add(report.name, report)
+LAYOUTS += banxico.LAYOUTS
 register_kinds(MissedReadings(), DailyFlows())
 register_types(
     joining.Application(

@@ -13,7 +13,8 @@ from billing.metered import MeteredRater, billable
 from billing.models import Document
 from billing.rater import Concept, DebitLimit, Used
 from billing.rating import Held, Problem, Rating, Subject
-from core.files.columns import Column, as_text
+from core.files.columns import Column
+from core.files.grids import as_text
 from core.imports.revisions import latest_revision
 from core.messages import Message
 from core.models import Utility
@@ -174,7 +175,7 @@ class GasRater(MeteredRater):
         return "GJ" if terms.Service.of(contract, date.max).modality == terms.TRANSPORT else "m³"
 
     def last_measured(self, contract: ContractFacts) -> date | None:
-        flowed = DailyFlow.objects.filter(contract=contract.id).aggregate(last=Max("date"))["last"]
+        flowed = DailyFlow.objects.in_force().filter(contract=contract.id).aggregate(last=Max("date"))["last"]
         return max(filter(None, [flowed, super().last_measured(contract)]), default=None)
 
     def use_history(self, contract: ContractFacts, span: Period) -> Sequence[Used]:

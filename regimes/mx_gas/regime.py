@@ -80,7 +80,11 @@ CATALOGUE = Catalogue(
         ParameterSpec(concepts.HEDGE, concepts.LINES[concepts.HEDGE], "MXN/GJ", limits=Number()),
         ParameterSpec(concepts.PASS_THROUGH, concepts.LINES[concepts.PASS_THROUGH], "MXN/GJ", _a_cost, Number()),
         ParameterSpec(
-            "tiie", GasAccounts.rate_label, limits=Number(least=0, most=200), usual=(Decimal(1), Decimal(50))
+            "tiie",
+            GasAccounts.rate_label,
+            limits=Number(least=0, most=200),
+            usual=(Decimal(1), Decimal(50)),
+            is_percent=True,
         ),
         ParameterSpec("vat", Message("VAT rate"), Message("fraction"), limits=Number(least=0, most=1)),
         ParameterSpec(

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from django.db.models import Q
 
 from core.files.columns import Choice, Column, Number, Text
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import Load
 from core.messages import Message
 from core.text import fold

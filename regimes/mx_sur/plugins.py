@@ -10,6 +10,7 @@ from core import agenda
 from core.backoffice.navigation import LINKS, Link, Section
 from core.exports import Selection, register_exports
 from core.imports.kinds import register_kinds
+from core.imports.layouts import LAYOUTS
 from core.messages import Message
 from core.models import Utility
 from core.regimes import REGIMES
@@ -17,6 +18,7 @@ from customers.profiles import PROFILES
 from regimes.mx_sur import exports
 from regimes.mx_sur.contracts import LoadProfile
 from regimes.mx_sur.cuarto.report import Cuarto
+from regimes.mx_sur.imports.divisions import ByDivision
 from regimes.mx_sur.imports.figures import CapacityCosts, MeasuredDemands
 from regimes.mx_sur.imports.nodes import Nodes
 from regimes.mx_sur.imports.prices import Prices
@@ -52,6 +54,7 @@ CATALOGUES.add(CODE, CATALOGUE)
 PROFILES.add(CODE, LoadProfile())
 RATERS.add(CODE, LastResortRater())
 REPORTS.add(Cuarto.name, Cuarto())
+LAYOUTS.append(ByDivision())
 register_kinds(Prices(), Nodes(), Settlements(), MarketCharges(), MeasuredDemands(), CapacityCosts())
 register_exports(*exports.EXPORTS)
 agenda.PROVIDERS.append(watch_services)

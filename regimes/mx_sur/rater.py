@@ -103,7 +103,13 @@ class LastResortRater(Rater):
         return Decimal(measures["energy_kwh"]) if measures else None
 
     def last_measured(self, contract: ContractFacts) -> date | None:
-        return SettledDay.objects.filter(contract=contract.id).order_by("date").values_list("date", flat=True).last()
+        return (
+            SettledDay.objects.in_force()
+            .filter(contract=contract.id)
+            .order_by("date")
+            .values_list("date", flat=True)
+            .last()
+        )
 
     def use_history(self, contract: ContractFacts, span: Period) -> Sequence[Used]:
         """Of the days settled so far. The demand is that of the highest hour."""

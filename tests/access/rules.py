@@ -8,7 +8,7 @@ from django.contrib.contenttypes.models import ContentType
 
 from billing.models import Document, Notice, Payment, Run
 from core.access import visible
-from core.models import Batch, User, Utility
+from core.models import Batch, Upload, User, Utility
 from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest
 from regimes.mx_gas.models import Nomination
 from reports.models import Attachment, Package
@@ -35,6 +35,8 @@ def rules():
     run, package = Run.objects.filter(utility=gt)[0].pk, Package.objects.get(filing__utility=gt).pk
     gas = Utility.objects.get(code="THEIRS-GAS")
     nomination = Nomination.objects.get(contract__utility=gas)
+    batch = Batch.objects.filter(utility=gt, kind="contracts")[0].pk
+    sent = dict(Upload.objects.filter(utility=gt).values_list("channel", "pk"))
     about_them = [{"utility": gt.code}, {"utility": gt.pk, "kind": "balances", "format": "csv"}, {"q": "HEIRS"}]
 
     def each(names, rule):
@@ -69,7 +71,11 @@ def rules():
         "admin:app_list": Rule("own", ("billing",)),
         "admin:search": Rule("own", queries=[{"s": "HEIRS", "extended": 1}]),
         "admin:core_batch_enter": Rule("own", ("payments",), about_them),
-        **each("admin:core_batch_import admin:core_batch_process_import", Rule("own", queries=[{"kind": "payments"}])),
+        "admin:core_batch_import": Rule("own", queries=[{"kind": "payments"}]),
+        **each("admin:core_batch_template api:templates-detail", Rule("own", ("payments",))),
+        **each("admin:core_batch_upload admin:core_batch_progress admin:core_batch_errors", theirs(sent["browser"])),
+        **each("api:uploads-detail api:uploads-errors", theirs(sent["api"])),
+        "api:imports-withdraw": theirs(batch, owner=None),
         "admin:autocomplete": Rule(
             "own", queries=[{"app_label": "customers", "model_name": "portalaccess", "field_name": "customer"}]
         ),
@@ -94,7 +100,7 @@ def rules():
         "attachment": theirs(Attachment.objects.get(package=package).pk),
         **each("tariffs:pliego tariffs:compare tariffs:edit", theirs(gt.code)),
         **each("admin:billing_run_progress api:runs-detail", theirs(run)),
-        "admin:core_batch_file": theirs(Batch.objects.filter(utility=gt, kind="contracts")[0].pk),
+        **each("admin:core_batch_file api:imports-detail api:imports-file", theirs(batch)),
         "admin:customers_meter_swap": theirs(Meter.objects.get(**mine).pk),
         "admin:customers_readingcycle_sheet": theirs(ReadingCycle.objects.get(utility=gt).pk),
         "admin:auth_user_password_change": theirs(User.objects.get(username="manager-THEIRS").pk, owner=None),
@@ -103,7 +109,7 @@ def rules():
         **each(
             "api:customers-list api:contracts-list api:readings-list api:runs-list api:documents-list "
             "api:payments-list api:filings-list api:packages-list api:tariffs-in-force api:parameters-list "
-            "api:charges-list",
+            "api:charges-list api:imports-list api:uploads-list",
             Rule("own", queries=[{"contract": contract.code, "customer": contract.customer_id}]),
         ),
         "mx_gas:estimate_file": theirs(Document.objects.get(utility=gas, measures__has_key="estimate").pk),

@@ -35,7 +35,7 @@ class Visitor:
         return response
 
 
-def test_no_url_lacks_a_rule_and_none_shows_or_takes_anothers_data(db):
+def test_no_url_lacks_a_rule_and_none_shows_or_takes_anothers_data(db, settings):
     ours, (_, theirs, *_) = furnished("OURS"), furnished("THEIRS")
     example.user(theirs, "N", customer="Vecino")
     neighbour = person("neighbour")
@@ -52,7 +52,10 @@ def test_no_url_lacks_a_rule_and_none_shows_or_takes_anothers_data(db):
     stated, found, faults = rules(), dict(routes(get_resolver())), []
     assert [name for name in found if name not in stated] == []
 
+    # The sidebar is the same on every page, and takes half the time of each.
+    whole, bare = settings.UNFOLD, settings.UNFOLD | {"SIDEBAR": {"navigation": []}}
     for name, template in found.items():
+        settings.UNFOLD = whole if name == "admin:index" else bare
         rule = stated[name]
         path = template.format(*rule.args) if template else reverse(name, args=rule.args)
         posted = {"format": 1, "resource": 0} if name.endswith("_export") else {"utility": theirs.pk}

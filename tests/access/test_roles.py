@@ -36,7 +36,7 @@ def test_every_link_of_the_sidebar_every_add_page_and_every_history_opens(db, en
     for model, each in admin.site._registry.items():
         links |= (
             {route(model, "add")}
-            if each.typed_entry or (each.editors and model._meta.model_name != "series")
+            if each.typed_entry or (each.editors and model._meta.model_name not in ("series", "savedmapping"))
             else set()
         )
         links |= {route(model, "history", row.pk) for row in model.objects.all()[:1] if hasattr(row, "history")}

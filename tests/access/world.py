@@ -2,8 +2,11 @@
 
 from datetime import date
 
+from django.core.files.uploadedfile import SimpleUploadedFile
+
 from api import tokens
-from core.models import AccessRecord, Calendar, Membership, User, Utility
+from core.imports import uploads
+from core.models import AccessRecord, Calendar, Membership, SavedMapping, Upload, User, Utility
 from customers.models import Contract, Customer, PortalAccess
 from regimes.mx_sur.models import PriceFetch
 from reports import filing
@@ -42,6 +45,12 @@ def furnished(code):
     package = filing.make_package(standing=standing, author=manager)
     filing.mark_filed(package=package, filed_date=standing.today, receipt=code, user=manager, today=standing.today)
     filing.attach_receipt(package=package, name=f"{code}.pdf", content=code.encode(), author=manager)
+    SavedMapping.objects.create(
+        utility=distributor, kind="readings", name=code, header=[code], instructions={}, options={}
+    )
+    for channel in ("browser", "api"):
+        upload = Upload(utility=distributor, author=manager, kind="readings", channel=channel)
+        uploads.receive(upload, [SimpleUploadedFile(f"{code}.csv", code.encode())], stage="checking")
     AccessRecord.objects.create(utility=utility, user=manager, action="view", subject=code, path="/")
     gas = gas_example.furnish(f"{code}-GAS", manager, User.objects.get(username=f"customer-{code}"))
     return utility, distributor, gas, retail.furnish(f"{code}-CO", manager)

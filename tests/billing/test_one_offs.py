@@ -7,7 +7,7 @@ from django.utils import timezone
 from billing import by_hand
 from billing.accounts import one_offs
 from billing.models import Document, OneOff
-from core.imports.revisions import decide
+from core.imports.approving import decide
 from tests.acts import account, amounts, load, pay, person, refusal, refused, run, words
 
 HEADER = "contract,amount,reason,taxed,reference\n"

@@ -12,7 +12,7 @@ HEADER = "contract,customer,tax_id,tariff,start"
 def test_one_tax_id_is_one_customer_but_a_generic_one_never_merges(flat):
     rows = "a,Uno,X1,A,2023-01-01\nb,UNO,x1,A,2023-01-01\nc,Dos,NONE,A,2023-01-01\nd,Dos,NONE,A,2023-01-01"
     load("contracts", f"{HEADER}\n{rows}", flat)
-    load("contracts", f"{HEADER}\n{rows}\n", flat, name="again.csv", decimal_mark=",")
+    load("contracts", f"{HEADER}\n{rows}\n", flat, name="again.csv", mark=",")
     holder = dict(Contract.objects.values_list("code", "customer"))
     assert holder["a"] == holder["b"]
     assert holder["c"] != holder["d"]

@@ -17,7 +17,7 @@ FEES = {name: Message(name) for name in ("collection", "reconnection", "returned
 
 class Flat(Regime):
     code = "flat"
-    title = Message("Flat")
+    title = Message("Sample")
     currency = "XTS"
     style = NumberStyle(decimal=",", thousands=".", symbol="¤")
     time_zone = "America/Guatemala"

@@ -18,7 +18,7 @@ def test_from_uploading_the_files_to_the_customers_invoice_and_the_officers_repo
 
     analyst = visit("analyst")
     preview(analyst, "contracts", {"contratos.csv": example.contract(start="31/02/2023")})
-    expect(analyst.get_by_text("contratos.csv, fila 2, columna «start»: «31/02/2023» no es una fecha")).to_be_visible()
+    expect(analyst.get_by_role("row", name="2 start «31/02/2023» no es una fecha")).to_be_visible()
     upload(analyst, "contracts", {"contratos.csv": example.contract()})
     upload(analyst, "prices", {"SIN MDA.csv": example.prices(1000), "SIN MTR.csv": example.prices(1200)})
     upload(analyst, "settlements", {"energia.csv": example.settlements(without=[(example.DAYS[1], 7)])})

@@ -7,7 +7,8 @@ from django.utils import timezone
 
 from core import storage
 from core.exports import EXPORTS, Selection
-from core.imports.revisions import decide, latest_revision
+from core.imports.approving import decide
+from core.imports.revisions import latest_revision
 from core.messages import Refused
 from core.models import Batch
 from core.regimes import REGIMES

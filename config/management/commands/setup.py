@@ -5,6 +5,7 @@ from django.db import connection
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from config import schema
 from core.commands import PliegoCommand
 from core.regimes import REGIMES
 
@@ -18,6 +19,7 @@ class Command(PliegoCommand):
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [SETUP_LOCK])
             try:
+                schema.create_if_empty()
                 call_command("migrate", verbosity=0, interactive=False)
                 call_command("createcachetable", verbosity=0)
                 for regime in REGIMES.values():

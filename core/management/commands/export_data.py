@@ -20,6 +20,9 @@ class Command(PliegoCommand):
         add_period(parser)
         parser.add_argument("--date", type=day, metavar="D", help=_("the table as it stood on that day"))
         parser.add_argument("--format", choices=CONTENT_TYPES, help=_("by default, the ending of --out, or csv"))
+        parser.add_argument(
+            "--excel", action="store_true", help=_("write CSV as Excel reads it in the utility's country")
+        )
         parser.add_argument("--out", type=Path, metavar="FILE", help=_("the file to write"))
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -27,9 +30,10 @@ class Command(PliegoCommand):
         sheet, path = EXPORTS[options["kind"]].sheet(selection), options["out"]
         ending = path.suffix.lower().lstrip(".") if path else ""
         file_format = options["format"] or (ending if ending in CONTENT_TYPES else "csv")
+        mark = selection.utility.style.decimal if options["excel"] else ""
         if path is None:
-            write_sheet(sheet, sys.stdout.buffer, file_format=file_format)
+            write_sheet(sheet, sys.stdout.buffer, file_format=file_format, excel_mark=mark)
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("wb") as out:
-            write_sheet(sheet, out, file_format=file_format)
+            write_sheet(sheet, out, file_format=file_format, excel_mark=mark)

@@ -6,9 +6,12 @@
     .then((response) => response.json())
     .then((state) => {
       if (!state.running) return location.reload();
-      bar.max = state.total;
-      bar.value = state.done;
-      document.querySelector("[data-done]").textContent = state.done;
+      if (state.total) Object.assign(bar, { max: state.total, value: state.done });
+      else bar.removeAttribute("value");
+      for (const name of ["done", "text"]) {
+        const label = document.querySelector(`[data-${name}]`);
+        if (label) label.textContent = state[name];
+      }
       setTimeout(poll, 500);
     })
     .catch(() => setTimeout(poll, 5000));

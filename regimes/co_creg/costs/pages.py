@@ -13,7 +13,8 @@ from django.urls import reverse
 from billing.pages.worksheets import worksheet
 from core.backoffice.addresses import entry_url, import_url
 from core.backoffice.asking import Typed
-from core.files.columns import Column, Day, parse_day
+from core.files.columns import Column, Day
+from core.files.dates import parse_day
 from core.imports.revisions import latest_revision
 from core.messages import Message, Refused
 from core.models import Batch, Utility
@@ -148,7 +149,7 @@ def sheet_day(batch: Batch) -> date | None:
 
 def batch_sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
     """The sheet as it stands with that batch, approved or not: on the day asked, or on its last publication's."""
-    batch = find(request, Batch.objects.exclude(status=Batch.Status.REJECTED), roles=STAFF, pk=pk)
+    batch = find(request, Batch.objects.exclude(status__in=Batch.VOID), roles=STAFF, pk=pk)
     if (utility := batch.utility) is None or (day := sheet_day(batch)) is None:
         raise Http404
     with contextlib.suppress(Refused):

@@ -7,8 +7,7 @@ from typing import Any
 
 from billing.models import Document
 from core.files.columns import Amount, Choice, Column, Day, Month, Number, Text
-from core.files.reading import Row
-from core.files.sources import Cell
+from core.files.tables import Row
 from core.imports.kinds import Approval, Load
 from core.messages import Message, Refused
 from core.models import Utility
@@ -28,10 +27,7 @@ MONTH = Column("month", Message("Month"), Month(), headers="mes|periodo")
 
 
 class Price(Number):
-    def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
-        if "%" in str(cell):
-            raise Refused(Message("«%(text)s» is a percentage. Write it in COP/kWh.", text=str(cell)))
-        return super().parse(cell, mark)
+    takes_percent = False
 
 
 PRICE, SIGNED = Price(least=0, most=10**5), Price(least=-(10**5), most=10**5)

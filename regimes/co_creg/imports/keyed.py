@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Q
 
 from core.files.columns import Column, YesNo
-from core.files.reading import Row
+from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message
 from core.models import Batch
@@ -20,7 +20,7 @@ WITHDRAW = Column("withdraw", Message("Withdraw"), YesNo(), required=False, head
 
 
 class Keyed(ImportKind):
-    regime = CODE
+    regime, merges_rows = CODE, True
     model: Any
     layout: Sequence[Column]
     # Columns that are checked against, and not kept.

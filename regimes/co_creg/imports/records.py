@@ -4,13 +4,12 @@ import csv
 import functools
 import re
 from collections.abc import Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.files.columns import Amount, Choice, Column, Day, Number, Text, YesNo, as_text
-from core.files.reading import Row
-from core.files.sources import Cell
+from core.files.columns import Amount, Choice, Column, Day, Number, Text, YesNo
+from core.files.grids import Cell, as_text
+from core.files.tables import Row
 from core.imports.kinds import Load
 from core.messages import Message, Refused
 from core.text import fold
@@ -41,11 +40,6 @@ class ConceptCode(Text):
 class MarketName(Text):
     def parse(self, cell: Cell, mark: str | None) -> str:
         return a_market(super().parse(cell, mark))
-
-
-class DayOfCall(Day):
-    def parse(self, cell: Cell, mark: str | None) -> date | None:
-        return super().parse(re.sub(r"[ T][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?$", "", as_text(cell)), mark)
 
 
 class Wait(Number):
@@ -103,7 +97,7 @@ class Calls(Keyed):
             headers="referencia|id|llamada",
             help=Message("No two calls share one."),
         ),
-        Column("date", Message("Date"), DayOfCall(is_daily=True), headers="fecha"),
+        Column("date", Message("Date"), Day(is_daily=True), headers="fecha"),
         Column(
             "seconds",
             Message("Seconds of waiting"),

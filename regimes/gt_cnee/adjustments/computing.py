@@ -11,7 +11,8 @@ from django.db import transaction
 
 from billing.models import Hold
 from billing.rating import Table
-from core.files.columns import Column, Day, Month, Number, as_text
+from core.files.columns import Column, Day, Month, Number
+from core.files.grids import as_text
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
 from core.imports.revisions import latest_revision
@@ -20,12 +21,14 @@ from core.models import Batch, User, Utility
 from core.money import trimmed
 from core.periods import DAY, Period, add_months, month_name
 from regimes.gt_cnee.adjustments.sales import sales_in
+from regimes.gt_cnee.banguat import RATE
 from regimes.gt_cnee.imports import stored_purchases
 from regimes.gt_cnee.models import Adjustment
 from regimes.gt_cnee.rules import indexation, quarter
 from regimes.gt_cnee.rules.tariffs import BAND_NAMES, clause
 from tariffs import books
 from tariffs.formulas import parse
+from tariffs.timeline import ValueBook
 
 Kind = Adjustment.Kind
 POSITIVE, FRACTION = Number(above=0), Number(least=0, most=1)
@@ -66,7 +69,13 @@ METHODS: dict[str, Method] = {
     Kind.HALF_YEARLY: Method(
         (
             FROM,
-            Column("TC", Message("Exchange rate on the last day of the month before (Q/US$)"), POSITIVE),
+            Column(
+                "TC",
+                Message("Exchange rate on the last day of the month before (Q/US$)"),
+                POSITIVE,
+                required=False,
+                help=Message("If empty, that day's exchange_rate, as imported from Banguat."),
+            ),
             Column("IPC", Message("Consumer price index on that day"), POSITIVE),
             *(
                 Column(good, label, FRACTION, help=Message("A fraction: 0.15."))
@@ -151,11 +160,21 @@ def _work_out(adjustment: Adjustment) -> tuple[quarter.Result, Mapping[str, Deci
     if adjustment.kind == Kind.QUARTERLY:
         return _quarterly(adjustment, given)
     pliego = books.pliegos(adjustment.utility, latest_revision())(adjustment.effective_date)
+    if adjustment.kind == Kind.HALF_YEARLY and "TC" not in given:
+        given["TC"] = _exchange_rate(adjustment, pliego.parameters)
     result = (indexation.index if adjustment.kind == Kind.HALF_YEARLY else indexation.base_prices)(pliego, given)
     reading = Message(
         "The text multiplies by (1 − K) ÷ K, which would make every charge zero. It is read as subtracted."
     )
     return result, result.figures, [reading] if adjustment.kind == Kind.HALF_YEARLY else []
+
+
+def _exchange_rate(adjustment: Adjustment, parameters: ValueBook) -> Decimal:
+    day = adjustment.effective_date.replace(day=1) - DAY
+    if (found := parameters.at(RATE, "", day)) is None or found.valid_from != day:
+        raise Refused(Message("There is no exchange rate for %(day)s. Type it, or import Banguat's file.", day=day))
+    adjustment.given["TC"] = as_text(found.value)
+    return found.value
 
 
 def _quarterly(

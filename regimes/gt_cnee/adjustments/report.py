@@ -69,7 +69,7 @@ def xlsx_of(adjustment: Adjustment) -> bytes:
 def _standing(utility: Utility) -> dict[str, Adjustment]:
     """The latest quarterly adjustment that was not rejected, by its first purchase month."""
     computed = Adjustment.objects.filter(utility=utility, kind=Adjustment.Kind.QUARTERLY, batch__isnull=False)
-    kept = computed.exclude(batch__status=Batch.Status.REJECTED).select_related("batch", "utility").order_by("pk")
+    kept = computed.exclude(batch__status__in=Batch.VOID).select_related("batch", "utility").order_by("pk")
     return {month_name(add_months(each.effective_date, -4)): each for each in kept}
 
 

@@ -123,7 +123,7 @@ class Connection(RequestType):
         return (
             Column("metres", Message("Metres from the main"), Number(least=0, most=100_000)),
             Column("is_again", Message("The user is contracting again"), YesNo(), help=again),
-            *([first] if meter and not meter.reading_set.exists() else ()),
+            *([first] if meter and not meter.reading_set.in_force().exists() else ()),
         )
 
     def initial(self, request: ServiceRequest) -> Mapping[str, Any]:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from billing.rating import Rating
-from core.files.columns import Choice, Column, Number, as_text
+from core.files.columns import Choice, Column, Number
+from core.files.grids import as_text
 from core.messages import Message
 from core.periods import Period, add_months
 from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts

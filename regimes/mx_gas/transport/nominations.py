@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from core.calendars import BusinessDays
-from core.files.columns import as_text
+from core.files.grids import as_text
 from core.messages import Message, Refused
 from core.models import User, Utility
 from core.periods import DAY, Period

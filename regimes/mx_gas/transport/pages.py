@@ -20,7 +20,8 @@ from core.access import has_role
 from core.backoffice.asking import Typed, ask
 from core.charts import NARROW, WIDE, Series, bars_and_line
 from core.figures import NumberStyle
-from core.files.columns import Column, Prose, as_text
+from core.files.columns import Column, Prose
+from core.files.grids import as_text
 from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
 from core.imports.revisions import latest_revision
 from core.messages import Message, Refused

@@ -41,7 +41,7 @@ class Rebate:
     @property
     def is_given(self) -> bool:
         own = OneOff.objects.filter(contract__utility=self.utility, reference=self.reference)
-        return own.exclude(batch__status=Batch.Status.REJECTED).exists()
+        return own.exclude(batch__status__in=Batch.VOID).exists()
 
     def tables(self) -> list[Table]:
         summary = [

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from core.files.columns import FIRST_YEAR, LAST_YEAR, Column, Month, Number, Prose
-from core.files.reading import Row
+from core.files.columns import Column, Month, Number, Prose
+from core.files.dates import FIRST_YEAR, LAST_YEAR
+from core.files.tables import Row
 from core.imports.kinds import Approval, ImportKind, Load
 from core.messages import Message
 from core.periods import Period

@@ -6,8 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.files.columns import Column, Day, Number, as_text
-from core.files.reading import Row
+from core.files.columns import Column, Day, Number
+from core.files.grids import as_text
+from core.files.tables import Row
 from core.imports.kinds import Load
 from core.messages import Message
 from regimes.mx_sur.rules.inputs import Hourly

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from core.database import copy_rows
-from core.files.columns import Choice, Column, Day, Number, Text, parse_day
-from core.files.reading import Table
+from core.files.columns import Choice, Column, Day, Number, Text
+from core.files.dates import parse_day
+from core.files.tables import Table
 from core.imports.kinds import Approval, ImportKind, Load
 from core.messages import Message, Refused
 from core.regimes import Regime
@@ -36,7 +37,7 @@ class Prices(ImportKind):
     title = Message("CENACE's prices")
     regime = "mx_sur"
     needs_utility = False
-    foreign_layout = True
+    foreign_layout = merges_rows = True
     # Every utility bills from these, so overriding one that is in force takes two people.
     approval = Approval.IF_IT_OVERRIDES
     options = (

@@ -19,6 +19,7 @@ from regimes.mx_sur.rules import other_costs
 class Settlements(ImportKind):
     name = "settlements"
     title = Message("Settled energy, by hour")
+    merges_rows = True
     regime = "mx_sur"
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:

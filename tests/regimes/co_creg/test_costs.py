@@ -12,8 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.exports import EXPORTS, Selection
-from core.files.columns import MONTHS
-from core.imports.revisions import decide, latest_revision
+from core.files.dates import MONTHS
+from core.imports.approving import decide
+from core.imports.revisions import latest_revision
 from core.messages import Refused
 from core.models import Batch
 from core.money import rounded

@@ -8,7 +8,8 @@ import pytest
 
 from billing.models import DocumentLine
 from core import storage
-from core.imports.revisions import decide, latest_revision
+from core.imports.approving import decide
+from core.imports.revisions import latest_revision
 from core.periods import add_months
 from core.wording import say
 from regimes.gt_cnee.models import Adjustment, Purchase

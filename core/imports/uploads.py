@@ -1,0 +1,185 @@
+"""Files sent through the browser or the API: kept until they are loaded, and worked on by a task if they are large."""
+
+import logging
+import shutil
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from celery import shared_task
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import UploadedFile
+from django.db import connections
+from django.utils import timezone, translation
+
+from core.files import archives, limits
+from core.files.faults import Fault
+from core.files.instructions import Instructions
+from core.imports.bundles import Result, errors_workbook, load_bundle
+from core.imports.faulty import Faulty
+from core.imports.kinds import IMPORT_KINDS, Progress
+from core.imports.loading import Importer
+from core.jobs import enqueue
+from core.messages import Message, Refused
+from core.models import Batch, Upload
+
+logger = logging.getLogger(__name__)
+
+# Unpacked, and all files together. A smaller upload is read while its sender waits.
+LARGE = limits.MB // 2
+KEPT_FOR, STALLED_AFTER = timedelta(days=7), timedelta(minutes=10)
+MOST_FAULTS_LISTED = 100
+
+
+def folder_of(upload: Upload) -> Path:
+    return Path(default_storage.path(_place(upload)))
+
+
+def errors_path(upload: Upload) -> Path:
+    return folder_of(upload) / "errors.xlsx"
+
+
+def _place(upload: Upload) -> str:
+    return f"uploads/{upload.pk}"
+
+
+def receive(upload: Upload, files: Sequence[UploadedFile], *, stage: str) -> Upload:
+    """Saves it with its files, and starts on it."""
+    for each in files:
+        try:
+            limits.check_size(each.size or 0)
+        except Refused as refusal:
+            raise Faulty(each.name or "", [Fault(refusal.messages[0])]) from None
+    discard_old(now=timezone.now())
+    upload.files, upload.language = [each.name for each in files], translation.get_language() or "es"
+    upload.save()
+    shutil.rmtree(folder_of(upload), ignore_errors=True)
+    for place, each in enumerate(files):
+        default_storage.save(f"{_place(upload)}/{place}", each)
+    upload.is_large = sum(map(_size, _paths(upload))) > LARGE
+    return start(upload, stage)
+
+
+def _paths(upload: Upload) -> list[Path]:
+    return [folder_of(upload) / str(place) for place in range(len(upload.files))]
+
+
+def _size(path: Path) -> int:
+    try:
+        return archives.unpacked_size(path)
+    except Refused:
+        return 0
+
+
+def start(upload: Upload, stage: str) -> Upload:
+    upload.stage, upload.turn, upload.progress, upload.active_at = stage, upload.turn + 1, {}, timezone.now()
+    upload.save()
+    if upload.is_large:
+        enqueue(work, upload.pk, upload.turn)
+    else:
+        work(upload.pk, upload.turn)
+    upload.refresh_from_db()
+    return upload
+
+
+def is_stalled(upload: Upload, *, now: datetime) -> bool:
+    return upload.is_running and now - upload.active_at > STALLED_AFTER
+
+
+@shared_task(name="core.tasks.work_on_upload")
+def work(pk: int, turn: int) -> None:
+    """Safe to repeat: a file that went in before a crash is found to be loaded already."""
+    current = Upload.objects.filter(pk=pk, turn=turn, stage__in=Upload.RUNNING)
+    if (upload := current.first()) is None:
+        return
+    is_loading = upload.stage == Upload.Stage.LOADING
+    with _progress_of(upload) as on_progress:
+        results = [
+            each
+            for name, path in zip(upload.files, _paths(upload), strict=True)
+            for each in _attempt(upload, name, path, on_progress)
+        ]
+    errors_path(upload).unlink(missing_ok=True)
+    if any(each.refusal for each in results) and folder_of(upload).exists():
+        with translation.override(upload.language):
+            errors_path(upload).write_bytes(errors_workbook(results))
+    stage = Upload.Stage.LOADED if is_loading else Upload.Stage.CHECKED
+    if current.update(stage=stage, results=list(map(_stored, results))) and is_loading:
+        for path in _paths(upload):
+            path.unlink(missing_ok=True)
+
+
+def _attempt(upload: Upload, name: str, path: Path, on_progress: Progress | None) -> list[Result]:
+    kind = IMPORT_KINDS[upload.kind]
+    try:
+        importer = Importer(
+            kind=kind,
+            channel=Batch.Channel(upload.channel),
+            utility=upload.utility,
+            author=upload.author,
+            options=kind.read_options(upload.options),
+            instructions=Instructions(**upload.instructions),
+            recalls=upload.channel == Batch.Channel.BROWSER,
+            dry_run=upload.stage != Upload.Stage.LOADING,
+            on_progress=on_progress,
+        )
+        return load_bundle(importer, name, path)
+    except Exception as error:
+        logger.exception("Upload %s failed", upload.pk)
+        cause = Message("it could not be read (%(error)s). Nothing of it was stored.", error=type(error).__name__)
+        return [Result(name, refusal=Faulty(name, [Fault(cause)]))]
+
+
+def _stored(result: Result) -> dict[str, Any]:
+    stored: dict[str, Any] = {name: getattr(result, name) for name in ("name", "repeated", "facts", "mapping")}
+    if batch := result.batch:
+        names = ("id", "status", "added", "changed", "unchanged", "warnings", "changes")
+        stored["batch"] = {name: getattr(batch, name) for name in names}
+    if refusal := result.refusal:
+        stored["error_count"] = len(refusal.faults)
+        stored["errors"] = [
+            {"row": fault.row, "column": refusal.heading(fault), "cause": fault.cause.to_json(), "asks": fault.asks}
+            for fault in refusal.faults[:MOST_FAULTS_LISTED]
+        ]
+    return stored
+
+
+@contextmanager
+def _progress_of(upload: Upload) -> Iterator[Progress | None]:
+    """Through a connection of its own, because nobody sees the import's transaction until it ends."""
+    if not upload.is_large:
+        yield None
+        return
+    apart, last = connections.create_connection("default"), 0.0
+
+    def tell(text: Message, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > 0.3 or not done:
+            last, state = time.monotonic(), {"text": text.to_json(), "done": done, "total": total}
+            with apart.cursor() as cursor:
+                cursor.execute(
+                    "UPDATE core_upload SET progress = %s, active_at = now() WHERE id = %s AND turn = %s",
+                    [apart.ops.adapt_json_value(state, None), upload.pk, upload.turn],
+                )
+
+    try:
+        yield tell
+    finally:
+        apart.close()
+
+
+def discard(upload: Upload) -> None:
+    shutil.rmtree(folder_of(upload), ignore_errors=True)
+    upload.delete()
+
+
+def discard_old(*, now: datetime) -> None:
+    for upload in Upload.objects.filter(active_at__lt=now - KEPT_FOR):
+        discard(upload)
+
+
+def has_errors(results: Sequence[Mapping[str, Any]]) -> bool:
+    return any("errors" in each for each in results)

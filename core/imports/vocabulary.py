@@ -1,0 +1,36 @@
+"""Whatever a page calls a column or a choice, in either language, a file may call it too."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.conf import settings
+from django.utils import translation
+
+from core.files.columns import Choice, Column
+from core.messages import Message
+from core.text import squash
+from core.wording import say
+
+
+def with_labels(columns: Sequence[Column]) -> list[Column]:
+    return [replace(each, labels=_in_each_language(each.label), synonyms=_synonyms(each)) for each in columns]
+
+
+def _in_each_language(label: Message) -> tuple[str, ...]:
+    found = []
+    for code, _ in settings.LANGUAGES:
+        with translation.override(code):
+            found.append(say(label))
+    return tuple(found)
+
+
+def _synonyms(column: Column) -> dict[str, str]:
+    """A label that two choices share, or that is a choice's own spelling, names nothing."""
+    if not isinstance(choice := column.type, Choice):
+        return {}
+    named: dict[str, set[str]] = {}
+    for value in (each for each in choice.values if each in choice.labels):
+        for label in _in_each_language(choice.labels[value]):
+            named.setdefault(squash(label), set()).add(value)
+    own = {*map(squash, choice.values), *choice.spellings, ""}
+    return {label: values.pop() for label, values in named.items() if len(values) == 1 and label not in own}
