@@ -24,7 +24,8 @@ lint: install
 	$(BIN)/lint-imports
 
 bench: install
-	$(BIN)/python -m benchmarks.bill_run
+	$(BIN)/pip install --quiet --disable-pip-version-check -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(ARGS)
 
 # Needs GNU gettext. The compiled catalogues are committed, so that running Pliego does not.
 messages: install

@@ -80,7 +80,7 @@ def bill_pending(account: CustomerAccount, *, day: date, author: User | None) ->
     run, revision = _open(invoice, Run.Kind.SETTLE, day, author), latest_revision()
     subject, rating = _rate(invoice, revision)
     tariff = tariff_of(subject, rating) if rating.lines else invoice.tariff
-    carried = Drafter(run, [invoice.contract_id], revision).carry(account.holding, tariff)
+    carried = Drafter(run, [invoice.contract_id], revision, any_holder=True).carry(account.holding, tariff)
     if not any(line.amount for line in carried.lines):
         raise Refused(Message("No interest, charge or credit is waiting to be billed."))
     return _close(run, [note(run, subject, rating, invoice, _billed(invoice), carried)], revision)

@@ -115,7 +115,7 @@ def _settle(chunk: Chunk, tally: Tally, drafts: list[Draft], held: list[tuple[Su
     if not chunk.run.is_preview:
         _update_holds(chunk, held, drafts)
         if chunk.run.kind == Run.Kind.BILL and chunk.run.period:
-            billed = [draft.subject.contract.id for draft in drafts]
+            billed = {draft.subject.contract.id for draft in drafts}
             Finding.objects.filter(contract__any=billed, period=chunk.run.period).delete()
         issue(run=chunk.run, drafts=drafts, revision=revision)
     return tally

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Max, Q, Sum
+from django.db.models import Max, Sum
 from django.db.models.functions import TruncMonth
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing.models import Arrears, LedgerEntry
-from billing.models.ledger import Account
+from billing.models import Arrears, Turnover
 from core.agenda import Chart
 from core.charts import HALF, Series, bars_and_line
 from core.models import Utility
@@ -20,15 +19,15 @@ MONTHS = 12
 
 
 def charts(utility: Utility, today: date) -> Iterator[Chart]:
-    entries, style = LedgerEntry.objects.filter(utility=utility), utility.style
-    if last := entries.filter(document__isnull=False).aggregate(last=Max("date"))["last"]:
+    entries, style = Turnover.objects.filter(utility=utility), utility.style
+    if last := entries.exclude(billed=0).aggregate(last=Max("date"))["last"]:
         end = min(add_months(last.replace(day=1), 2), add_months(max(today, last).replace(day=1), 1))
         months = [add_months(end, ahead) for ahead in range(-MONTHS, 0)]
-        sums = {
-            "billed": Sum("amount", filter=Q(account=Account.RECEIVABLE, document__isnull=False), default=ZERO),
-            "collected": Sum("amount", filter=Q(account=Account.CASH), default=ZERO),
-        }
-        rows = entries.filter(date__gte=months[0], date__lt=end).values_list(TruncMonth("date")).annotate(**sums)
+        rows = (
+            entries.filter(date__gte=months[0], date__lt=end)
+            .values_list(TruncMonth("date"))
+            .annotate(Sum("billed"), Sum("collected"))
+        )
         found = {month: figures for month, *figures in rows}
         months = [month for month in months if month >= min(found)]
         billed, collected = zip(*(found.get(month, (ZERO, ZERO)) for month in months), strict=True)

@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from billing.accounts.carrying import Carried, Carrier
 from billing.accounts.extras import Pending, with_extras
-from billing.accounts.history import Holding
+from billing.accounts.history import Holding, histories, recent_histories
 from billing.corrections import difference
 from billing.issuing import Draft, due_date_of, lines_of, tariff_of
 from billing.models import Document, Run
@@ -18,30 +17,32 @@ from customers.models import Contract
 class Drafter:
     """For contracts that are locked, in a fixed number of queries."""
 
-    def __init__(self, run: Run, contracts: Collection[int], revision: int) -> None:
+    def __init__(self, run: Run, contracts: Collection[int], revision: int, *, any_holder: bool = False) -> None:
+        """Unless `any_holder`, it knows only the accounts of those who hold the contracts now."""
         self.run, self.revision, self.rater = run, revision, RATERS[run.utility.regime]
-        self.carrier, self.contracts = Carrier(run.utility, contracts), contracts
+        self.holders = dict(Contract.objects.filter(id__any=contracts).values_list("pk", "customer"))
+        known = histories(run.utility, contracts) if any_holder else recent_histories(run.utility, self.holders)
+        self.carrier, self.due_date = Carrier(run.utility, contracts, known), due_date_of(run)
         self.pending = self.carrier.pending(revision)
-
-    @cached_property
-    def holders(self) -> dict[int, int]:
-        return dict(Contract.objects.filter(id__any=self.contracts).values_list("pk", "customer"))
+        self.drafted: dict[Holding, Draft] = {}
 
     def carry(self, holding: Holding, tariff: str, again: Sequence[Pending] = ()) -> Carried:
-        one_offs = sorted([*again, *self.pending.get(holding, ())], key=lambda each: each.id)
-        day = self.run.issue_date
+        day, one_offs = self.run.issue_date, self.pending.get(holding, ())
+        if again:
+            one_offs = sorted([*again, *one_offs], key=lambda each: each.id)
+        if (last := self.drafted.pop(holding, None)) and last.carried:
+            self.carrier.note_issued(holding, day=day, due=self.due_date, total=last.total, carried=last.carried)
         return self.carrier.next_for(holding, day=day, tariff=tariff, revision=self.revision, one_offs=one_offs)
 
     def invoice(self, subject: Subject, rating: Rating, *, again: Sequence[Pending] = (), edition: int = 0) -> Draft:
         """`again` is what the cancelled edition carried. Raises `Held`."""
         holding = Holding(subject.contract.id, self.holders[subject.contract.id])
         carried = self.carry(holding, tariff_of(subject, rating), again)
-        rating = with_extras(rating, self.rater.accounts, self.rater.concepts, new=carried.lines)
+        if carried.lines:
+            rating = with_extras(rating, self.rater.accounts, self.rater.concepts, new=carried.lines)
         draft = Draft(subject, rating, lines_of(rating), carried=carried, edition=edition)
         self.pending.pop(holding, None)
-        self.carrier.note_issued(
-            holding, day=self.run.issue_date, due=due_date_of(self.run), total=draft.total, carried=carried
-        )
+        self.drafted[holding] = draft
         return draft
 
 

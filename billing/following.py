@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,24 +14,30 @@ from django.utils.translation import gettext as _
 from billing import mailing, runs
 from billing.models import Run
 from billing.tally import Tally
-from billing.tasks import work_chunk
+from billing.tasks import dispatch, work_chunk
 from core.commands import SOME_HELD, PliegoCommand, day, find_utility
-from core.jobs import enqueue, has_broker
+from core.jobs import has_broker
 from core.messages import Message, Refused
+from core.processes import helpers
 from core.wording import say
 
-POLL_SECONDS, PATIENCE_SECONDS = 0.2, 30
+POLL_SECONDS = 0.25
 FURTHEST_AHEAD = timedelta(days=366)
 
 
 def carry_out(run: Run, *, locally: bool = False) -> Iterator[runs.Progress]:
     """Queue the run's chunks, or do them here if there is no broker, and yield its progress until it ends."""
-    for chunk_id in runs.reopen(run, now=timezone.now()):
-        if locally or not has_broker():
-            work_chunk.apply([chunk_id])
-        else:
-            enqueue(work_chunk, chunk_id)
-        yield runs.progress_of(run)
+    if has_broker() and not locally:
+        dispatch(run)
+    else:
+        pending = runs.reopen(run, now=timezone.now())
+        with helpers(lambda chunk_id: work_chunk.apply([chunk_id, False]), pending) as count:
+            # First whatever no helper has taken, then again for any that one of them left undone.
+            for waits in (False, True) if count else (True,):
+                for chunk_id in runs.undone(run) if waits else pending:
+                    work_chunk.apply([chunk_id, waits])
+                    yield runs.progress_of(run)
+    yield runs.progress_of(run)
     run.refresh_from_db()
     while run.status == Run.Status.RUNNING:
         time.sleep(POLL_SECONDS)
@@ -65,15 +72,20 @@ class RunCommand(PliegoCommand):
             issue_date=issue_date,
             is_preview=options.get("dry_run", False),
         )
-        done, since = 0, time.monotonic()
+        self.follow(run)
+        return run, runs.tally_of(run)
+
+    def follow(self, run: Run) -> None:
+        done, since, patience = 0, time.monotonic(), settings.PLIEGO_PATIENCE
         for progress in carry_out(run):
             if progress.done > done:
                 done, since = progress.done, time.monotonic()
                 self.report(_("%(done)s of %(total)s contracts") % {"done": done, "total": progress.total})
-            elif time.monotonic() - since > PATIENCE_SECONDS:
-                since = time.monotonic()
+            elif has_broker() and time.monotonic() - since > patience:
                 self.report(_("Still waiting. Is a worker running? Start one with: celery -A config worker"))
-        return run, runs.tally_of(run)
+                # Redis may have lost its queue, or a worker died with its task.
+                dispatch(run)
+                since, patience = time.monotonic(), patience * 2
 
     def conclude(self, run: Run, tally: Tally) -> None:
         for warning in tally.warnings:

@@ -1,11 +1,10 @@
 """Turning rated bills into documents: number, lines and ledger, in the caller's transaction, with COPY."""
 
-import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from billing import seals
@@ -15,18 +14,21 @@ from billing.models import Carriage, Document, DocumentLine, Email, LedgerEntry,
 from billing.models.documents import Kind
 from billing.models.ledger import Account
 from billing.numbering import take_numbers
-from billing.rater import RATERS
-from billing.rating import BilledLine, Rating, Subject
+from billing.rater import RATERS, Concept
+from billing.rating import BilledLine, Rating, Subject, amount_of
 from core.database import copy_rows, reserve_ids
 from core.files.grids import as_text
+from core.immutable import immutable
 from core.models import Utility
 from core.money import ZERO
 from customers.models import Contract, Customer
 
-JSON_FIELDS = frozenset({"issuer", "recipient", "facts", "measures", "notices", "statement"})
+RECEIVABLE, REVENUE, TAX = Account.RECEIVABLE.value, Account.REVENUE.value, Account.TAX.value
+_billed = attrgetter(*BilledLine._fields)
+INVOICE = Kind.INVOICE.value
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Draft:
     subject: Subject
     rating: Rating
@@ -39,12 +41,12 @@ class Draft:
 
     @property
     def total(self) -> Decimal:
-        return sum((line.amount for line in self.lines), ZERO)
+        return sum(map(amount_of, self.lines), ZERO)
 
     @property
     def kind(self) -> str:
         if self.corrects is None:
-            return Kind.INVOICE.value
+            return INVOICE
         return Kind.CREDIT_NOTE.value if self.total < 0 else Kind.DEBIT_NOTE.value
 
 
@@ -58,45 +60,29 @@ def due_date_of(run: Run) -> date:
 
 
 def lines_of(rating: Rating) -> list[BilledLine]:
-    return [
-        BilledLine(each.concept, each.clause, each.quantity, each.unit, each.rate, each.amount) for each in rating.lines
-    ]
+    return list(map(BilledLine._make, map(_billed, rating.lines)))
 
 
 def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
     if not drafts:
         return []
     ids, fields = reserve_ids(Document, len(drafts)), list(_fields(run, drafts, revision))
-    copy_rows(
-        DocumentLine,
-        ("document_id", "position", *seals.LINE_FIELDS),
-        (
-            (pk, place, *line)
-            for pk, draft in zip(ids, drafts, strict=True)
-            for place, line in enumerate(draft.lines, 1)
-        ),
-    )
-    copy_rows(LedgerEntry, ("document_id", *ENTRY_FIELDS), _postings(run, ids, drafts))
-    carried = [
-        (each.id, pk) for pk, draft in zip(ids, drafts, strict=True) if draft.carried for each in draft.carried.one_offs
-    ]
+    lines, entries, carried, unnumbered = [], [], [], []
+    run_id, utility_id, day, concepts = run.pk, run.utility_id, str(run.issue_date), RATERS[run.utility.regime].concepts
+    for pk, own, draft in zip(ids, fields, drafts, strict=True):
+        key, contract, texts = str(pk), str(own["contract_id"]), seals.line_texts(draft.lines)
+        for place, line in enumerate(texts, 1):
+            lines.append((key, place, *line))
+        for account, amount in posting(concepts, draft.lines).items():
+            entries.append((key, utility_id, contract, day, account, amount))
+        for each in draft.carried.one_offs if draft.carried else ():
+            carried.append((each.id, key))
+        columns = seals.columns_of(own)
+        unnumbered.append((own["kind"], seals.content_of(columns, texts), (key, run_id, len(texts), *columns)))
+    copy_rows(DocumentLine, ("document_id", "position", *seals.LINE_FIELDS), lines)
+    copy_rows(LedgerEntry, ("document_id", *ENTRY_FIELDS), entries)
     copy_rows(Carriage, ("one_off_id", "document_id"), carried)
     _queue_emails(run.utility, ids, fields)
-    unnumbered = [
-        (
-            seals.content_of(own, draft.lines),
-            [
-                pk,
-                run.pk,
-                len(draft.lines),
-                *(
-                    json.dumps(own[n]) if n in JSON_FIELDS and own[n] is not None else own[n]
-                    for n in seals.SEALED_FIELDS
-                ),
-            ],
-        )
-        for pk, own, draft in zip(ids, fields, drafts, strict=True)
-    ]
     # From here to the commit other chunks wait for the series, so everything that needs no number is already done.
     numbers = take_numbers(run.utility, Counter(own["kind"] for own in fields))
     copy_rows(
@@ -104,8 +90,8 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
         ("sequence", "number", "seal", "id", "run_id", "line_count", *seals.SEALED_FIELDS),
         (
             (sequence, number, seals.seal_of(number, content), *row)
-            for own, (content, row) in zip(fields, unnumbered, strict=True)
-            for sequence, number in [next(numbers[own["kind"]])]
+            for kind, content, row in unnumbered
+            for sequence, number in [next(numbers[kind])]
         ),
     )
     return ids
@@ -128,15 +114,15 @@ def _fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[s
     contracts = Contract.objects.filter(id__any={draft.subject.contract.id for draft in drafts})
     columns = ("pk", "customer", "customer__name", "customer__tax_id", "customer__address", "address")
     holders = {row[0]: row[1:] for row in contracts.values_list(*columns)}
-    due_date = due_date_of(run)
+    utility_id, due_date, currency = utility.pk, due_date_of(run), utility.rules.currency
     for draft in drafts:
-        customer_id, *party = holders[draft.subject.contract.id]
-        recipient = dict(zip(("name", "tax_id", "address", "supply_address"), party, strict=True))
+        customer_id, name, tax_id, address, supplied_at = holders[draft.subject.contract.id]
+        recipient = {"name": name, "tax_id": tax_id, "address": address, "supply_address": supplied_at}
         if draft.corrects and (draft.is_cancellation or draft.corrects.customer_id != customer_id):
             # A note goes to whoever got the invoice, though the contract may have changed hands.
             customer_id, recipient = draft.corrects.customer_id, draft.corrects.recipient
         yield {
-            "utility_id": utility.pk,
+            "utility_id": utility_id,
             "contract_id": draft.subject.contract.id,
             "customer_id": customer_id,
             "corrects_id": draft.corrects.pk if draft.corrects else None,
@@ -147,7 +133,7 @@ def _fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[s
             "last_date": draft.rating.span.last,
             "issue_date": run.issue_date,
             "due_date": due_date,
-            "currency": utility.rules.currency,
+            "currency": currency,
             "total": draft.total,
             "revision": revision,
             "issuer": issuer,
@@ -165,16 +151,16 @@ def _fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[s
         }
 
 
-def posting(utility: Utility, lines: Sequence[BilledLine]) -> dict[str, Decimal]:
+def posting(concepts: Mapping[str, Concept], lines: Sequence[BilledLine]) -> dict[str, Decimal]:
     """What a document with these lines puts in each account."""
-    concepts = RATERS[utility.regime].concepts
-    total = sum((line.amount for line in lines), ZERO)
-    tax = sum((line.amount for line in lines if concepts[line.concept].is_tax), ZERO)
-    credits = {Account.REVENUE.value: tax - total, Account.TAX.value: -tax}
-    return {Account.RECEIVABLE.value: total} | {name: amount for name, amount in credits.items() if amount}
-
-
-def _postings(run: Run, ids: Sequence[int], drafts: Sequence[Draft]) -> Iterator[tuple[Any, ...]]:
-    for pk, draft in zip(ids, drafts, strict=True):
-        for account, amount in posting(run.utility, draft.lines).items():
-            yield pk, run.utility_id, draft.subject.contract.id, run.issue_date, account, amount
+    total = tax = ZERO
+    for line in lines:
+        total += line.amount
+        if concepts[line.concept].is_tax:
+            tax += line.amount
+    posted = {RECEIVABLE: total}
+    if tax != total:
+        posted[REVENUE] = tax - total
+    if tax:
+        posted[TAX] = -tax
+    return posted

@@ -16,6 +16,7 @@ from billing.models.documents import Kind
 from billing.rater import Rater, Used
 from billing.rating import Held, Problem, Subject
 from core.charts import Series, bars_and_line
+from core.database import rows_of
 from core.figures import NumberStyle
 from core.imports.revisions import latest_revision
 from core.messages import Message
@@ -25,7 +26,7 @@ from core.wording import say
 from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
 from customers.imports.readings import REGISTER_NAMES
 from customers.metering import intervals, registers, stored
-from customers.metering.usage import CUMULATIVE, PEAK, USE_LIMIT, Finding, Usage, total_of
+from customers.metering.usage import CUMULATIVE, NO_HISTORY, PEAK, USE_LIMIT, Finding, History, Usage, total_of
 from customers.models import IntervalDay, Reading
 from tariffs import books
 from tariffs.timeline import ValueBook
@@ -61,18 +62,27 @@ class MeteredRater(Rater):
         self, *, utility: Utility, contracts: Sequence[ContractFacts], month: date, issue_date: date, revision: int
     ) -> list[Subject]:
         period = Period.month_of(month)
-        readings = stored.readings(meters=_meters(contracts), days=(date.min, period.last), revision=revision)
-        billed = defaultdict(list)
-        invoices = Document.objects.filter(contract__any=[each.id for each in contracts], kind=Kind.INVOICE)
-        for pk, key, first, last in invoices.values_list("contract", "period_key", "start_date", "last_date"):
-            billed[pk].append((key, Period(first, last + DAY)))
+        # For most contracts the last cycle says what is due. Those not read in it need all their past.
+        since = add_months(month, -max((CYCLE_MONTHS[each.terms[-1].cycle] for each in contracts), default=1))
+        read = _boundaries(contracts, (since, period.last), revision)
+        unread = [each for each in contracts if not read[each.id] or read[each.id][0] >= month]
+        read |= _boundaries(unread, (date.min, period.last), revision)
+        billed, invoices = defaultdict(list), Document.objects.filter(kind=Kind.INVOICE)
+        for wanted in (
+            invoices.filter(contract__any=read, period_key__gte=since),
+            invoices.filter(contract__any={each.id for each in unread}, period_key__lt=since),
+        ):
+            for pk, key, first, last in rows_of(
+                wanted.values_list("contract", "period_key", "start_date", "last_date")
+            ):
+                billed[pk].append((key, Period(first, last + DAY)))
         missed = self.missed(contracts, revision)
         return [
             Subject(contract, key, month, issue_date, start)
             for contract in contracts
             for key, start in _periods(
                 contract,
-                registers.boundaries(contract, readings),
+                read[contract.id],
                 missed.get(contract.id, ()),
                 billed[contract.id],
                 period,
@@ -88,10 +98,28 @@ class MeteredRater(Rater):
         wide = add_months(first, -registers.HISTORY_MONTHS), last
         by_interval = _meters([each for each in contracts if any(terms.metering == "interval" for terms in each.terms)])
         parameters = books.parameters(utility, revision)
-        readings = stored.readings(meters=_meters(contracts), days=wide, revision=revision)
+        meters, opened = _meters(contracts), max(each.start or each.month for each in subjects)
+        readings = stored.readings(meters=meters, days=(first, last), revision=revision)
+        dials = stored.dials(meters=meters, days=(wide[0], opened), revision=revision)
         curves = stored.curves(meters=by_interval, days=(first.replace(day=1), last), revision=revision)
         totals = stored.daily_totals(meters=by_interval, days=wide, revision=revision)
         accepted = stored.acceptances(contracts={each.id for each in contracts}, revision=revision)
+
+        timetables: dict[tuple[Period, str], Any] = {}
+
+        def of_intervals(contract: ContractFacts, span: Period, limit: Decimal) -> Usage:
+            # It needs numpy, which would add a tenth of a second to every command.
+            from customers.metering import loads
+
+            by_day, time_zone = intervals.curves_of(contract, curves, span), contract.attributes["time_zone"]
+            month = span.start.replace(day=1)
+            earlier = monthly_totals(contract, totals, Period(add_months(month, -registers.HISTORY_MONTHS), month))
+            if gaps := list(intervals.gaps(by_day, time_zone)):
+                return Usage(span, {}, gaps, history=earlier)
+            if (span, time_zone) not in timetables:
+                timetables[span, time_zone] = loads.Timetable(span, time_zone, lambda day: self.bands(parameters, day))
+            load = loads.Load.of([curve for curve in by_day.values() if curve])
+            return loads.measure(load, timetables[span, time_zone], history=History.of(earlier), limit=limit)
 
         def measure(subject: Subject) -> Usage | None:
             contract, month = subject.contract, Period.month_of(subject.month)
@@ -106,27 +134,21 @@ class MeteredRater(Rater):
             if span is None or not contract.served(span):
                 return None
             if not (supplied := contract.supplied(span)):
-                used = registers.measure(contract, readings, span, needed=(), limit=limit)
+                used = registers.measure(contract, readings, span, needed=(), limit=limit, earlier=NO_HISTORY)
                 is_settled = not used.total or (contract.id, span.end, used.total) in accepted
                 return None if is_settled else replace(used, findings=[Finding(WHILE_CUT, holds=True)])
             if terms.metering != "register":
                 span = Period(supplied[0].start, supplied[-1].end)
             if terms.metering == "register":
-                usage = registers.measure(contract, readings, span, needed=self.registers(terms), limit=limit)
-            elif terms.metering == "interval":
-                usage = intervals.measure(
-                    intervals.curves_of(contract, curves, span),
-                    span,
-                    time_zone=contract.attributes["time_zone"],
-                    bands=lambda day: self.bands(parameters, day),
-                    history=monthly_totals(
-                        contract, totals, Period(add_months(month.start, -registers.HISTORY_MONTHS), month.start)
-                    ),
-                    limit=limit,
+                earlier = registers.year_before(contract, dials, span)
+                usage = registers.measure(
+                    contract, readings, span, needed=self.registers(terms), limit=limit, earlier=earlier
                 )
+            elif terms.metering == "interval":
+                usage = of_intervals(contract, span, limit)
             else:
                 return Usage(span, {})
-            if (contract.id, span.end, usage.total) in accepted:
+            if usage.findings and (contract.id, span.end, usage.total) in accepted:
                 return replace(usage, findings=[each for each in usage.findings if each.is_gap])
             return usage
 
@@ -173,6 +195,8 @@ class MeteredRater(Rater):
 
 def billable(usage: Usage) -> list[Message]:
     """The notices for the bill. Raises `Held` if any finding holds it."""
+    if not (usage.findings or usage.is_estimate):
+        return []
     if holding := [finding for finding in usage.findings if finding.holds]:
         raise Held(*map(problem_of, holding))
     estimate = [Message("This period's use is wholly or partly an estimate.")] if usage.is_estimate else []
@@ -216,6 +240,11 @@ def _meters(contracts: Sequence[ContractFacts]) -> set[int]:
     return {meter.id for contract in contracts for meter in contract.meters}
 
 
+def _boundaries(contracts: Sequence[ContractFacts], days: stored.Days, revision: int) -> dict[int, list[date]]:
+    readings = stored.days_read(meters=_meters(contracts), days=days, revision=revision)
+    return {each.id: registers.boundaries(each, readings) for each in contracts}
+
+
 def _periods(
     contract: ContractFacts,
     read: Sequence[date],
@@ -224,9 +253,11 @@ def _periods(
     month: Period,
 ) -> Iterator[tuple[date, date | None]]:
     """The key and start of each bill that closes in the month. A start of None stands for a reading that never came."""
-    missed = [day for day in missed if read and read[0] < day]
-    # A missed reading that was never billed opens no period: the next one takes its days in.
-    days = sorted({*read, *(day for day in missed if day in month or any(key == day for key, _ in billed))})
+    days, keys = read, dict(billed)
+    if missed:
+        missed = [day for day in missed if read and read[0] < day]
+        # A missed reading that was never billed opens no period: the next one takes its days in.
+        days = sorted({*read, *(day for day in missed if day in month or day in keys)})
     served = contract.served(month)
     if served and contract.terms_on(served.start).metering != "register":
         yield month.last, served.start
@@ -237,12 +268,20 @@ def _periods(
     ]
     for start, end in closing:
         # A reading that turns up inside a period already billed must not bill its days again.
-        if any(key == end for key, _ in billed):
+        if end in keys:
             yield end, start
-        elif not any(span.start < end <= span.end for _, span in billed):
-            yield end, max([start, *(span.end for _, span in billed if span.end < end)])
+            continue
+        for _, span in billed:
+            if span.start < end <= span.end:
+                break
+            if start < span.end < end:
+                start = span.end
+        else:
+            yield end, start
+    if closing:
+        return
     last = max((day for day in (*days, *missed) if day < month.start), default=None)
-    if last is None or closing or contract.terms_on(last).metering != "register":
+    if last is None or contract.terms_on(last).metering != "register":
         return
     is_overdue = months_between(last, month.start) >= CYCLE_MONTHS[contract.terms_on(last).cycle]
     # A contract that has ended is still owed its final reading, up to the day after its last.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from django.template.loader import render_to_string
 from django.utils import translation
 
 from billing.accounts.carrying import amount_due
@@ -16,7 +17,7 @@ from billing.replay import Replay
 from core.figures import NumberStyle
 from core.messages import Message
 from core.money import ZERO, rounded
-from core.pdf import render_pdf
+from core.pdf import joined_pdf
 from core.qr import qr_code
 from core.wording import say
 from customers.facts import ContractFacts
@@ -79,8 +80,12 @@ def statement_of(document: Document) -> dict[str, Decimal] | None:
 
 
 def pdf_of(document: Document) -> bytes:
+    return joined_pdf([html_of(document)])
+
+
+def html_of(document: Document) -> str:
     with translation.override("es"):
-        return render_pdf(RATERS[document.utility.regime].pdf_template, context_of(document))
+        return render_to_string(RATERS[document.utility.regime].pdf_template, context_of(document))
 
 
 def shown(position: int, line: BilledLine, rater: Rater, currency: str, style: NumberStyle) -> ShownLine:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from billing.accounts.rules import CONCEPTS, AccountRules
 from billing.models import Document
-from billing.rating import Held, Problem, Rating, Subject
+from billing.rating import Held, Problem, Rating, Subject, amount_of
 from core.figures import NumberStyle
 from core.files.columns import Column
 from core.messages import Message, Refused
@@ -158,7 +158,7 @@ def _rate_one(rate: Callable[[Subject], Rating], subject: Subject) -> Rating | H
         logger.exception("Rating failed for contract id %s, %s", subject.contract.id, subject.key)
         cause = Message("Rating failed on this contract's data: %(error)s.", error=repr(error)[:200])
         return Held(Problem(cause, Message("Check the contract and its data. The server's log has the details.")))
-    if any(line.amount.adjusted() >= MOST_DIGITS for line in rating.lines):
+    if max(map(Decimal.adjusted, map(amount_of, rating.lines)), default=0) >= MOST_DIGITS:
         cause = Message("An amount has more than %(digits)s digits.", digits=MOST_DIGITS)
         return Held(Problem(cause, Message("Check the units of the quantities and rates.")))
     return rating

@@ -1,11 +1,13 @@
 """What a regime's rules take and give. Pure Python."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+from core.immutable import immutable
 from core.messages import Message, Refused
 from core.money import ZERO, Exact, rounded, trimmed
 from core.periods import Period
@@ -13,7 +15,7 @@ from core.provenance import Origin, Sourced
 from customers.facts import ContractFacts
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Subject:
     """One bill to rate. `key` tells it from the contract's other bills; `month` is its period's first day."""
 
@@ -30,7 +32,7 @@ class Subject:
     may_rise: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Input:
     """A value put into a formula. `source` is a dated value, the batches it came in, or a sentence."""
 
@@ -41,7 +43,7 @@ class Input:
     source: Sourced | Sequence[Origin] | Message | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Table:
     title: Message
     header: Sequence[Message | str]
@@ -49,7 +51,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Explanation:
     summary: Message
     # Arithmetic in which `{symbol}` stands for an input.
@@ -60,7 +62,7 @@ class Explanation:
     readings: Sequence[Message] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Line:
     concept: str
     clause: str
@@ -85,8 +87,12 @@ class Line:
         explain: Callable[[], Explanation],
     ) -> "Line":
         """Rounds the amount, once. The quantity and rate are for showing, and play no part in it."""
-        shown = [value if value is None or isinstance(value, Decimal) else trimmed(value) for value in (quantity, rate)]
-        return cls(concept, clause, shown[0], unit, shown[1], exact, rounded(exact), explain)
+        quantity = quantity if quantity is None or isinstance(quantity, Decimal) else trimmed(quantity)
+        rate = rate if rate is None or isinstance(rate, Decimal) else trimmed(rate)
+        return cls(concept, clause, quantity, unit, rate, exact, rounded(exact), explain)
+
+
+amount_of: Callable[[Any], Decimal] = attrgetter("amount")
 
 
 class BilledLine(NamedTuple):
@@ -100,7 +106,7 @@ class BilledLine(NamedTuple):
     amount: Decimal
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Rating:
     span: Period
     # At most one for each concept.
@@ -114,10 +120,10 @@ class Rating:
 
     @property
     def total(self) -> Decimal:
-        return sum((line.amount for line in self.lines), ZERO)
+        return sum(map(amount_of, self.lines), ZERO)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Problem:
     cause: Message
     cure: Message

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from billing import seals
 from billing.accounts.carrying import Carrier
 from billing.accounts.extras import with_extras
+from billing.accounts.history import histories
 from billing.corrections import difference
 from billing.issuing import lines_of
 from billing.models import Document, DocumentLine
 from billing.rater import RATERS, rate_all
 from billing.rating import BilledLine, Held, Problem, Rating, Subject
+from core.database import rows_of
 from core.messages import Message
 from core.models import Utility
 from customers.facts import ContractFacts
@@ -25,9 +27,10 @@ class Replay:
         self.utility = utility
         self.lines: Mapping[int, list[BilledLine]] = stored_lines(documents)
         self._families = defaultdict(list)
+        self._facts: dict[int, tuple[Any, ContractFacts]] = {}
         self._contracts = {document.contract_id for document in documents}
-        for document in sorted(documents, key=lambda each: each.pk):
-            self._families[document.corrects_id or document.pk].append(document)
+        for document in sorted(documents, key=lambda each: each.id):
+            self._families[document.corrects_id or document.id].append(document)
 
     @classmethod
     def around(cls, document: Document) -> "Replay":
@@ -41,6 +44,9 @@ class Replay:
     def earlier(self, document: Document) -> list[Document]:
         return [each for each in self.family(document) if each.pk < document.pk]
 
+    def billed_before(self, document: Document) -> list[BilledLine]:
+        return [line for each in self.earlier(document) for line in self.lines[each.pk]] if document.corrects_id else []
+
     def rate(self, documents: Sequence[Document]) -> dict[int, Rating | Held]:
         by_revision = defaultdict(list)
         ratings: dict[int, Rating | Held] = {}
@@ -53,7 +59,7 @@ class Replay:
 
     @cached_property
     def _carrier(self) -> Carrier:
-        return Carrier(self.utility, self._contracts)
+        return Carrier(self.utility, self._contracts, histories(self.utility, self._contracts))
 
     def _whole(self, document: Document, rating: Rating | Held) -> Rating | Held:
         """With what it carried from its account."""
@@ -68,16 +74,13 @@ class Replay:
         if carried and carried.statement != document.statement:
             cause = Message("its account no longer gives the balance and interest that it states.")
             return Held(Problem(cause, Message("Restore the database from a backup.")))
-        rater, billed = (
-            RATERS[self.utility.regime],
-            [line for each in self.earlier(document) for line in self.lines[each.pk]],
-        )
+        rater, billed = RATERS[self.utility.regime], self.billed_before(document)
         return with_extras(rating, rater.accounts, rater.concepts, new=carried.lines if carried else (), billed=billed)
 
     def discrepancies(self, document: Document, rating: Rating) -> list[BilledLine]:
         """What the replay gives, less what the document and those before it billed. Empty when they agree."""
-        billed = [line for each in (*self.earlier(document), document) for line in self.lines[each.pk]]
-        return [line for line in difference(fresh=lines_of(rating), billed=billed) if line.amount]
+        fresh, billed = lines_of(rating), self.billed_before(document) + self.lines[document.pk]
+        return [] if fresh == billed else [line for line in difference(fresh=fresh, billed=billed) if line.amount]
 
     def faithful(self, document: Document) -> Rating | None:
         """The document's rating, if it still gives the amounts issued."""
@@ -85,13 +88,17 @@ class Replay:
         return None if isinstance(rating, Held) or self.discrepancies(document, rating) else rating
 
     def _subject(self, document: Document) -> Subject:
-        contract = ContractFacts.from_json(document.contract_id, document.facts)
+        stored, contract = self._facts.get(document.contract_id, (None, None))
+        if contract is None or stored != document.facts:
+            contract = ContractFacts.from_json(document.contract_id, document.facts)
+            self._facts[document.contract_id] = document.facts, contract
         invoice = self.family(document)[0]
-        return replace(invoice.subject(contract), kept=document.measures, is_replay=True)
+        dates = invoice.period_key, invoice.period, invoice.priced_date, invoice.start_date
+        return Subject(contract, *dates, kept=document.measures, is_replay=True)
 
 
 def stored_lines(documents: Sequence[Document]) -> dict[int, list[BilledLine]]:
     lines: dict[int, list[BilledLine]] = {document.pk: [] for document in documents}
-    for pk, *line in DocumentLine.objects.filter(document__any=lines).values_list("document", *seals.LINE_FIELDS):
-        lines[pk].append(BilledLine(*line))
+    for row in rows_of(DocumentLine.objects.filter(document__any=lines).values_list("document", *seals.LINE_FIELDS)):
+        lines[row[0]].append(BilledLine._make(row[1:]))
     return lines

@@ -1,15 +1,18 @@
 """Starting a run, working its chunks, and following it."""
 
+import gc
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.conf import settings
 from django.db import OperationalError, connection, transaction
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 
-from billing import chunks, validation, verification
+from billing import chunks, printing, validation, verification
 from billing.models import Chunk, DocumentLine, Run
 from billing.numbering import open_series
 from billing.rater import RATERS
@@ -21,7 +24,14 @@ from core.periods import month_name
 logger = logging.getLogger(__name__)
 
 STALLED_AFTER = timedelta(minutes=10)
-WORK = {"bill": chunks.bill, "rebill": chunks.rebill, "validate": validation.validate, "verify": verification.verify}
+MONTHS_IN_A_CHUNK = 4
+WORK = {
+    "print": printing.print_file,
+    "bill": chunks.bill,
+    "rebill": chunks.rebill,
+    "validate": validation.validate,
+    "verify": verification.verify,
+}
 
 
 def require_begun(period: date | None, today: date) -> None:
@@ -52,6 +62,9 @@ def plan(
         run.chunks.create(first_id=contract, last_id=contract, contracts=1)
         return run
     size = min(settings.PLIEGO_CHUNK_SIZE, RATERS[utility.regime].chunk_size or settings.PLIEGO_CHUNK_SIZE)
+    if kind == Run.Kind.VERIFY or (kind == Run.Kind.REBILL and not period):
+        # These hold all of each contract's documents at once.
+        size = max(1, size * MONTHS_IN_A_CHUNK // max(_months_billed(utility), MONTHS_IN_A_CHUNK))
     with connection.cursor() as cursor:
         cursor.execute(
             """
@@ -68,23 +81,35 @@ def plan(
     return run
 
 
+def _months_billed(utility: Utility) -> int:
+    return Run.objects.filter(utility=utility, kind=Run.Kind.BILL, is_preview=False).values("period").distinct().count()
+
+
 def reopen(run: Run, *, now: datetime) -> list[int]:
     """Mark the run as going, and return the ids of the chunks that it still has to do."""
-    pending = run.chunks.filter(result__isnull=True)
-    pending.update(error="")
-    ids = list(pending.order_by("pk").values_list("pk", flat=True))
+    run.chunks.exclude(error="").update(error="")
+    ids = undone(run)
     run.status, run.active_at = Run.Status.RUNNING if ids else Run.Status.DONE, now
     run.save(update_fields=["status", "active_at"])
     return ids
 
 
-def work(chunk_id: int, *, now: datetime) -> None:
-    """Do a chunk unless it is done. Its documents and its result commit together, so a repeat is harmless."""
+def undone(run: Run) -> list[int]:
+    return list(run.chunks.filter(result__isnull=True, error="").order_by("pk").values_list("pk", flat=True))
+
+
+def work(chunk_id: int, *, now: datetime, waits: bool = True) -> None:
+    """Do a chunk unless it is done. Its documents and its result commit together, so a repeat is harmless.
+
+    If another process is at it, this one `waits` to see whether that one ends it, or else passes it over.
+    """
     unfinished = Chunk.objects.filter(pk=chunk_id, result__isnull=True)
     try:
         with transaction.atomic():
-            if chunk := unfinished.select_related("run__utility").select_for_update(of=["self"]).first():
-                unfinished.update(result=WORK[chunk.run.kind](chunk).to_json(), error="")
+            if chunk := _claimed(unfinished, waits):
+                with nullcontext() if chunk.run.kind == Run.Kind.PRINT else _no_collecting():
+                    tally = WORK[chunk.run.kind](chunk)
+                unfinished.update(result=tally.to_json(), error="")
     except OperationalError:
         # A deadlock or a lost connection. The task tries again.
         raise
@@ -92,6 +117,20 @@ def work(chunk_id: int, *, now: datetime) -> None:
         logger.exception("Chunk %s failed", chunk_id)
         unfinished.update(error=repr(error)[:500])
     _conclude(chunk_id, now)
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """All that a chunk makes lives until its end, so looking for garbage meanwhile is time lost."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _claimed(unfinished: QuerySet[Chunk], waits: bool) -> Chunk | None:
+    return unfinished.select_related("run__utility").select_for_update(of=["self"], skip_locked=not waits).first()
 
 
 def give_up(chunk_id: int, error: BaseException, *, now: datetime) -> None:

@@ -1,10 +1,14 @@
 """A document's seal: a SHA-256 of all that it says. It is printed on the PDF, and `verify` works it out again."""
 
 import hashlib
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
+
+import orjson
+
+from billing.rating import BilledLine
 
 SEALED_FIELDS = (
     "utility_id",
@@ -21,32 +25,56 @@ SEALED_FIELDS = (
     "currency",
     "total",
     "revision",
+    "edition",
+    "is_cancellation",
+    "tariff",
+    "priced_date",
     "issuer",
     "recipient",
     "facts",
     "measures",
     "notices",
-    "edition",
-    "is_cancellation",
-    "tariff",
-    "priced_date",
     "statement",
 )
+# How many of them come before those that are JSON.
+PLAIN = SEALED_FIELDS.index("issuer")
 LINE_FIELDS = ("concept", "clause", "quantity", "unit", "rate", "amount")
 
-
-def _text(value: Any) -> str:
-    # PostgreSQL has no negative zero.
-    return f"{value or abs(value):f}" if isinstance(value, Decimal) else str(value)
+_plain, _structured = itemgetter(*SEALED_FIELDS[:PLAIN]), itemgetter(*SEALED_FIELDS[PLAIN:])
 
 
-_encode = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_text).encode
+def _text(value: Decimal) -> str:
+    # PostgreSQL has no negative zero, and writes no exponent.
+    return text if "E" not in (text := str(value)) and value else f"{value or abs(value):f}"
 
 
-def content_of(fields: Mapping[str, Any], lines: Iterable[Sequence[Any]]) -> str:
+def columns_of(fields: Mapping[str, Any]) -> list[Any]:
+    """The sealed fields as they are written: JSON is compact text with its keys in order."""
+    dumps, in_order = orjson.dumps, orjson.OPT_SORT_KEYS
+    return [
+        *_plain(fields),
+        *[None if each is None else dumps(each, option=in_order).decode() for each in _structured(fields)],
+    ]
+
+
+def line_texts(lines: Iterable[BilledLine]) -> list[tuple[str | None, ...]]:
+    return [
+        (
+            concept,
+            clause,
+            None if quantity is None else _text(quantity),
+            unit,
+            None if rate is None else _text(rate),
+            _text(amount),
+        )
+        for concept, clause, quantity, unit, rate, amount in lines
+    ]
+
+
+def content_of(columns: Sequence[Any], lines: Sequence[Sequence[str | None]]) -> bytes:
     """Everything but the number, which is taken last."""
-    return _encode([[fields[name] for name in SEALED_FIELDS], list(lines)])
+    return orjson.dumps((columns, lines), default=_text)
 
 
-def seal_of(number: str, content: str) -> str:
-    return hashlib.sha256(f"{number}\n{content}".encode()).hexdigest()
+def seal_of(number: str, content: bytes) -> str:
+    return hashlib.sha256(f"{number}\n".encode() + content).hexdigest()

@@ -1,7 +1,7 @@
 """What a chunk, or a whole run, did."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -29,6 +29,8 @@ class Tally:
     holds: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[dict[str, Any]] = field(default_factory=list)
     findings: list[dict[str, Any]] = field(default_factory=list)
+    # The SHA-256 of what a chunk printed.
+    file: str = ""
 
     @property
     def total(self) -> Decimal:
@@ -64,7 +66,7 @@ class Tally:
         self.findings += [finding.to_json() for finding in findings[:MOST_LISTED]]
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"totals": {concept: str(amount) for concept, amount in self.totals.items()}}
+        return vars(self) | {"totals": {concept: str(amount) for concept, amount in self.totals.items()}}
 
     @classmethod
     def sum_of(cls, stored: Iterable[dict[str, Any]]) -> "Tally":

@@ -12,9 +12,9 @@ EMAILS_A_TASK = 100
 
 
 @shared_task(bind=True, max_retries=5)
-def work_chunk(self: Any, chunk_id: int) -> None:
+def work_chunk(self: Any, chunk_id: int, waits: bool = True) -> None:
     try:
-        runs.work(chunk_id, now=timezone.now())
+        runs.work(chunk_id, now=timezone.now(), waits=waits)
     except OperationalError as error:
         close_old_connections()
         if self.request.retries < self.max_retries:
@@ -50,7 +50,7 @@ def resume_stalled_runs() -> None:
 
 def dispatch(run: Run) -> None:
     for chunk_id in runs.reopen(run, now=timezone.now()):
-        enqueue(work_chunk, chunk_id)
+        enqueue(work_chunk, chunk_id, queue="print" if run.kind == Run.Kind.PRINT else "celery")
     if not has_broker() and not run.is_preview:
         # With no broker there is no beat to find them, and tasks run in order.
         enqueue(send_emails, run.utility_id)

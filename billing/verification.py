@@ -16,13 +16,14 @@ from billing.rater import RATERS
 from billing.rating import Held, Rating
 from billing.replay import Replay
 from billing.tally import Tally
+from core.database import instances, rows_of
 from core.messages import Message
 from core.models import Utility
 from core.money import ZERO
 
 
 def verify(chunk: Chunk) -> Tally:
-    utility, documents = chunk.run.utility, list(documents_in(chunk).order_by("pk"))
+    utility, documents = chunk.run.utility, instances(documents_in(chunk).order_by("pk"))
     replay = Replay(utility, documents)
     entries: dict[int, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     posted = LedgerEntry.objects.filter(
@@ -31,7 +32,7 @@ def verify(chunk: Chunk) -> Tally:
         contract=F("document__contract"),
         date=F("document__issue_date"),
     )
-    for pk, account, amount in posted.values_list("document", "account", "amount"):
+    for pk, account, amount in rows_of(posted.values_list("document", "account", "amount")):
         entries[pk][account] += amount
     is_first = not chunk.run.chunks.filter(first_id__lt=chunk.first_id).exists()
     findings, intact = list(_check_series(utility)) if is_first else [], []
@@ -73,13 +74,13 @@ def _check_books(
     utility: Utility, document: Document, replay: Replay, entries: dict[str, Decimal]
 ) -> Iterator[Message]:
     lines, number = replay.lines[document.pk], document.number
-    sealed = seals.seal_of(number, seals.content_of(vars(document), lines))
+    sealed = seals.seal_of(number, seals.content_of(seals.columns_of(vars(document)), seals.line_texts(lines)))
     if document.seal != sealed or not number.endswith(f"-{document.sequence:06}"):
         yield Message("%(number)s does not match its seal: it was altered after its issue.", number=number)
     if document.total != sum((line.amount for line in lines), ZERO):
         yield Message("The total of %(number)s is not the sum of its lines.", number=number)
-    known = all(line.concept in RATERS[utility.regime].concepts for line in lines)
-    if not known or entries != posting(utility, lines):
+    concepts = RATERS[utility.regime].concepts
+    if not concepts.keys() >= {line.concept for line in lines} or entries != posting(concepts, lines):
         yield Message("The ledger entries of %(number)s do not match its lines.", number=number)
 
 

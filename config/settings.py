@@ -1,6 +1,7 @@
 """Settings. Everything that an operator may change comes from the environment; see docs/operating.md."""
 
 import gc
+import os
 import pkgutil
 import zoneinfo
 from datetime import timedelta
@@ -108,6 +109,11 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 CELERY_BROKER_URL = env.str("REDIS_URL", default="") or "memory://"
 PLIEGO_TASKS = "broker" if env.str("REDIS_URL", default="") else "thread"
 PLIEGO_CHUNK_SIZE = env.int("PLIEGO_CHUNK_SIZE", default=2000)
+PLIEGO_PATIENCE = env.float("PLIEGO_PATIENCE", default=60)
+PLIEGO_PROCESSES = env.int("PLIEGO_PROCESSES", default=min(os.cpu_count() or 1, 4))
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "print")}
+# Redis hands out again a task that a dead worker had taken, after this long.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": 1800}
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_REJECT_ON_WORKER_LOST = True
 CELERY_TASK_IGNORE_RESULT = True

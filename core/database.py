@@ -1,24 +1,76 @@
 """PostgreSQL features that the ORM does not offer."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
+import orjson
 from django.db import connection
-from django.db.models import Field, ForeignObject, Lookup, Model
+from django.db.models import Field, ForeignObject, JSONField, Lookup, Model, QuerySet
+from django.db.models.base import ModelState
 from psycopg import sql
+
+M = TypeVar("M", bound=Model)
+
+
+def id_array(ids: Iterable[int]) -> str:
+    return f"{{{','.join(map(str, map(int, ids)))}}}"
+
+
+def fetch(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return list(cursor.fetchall())
+
+
+def rows_of(rows: QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
+    """A `values_list` at the driver's own speed. JSON comes as text."""
+    statement, parameters = rows.query.sql_with_params()
+    return fetch(statement, *parameters)
+
+
+def instances(rows: QuerySet[M]) -> list[M]:
+    """For reading many: in a quarter of the ORM's time, with no signals sent."""
+    model, fields, found = rows.model, rows.model._meta.concrete_fields, []
+    names = [field.attname for field in fields]
+    structured = [field.attname for field in fields if isinstance(field, JSONField)]
+    for row in rows_of(rows.values_list(*names)):
+        instance = model.__new__(model)
+        values = vars(instance)
+        values.update(zip(names, row, strict=True), _state=ModelState())
+        instance._state.adding, instance._state.db = False, rows.db
+        for name in structured:
+            values[name] = values[name] and orjson.loads(values[name])
+        found.append(instance)
+    return found
+
+
+class AnyText(Lookup[Any]):
+    """`code__among={…}`: as `AnyOf`, for text."""
+
+    lookup_name = "among"
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
+        column, parameters = self.process_lhs(compiler, connection)
+        listed = "ARRAY(SELECT json_array_elements_text(%s))"
+        return f"{column} = ANY({listed})", (*parameters, orjson.dumps(list(self.rhs)).decode())
 
 
 class AnyOf(Lookup[Any]):
-    """`id__any=[…]`: like `__in` for integers, as one array, so that a chunk's ids cost the ORM nothing each."""
+    """`id__any=[…]`: like `__in` for integers, as one array, so that a chunk's ids cost the ORM nothing each.
+
+    Many are best given as a set: the ORM looks at each item of a list.
+    """
 
     lookup_name = "any"
     prepare_rhs = False
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:
         column, parameters = self.process_lhs(compiler, connection)
-        return f"{column} = ANY(%s::bigint[])", (*parameters, f"{{{','.join(str(int(pk)) for pk in self.rhs)}}}")
+        return f"{column} = ANY(%s::bigint[])", (*parameters, id_array(self.rhs))
 
 
+Field.register_lookup(AnyText)
 Field.register_lookup(AnyOf)
 ForeignObject.register_lookup(AnyOf)
 

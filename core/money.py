@@ -1,8 +1,9 @@
 """Exact amounts. Sums and products are Decimal, quotients are Fraction, and only `rounded` loses anything."""
 
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
+from functools import cache
 from math import floor
 
 Exact = Decimal | Fraction | int
@@ -10,10 +11,19 @@ Exact = Decimal | Fraction | int
 ZERO = Decimal("0.00")
 # Wide enough for any sum of products of the numbers that the file reader accepts.
 WIDE = Context(prec=200)
+_add = WIDE.add
+
+
+@cache
+def _unit(places: int) -> Decimal:
+    return Decimal(1).scaleb(-places)
 
 
 def rounded(value: Exact, places: int = 2) -> Decimal:
     """`value` to that many decimals, halves away from zero."""
+    if isinstance(value, Decimal):
+        # Adding zero turns −0.00 into 0.00.
+        return _add(value.quantize(_unit(places), ROUND_HALF_UP, WIDE), 0)
     if isinstance(value, float):
         raise TypeError("a float must not touch money")
     numerator, denominator = value.as_integer_ratio()
@@ -23,8 +33,17 @@ def rounded(value: Exact, places: int = 2) -> Decimal:
 
 def trimmed(value: Exact, places: int = 12) -> Decimal:
     """`value` for display or storage beside an amount: at most that many decimals, and no trailing zeros."""
+    if isinstance(value, Fraction | int) and value.denominator == 1:
+        return Decimal(value.numerator)
     result = rounded(value, places).normalize(WIDE)
     return result if result != result.to_integral_value() else rounded(result, 0)
+
+
+def product(one: Exact, other: Exact) -> Exact:
+    """A Decimal where both are, which is much the quicker."""
+    if isinstance(one, Decimal) and isinstance(other, Decimal):
+        return WIDE.multiply(one, other)
+    return Fraction(one) * Fraction(other)
 
 
 def split(total: Decimal, weights: Sequence[Exact]) -> list[Decimal]:

@@ -1,7 +1,7 @@
 """Pages that staff see inside the admin's frame, and everyone else inside the portal's."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import IO, Any
 
@@ -12,14 +12,16 @@ from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 
 from core.access import has_role, utilities_of, visible
-from core.access_log import Row, about
+from core.access_log import REACHES, Row, about
 from core.figures import NumberStyle
 from core.menu import menu_of
 from core.messages import Message, Refused
 from core.models import User, Utility
 from core.roles import EVERY_ROLE, STAFF, Role
+from core.search import search
 from core.wording import say
 
 View = Callable[[HttpRequest], HttpResponseBase]
@@ -41,6 +43,22 @@ def page(request: HttpRequest, template: str, title: Any, /, **context: Any) -> 
 def find(request: HttpRequest, rows: QuerySet[Row], *, roles: frozenset[Role] | None = None, **lookup: Any) -> Row:
     """The row that a page is about, if the user may see it; else 404."""
     return about(request, get_object_or_404(visible(request.user, rows, roles=roles), **lookup))
+
+
+def searched(request: HttpRequest, rows: QuerySet[Row], text: str, fields: Sequence[str], **more: Any) -> QuerySet[Row]:
+    """Those of the rows that match. It tells the user if it could not take them all."""
+    if not (text.strip() and fields):
+        return rows
+    user = signed_in(request)
+    reached = (
+        Utility.objects.values_list("pk", flat=True)
+        if user.is_superuser
+        else (pk for each in REACHES for pk in each(user))
+    )
+    found = search(rows, text, fields, utilities=list(reached), **more)
+    if found.is_cut_short and "term" not in request.GET:
+        messages.warning(request, _("Too many match that search, and only some are shown. Add a word."))
+    return found.rows
 
 
 def site_url(request: HttpRequest) -> str:

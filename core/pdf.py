@@ -2,7 +2,7 @@
 
 import functools
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +21,20 @@ _one_at_a_time = threading.Lock()
 def render_pdf(template: str, context: Mapping[str, Any]) -> bytes:
     """Invoices and filings are in Spanish, whatever the reader's language."""
     with translation.override("es"):
-        html = render_to_string(template, dict(context))
+        return joined_pdf([render_to_string(template, dict(context))])
+
+
+def joined_pdf(documents: Iterable[str]) -> bytes:
+    """From the HTML of each. Each numbers its own pages."""
     with _one_at_a_time:
         weasyprint, fetcher, fonts, stylesheet = _engine()
-        return bytes(
-            weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(stylesheets=[stylesheet], font_config=fonts)
-        )
+    laid_out = []
+    for html in documents:
+        with _one_at_a_time:
+            source = weasyprint.HTML(string=html, url_fetcher=fetcher)
+            laid_out.append(source.render(stylesheets=[stylesheet], font_config=fonts))
+    with _one_at_a_time:
+        return bytes(laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf())
 
 
 @functools.cache

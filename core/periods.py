@@ -1,20 +1,21 @@
 """Spans of days and calendar months."""
 
 import calendar
+import functools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
+from core.immutable import immutable
 from core.messages import Message, Refused
 
 DAY = timedelta(days=1)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Period:
     """The days from `start`, included, to `end`, not included."""
 
@@ -25,10 +26,11 @@ class Period:
         if self.end <= self.start:
             raise ValueError(f"a period must end after it starts: {self.start}, {self.end}")
 
-    @classmethod
-    def month_of(cls, day: date) -> "Period":
-        first = day.replace(day=1)
-        return cls(first, add_months(first, 1))
+    @staticmethod
+    @functools.lru_cache(maxsize=4096)
+    def month_of(day: date) -> "Period":
+        first = date(day.year, day.month, 1)
+        return Period(first, add_months(first, 1))
 
     @classmethod
     def year_of(cls, day: date) -> "Period":
@@ -50,6 +52,8 @@ class Period:
 
     def clip(self, first: date, last: date | None) -> "Period | None":
         """The part from `first` to `last`, both included, or None if there is none."""
+        if first <= self.start and last is None:
+            return self
         start, end = max(self.start, first), self.end if last is None or last >= self.end else last + DAY
         return Period(start, end) if start < end else None
 
@@ -59,6 +63,7 @@ class Period:
         return [Period(start, end) for start, end in zip([self.start, *firsts], [*firsts, self.end], strict=True)]
 
 
+@functools.lru_cache(maxsize=4096)
 def add_months(day: date, months: int) -> date:
     """The same day of another month, or that month's last. Count from a fixed day, or month ends will drift."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)

@@ -1,9 +1,10 @@
 """Where a value came from."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+
+from core.immutable import immutable
 
 
 class Standing(StrEnum):
@@ -14,7 +15,7 @@ class Standing(StrEnum):
     SAMPLE = "sample"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Origin:
     """The batch that brought a value in, and its row in that batch's file."""
 
@@ -22,7 +23,7 @@ class Origin:
     row: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Sourced:
     value: Decimal
     origin: Origin

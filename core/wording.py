@@ -18,7 +18,9 @@ def say(message: Message | dict[str, Any] | str, style: NumberStyle | None = Non
     if not isinstance(message, Message):
         return str(message)
     text = gettext(message.text)
-    return text % {name: _value(value, style) for name, value in message.values.items()} if message.values else text
+    values = {name: _value(value, style) for name, value in message.values.items()}
+    # A hint that ends a message may be empty.
+    return (text % values).rstrip(" ") if values else text
 
 
 def in_spanish(message: Message, style: NumberStyle | None = None) -> str:

@@ -1,18 +1,18 @@
 """A contract as rating sees it. Pure Python. A document stores this copy, so it replays whatever is edited later."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from core.immutable import immutable
 from core.periods import Period
 
 # How many turns of the month may pass before a reading is overdue.
 CYCLE_MONTHS = {"fortnightly": 1, "monthly": 1, "bimonthly": 2}
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class TermsFacts:
     valid_from: date | None
     tariff: str
@@ -23,7 +23,7 @@ class TermsFacts:
     metering: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class MeterFacts:
     id: int
     serial: str
@@ -37,7 +37,7 @@ class MeterFacts:
         return (self.installed or day) <= day <= (self.removed or day)
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class ContractFacts:
     id: int
     code: str
@@ -52,13 +52,18 @@ class ContractFacts:
     cuts: tuple[tuple[date, date | None], ...] = ()
 
     def terms_on(self, day: date) -> TermsFacts:
-        return next(terms for terms in reversed(self.terms) if terms.valid_from is None or terms.valid_from <= day)
+        for terms in reversed(self.terms):
+            if terms.valid_from and terms.valid_from <= day:
+                return terms
+        return self.terms[0]
 
     def served(self, period: Period) -> Period | None:
         return period.clip(self.start, self.end)
 
     def supplied(self, period: Period) -> list[Period]:
         """The parts of the period in which supply was not cut off."""
+        if not self.cuts:
+            return [period]
         parts, start = [], period.start
         for cut, restored in self.cuts:
             if start < min(cut, period.end):

@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from django.db.models import F, QuerySet
+import orjson
+from django.db.models import F, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from core.access import Visitor, has_role, visible
+from core.database import rows_of
 from core.messages import Message, Refused
 from core.models import Utility
 from core.roles import EVERY_ROLE
@@ -14,23 +17,26 @@ from customers.models import Contract, Customer, Disconnection, Meter, Terms
 
 
 def facts_of(contracts: QuerySet[Contract]) -> list[ContractFacts]:
-    rows = list(contracts.values_list("pk", "code", "start_date", "end_date", "attributes"))
-    terms = defaultdict(list)
-    dated = Terms.objects.filter(contract__any=[row[0] for row in rows]).order_by(F("valid_from").asc(nulls_first=True))
-    for row in dated.values_list(
-        "contract", "valid_from", "tariff", "contracted_kw", "cycle", "attributes", "metering"
+    rows = list(contracts.values_list("pk", "code", "start_date", "end_date", Cast("attributes", TextField())))
+    ids, terms, meters, cuts = {row[0] for row in rows}, defaultdict(list), defaultdict(list), defaultdict(list)
+    dated = Terms.objects.filter(contract__any=ids).order_by(F("valid_from").asc(nulls_first=True))
+    for pk, since, tariff, kw, cycle, attributes, metering in rows_of(
+        dated.values_list("contract", "valid_from", "tariff", "contracted_kw", "cycle", "attributes", "metering")
     ):
-        terms[row[0]].append(TermsFacts(*row[1:]))
-    meters = defaultdict(list)
-    fitted = Meter.objects.filter(contract__any=list(terms)).order_by(F("installed_date").asc(nulls_first=True))
-    for meter in fitted.values_list(
-        "contract", "pk", "serial", "digits", "multiplier", "installed_date", "removed_date", "closes_period"
+        terms[pk].append(TermsFacts(since, tariff, kw, cycle, orjson.loads(attributes), metering))
+    fitted = Meter.objects.filter(contract__any=ids).order_by(F("installed_date").asc(nulls_first=True))
+    for meter in rows_of(
+        fitted.values_list(
+            "contract", "pk", "serial", "digits", "multiplier", "installed_date", "removed_date", "closes_period"
+        )
     ):
         meters[meter[0]].append(MeterFacts(*meter[1:]))
-    cuts = defaultdict(list)
-    for cut in Disconnection.objects.filter(contract__any=list(terms)):
+    for cut in Disconnection.objects.filter(contract__any=ids):
         cuts[cut.contract_id].append((cut.cut_date, cut.restored_date))
-    return [ContractFacts(*row, tuple(terms[row[0]]), tuple(meters[row[0]]), tuple(cuts[row[0]])) for row in rows]
+    return [
+        ContractFacts(pk, code, start, end, orjson.loads(own), tuple(terms[pk]), tuple(meters[pk]), tuple(cuts[pk]))
+        for pk, code, start, end, own in rows
+    ]
 
 
 def lock_contracts(ids: Collection[int]) -> None:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import admin
@@ -92,9 +93,11 @@ class ParameterAdmin(DatedAdmin):
     search_fields = ("name", "applies_to", "source")
     export_columns = {"name": "name", "scope": "applies_to", **DATED_EXPORT}
 
-    def matching(self, word: str) -> Q:
+    def matching(self, word: str, fields: Sequence[str]) -> Q:
         specs = (spec for catalogue in CATALOGUES.values() for spec in catalogue.parameters)
-        return super().matching(word) | Q(name__in={spec.name for spec in specs if fold(word) in fold(say(spec.label))})
+        return super().matching(word, fields) | Q(
+            name__in={spec.name for spec in specs if fold(word) in fold(say(spec.label))}
+        )
 
 
 @admin.register(Formula)

@@ -9,7 +9,7 @@ from django.db.models import Q
 from core.models import Batch, Utility
 from core.provenance import Origin, Sourced
 from tariffs.catalogue import CATALOGUES
-from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
+from tariffs.models import Charge, DatedModel, Formula, Parameter
 from tariffs.pliego import Pliego
 from tariffs.timeline import Entry, ValueBook
 
@@ -37,12 +37,12 @@ def book(
     model: DatedModel, *, utility_id: int | None, regime: str, revision: int, draft: Batch | None = None
 ) -> ValueBook:
     rows = model.objects.as_of(revision).filter(Q(utility=utility_id) | Q(utility=None, batch__regime=regime))
-    return ValueBook(map(_entry, [*rows, *(model.objects.filter(batch=draft).order_by("pk") if draft else ())]))
-
-
-def _entry(row: DatedValue) -> Entry:
-    sourced = None
-    if row.value is not None:
-        origin = Origin(row.batch_id, row.file_row)
-        sourced = Sourced(row.value, origin, row.valid_from, row.valid_until, row.source, row.standing)
-    return Entry(*row.key, row.valid_from, row.utility_id is not None, sourced)
+    dated = ("valid_from", "valid_until", "source", "standing")
+    fields = (*model.key_fields, "utility", "value", "batch", "file_row", *dated)
+    drafted = model.objects.filter(batch=draft).order_by("pk").values_list(*fields) if draft else ()
+    return ValueBook(
+        Entry(
+            name, scope, rest[0], own is not None, None if value is None else Sourced(value, Origin(batch, row), *rest)
+        )
+        for name, scope, own, value, batch, row, *rest in (*rows.values_list(*fields), *drafted)
+    )

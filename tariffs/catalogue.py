@@ -26,10 +26,12 @@ def unscoped(text: str) -> str:
     return ""
 
 
-def one_of(*scopes: str) -> ScopeRule:
+def one_of(*scopes: str, **spellings: str) -> ScopeRule:
+    """`spellings` gives some of the scopes another name."""
+
     def clean(text: str) -> str:
         for scope in scopes:
-            if fold(scope) == fold(text):
+            if fold(text) in (fold(scope), fold(spellings.get(scope, scope))):
                 return scope
         raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=text, values=", ".join(scopes)))
 

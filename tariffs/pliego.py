@@ -69,7 +69,7 @@ class Pliego:
         }
         self.definitions = {**defaults, **own}
         self._values: dict[Name, Fraction] = {}
-        self._prices: dict[Name, Price] = {}
+        self._prices: dict[tuple[str, str], Price] = {}
 
     def parameter(self, name: str, scope: str = "") -> Sourced:
         """Raises `Refused` if it has no value on the day."""
@@ -82,19 +82,20 @@ class Pliego:
         return self._values[name]
 
     def price(self, concept: str, tariff: str) -> Price:
-        if (name := Name(concept, tariff)) not in self._prices:
-            published = self.published.at(concept, tariff, self.day)
-            try:
-                if name not in self.definitions:
-                    raise Refused(
-                        Message(
-                            "%(name)s has no formula, and no published price on %(day)s.", name=str(name), day=self.day
-                        )
-                    )
-                self._prices[name] = Price(name, rounded(self.value(name), PLACES), published)
-            except Refused as refusal:
-                self._prices[name] = Price(name, None, published, refusal.messages[0])
-        return self._prices[name]
+        return self._prices.get((concept, tariff)) or self._prices.setdefault(
+            (concept, tariff), self._price(Name(concept, tariff))
+        )
+
+    def _price(self, name: Name) -> Price:
+        published = self.published.at(*name, self.day)
+        try:
+            if name not in self.definitions:
+                raise Refused(
+                    Message("%(name)s has no formula, and no published price on %(day)s.", name=str(name), day=self.day)
+                )
+            return Price(name, rounded(self.value(name), PLACES), published)
+        except Refused as refusal:
+            return Price(name, None, published, refusal.messages[0])
 
     def reach(self, *names: Name) -> list[Name]:
         """The names, then every formula and parameter that they rest on. Raises `Refused` at a circle."""

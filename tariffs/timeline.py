@@ -3,16 +3,17 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
+from core.immutable import immutable
 from core.messages import Message, Refused
 from core.periods import DAY
 from core.provenance import Sourced
 from core.text import fold
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Entry:
     """`sourced` is None where the entry withdraws the value that starts on that day."""
 
@@ -34,6 +35,7 @@ class ValueBook:
             self._spelling[entry.name, fold(entry.scope)] = entry.scope
         self.names = {name for name, _ in self._spelling}
         self._lines = {key: _timeline(values) for key, values in by_day.items()}
+        self._found: dict[tuple[str, str, date], Sourced | None] = {}
 
     def named(self) -> list[tuple[str, str]]:
         """Each name and scope that ever had an entry."""
@@ -41,11 +43,12 @@ class ValueBook:
 
     def at(self, name: str, scope: str, day: date) -> Sourced | None:
         """The value in force that day. A utility's own wins over a shipped one."""
-        for own in (True, False):
-            found = self._started(name, scope, own, day)
-            if found and (found.valid_until is None or day <= found.valid_until):
-                return found
-        return None
+        try:
+            return self._found[name, scope, day]
+        except KeyError:
+            started = (self._started(name, scope, own, day) for own in (True, False))
+            found = next((each for each in started if each and day <= (each.valid_until or day)), None)
+            return self._found.setdefault((name, scope, day), found)
 
     def require(self, name: str, scope: str, day: date) -> Sourced:
         """As `at`. Raises `Refused` if there is none."""
@@ -87,5 +90,6 @@ def _timeline(values: dict[date, Sourced | None]) -> tuple[list[date], list[Sour
     starts = sorted(day for day, value in values.items() if value)
     line = [value for day in starts if (value := values[day])]
     for index, following in enumerate(starts[1:]):
-        line[index] = replace(line[index], valid_until=min(line[index].valid_until or date.max, following - DAY))
+        if (line[index].valid_until or date.max) >= following:
+            line[index] = replace(line[index], valid_until=following - DAY)
     return starts, line

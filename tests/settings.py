@@ -19,3 +19,4 @@ INSTALLED_APPS = [*INSTALLED_APPS, "tests.flat_regime"]  # noqa: F405
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 PLIEGO_TASKS = "inline"
 WHITENOISE_AUTOREFRESH = True
+PLIEGO_PROCESSES = 1

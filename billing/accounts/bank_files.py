@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from billing.accounts import payments
 from billing.accounts.references import holdings_named
 from billing.models import Payment
-from core.files.columns import Amount, Choice, Column, Day, Text
+from core.files.columns import Amount, Choice, Column, Day, Text, lost_zeros
 from core.files.faults import Doubt
 from core.files.fields import lacks
 from core.files.tables import Row
@@ -27,6 +27,7 @@ METHODS = {
 SPELLINGS = {"efectivo": "cash", "tarjeta": "card", "check": "cheque"} | dict.fromkeys(
     ("transferencia", "banco", "bank", "deposito"), "transfer"
 )
+MOST_NAMED = 10
 NAMED = Column(
     "contract",
     Message("Contract or payment reference"),
@@ -85,8 +86,23 @@ class Payments(ImportKind):
             if received.clashes:
                 load.fail(row, "reference", received.clash(load.utility))
             load.compare(row["reference"], None if received.is_new else stated, stated)
-        if count := sum(each.is_new and each.payment.state == Payment.State.UNMATCHED for each in results):
-            load.warn(Message("Payments that match no contract, and wait in the queue: %(count)s.", count=count))
+        strays = [
+            row
+            for row, each in zip(rows, results, strict=True)
+            if each.is_new and each.payment.state == Payment.State.UNMATCHED
+        ]
+        if strays:
+            load.warn(Message("Payments that match no contract, and wait in the queue: %(count)s.", count=len(strays)))
+        for row in strays[:MOST_NAMED]:
+            named = row["contract"] or ""
+            load.warn(
+                Message(
+                    "Row %(row)s: «%(text)s» is no contract. %(hint)s",
+                    row=row.number,
+                    text=named,
+                    hint=lost_zeros(named),
+                )
+            )
 
     def touched(self, batch: Batch) -> QuerySet[Any]:
         return _standing(batch).exclude(contract=None).values("contract")

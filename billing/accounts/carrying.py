@@ -10,12 +10,12 @@ A statement is stored with its document:
     others     notes, refunds and applied deposits since then
     paid       all that had been received
     interest   the document's late interest, which bears none
+    fresh      only if the bill is a fresh start; see `shortening`
 """
 
 import functools
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -23,13 +23,15 @@ from typing import Any
 from django.db.models import QuerySet
 
 from billing.accounts.extras import Pending, one_off_lines
-from billing.accounts.history import Holding, histories
+from billing.accounts.history import Histories, Holding
 from billing.accounts.lateness import Lateness
 from billing.accounts.rules import LATE_INTEREST
-from billing.accounts.settling import Entry, in_effect
+from billing.accounts.settling import Entry, in_effect, is_never_late
+from billing.accounts.shortening import BROUGHT_FORWARD, shortened
 from billing.models import Document, OneOff
 from billing.rater import RATERS
 from billing.rating import Line
+from core.immutable import immutable
 from core.messages import Message
 from core.models import Utility
 from core.money import ZERO
@@ -39,7 +41,7 @@ from tariffs import books
 from tariffs.pliego import Pliego
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Carried:
     statement: dict[str, Any]
     lines: Sequence[Line]
@@ -59,10 +61,11 @@ def one_offs_by(rows: QuerySet[OneOff], *key: str) -> dict[tuple[int, ...], list
 class Carrier:
     """For some contracts, in a fixed number of queries."""
 
-    def __init__(self, utility: Utility, contracts: Collection[int]) -> None:
+    def __init__(self, utility: Utility, contracts: Collection[int], known: Histories) -> None:
         self.utility, self.contracts, self.rules = utility, contracts, RATERS[utility.regime].accounts
-        self.histories = histories(utility, contracts)
+        self.histories = known
         self.pliegos: Callable[[int], Callable[[date], Pliego]] = functools.cache(lambda at: books.pliegos(utility, at))
+        self.daily_rates = functools.cache(lambda book: functools.cache(functools.partial(self.rules.daily_rate, book)))
 
     @functools.cached_property
     def _carried(self) -> dict[tuple[int, ...], list[Pending]]:
@@ -84,7 +87,9 @@ class Carrier:
         """So that a second bill of the same account, in the same run, follows on from this one."""
         own = self.histories[holding]
         pk = max((each.id for each in own if each.is_document), default=0) + 1
-        own.append(
+        # Documents come before movements.
+        own.insert(
+            sum(each.is_document for each in own),
             Entry(
                 True,
                 pk,
@@ -95,7 +100,7 @@ class Carrier:
                 total,
                 due=max(due, day + DAY * self.rules.days_to_pay),
                 data=carried.statement,
-            )
+            ),
         )
 
     def replay(self, document: Document) -> Carried:
@@ -121,34 +126,64 @@ class Carrier:
         *,
         charges_late: bool,
     ) -> Carried:
-        stated = [each for each in in_effect(entries, date.max) if each.is_document and each.data]
-        last = stated[-1] if stated else None
-        earlier = last.data if last and last.data else {}
-        last_day = date.fromisoformat(earlier["through"]) if earlier else None
-        # A bill may be dated before the last one, or before a cancellation. The account never runs backwards.
-        day = max([day, last_day or day, *(each.day for each in entries if each.is_document and each.voids)])
-        since, lines = None, one_off_lines(one_offs, self.rules)
+        entries, issued, last = shortened(entries), day, None
+        mark, latest, has_documents, has_voids = 0, date.min, False, False
+        for each in entries:
+            latest, has_voids = each.day if each.day > latest else latest, has_voids or each.voids
+            if not each.is_document:
+                mark = each.id if each.id > mark else mark
+            elif each.voids:
+                # A bill may be dated before a cancellation, or before the last bill. The account never runs backwards.
+                day = max(day, each.day)
+            else:
+                has_documents, last = True, each if each.data else last
+        if has_voids:
+            last = next(
+                (each for each in reversed(in_effect(entries, date.max)) if each.is_document and each.data), None
+            )
+        earlier: Mapping[str, Any] = {}
+        last_day, previous, paid_before = None, ZERO, ZERO
+        if last and last.data:
+            earlier, last_day = last.data, date.fromisoformat(last.data["through"])
+            day, previous, paid_before = max(day, last_day), amount_due(earlier, last.change), Decimal(earlier["paid"])
+        since, lines = None, one_off_lines(one_offs, self.rules) if one_offs else []
         if charges_late:
             since = earlier.get("since") or str(last_day + DAY if last_day else date.min)
-            if any(each.is_document for each in entries):
-                before = [*_known_to(entries, last.id, earlier), last] if last else []
+        if since and has_documents:
+            before = [*_known_to(entries, last.id, earlier), last] if last else []
+            if not (is_never_late(entries, day) and is_never_late(before, last_day or date.min)):
                 late = Lateness(now=entries, day=day, before=before, last_day=last_day, since=date.fromisoformat(since))
                 pliego = self.pliegos(revision)(day)
-                lines += filter(None, [late.interest(self.rules, pliego), late.collection(self.rules, pliego, tariff)])
-        dated = [each for each in entries if each.day <= day]
-        paid = ZERO - sum(each.change for each in dated if each.payment)
-        previous = amount_due(earlier, last.change) if last else ZERO
-        payments = paid - Decimal(earlier.get("paid", 0))
-        statement = {
+                lines += filter(
+                    None,
+                    [
+                        late.interest(self.rules, self.daily_rates(pliego.parameters)),
+                        late.collection(self.rules, pliego, tariff),
+                    ],
+                )
+        paid = balance = interest = ZERO
+        for each in entries:
+            if each.day <= day:
+                balance += each.change
+                if each.payment:
+                    paid -= each.change
+                elif each.kind == BROUGHT_FORWARD and each.data:
+                    paid += Decimal(each.data["paid"])
+        for line in lines:
+            interest += line.amount if line.concept == LATE_INTEREST else 0
+        payments = paid - paid_before
+        statement: dict[str, Any] = {
             "through": str(day),
-            "mark": max((each.id for each in entries if not each.is_document), default=0),
+            "mark": mark,
             "since": since,
             "previous": str(previous),
             "payments": str(payments),
-            "others": str(sum(each.change for each in dated) - previous + payments),
+            "others": str(balance - previous + payments),
             "paid": str(paid),
-            "interest": str(sum((line.amount for line in lines if line.concept == LATE_INTEREST), ZERO)),
+            "interest": str(interest),
         }
+        if balance <= 0 and latest < day == issued:
+            statement["fresh"] = True
         return Carried(statement, lines, one_offs)
 
 

@@ -1,6 +1,6 @@
 """`verify`'s checks on accounts: movements against the ledger, payments against movements, balances against items."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -13,6 +13,7 @@ from billing.accounts.posting import ENTRY_FIELDS, entries_of
 from billing.accounts.settling import standing_on
 from billing.models import Chunk, LedgerEntry, Movement, Payment
 from billing.models.ledger import Account
+from core.database import instances
 from core.messages import Message
 from core.periods import DAY
 from customers.models import Contract
@@ -41,13 +42,13 @@ def faults(chunk: Chunk, *, with_unmatched: bool) -> Iterator[Message]:
 
 
 def _check_movements(own: Q) -> Iterator[Message]:
-    movements, posted = list(Movement.objects.filter(own)), defaultdict(list)
-    for pk, *entry in LedgerEntry.objects.filter(movement__any=[each.pk for each in movements]).values_list(
+    movements, posted = instances(Movement.objects.filter(own)), defaultdict(list)
+    for pk, *entry in LedgerEntry.objects.filter(movement__any={each.pk for each in movements}).values_list(
         "movement", *ENTRY_FIELDS
     ):
         posted[pk].append(tuple(entry))
     for each in movements:
-        if Counter(posted[each.pk]) != Counter(entries_of(each)):
+        if set(posted[each.id]) != set(expected := list(entries_of(each))) or len(posted[each.id]) != len(expected):
             yield Message("The ledger entries of %(number)s do not match its lines.", number=str(each))
 
 

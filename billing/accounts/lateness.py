@@ -6,16 +6,16 @@ it on.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
 from billing.accounts.rules import COLLECTION, CONCEPTS, LATE_INTEREST, AccountRules
-from billing.accounts.settling import INVOICE, Entry, Standing, in_effect, standing_on
+from billing.accounts.settling import INVOICE, Entry, Standing, in_effect, is_never_late, standing_on
 from billing.rating import Explanation, Held, Input, Line, Problem, Table
+from core.immutable import immutable
 from core.messages import Message, Refused
 from core.periods import DAY
 from core.provenance import Sourced
@@ -25,7 +25,7 @@ MOST_TERMS = 8
 NO_COMPOUNDING = Message("Interest bears no interest. A part payment settles a bill's interest before the rest of it.")
 
 
-@dataclass(frozen=True)
+@immutable
 class LateDay:
     day: date
     debt: str
@@ -43,35 +43,42 @@ class Lateness:
         self, *, now: Sequence[Entry], day: date, before: Sequence[Entry], last_day: date | None, since: date
     ) -> None:
         self.last_day, self.since = last_day or date.min, since
-        self.now, self.before = standing_on(now, day), standing_on(before, self.last_day)
-        known = ({(e.is_document, e.id): e for e in in_effect(*each)} for each in ((now, day), (before, self.last_day)))
-        new, old = known
-        changed = ((new.get(key) or old[key]).value_day for key in new.keys() ^ old.keys())
+        self.now = standing_on(now, day)
+        self.before = Standing() if is_never_late(before, self.last_day) else standing_on(before, self.last_day)
+        new = {(each.is_document, each.id, each.value_day) for each in in_effect(now, day)}
+        changed = [
+            key[2]
+            for key in new.symmetric_difference(
+                [(each.is_document, each.id, each.value_day) for each in in_effect(before, self.last_day)]
+            )
+        ]
         # Nothing differs up to here.
         self.first = max(since, min([self.last_day, *changed]) + DAY)
 
-    def interest(self, rules: AccountRules, pliego: Pliego) -> Line | None:
+    def interest(self, rules: AccountRules, daily_rate: Callable[[date], tuple[Fraction, Sourced]]) -> Line | None:
         bases: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
         for standing, sign in ((self.now, 1), (self.before, -1)):
             for span, item, unpaid in standing.lateness:
                 for day in (item.bears_interest and span.clip(self.first, None)) or ():
                     bases[day, item.entry.label] += sign * unpaid
-        days = []
+        days, by_rate = [], dict[tuple[int, int], Decimal]()
         for (day, debt), base in sorted(bases.items()):
             try:
                 if base:
-                    days.append(
-                        LateDay(day, debt, base, *rules.daily_rate(pliego.parameters, day), day <= self.last_day)
-                    )
+                    days.append(LateDay(day, debt, base, *daily_rate(day), day <= self.last_day))
+                    rate = days[-1].rate.as_integer_ratio()
+                    by_rate[rate] = by_rate.get(rate, 0) + base
             except Refused as refusal:
                 raise Held(Problem.of_a_parameter(refusal.messages[0], day)) from None
+        if not days:
+            return None
         line = Line.of(
             concept=LATE_INTEREST,
             clause=rules.clauses.get(LATE_INTEREST, ""),
             quantity=None,
             unit="",
             rate=None,
-            exact=sum(Fraction(each.base) * each.rate for each in days),
+            exact=sum(Fraction(base) * Fraction(*rate) for rate, base in by_rate.items()),
             explain=lambda: _explain_interest(days, rules),
         )
         return line if line.amount else None

@@ -107,7 +107,7 @@ def receive(
 ) -> list[Received]:
     """Each reference counts once. A payment that names no account waits in the queue."""
     wait_for_turn(utility)
-    known = _counted().filter(utility=utility, reference__in={each.reference for each in incoming})
+    known = _counted().filter(utility=utility, reference__among={each.reference for each in incoming})
     counted = {payment.reference: payment for payment in known}
     holdings = holdings_named(utility, {each.named for each in incoming})
     results, alike = [], _alike(incoming, holdings)

@@ -10,13 +10,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from core.immutable import immutable
 from core.money import ZERO
 from core.periods import DAY, Period
 
 INVOICE, PLAN, PLAN_END = "invoice", "plan", "plan_end"
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Entry:
     """A document or a movement, as it bears on an account."""
 
@@ -93,6 +94,17 @@ def standing_on(entries: Iterable[Entry], day: date) -> Standing:
     return book.standing
 
 
+def is_never_late(entries: Sequence[Entry], day: date) -> bool:
+    """True only if `standing_on` would find no late day: nothing was owed at the end of any due date."""
+    dated = None
+    for debt in entries:
+        if debt.change > 0 and (due := debt.due or debt.day) < day:
+            dated = dated or in_effect(entries, day)
+            if sum([each.change for each in dated if each.value_day <= due], ZERO) > 0:
+                return False
+    return True
+
+
 def in_effect(entries: Iterable[Entry], day: date) -> list[Entry]:
     """Those dated by that day, less any that were voided and what voided them. Together those sum to zero."""
     dated = [entry for entry in entries if entry.day <= day]
@@ -129,7 +141,11 @@ class _Book:
         elif entry.change < 0:
             own = [item for item in standing.items if entry.is_document and _is_of(item.entry, entry.follows)]
             self.credits.append((entry, self._spend(entry, -entry.change, own)))
-        standing.items.sort(key=lambda item: item.due)
+        if len(standing.items) > 1:
+            standing.items.sort(key=lambda item: item.due)
+        if not self.credits:
+            standing.items = [item for item in standing.items if item.amount]
+            return
         credits = [(source, self._spend(source, amount, standing.items)) for source, amount in self.credits]
         self.credits = [each for each in credits if each[1]]
         standing.items = [item for item in standing.items if item.amount]

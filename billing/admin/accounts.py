@@ -28,7 +28,7 @@ OF_AN_ACCOUNT = {"contract": "contract__code", "customer": "customer__name"}
 
 class MoneyAdmin(ScopedAdmin):
     list_select_related: Any = ("utility", "contract", "customer")
-    ordering = ("-pk",)
+    ordering = ("-date", "-pk")
 
     @admin.display(description=_("amount"), ordering="amount")
     def shown_amount(self, row: Any) -> str:
@@ -77,7 +77,7 @@ class MovementAdmin(MoneyAdmin):
     list_display = ("kind", "date", "contract", "customer", "shown_amount", "reason", "author")
     list_filter = (UtilityFilter, "kind")
     list_select_related = (*MoneyAdmin.list_select_related, "author")
-    search_fields = ("contract__code", "customer__name", "reference", "reason")
+    search_fields = ("contract__code", "contract__customer__name", "reference", "reason")
     export_columns = {
         **same_names("id", "kind", "date"),
         **OF_AN_ACCOUNT,

@@ -110,7 +110,7 @@ class EmailAdmin(ScopedAdmin):
     list_display = ("about", "customer", "address", "standing", "attempts", "tried_at", "error")
     list_filter = (UtilityFilter, "state")
     list_select_related = ("customer", "document", "notice", "invitation", "request")
-    search_fields = ("address", "customer__name", "document__number")
+    search_fields = ("customer__email", "customer__name", "document__number")
     ordering = ("-pk",)
     export_columns = {
         "document": "document__number",

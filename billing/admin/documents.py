@@ -24,8 +24,8 @@ class DocumentAdmin(ScopedAdmin):
     list_filter = (UtilityFilter, "kind")
     list_select_related = ("contract", "utility")
     date_hierarchy = "period"
-    search_fields = ("number", "contract__code", "customer__name", "customer__tax_id", "period")
-    ordering = ("-pk",)
+    search_fields = ("number", "contract__code", "customer__name", "customer__tax_id")
+    ordering = ("-period", "-pk")
     export_columns = {
         "utility": "utility__code",
         **same_names("number", "kind"),
@@ -59,8 +59,13 @@ class LedgerAdmin(ScopedAdmin):
     list_display = ("source", "date", "contract", "account", "shown_debit", "shown_credit")
     list_filter = (UtilityFilter, "account")
     list_select_related = ("document", "movement__payment", "contract", "utility")
-    search_fields = ("document__number", "movement__payment__number", "contract__code")
-    ordering = ("-pk",)
+    search_fields = (
+        "document__number",
+        "movement__payment__number",
+        "document__contract__code",
+        "movement__contract__code",
+    )
+    ordering = ("-date", "-pk")
     export_columns = {
         "number": "document__number",
         "movement": "movement_id",

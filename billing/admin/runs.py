@@ -4,23 +4,25 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from billing import runs
+from billing import printing, runs
 from billing.comparison import compare
 from billing.models import Document, Run
 from billing.tasks import dispatch
+from core import storage
 from core.access import Visitor
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
 from core.backoffice.exporting import same_names
 from core.backoffice.forms import DayField, MonthField, utility_field
 from core.messages import Refused
-from core.pages import page, show_refusal, signed_in
+from core.pages import download, page, show_refusal, signed_in
 
 TONES = {"running": "info", "done": "good", "failed": "bad"}
 
@@ -105,17 +107,27 @@ class RunAdmin(ScopedAdmin):
                 return started
         if "resume" in request.POST:
             return self._start(request, run)
+        if "print" in request.POST or "file" in request.GET:
+            try:
+                return self._print(request, run)
+            except Refused as refusal:
+                show_refusal(request, refusal)
+        state = {
+            "run": run,
+            "tone": TONES[run.status],
+            "style": run.utility.style,
+            "progress": runs.progress_of(run),
+            "is_stuck": runs.is_stuck(run, now=timezone.now()),
+            "errors": run.chunks.exclude(error="")[:5],
+        }
+        if run.kind == Run.Kind.PRINT:
+            return page(request, "billing/printing.html", self.name(run), **state, **_files(request, run))
         tally = runs.tally_of(run)
         return page(
             request,
             "billing/run.html",
             self.name(run),
-            run=run,
-            tone=TONES[run.status],
-            style=run.utility.style,
-            progress=runs.progress_of(run),
-            is_stuck=runs.is_stuck(run, now=timezone.now()),
-            errors=run.chunks.exclude(error="")[:5],
+            **state,
             tally=tally,
             compared=compare(run, tally) if run.status == Run.Status.DONE and tally.totals else [],
             bills=[{**bill, "total": Decimal(bill["total"])} for bill in tally.bills],
@@ -125,6 +137,14 @@ class RunAdmin(ScopedAdmin):
     def progress_view(self, request: HttpRequest, object_id: int) -> JsonResponse:
         run = self.find(request, str(object_id))
         return JsonResponse({"running": run.status == Run.Status.RUNNING, **vars(runs.progress_of(run))})
+
+    def _print(self, request: HttpRequest, run: Run) -> Any:
+        if "print" in request.POST:
+            asked: dict[str, Any] = {"period": run.period, "issued_by": run, "paper_only": "paper_only" in request.POST}
+            return self._start(request, printing.plan(utility=run.utility, **asked, author=signed_in(request)))
+        number = request.GET["file"]
+        chunk = get_object_or_404(run.chunks.filter(result__file__regex="."), pk=number if number.isdecimal() else 0)
+        return download(storage.stream_of(chunk.result["file"]), printing.name_of(chunk), "application/pdf")
 
     def _plan(self, request: HttpRequest, **asked: Any) -> HttpResponse | None:
         try:
@@ -140,3 +160,10 @@ class RunAdmin(ScopedAdmin):
         except Refused as refusal:
             show_refusal(request, refusal)
         return redirect("admin:billing_run_change", run.pk)
+
+
+def _files(request: HttpRequest, run: Run) -> dict[str, Any]:
+    route = request.GET.get("route", "").replace("\0", "").strip()
+    files = printing.files_of(run).filter(**{"route__iexact": route} if route else {})
+    listed = Paginator(files, 100).get_page(request.GET.get("page"))
+    return {"route": route, "listed": listed, "files": [(each, printing.name_of(each)) for each in listed]}

@@ -1,7 +1,7 @@
 from billing.models.accounts import Carriage, Movement, OneOff, Payment
 from billing.models.collections import Arrears, Email, Notice
 from billing.models.documents import Document, DocumentLine, Series
-from billing.models.ledger import LedgerEntry
+from billing.models.ledger import LedgerEntry, Turnover
 from billing.models.runs import Chunk, Finding, Hold, Run
 
 __all__ = [
@@ -20,4 +20,5 @@ __all__ = [
     "Payment",
     "Run",
     "Series",
+    "Turnover",
 ]

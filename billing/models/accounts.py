@@ -10,6 +10,7 @@ from billing.models.documents import Document
 from billing.models.ledger import Account
 from core.models.batches import Recorded
 from core.models.triggers import frozen, refuse_inserts
+from core.models.words import word_index
 from core.roles import FILERS, Scope
 
 OWN = Scope(readers=FILERS, owner="customer__accesses__user")
@@ -60,7 +61,11 @@ class Payment(models.Model):
     class Meta:
         verbose_name = _("payment")
         verbose_name_plural = _("payments")
-        indexes = [models.Index(fields=["utility"], condition=Q(state="unmatched"), name="unmatched_payments")]
+        indexes = [
+            models.Index(fields=["utility"], condition=Q(state="unmatched"), name="unmatched_payments"),
+            models.Index(fields=["date", "id"], name="payment_by_date"),
+            word_index("number", "reference", "named", "payer", name="payment_words"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["utility", "reference"], condition=~Q(state="withdrawn"), name="a_reference_counts_once"
@@ -93,7 +98,9 @@ class Movement(models.Model):
         PLAN_END = "plan_end", _("Payment plan ended")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
-    contract = models.ForeignKey("customers.Contract", models.PROTECT, null=True, verbose_name=_("contract"))
+    contract = models.ForeignKey(
+        "customers.Contract", models.PROTECT, null=True, db_index=False, verbose_name=_("contract")
+    )
     customer = models.ForeignKey(
         "customers.Customer", models.PROTECT, null=True, db_index=False, verbose_name=_("customer")
     )
@@ -119,6 +126,11 @@ class Movement(models.Model):
     class Meta:
         verbose_name = _("movement")
         verbose_name_plural = _("movements")
+        indexes = [
+            models.Index(fields=["contract", "id"], name="movement_by_contract"),
+            models.Index(fields=["date", "id"], name="movement_by_date"),
+            word_index("reference", "reason", name="movement_words"),
+        ]
         constraints = [
             models.CheckConstraint(name="movement_above_zero", condition=Q(amount__gt=0)),
             models.UniqueConstraint(fields=["undoes"], condition=Q(undoes__isnull=False), name="undone_once"),

@@ -116,7 +116,10 @@ class Email(models.Model):
     class Meta:
         verbose_name = _("email message")
         verbose_name_plural = _("email messages")
-        indexes = [models.Index(fields=["utility", "id"], condition=Q(state="queued"), name="queued_emails")]
+        indexes = [
+            models.Index(fields=["utility", "id"], condition=Q(state="queued"), name="queued_emails"),
+            models.Index(fields=["utility"], condition=Q(state="failed"), name="failed_emails"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.about} · {self.address}"

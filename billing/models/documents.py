@@ -1,10 +1,13 @@
 """Issued documents.
 
-A document's lines and ledger entries are written before the document itself; their foreign keys wait for the commit.
+A document's lines and ledger entries are written before the document itself; it must exist by the commit.
 So the database can check that each document arrives whole, and refuse anything added to it afterwards.
 """
 
+import re
+
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
@@ -13,7 +16,7 @@ from simple_history.models import HistoricalRecords
 
 from billing.rating import Subject
 from core.models.fields import ExactField
-from core.models.triggers import frozen, refuse_inserts
+from core.models.triggers import after_inserts, frozen, refuse_inserts
 from core.periods import DAY, Period
 from core.roles import EVERY_ROLE, Scope
 from customers.facts import ContractFacts
@@ -34,6 +37,49 @@ def closed_once_issued() -> pgtrigger.Trigger:
         found_by="SELECT FROM billing_document WHERE id = ANY (ARRAY(SELECT DISTINCT document_id FROM inserted))",
         error="an issued document takes no more rows",
     )
+
+
+def awaits_its_document() -> pgtrigger.Trigger:
+    return after_inserts(
+        name="awaits_its_document",
+        body="""
+            INSERT INTO billing_awaited (documents)
+            SELECT array_agg(DISTINCT document_id) FROM inserted WHERE document_id IS NOT NULL HAVING count(*) > 0;
+        """,
+    )
+
+
+class Awaited(models.Model):
+    """The documents that one statement's rows point at. The commit checks that they exist, and clears this table.
+
+    It does the work of a foreign key, as no document is ever deleted. PostgreSQL checks its own row by row, which took
+    a sixth of a bill run.
+    """
+
+    documents = ArrayField(models.BigIntegerField())
+
+    class Meta:
+        triggers = [
+            pgtrigger.Trigger(
+                name="they_exist",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                timing=pgtrigger.Deferred,
+                declare=[("present", "integer")],
+                func="""
+                    EXECUTE 'SELECT count(*) FROM billing_document WHERE id = ANY ($1)'
+                    INTO present USING NEW.documents;
+                    IF present <> cardinality(NEW.documents) THEN
+                        RAISE foreign_key_violation USING MESSAGE = 'a line or ledger entry has no document';
+                    END IF;
+                    DELETE FROM billing_awaited WHERE id = NEW.id;
+                    RETURN NULL;
+                """,
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.documents)
 
 
 class Series(models.Model):
@@ -74,10 +120,13 @@ class Series(models.Model):
 
 
 class Document(models.Model):
-    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
+    # This and the run are the same for a whole chunk, so `of_a_run` checks them once.
+    utility = models.ForeignKey(
+        "core.Utility", models.PROTECT, db_index=False, db_constraint=False, verbose_name=_("utility")
+    )
     contract = models.ForeignKey("customers.Contract", models.PROTECT, db_index=False, verbose_name=_("contract"))
     customer = models.ForeignKey("customers.Customer", models.PROTECT, verbose_name=_("customer"))
-    run = models.ForeignKey("billing.Run", models.PROTECT, verbose_name=_("run"))
+    run = models.ForeignKey("billing.Run", models.PROTECT, db_constraint=False, verbose_name=_("run"))
     corrects = models.ForeignKey("self", models.PROTECT, null=True, db_index=False, related_name="+")
     kind = models.CharField(_("kind"), max_length=12, choices=Kind)
     sequence = models.BigIntegerField()
@@ -114,8 +163,8 @@ class Document(models.Model):
         verbose_name = _("document")
         verbose_name_plural = _("invoices and notes")
         indexes = [
-            models.Index(fields=["contract", "period_key"], name="document_by_contract"),
-            models.Index(fields=["utility", "period"], name="document_by_period"),
+            models.Index(fields=["contract", "id"], name="document_by_contract"),
+            models.Index(fields=["period", "id"], name="document_by_period"),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -133,6 +182,14 @@ class Document(models.Model):
         triggers = [
             frozen(),
             refuse_inserts(
+                name="of_a_run",
+                found_by=(
+                    "SELECT run_id, utility_id FROM inserted EXCEPT SELECT id, utility_id FROM billing_run"
+                    " WHERE NOT is_preview AND id = ANY (ARRAY(SELECT DISTINCT run_id FROM inserted))"
+                ),
+                error="a document must come from a run of its utility",
+            ),
+            refuse_inserts(
                 name="arrives_whole",
                 found_by="""
                     SELECT FROM inserted d
@@ -149,6 +206,14 @@ class Document(models.Model):
     def __str__(self) -> str:
         return self.number
 
+    @staticmethod
+    def with_number(text: str) -> Q:
+        """For a search: the whole number, or just its digits."""
+        if not (found := re.fullmatch(r"(?:([A-Za-z][A-Za-z0-9]*?)[- ]|([A-Za-z]*))([0-9]{1,15})", text)):
+            return Q(pk=None)
+        prefix = found[1] or found[2]
+        return Q(kind__in=Kind.values, sequence=int(found[3]), number__istartswith=f"{prefix}-" if prefix else "")
+
     def subject(self, contract: ContractFacts) -> Subject:
         """For rating this invoice's period again."""
         return Subject(contract, self.period_key, self.period, self.priced_date, self.start_date, self.measures)
@@ -160,7 +225,7 @@ class Document(models.Model):
 
 class DocumentLine(models.Model):
     pk = models.CompositePrimaryKey("document_id", "position")
-    document = models.ForeignKey(Document, models.PROTECT, related_name="lines", db_index=False)
+    document = models.ForeignKey(Document, models.PROTECT, related_name="lines", db_index=False, db_constraint=False)
     position = models.PositiveSmallIntegerField()
     concept = models.CharField(max_length=40)
     clause = models.CharField(max_length=80)
@@ -171,7 +236,7 @@ class DocumentLine(models.Model):
 
     class Meta:
         ordering = ["document_id", "position"]
-        triggers = [frozen(), closed_once_issued()]
+        triggers = [frozen(), closed_once_issued(), awaits_its_document()]
 
     def __str__(self) -> str:
         return f"{self.concept} {self.amount}"

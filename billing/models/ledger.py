@@ -2,8 +2,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.models.documents import Document, closed_once_issued
-from core.models.triggers import frozen, refuse_inserts
+from billing.models.documents import Document, awaits_its_document, closed_once_issued
+from core.models.triggers import after_inserts, frozen, refuse_inserts
 from core.roles import Scope
 
 
@@ -20,7 +20,7 @@ class LedgerEntry(models.Model):
     """One side of a posting. A debit is positive and a credit negative, so each posting's entries sum to zero."""
 
     document = models.ForeignKey(
-        Document, models.PROTECT, null=True, related_name="entries", verbose_name=_("document")
+        Document, models.PROTECT, null=True, db_constraint=False, related_name="entries", verbose_name=_("document")
     )
     movement = models.ForeignKey("billing.Movement", models.PROTECT, null=True, db_index=False, related_name="entries")
     # These three copy the posting's own, for the books' sake. `verify` checks them; foreign keys would slow each run.
@@ -46,7 +46,7 @@ class LedgerEntry(models.Model):
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger entries")
         indexes = [
-            models.Index(fields=["utility", "date"], name="entry_by_date"),
+            models.Index(fields=["date", "id"], name="entry_by_date"),
             models.Index(fields=["movement"], condition=Q(movement__isnull=False), name="entry_by_movement"),
         ]
         constraints = [
@@ -55,6 +55,17 @@ class LedgerEntry(models.Model):
         triggers = [
             frozen(),
             closed_once_issued(),
+            awaits_its_document(),
+            after_inserts(
+                name="adds_to_turnover",
+                body="""
+                    INSERT INTO billing_turnover (utility_id, date, billed, collected)
+                    SELECT utility_id, date, coalesce(sum(amount) FILTER (WHERE account = 'receivable'), 0),
+                           coalesce(sum(amount) FILTER (WHERE account = 'cash'), 0)
+                    FROM inserted WHERE account = 'cash' OR account = 'receivable' AND document_id IS NOT NULL
+                    GROUP BY utility_id, date;
+                """,
+            ),
             refuse_inserts(
                 name="closed_once_posted",
                 found_by=(
@@ -71,3 +82,19 @@ class LedgerEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.document or self.movement} · {self.get_account_display()}"
+
+
+class Turnover(models.Model):
+    """What one statement posted for one day. The database keeps it, so that the home page need not sum the ledger."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, db_constraint=False, related_name="+")
+    date = models.DateField()
+    billed = models.DecimalField(max_digits=24, decimal_places=2)
+    collected = models.DecimalField(max_digits=24, decimal_places=2)
+
+    class Meta:
+        indexes = [models.Index(fields=["utility", "date"], name="turnover_by_date")]
+        triggers = [frozen()]
+
+    def __str__(self) -> str:
+        return str(self.date)

@@ -1,4 +1,6 @@
+import pgtrigger
 from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +18,7 @@ class Run(models.Model):
         REBILL = "rebill", _("Rebilling")
         VALIDATE = "validate", _("Validation")
         VERIFY = "verify", _("Verification")
+        PRINT = "print", _("Printing")
         REISSUE = "reissue", _("Cancellation and re-issue")
         SETTLE = "settle", _("Pending charges")
 
@@ -29,6 +32,8 @@ class Run(models.Model):
     period = models.DateField(_("period"), null=True)
     issue_date = models.DateField(_("issue date"))
     is_preview = models.BooleanField(_("preview"), default=False)
+    # What else its kind was asked.
+    options = models.JSONField(default=dict)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.RUNNING)
     author = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("author")
@@ -43,18 +48,23 @@ class Run(models.Model):
         verbose_name = _("run")
         verbose_name_plural = _("runs")
         ordering = ["-pk"]
+        triggers = [
+            pgtrigger.Protect(name="kept", operation=pgtrigger.Delete, condition=pgtrigger.Q(old__is_preview=False))
+        ]
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.get_kind_display()} {month_name(self.period) if self.period else ''}".strip()
 
 
 class Chunk(models.Model):
-    """The contracts with ids in a range: one task, and one transaction."""
+    """The contracts with ids in a range: one task, and one transaction. To print, some documents of one route."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
     first_id = models.BigIntegerField()
     last_id = models.BigIntegerField()
     contracts = models.PositiveIntegerField()
+    route = models.CharField(max_length=40, blank=True, db_default="")
+    documents = ArrayField(models.BigIntegerField(), null=True)
     # A `billing.tally.Tally`, once done.
     result = models.JSONField(null=True)
     error = models.TextField(blank=True)

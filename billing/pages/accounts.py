@@ -5,7 +5,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -22,13 +21,12 @@ from billing.rater import RATERS
 from core.access import has_role, utilities_of
 from core.access_log import about
 from core.backoffice.addresses import entry_url
-from core.backoffice.base import matching
 from core.files.dates import parse_day
 from core.files.writing import CONTENT_TYPES
 from core.messages import Refused
 from core.models import Utility
 from core.money import ZERO
-from core.pages import download, find, page, show_refusal
+from core.pages import download, find, page, searched, show_refusal
 from core.pdf import render_pdf
 from core.roles import STAFF, Role
 from customers.models import Contract, Customer, PortalAccess, ServiceRequest
@@ -159,11 +157,12 @@ def counter(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied
     query, rows = request.GET.get("q", "").replace("\0", "").strip()[:100], []
     for utility in utilities_of(request.user, STAFF) if query else ():
-        numbered = Document.objects.filter(utility=utility, number=query.upper()).values_list("contract", "customer")
+        numbered = Document.objects.filter(
+            Document.with_number(query), utility=utility, number=query.upper()
+        ).values_list("contract", "customer")
         if not (holdings := set(holdings_named(utility, [query]).values()) or {Holding(*each) for each in numbered}):
             fields = ("code", "customer__name", "customer__tax_id", "meters__serial")
-            words = Q(*(matching(word, fields) for word in query.split()))
-            contracts = Contract.objects.filter(words, utility=utility).order_by("code").distinct()
+            contracts = searched(request, Contract.objects.filter(utility=utility), query, fields).order_by("code")
             holdings = {Holding(*each) for each in contracts.values_list("pk", "customer")[: LATEST * 2]}
         rows += summaries(utility, holdings)
     if len(rows) == 1:

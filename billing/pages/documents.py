@@ -1,6 +1,5 @@
 """Documents for whoever may see them: customers, staff, compliance officers and regulators."""
 
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.urls import reverse
@@ -11,10 +10,11 @@ from billing import why as plain_words
 from billing.models import Document
 from billing.models.documents import Kind
 from core.access import has_role, visible
-from core.backoffice.base import matching
+from core.backoffice.lists import NearPages
 from core.files.writing import CONTENT_TYPES, sheet_bytes
-from core.pages import download, find, page, pdf_or_refusal
-from core.roles import MANAGERS, STAFF
+from core.pages import download, find, page, pdf_or_refusal, searched
+from core.roles import EVERY_ROLE, MANAGERS, STAFF
+from core.search import matching
 from core.wording import say
 from customers.models import Customer
 from customers.selection import own_customers
@@ -26,10 +26,14 @@ def _find(request: HttpRequest, pk: int) -> Document:
 
 def documents(request: HttpRequest) -> HttpResponse:
     rows, query = visible(request.user, Document.objects.select_related("utility")), request.GET.get("q", "")
+    own, asked = own_customers(request.user).select_related("utility"), request.GET.get("page", "")
     if query := query.replace("\0", "").strip():
-        rows = rows.filter(matching(query[:100], ("number", "contract__code", "customer__name", "customer__tax_id")))
-    listed = Paginator(rows.order_by("-issue_date", "-pk"), 50).get_page(request.GET.get("page"))
-    own = own_customers(request.user).select_related("utility")
+        fields = ("number", "contract__code", "customer__name", "customer__tax_id")
+        if has_role(request.user, EVERY_ROLE):
+            rows = searched(request, rows, query, fields)
+        else:
+            rows = rows.filter(matching(query[:100], fields))
+    listed = NearPages(rows.order_by("-pk"), 50, asked).get_page(asked)
     return page(request, "billing/documents.html", _("Invoices and notes"), listed=listed, query=query, customers=own)
 
 

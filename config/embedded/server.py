@@ -26,6 +26,8 @@ MAJOR_VERSION = "18"
 PORT = 5432
 NOBODY = 65534
 LONGEST_SOCKET_FOLDER = 85
+# For bill runs: no compiling of short queries, and few checkpoints in the middle of one.
+TUNING = "jit = off\nshared_buffers = 512MB\nwork_mem = 32MB\nmax_wal_size = 4GB\nrandom_page_cost = 1.1\n"
 
 _held: dict[Path, Path] = {}
 _threads = threading.Lock()
@@ -88,7 +90,7 @@ def _start(folder: Path, sockets: Path) -> None:
         draft.rename(data)
     quoted = f'"{sockets}"'.replace("'", "''")
     (data / "postgresql.auto.conf").write_text(
-        f"listen_addresses = ''\nport = {PORT}\nunix_socket_directories = '{quoted}'\njit = off\n"
+        f"listen_addresses = ''\nport = {PORT}\nunix_socket_directories = '{quoted}'\n{TUNING}"
     )
     _run("pg_ctl", "start", "--wait", "-D", data, "--log", data / "server.log")
 

@@ -1,8 +1,5 @@
 """Model admins that show a user only their own utilities' rows."""
 
-import functools
-import operator
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,20 +18,11 @@ from core.access_log import about
 from core.backoffice.addresses import entry_url, import_url
 from core.backoffice.exporting import ListExport
 from core.backoffice.history import versions_of
+from core.backoffice.lists import LongList, NearPages
 from core.imports.kinds import IMPORT_KINDS
-from core.pages import page
+from core.pages import page, searched
 from core.roles import STAFF, Role
-from core.text import fold
-
-ACCENTED = {letters[0]: f"[{letters}{letters.upper()}]" for letters in ("aáà", "eéè", "ií", "oóò", "uúü", "nñ")}
-
-
-def matching(word: str, fields: Sequence[str]) -> Q:
-    """The rows in which one of the fields holds the word, whatever its case and accents, or a tax id's hyphens."""
-    pattern = "".join(ACCENTED.get(letter) or re.escape(letter) for letter in fold(word))
-    bare = "-?".join(ACCENTED.get(letter) or re.escape(letter) for letter in fold(word).replace("-", "")) or pattern
-    found = (Q(**{f"{name}__iregex": bare if name.endswith("tax_id") else pattern}) for name in fields)
-    return functools.reduce(operator.or_, found)
+from core.search import matching
 
 
 class UtilityFilter(admin.SimpleListFilter):
@@ -61,17 +49,25 @@ class ScopedAdmin(ListExport, ModelAdmin):
     actions: Any = None
     actions_list: Sequence[str] = ("import_file",)
     list_per_page = 50
+    show_full_result_count = False
+    show_facets = admin.ShowFacets.NEVER
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return visible(request.user, super().get_queryset(request), roles=STAFF)
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
-        for word in search_term.split() if self.search_fields else ():
-            queryset = queryset.filter(pk__in=self.model._default_manager.filter(self.matching(word)).values("pk"))
-        return queryset, False
+        return searched(request, queryset, search_term, self.search_fields, scan=self.matching), False
 
-    def matching(self, word: str) -> Q:
-        return matching(word, self.search_fields)
+    def matching(self, word: str, fields: Sequence[str]) -> Q:
+        return matching(word, fields)
+
+    def get_paginator(
+        self, request: HttpRequest, queryset: Any, per_page: int, orphans: int = 0, allow_empty_first_page: bool = True
+    ) -> Any:
+        return NearPages(queryset, per_page, request.GET.get("p") or request.GET.get("page", ""))
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> Any:
+        return LongList
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
         found = None if "\0" in object_id else super().get_object(request, object_id, from_field)

@@ -68,6 +68,8 @@ def begin(request: HttpRequest) -> HttpResponse:
         (code, regime, kind.columns(regime), layouts_of(kind.name, code))
         for code, regime in _regimes_for(user, kind).items()
     ]
+    if all(each[2:] == layouts[0][2:] for each in layouts):
+        layouts = layouts[:1]
     return page(request, "core/import.html", _title(kind), kind=kind, form=form, layouts=layouts)
 
 

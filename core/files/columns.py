@@ -55,6 +55,11 @@ class Text(CellType):
         return text
 
 
+def lost_zeros(code: str) -> Message | str:
+    """A hint about a code that names nothing."""
+    return Message("A spreadsheet may have dropped its leading zeros.") if re.fullmatch("[1-9][0-9]*", code) else ""
+
+
 class Prose(Text):
     """Words. Bare digits here are most often the decimals of the number before, split off at its comma."""
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 from core.files import dates, numbers
-from core.files.columns import Number, Temporal
+from core.files.columns import Amount, Number, Temporal
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.faults import Fault
 from core.files.fields import Field
@@ -19,6 +19,8 @@ from core.files.instructions import Country, Instructions
 from core.messages import Message, Refused
 from core.money import WIDE
 from core.text import squash
+
+MARKS_BY_DELIMITER = {",": ".", ";": ","}
 
 
 class Basis(StrEnum):
@@ -129,7 +131,17 @@ class Evidence:
                 self._see_date(field, row, cell)
 
     def _see_numbers(self, field: Field, rows: Sequence[int], cells: Sequence[Cell]) -> None:
-        texts = "".join(cell for cell in cells if isinstance(cell, str))
+        texts = "".join([cell for cell in cells if isinstance(cell, str)])
+        if (
+            self.country.mark
+            and re.search(r"(?i)\b(usd|us\$|eur|d[oó]lar(es)?|euros?)(?![a-z])", field.heading)
+            and isinstance(field.column.type, Amount)
+        ):
+            self.notes["currency"] = Message(
+                "«%(heading)s» names another currency. Its amounts were read as %(sign)s, unconverted.",
+                heading=field.heading,
+                sign=self.country.signs[-1],
+            )
         if "$" in texts and "$" not in self.country.signs:
             self.notes["sign"] = Message("Amounts marked «$» were read as %(sign)s.", sign=self.country.signs[-1])
         for row, cell in zip(rows, cells, strict=True) if not self._shown and re.search("[.,]", texts) else ():
@@ -156,8 +168,16 @@ class Evidence:
 
     def decide(self, stated: Instructions) -> Conventions:
         return Conventions(
-            self.country, *self._mark(stated.mark), *self._order(stated.dates), self.grid.counts_from_1904
+            self.country,
+            *self._mark(stated.mark),
+            *self._order(stated.dates or self._headed_order()),
+            self.grid.counts_from_1904,
         )
+
+    def _headed_order(self) -> str:
+        """As in «Fecha (mm/dd/aaaa)»."""
+        headings = {each.field.heading for each in self._dates.values()}
+        return MONTH_FIRST if any(re.search(r"(?i)(?<![/.-])\bmm?[/.-]dd?[/.-]", each) for each in headings) else ""
 
     def _mark(self, stated: str) -> tuple[str | None, Basis]:
         """The country's mark counts unless the delimiter speaks against it.
@@ -166,9 +186,17 @@ class Evidence:
         """
         if not (self._shown or self._doubtful):
             return stated or ".", Basis.NO_MATTER
+        if stated and not self._shown:
+            first = min(self._doubtful.values(), key=lambda each: each.row)
+            self.notes["mark"] = Message(
+                "«%(text)s», in row %(row)s, was read with «%(mark)s» for the decimal mark, as was stated.",
+                text=first.text,
+                row=first.row,
+                mark=stated,
+            )
         if stated or self._shown:
             return stated or self._shown, Basis.STATED if stated else Basis.FILE
-        by_delimiter, written = {",": ".", ";": ","}.get(self.grid.delimiter), set(self._doubtful)
+        by_delimiter, written = MARKS_BY_DELIMITER.get(self.grid.delimiter), set(self._doubtful)
         if by_delimiter == "." and written == {"."} and (self._is_ours or self.country.mark != ","):
             if self.country.mark == ",":
                 self.notes["mark"] = Message(

@@ -61,7 +61,7 @@ def parse_day(text: str) -> date:
             return found
     except (ValueError, OverflowError, IndexError):
         pass
-    raise Refused(Message("«%(text)s» is not a date. Write YYYY-MM-DD or DD/MM/YYYY.", text=text))
+    raise Refused(Message("«%(text)s» is not a date that exists, written YYYY-MM-DD or DD/MM/YYYY.", text=text))
 
 
 def parse_month(text: str) -> date:

@@ -13,7 +13,7 @@ from core.files.grids import Cell, Unreadable, as_text
 from core.files.headers import Header, part_of
 from core.files.instructions import Instructions
 from core.files.units import PERCENT, UNITS, unit_in, unit_named
-from core.messages import Message, Refused
+from core.messages import Message, Refused, listing
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def fields_of(header: Header, columns: Sequence[Column], stated: Instructions, f
 def lacks(columns: Sequence[Column]) -> Message:
     return Message(
         "no header row has all the required columns. Missing: %(columns)s. Map them in the preview, or with --column.",
-        columns=", ".join(each.name for each in columns),
+        columns=listing([Message("%(name)s (%(label)s)", name=each.name, label=each.label) for each in columns]),
     )
 
 

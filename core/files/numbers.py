@@ -56,10 +56,10 @@ def parse_number(text: str, mark: str | None) -> Decimal:
         raise Refused(Message("«%(text)s» is not a number.", text=text))
     if mark is None and len(set(fits.values())) > 1:
         cause = Message(
-            "«%(text)s» may be %(one)s or %(other)s. State the decimal mark in the preview, or with --decimal.",
+            "«%(text)s» may be %(whole)s, if its mark groups thousands, or have decimals. State the decimal mark in "
+            "the preview, or with --decimal.",
             text=text,
-            one=f"{fits['.']:f}",
-            other=f"{fits[',']:f}",
+            whole=f"{max(fits.values(), key=abs):f}",
         )
         raise Doubt(cause, asks="mark")
     if mark is not None and mark not in fits:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.files import headers, limits, sources
 from core.files.columns import Column
-from core.files.conventions import Evidence
+from core.files.conventions import MARKS_BY_DELIMITER, Evidence
 from core.files.faults import Fault
 from core.files.fields import fields_of
 from core.files.footers import count_footers
@@ -32,6 +32,7 @@ def open_table(
     grids = sources.grids(content, stated.encoding)
     sheets = [grid.sheet for grid in grids if grid.sheet]
     saved = None if stated.has_mapping else _recall(grids, remembered)
+    said = stated
     if saved:
         stated = stated.over(
             saved.instructions if saved.instructions.sheet in sheets else replace(saved.instructions, sheet="")
@@ -46,6 +47,9 @@ def open_table(
             )
             faults.append(Fault(cause, asks="sheet"))
     columns, header = _choose(grids, layouts, stated, country, faults)
+    if not said.mark and MARKS_BY_DELIMITER.get(header.grid.delimiter, stated.mark) != stated.mark:
+        # The mark is only remembered, and this file's delimiter speaks against it.
+        stated = replace(stated, mark="")
     if not header.names:
         # Any refusal that the search for a header passed over says more than that there is none.
         for _ in zip(range(limits.MOST_TITLE_ROWS), header.grid.rows(), strict=False):

@@ -1,5 +1,6 @@
 """A file's table, once its header and conventions are known: its rows, as typed values."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -7,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from core.files import limits
-from core.files.columns import Column, Number, parse_exactly
+from core.files.columns import Column, Number, Text, parse_exactly
 from core.files.conventions import Conventions
 from core.files.faults import Fault, faults_of
 from core.files.fields import Field
@@ -157,7 +158,7 @@ class Table:
                 )
 
     def parse(self, part: Sequence[NumberedRow], faults: list[Fault], usual_width: int = limits.MOST_COLUMNS) -> Block:
-        found = self._overflowing(part, usual_width)
+        found = [*self._overflowing(part, usual_width), *self._split_at_thousands(part)]
         if overflowing := {fault.row for fault in found}:
             part = [each for each in part if each[0] not in overflowing]
         numbers, rows = [number for number, _ in part], [cells for _, cells in part]
@@ -199,6 +200,20 @@ class Table:
             for number, cells in part
             if len(cells) > named and (cells[named] or len(cells) > usual_width)
         ]
+
+    def _split_at_thousands(self, part: Sequence[NumberedRow]) -> Iterator[Fault]:
+        """An unquoted `1,500.00` fills two columns, which goes unseen if the row also lacks a cell."""
+        texts = {each.places for each in self.fields if isinstance(each.column.type, Text)}
+        for own in self.fields if self.grid.delimiter == "," else ():
+            if isinstance(own.column.type, Number) and own.places and ((after := own.places[0] + 1),) in texts:
+                for number, cells in (each for each in part if "." in str(each[1][after])):
+                    if re.fullmatch(
+                        r"-?[1-9][0-9]{0,2},[0-9]{3}\.[0-9]{2}", text := f"{cells[after - 1]},{cells[after]}"
+                    ):
+                        cause = Message(
+                            "«%(text)s» may be one number, split at its comma. Put quotes around it.", text=text
+                        )
+                        yield Fault(cause, number, own.column.name)
 
     def _totals(self) -> dict[str, tuple[int, Decimal]]:
         """What a row of totals says of each column of numbers."""

@@ -78,6 +78,22 @@ class Load:
                 self.conflict(row, first.number)
         return found
 
+    def distinct_parts(self, key: Callable[[Row], str], size: int) -> Iterator[list[Row]]:
+        """As `distinct`, some rows at a time. Of the earlier ones it keeps only a number and a hash."""
+        seen: dict[str, int] = {}
+        part = []
+        for row in self.rows():
+            own = hash(tuple(row.values())) << 32 | row.number
+            if (first := seen.setdefault(key(row), own)) == own:
+                part.append(row)
+            elif first >> 32 != own >> 32:
+                self.conflict(row, first & 0xFFFFFFFF)
+            if len(part) == size:
+                yield part
+                part = []
+        if part:
+            yield part
+
     def conflict(self, row: Row, earlier_row: int) -> None:
         self.fail(row, "", Message("it repeats row %(row)s with other values. Keep one of them.", row=earlier_row))
 

@@ -54,7 +54,7 @@ class CustomerAdmin(HistoryAdmin):
     list_filter = (UtilityFilter,)
     list_select_related = ("utility",)
     search_fields = ("name", "tax_id", "email")
-    ordering = ("name",)
+    ordering = ("utility_id", "name", "pk")
     export_columns = {"utility": "utility__code", **same_names("name", "tax_id", "email", "address")}
 
     @admin.display(description=_("name"), ordering="name")
@@ -110,7 +110,7 @@ class ContractAdmin(HistoryAdmin):
     list_filter = (UtilityFilter, ("end_date", admin.EmptyFieldListFilter))
     list_select_related = ("customer", "utility")
     search_fields = ("code", "customer__name", "customer__tax_id", "meters__serial", "attributes", "terms__attributes")
-    ordering = ("utility", "code")
+    ordering = ("utility_id", "code")
     export_columns = {"contract": "code"}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:

@@ -1,7 +1,8 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
@@ -20,7 +21,7 @@ from core.messages import Message
 from core.pages import download, signed_in
 from core.roles import STAFF
 from customers import cycles, swapping
-from customers.models import Acceptance, IntervalDay, Meter, Reading, ReadingCycle
+from customers.models import Acceptance, Contract, IntervalDay, Meter, Reading, ReadingCycle
 
 TRACE = {"import": "batch_id"}
 
@@ -45,7 +46,7 @@ class MeterAdmin(HistoryAdmin):
     list_filter = (UtilityFilter, ("removed_date", admin.EmptyFieldListFilter))
     list_select_related = ("contract", "utility")
     search_fields = ("serial", "contract__code", "seals")
-    ordering = ("serial",)
+    ordering = ("utility_id", "serial", "contract_id")
     export_columns = {
         "contract": "contract__code",
         "meter": "serial",
@@ -99,7 +100,7 @@ class MeterAdmin(HistoryAdmin):
 class OfAMeter(RecordedAdmin):
     date_hierarchy = "date"
     search_fields = ("meter__serial", "meter__contract__code")
-    ordering = ("-date", "meter", "-pk")
+    ordering = ("-date", "-pk")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return super().get_queryset(request).select_related("meter__utility")
@@ -177,7 +178,8 @@ class ReadingCycleAdmin(HistoryAdmin):
     export_columns = same_names("code", "name", "day")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        return super().get_queryset(request).annotate(size=Count("contracts"))
+        own = Contract.objects.filter(route=OuterRef("pk")).values("route").annotate(size=Count("pk")).values("size")
+        return super().get_queryset(request).annotate(size=Coalesce(Subquery(own), 0))
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return ("utility",) if obj else ()

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import admin
@@ -58,9 +59,9 @@ class RequestAdmin(HistoryAdmin):
         **same_names("description", "resolution"),
     }
 
-    def matching(self, word: str) -> Any:
+    def matching(self, word: str, fields: Sequence[str]) -> Any:
         digits = word.upper().removeprefix("S-")
-        found = super().matching(word)
+        found = super().matching(word, fields)
         return found | type(found)(pk=int(digits)) if digits.isascii() and digits.isdecimal() else found
 
     @admin.display(description=_("number"), ordering="pk")

@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import DateField, F, Value
 from django.db.models.functions import Cast, Coalesce
 
-from core.files.columns import Column, Day, Number, Text, YesNo
+from core.files.columns import Column, Day, Number, Text, YesNo, lost_zeros
 from core.files.faults import Doubt
 from core.files.tables import Row
 from core.imports.history import save_with_history
@@ -164,7 +164,7 @@ def _refuse_double_duty(load: Load, placed: Sequence[tuple[Row, Meter]]) -> None
 
 def stays_of(load: Load, serials: Iterable[str]) -> dict[str, list[Any]]:
     """Each meter's times at a contract, by serial: its own fields, `code`, and the `first_day` and `last_day` read."""
-    meters = Meter.objects.filter(utility=load.utility, serial__in=serials).annotate(
+    meters = Meter.objects.filter(utility=load.utility, serial__among=set(serials)).annotate(
         code=F("contract__code"),
         first_day=Coalesce("installed_date", "contract__start_date"),
         last_day=Coalesce("removed_date", Cast(F("contract__end_date") + DAY, DateField()), Value(date.max)),
@@ -182,8 +182,18 @@ def stays_on(load: Load, row: Row, stays: Mapping[str, Sequence[Any]], serial: s
     """
     own = stays.get(serial, ())
     if not own:
-        load.fail(row, "meter", Message("there is no meter «%(meter)s». Import its contract first.", meter=serial))
+        load.fail(
+            row,
+            "meter",
+            Message(
+                "there is no meter «%(meter)s». Import its contract first. %(hint)s",
+                meter=serial,
+                hint=lost_zeros(serial),
+            ),
+        )
         return ()
+    if len(own) == 1 and own[0].first_day <= day <= own[0].last_day:
+        return own
     if covering := [stay for stay in own if stay.first_day <= day <= stay.last_day]:
         return sorted(covering, key=lambda stay: stay.first_day)
     load.warn(Message("Meter %(meter)s has data from outside its time in service. It is not billed.", meter=serial))

@@ -1,8 +1,8 @@
 """The `meters`, `readings` and `acceptances` import kinds."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -98,15 +98,21 @@ class Readings(MeteringKind):
         )
 
     def load(self, load: Load) -> None:
-        rows = list(load.distinct(lambda row: (row["meter"], row["date"], row["register"])).values())
-        if load.table.conventions.dates_basis is Basis.COUNTRY and _crowd_in_a_month(rows):
-            row = next(each for each in rows if each["date"].day != each["date"].month)
-            load.fail(row, "date", may_be_month_first(f"{row['date']:%d/%m/%Y}"), asks="dates")
-        today = load.utility.today()
-        for row in rows:
-            if row["date"] > today and not row.get("withdraw"):
-                load.fail(row, "date", Message("%(day)s is in the future.", day=row["date"]))
-        self.store(load, rows)
+        today, is_in_doubt = load.utility.today(), load.table.conventions.dates_basis is Basis.COUNTRY
+        days: dict[tuple[str, int], tuple[date, ...]] = {}
+        telling = None
+        for rows in load.distinct_parts(
+            lambda row: f"{row['meter']} {row['date']} {row['register']}", READINGS_AT_A_TIME
+        ):
+            for row in rows:
+                if (day := row["date"]) > today and not row.get("withdraw"):
+                    load.fail(row, "date", Message("%(day)s is in the future.", day=day))
+                if is_in_doubt and day not in (own := days.get((row["meter"], day.year), ())):
+                    days[row["meter"], day.year] = (*own, day)
+                    telling = telling or (row if day.day != day.month else None)
+            self._store(load, rows)
+        if telling and _crowd_in_a_month(days.values()):
+            load.fail(telling, "date", may_be_month_first(f"{telling['date']:%d/%m/%Y}"), asks="dates")
 
     def store(self, load: Load, rows: Sequence[Row]) -> None:
         for first in range(0, len(rows), READINGS_AT_A_TIME):
@@ -114,9 +120,10 @@ class Readings(MeteringKind):
 
     def _store(self, load: Load, rows: Sequence[Row]) -> None:
         stays, days = stays_of(load, {row["meter"] for row in rows}), [row["date"] for row in rows]
-        ids = [stay.pk for own in stays.values() for stay in own]
+        ids = {stay.pk for own in stays.values() for stay in own}
         known = stored.readings(meters=ids, days=(min(days), max(days)), revision=load.revision)
         fresh: list[tuple[Any, ...]] = []
+        batch, comment = load.batch.pk, load.batch.comment[:200]
         placed = [(row, stay) for row in rows for stay in stays_on(load, row, stays, row["meter"], row["date"])]
         for row, stay in placed:
             old = known.get(stay.pk, {}).get(row["date"], {}).get(row["register"])
@@ -133,21 +140,16 @@ class Readings(MeteringKind):
             after = {"value": None if row.get("withdraw") else row["value"], "estimated": bool(row.get("estimated"))}
             before = {"value": old.value, "estimated": old.is_estimate} if old else None
             if load.compare(f"{row['meter']} {row['date']} {row['register']}", before, after):
-                place = load.batch.pk, stay.pk, row["date"], row["register"]
-                fresh.append(
-                    (*place, *after.values(), row.get("reason") or load.batch.comment[:200], load.file_row(row))
-                )
+                place = batch, stay.pk, row["date"], row["register"]
+                fresh.append((*place, *after.values(), row.get("reason") or comment, load.file_row(row)))
         copy_rows(
             Reading, ("batch_id", "meter_id", "date", "register", "value", "is_estimate", "reason", "file_row"), fresh
         )
 
 
-def _crowd_in_a_month(rows: Sequence[Row]) -> bool:
+def _crowd_in_a_month(by_meter_and_year: Iterable[Sequence[date]]) -> bool:
     """Monthly readings written month first would all fall in one month of each year."""
-    days = defaultdict(set)
-    for row in rows:
-        days[row["meter"], row["date"].year].add(row["date"])
-    repeated = [own for own in days.values() if len(own) > 1]
+    repeated = [own for own in by_meter_and_year if len(own) > 1]
     return bool(repeated) and all(len({day.month for day in own}) == 1 for own in repeated)
 
 

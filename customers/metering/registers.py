@@ -1,46 +1,68 @@
 """Use from register readings, across rollovers and meter swaps."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+from operator import lt
+from typing import Any
 
+from core.immutable import Deferred
 from core.messages import Message
 from core.periods import DAY, Period, add_months
+from core.provenance import Origin
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import usage
-from customers.metering.usage import BANDS, CUMULATIVE, PEAK, Finding, Leg, Read, Usage
+from customers.metering.usage import BANDS, NO_HISTORY, PEAK, REGISTERS, Finding, History, Leg, Read, Usage
 
 # By meter id, day and register.
 Readings = Mapping[int, Mapping[date, Mapping[str, Read]]]
 
+# By meter id and register: days, in order, and their values. Of two on one day the later counts; None withdraws it.
+Dials = Mapping[int, Mapping[str, tuple[list[date], list[Any]]]]
+
 HISTORY_MONTHS = 12
+NONE = Decimal(0)
 
 
-def boundaries(contract: ContractFacts, readings: Readings) -> list[date]:
+def boundaries(contract: ContractFacts, readings: Mapping[int, Iterable[date]]) -> list[date]:
     """The days on which the contract's periods open and close."""
-    swaps = {meter.installed for meter in contract.meters if not meter.closes_period}
-    days = {day for meter in contract.meters for day in readings.get(meter.id, ()) if meter.is_read_on(day)} - swaps
-    last = contract.end + DAY if contract.end else date.max
-    return sorted(day for day in days if contract.start <= day <= last)
+    days, last = set(), contract.end + DAY if contract.end else date.max
+    for meter in contract.meters:
+        since = max(contract.start, meter.installed) if meter.installed else contract.start
+        until = min(last, meter.removed) if meter.removed else last
+        days.update([day for day in readings.get(meter.id, ()) if since <= day <= until])
+    for meter in contract.meters:
+        if meter.installed and not meter.closes_period:
+            days.discard(meter.installed)
+    return sorted(days)
 
 
 def measure(
-    contract: ContractFacts, readings: Readings, span: Period, *, needed: Collection[str], limit: Decimal
+    contract: ContractFacts,
+    readings: Readings,
+    span: Period,
+    *,
+    needed: Collection[str],
+    limit: Decimal,
+    earlier: History | None = None,
 ) -> Usage:
-    quantities, legs = _quantities(contract, readings, span, (*CUMULATIVE, PEAK))
+    """Unless `earlier` is given, the readings must include those of the year before."""
+    quantities, legs = _quantities(contract, readings, span, REGISTERS)
     if "kwh" not in quantities and all(band in quantities for band in BANDS):
         quantities["kwh"] = sum((quantities[band] for band in BANDS), Decimal(0))
-    earlier = history(contract, readings, span.start, since=add_months(span.start, -HISTORY_MONTHS))
-    findings = [
-        gap for register in needed if register not in quantities for gap in _gaps(contract, readings, span, register)
-    ]
+    earlier = earlier or History.of(history(contract, readings, span.start, since=_year_before(span)))
+    findings: list[Finding] = []
+    for register in needed:
+        if register not in quantities:
+            findings += _gaps(contract, readings, span, register)
     if not findings:
         findings = list(_falls(contract, legs, earlier)) or list(
             usage.against_the_usual(usage.total_of(quantities) or Decimal(0), span, earlier, limit)
         )
-    return Usage(span, quantities, findings, any(leg.after.is_estimate for leg in legs), legs, history=earlier)
+    return Usage(span, quantities, findings, any(leg.after.is_estimate for leg in legs), legs, history=earlier.periods)
 
 
 def history(contract: ContractFacts, readings: Readings, until: date, *, since: date) -> list[tuple[Period, Decimal]]:
@@ -52,9 +74,45 @@ def history(contract: ContractFacts, readings: Readings, until: date, *, since: 
     return found
 
 
+def year_before(contract: ContractFacts, dials: Dials, span: Period) -> History:
+    """As `history` gives it. For one dial that only went forward, the sums need no period to be worked out."""
+    since = _year_before(span)
+
+    def periods() -> list[tuple[Period, Decimal]]:
+        readings = {meter.id: _by_day(dials.get(meter.id, {})) for meter in contract.meters}
+        return history(contract, readings, span.start, since=since)
+
+    if len(contract.meters) == 1 and not (meter := contract.meters[0]).installed:
+        if not (own := dials.get(meter.id)):
+            return NO_HISTORY
+        if len(own) == 1 and (dial := own.get("kwh") or own.get("m3")):
+            first, end = bisect_left(dial[0], max(since, contract.start)), bisect_right(dial[0], span.start)
+            days, values = dial[0][first:end], dial[1][first:end]
+            if len(days) < 2:
+                return NO_HISTORY
+            if all(values[1:]) and values[0] is not None and all(map(lt, days, days[1:])) and values == sorted(values):
+                total = (values[-1] - values[0]) * meter.multiplier
+                return History(Deferred(periods), len(days) - 1, total, (days[-1] - days[0]).days)
+    return History.of(periods())
+
+
+def _year_before(span: Period) -> date:
+    return add_months(span.start, -HISTORY_MONTHS)
+
+
+def _by_day(dials: Mapping[str, tuple[list[date], list[Any]]]) -> dict[date, dict[str, Read]]:
+    found: dict[date, dict[str, Read]] = {}
+    for register, dial in dials.items():
+        for day, value in dict(zip(*dial, strict=True)).items():
+            if value is not None:
+                found.setdefault(day, {})[register] = Read(value, Origin(0))
+    return found
+
+
 def _stays(contract: ContractFacts, span: Period) -> Iterator[tuple[MeterFacts, date, date]]:
     for meter in contract.meters:
-        first, last = max(span.start, meter.installed or date.min), min(span.end, meter.removed or date.max)
+        first = max(span.start, meter.installed) if meter.installed else span.start
+        last = min(span.end, meter.removed) if meter.removed else span.end
         if first < last:
             yield meter, first, last
 
@@ -67,19 +125,19 @@ def _quantities(
     contract: ContractFacts, readings: Readings, span: Period, registers: Sequence[str]
 ) -> tuple[dict[str, Decimal], list[Leg]]:
     """Of each register that every meter of the period has at both its ends."""
-    stays, quantities, legs = list(_stays(contract, span)), {}, []
-    for register in registers if stays else ():
-        if all(
-            register in readings.get(m.id, {}).get(day, ())
-            for m, first, last in stays
-            for day in _ends(register, first, last)
-        ):
-            own = [
-                leg for meter, first, last in stays for leg in _legs(meter, readings[meter.id], register, first, last)
-            ]
-            parts = [leg.quantity for leg in own]
-            quantities[register] = max(parts) if register == PEAK else sum(parts, Decimal(0))
-            legs += own
+    stays, shared = list(_stays(contract, span)), registers
+    for meter, first, last in stays:
+        by_day = readings.get(meter.id, {})
+        opening, closing = by_day.get(first, ()), by_day.get(last, ())
+        shared = [each for each in shared if each in closing and (each in opening or each == PEAK)]
+    quantities, legs = {}, []
+    for register in shared if stays else ():
+        own: list[Leg] = []
+        for meter, first, last in stays:
+            own += _legs(meter, readings[meter.id], register, first, last)
+        parts = [leg.quantity for leg in own]
+        quantities[register] = max(parts) if register == PEAK else sum(parts, NONE)
+        legs += own
     return quantities, legs
 
 
@@ -116,18 +174,16 @@ def _gaps(contract: ContractFacts, readings: Readings, span: Period, register: s
                 yield Finding(message, holds=True, is_gap=True)
 
 
-def _falls(
-    contract: ContractFacts, legs: Sequence[Leg], earlier: Sequence[tuple[Period, Decimal]]
-) -> Iterator[Finding]:
+def _falls(contract: ContractFacts, legs: Sequence[Leg], earlier: History) -> Iterator[Finding]:
     """A rollover is plausible if the dial turned at most a third of the way, or the use is near the usual."""
-    digits = {meter.serial: meter.digits for meter in contract.meters}
     for leg in legs:
         if leg.before is None or not leg.rolled_over:
             continue
-        is_short = 3 * leg.quantity <= 10 ** (digits[leg.serial] or 0) * leg.multiplier
+        digits = next(meter.digits for meter in contract.meters if meter.serial == leg.serial)
+        is_short = 3 * leg.quantity <= 10 ** (digits or 0) * leg.multiplier
         as_usual = (
-            bool(earlier)
-            and Fraction(leg.quantity) <= usage.UNUSUAL * usage.daily_mean(earlier) * (leg.end - leg.start).days
+            bool(earlier.count)
+            and Fraction(leg.quantity) <= usage.UNUSUAL * earlier.daily_mean * (leg.end - leg.start).days
         )
         if leg.quantity < 0 or not (is_short or as_usual):
             message = Message(

@@ -4,26 +4,63 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
+from django.db.models import F
+from django.db.models.lookups import IsNull
+
+from core.database import fetch, rows_of
 from core.provenance import Origin
 from customers.metering.intervals import Curve
+from customers.metering.registers import Dials
 from customers.metering.usage import Read
 from customers.models import Acceptance, IntervalDay, Reading
 
 Days = tuple[date, date]
+DIALS = """
+    SELECT meter, register COLLATE "C", array_agg(day ORDER BY day, id), array_agg(value ORDER BY day, id)
+    FROM ({rows}) chosen (meter, register, day, value, id) GROUP BY 1, 2
+"""
 
 
 def readings(*, meters: Collection[int], days: Days, revision: int) -> dict[int, dict[date, dict[str, Read]]]:
     rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
-    latest = {
-        row[:3]: row[3:]
-        for row in rows.values_list("meter", "date", "register", "value", "batch", "file_row", "is_estimate")
-    }
+    fields = ("meter", "date", "register", "value", "batch", "file_row", "is_estimate")
     found: dict[int, dict[date, dict[str, Read]]] = defaultdict(dict)
-    for (meter, day, register), (value, batch, file_row, is_estimate) in latest.items():
+    for meter, day, register, value, batch, file_row, is_estimate in rows_of(rows.values_list(*fields)):
         if value is not None:
             found[meter].setdefault(day, {})[register] = Read(value, Origin(batch, file_row), is_estimate)
+        elif (own := found[meter].get(day)) and own.pop(register, None) and not own:
+            del found[meter][day]
     return dict(found)
+
+
+def days_read(*, meters: Collection[int], days: Days, revision: int) -> dict[int, list[date]]:
+    """By meter, once for each register."""
+    rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
+    latest = {
+        row[:3]: row[3] for row in rows_of(rows.values_list("meter", "date", "register", IsNull(F("value"), True)))
+    }
+    found = defaultdict(list)
+    for (meter, day, _), is_withdrawn in latest.items():
+        if not is_withdrawn:
+            found[meter].append(day)
+    return found
+
+
+def dials(*, meters: Collection[int], days: Days, revision: int) -> Dials:
+    """The same with no origins, at a row a register however many days it covers.
+
+    Readings load one file at a time and need no approval, so their ids run in the order of their revisions.
+    """
+    rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
+    statement, parameters = (
+        rows.order_by().values_list("meter", "register", "date", "value", "pk").query.sql_with_params()
+    )
+    found: dict[int, dict[str, Any]] = defaultdict(dict)
+    for meter, register, dates, values in fetch(DIALS.format(rows=statement), *parameters):
+        found[meter][register] = dates, values
+    return found
 
 
 def curves(*, meters: Collection[int], days: Days, revision: int) -> dict[tuple[int, date], Curve]:

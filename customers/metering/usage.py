@@ -1,11 +1,12 @@
 """A period's use, and the checks that it meets before it is billed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from core.immutable import immutable
 from core.messages import Message
 from core.money import rounded
 from core.periods import Period
@@ -21,7 +22,7 @@ UNUSUAL, USE_LIMIT = 3, Decimal(10)
 FEWEST_PERIODS = 3
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Finding:
     message: Message
     holds: bool = False
@@ -29,14 +30,14 @@ class Finding:
     is_gap: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Read:
     value: Decimal
     origin: Origin
     is_estimate: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class Leg:
     """One register of one meter between two readings. For the maximum demand there is no earlier one."""
 
@@ -54,14 +55,14 @@ class Leg:
         return self.before is not None and self.after.value < self.before.value
 
 
-@dataclass(frozen=True, slots=True)
+@immutable
 class DayUse:
     day: date
     quantities: Mapping[str, Decimal]
     origin: Origin
 
 
-@dataclass(frozen=True)
+@immutable
 class Usage:
     span: Period
     # By register.
@@ -91,19 +92,38 @@ def total_of(quantities: Mapping[str, Decimal]) -> Decimal | None:
     return quantities.get("kwh", quantities.get("m3"))
 
 
-def daily_mean(history: Sequence[tuple[Period, Decimal]]) -> Fraction:
-    return Fraction(sum(total for _, total in history)) / sum(span.days for span, _ in history)
+@immutable
+class History:
+    """Earlier periods and their totals, oldest first, and their sums."""
+
+    periods: Sequence[tuple[Period, Decimal]]
+    count: int
+    total: Decimal
+    days: int
+
+    @classmethod
+    def of(cls, periods: Sequence[tuple[Period, Decimal]]) -> "History":
+        total = sum((total for _, total in periods), Decimal(0))
+        return cls(periods, len(periods), total, sum(span.days for span, _ in periods))
+
+    @property
+    def daily_mean(self) -> Fraction:
+        return Fraction(self.total) / self.days
 
 
-def against_the_usual(
-    total: Decimal, span: Period, history: Sequence[tuple[Period, Decimal]], limit: Decimal
-) -> Iterator[Finding]:
+NO_HISTORY = History.of(())
+
+
+def against_the_usual(total: Decimal, span: Period, history: History, limit: Decimal) -> Iterator[Finding]:
     if not total:
         yield Finding(Message("No use was recorded in this period."))
-    elif len(history) >= FEWEST_PERIODS:
-        daily, usual = Fraction(total) / span.days, daily_mean(history)
-        if (holds := daily > Fraction(limit) * usual) or not usual / UNUSUAL <= daily <= usual * UNUSUAL:
+    elif history.count >= FEWEST_PERIODS:
+        # The two daily means, each times both numbers of days.
+        own, usual = total * history.days, history.total * span.days
+        if (holds := own > limit * usual) or own > usual * UNUSUAL or own * UNUSUAL < usual:
             message = Message(
-                "Use was %(daily)s a day, far from the usual %(usual)s.", daily=rounded(daily), usual=rounded(usual)
+                "Use was %(daily)s a day, far from the usual %(usual)s.",
+                daily=rounded(Fraction(total) / span.days),
+                usual=rounded(history.daily_mean),
             )
             yield Finding(message, holds)

@@ -6,11 +6,12 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from core.models.fields import ExactField
+from core.models.words import word_index
 from core.roles import Scope
 
 
 class Customer(models.Model):
-    utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
+    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
     name = models.CharField(_("name"), max_length=200)
     tax_id = models.CharField(_("tax id"), max_length=20)
     has_generic_id = models.BooleanField(_("generic tax id"), default=False, editable=False)
@@ -23,6 +24,11 @@ class Customer(models.Model):
     class Meta:
         verbose_name = _("customer")
         verbose_name_plural = _("customers")
+        indexes = [
+            models.Index(fields=["utility", "name", "id"], name="customer_by_name"),
+            word_index("name", "tax_id", name="customer_words"),
+            word_index("email", name="customer_email_words"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["utility", "tax_id"], condition=Q(has_generic_id=False), name="one_customer_a_tax_id"
@@ -107,7 +113,11 @@ class Contract(models.Model):
     class Meta:
         verbose_name = _("contract")
         verbose_name_plural = _("contracts")
-        indexes = [models.Index(fields=["utility", "id"], name="contract_in_run_order")]
+        indexes = [
+            models.Index(fields=["utility", "id"], name="contract_in_run_order"),
+            word_index("code", name="contract_words"),
+            word_index("attributes", name="contract_attribute_words"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["utility", "code"], name="one_contract_a_code"),
             models.CheckConstraint(
@@ -140,6 +150,10 @@ class Terms(models.Model):
     class Meta:
         verbose_name = _("contract terms")
         verbose_name_plural = _("contract terms")
+        indexes = [
+            models.Index(fields=["tariff"], name="terms_by_tariff"),
+            word_index("attributes", name="terms_words"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["contract", "valid_from"], nulls_distinct=False, name="one_terms_a_day")
         ]

@@ -6,6 +6,7 @@ from simple_history.models import HistoricalRecords
 
 from core.models.batches import Recorded
 from core.models.fields import ExactField
+from core.models.words import word_index
 from core.roles import Scope
 
 OF_A_METER = Scope(utility="meter__utility")
@@ -35,6 +36,7 @@ class Meter(models.Model):
     class Meta:
         verbose_name = _("meter")
         verbose_name_plural = _("meters")
+        indexes = [word_index("serial", "seals", name="meter_words")]
         constraints = [
             models.UniqueConstraint(fields=["utility", "serial", "contract"], name="one_stay_a_meter_and_contract"),
             models.CheckConstraint(name="removed_after_installed", condition=Q(removed_date__gt=F("installed_date"))),
@@ -61,7 +63,10 @@ class Reading(Recorded):
     class Meta(Recorded.Meta):
         verbose_name = _("reading")
         verbose_name_plural = _("readings")
-        indexes = [models.Index(fields=["meter", "date"], name="reading_by_meter_and_day")]
+        indexes = [
+            models.Index(fields=["meter", "date"], name="reading_by_meter_and_day"),
+            models.Index(fields=["date", "id"], name="reading_by_day"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.meter} · {self.date} · {self.register}"
@@ -84,7 +89,10 @@ class IntervalDay(Recorded):
     class Meta(Recorded.Meta):
         verbose_name = _("day of intervals")
         verbose_name_plural = _("intervals")
-        indexes = [models.Index(fields=["meter", "date"], name="intervals_by_meter_and_day")]
+        indexes = [
+            models.Index(fields=["meter", "date"], name="intervals_by_meter_and_day"),
+            models.Index(fields=["date", "id"], name="intervals_by_day"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.meter} · {self.date}"

@@ -9,14 +9,17 @@ from core.models import User, Utility
 from core.pdf import render_pdf
 from core.periods import add_months
 from customers.amending import amend
-from customers.models import Contract
+from customers.models import Contract, Terms
 from regimes.gt_cnee.rules.surcharges import MONTHS_TO_CORRECT
+from regimes.gt_cnee.rules.tariffs import TARIFFS
 from tariffs import books
 
 
 def low_factors(utility: Utility, **only: object) -> list[tuple[Document, Decimal, Decimal]]:
     """Each contract whose last billed period was under the limit: that document, its factor, and the limit."""
-    measured = Document.objects.filter(utility=utility, measures__has_key="power_factor", **only)
+    with_demand = Terms.objects.filter(tariff__in=[code for code, each in TARIFFS.items() if each.has_demand])
+    documents = Document.objects.filter(contract__any=set(with_demand.values_list("contract", flat=True)))
+    measured = documents.filter(utility=utility, measures__has_key="power_factor", **only)
     parameters, found = books.parameters(utility, latest_revision()), []
     for document in measured.select_related("contract").order_by("contract", "-period_key", "-pk").distinct("contract"):
         factor, limit = (

@@ -17,7 +17,7 @@ from core.money import ZERO, rounded
 from core.periods import add_months
 from customers.facts import ContractFacts
 from customers.metering.usage import PEAK, Usage
-from customers.models import Contract
+from customers.models import Contract, Terms
 from customers.selection import facts_of
 from regimes.gt_cnee.models import Advice
 from regimes.gt_cnee.rules import bill, classes
@@ -32,7 +32,10 @@ CHOOSERS = [tariff for options in classes.OPTIONS.values() for tariff in options
 
 def is_due(utility: Utility, today: date) -> bool:
     last = Advice.objects.filter(contract__utility=utility).aggregate(last=Max("review_date"))["last"]
-    recent = Document.objects.filter(utility=utility, issue_date__gt=add_months(today, -classes.LOCK_MONTHS))
+    choosers = set(Terms.objects.filter(tariff__in=CHOOSERS).values_list("contract", flat=True))
+    recent = Document.objects.filter(
+        utility=utility, contract__any=choosers, issue_date__gt=add_months(today, -classes.LOCK_MONTHS)
+    )
     return (last is None or add_months(last, EVERY_MONTHS) <= today) and recent.filter(
         measures__tariff__in=CHOOSERS
     ).exists()

@@ -67,6 +67,10 @@ def _a_cost(text: str) -> str:
 
 
 PER_DAY, POSITIVE = Message("GJ a day"), Number(above=0)
+GAS_IN_SPANISH = dict(
+    zip(concepts.GAS, ("adquisición", "transporte", "almacenamiento", "comercialización"), strict=True)
+)
+
 CATALOGUE = Catalogue(
     [
         ParameterSpec(
@@ -76,7 +80,7 @@ CATALOGUE = Catalogue(
             limits=Number(above=0, most=1),
             usual=(Decimal("0.0355"), Decimal("0.0415")),
         ),
-        ParameterSpec("gas_price", Message("Price of gas"), "MXN/GJ", one_of(*concepts.GAS)),
+        ParameterSpec("gas_price", Message("Price of gas"), "MXN/GJ", one_of(*concepts.GAS, **GAS_IN_SPANISH)),
         ParameterSpec(concepts.HEDGE, concepts.LINES[concepts.HEDGE], "MXN/GJ", limits=Number()),
         ParameterSpec(concepts.PASS_THROUGH, concepts.LINES[concepts.PASS_THROUGH], "MXN/GJ", _a_cost, Number()),
         ParameterSpec(

@@ -37,7 +37,7 @@ def rules():
     nomination = Nomination.objects.get(contract__utility=gas)
     batch = Batch.objects.filter(utility=gt, kind="contracts")[0].pk
     sent = dict(Upload.objects.filter(utility=gt).values_list("channel", "pk"))
-    about_them = [{"utility": gt.code}, {"utility": gt.pk, "kind": "balances", "format": "csv"}, {"q": "HEIRS"}]
+    about_them = [{"utility": gt.code}, {"utility": gt.pk, "kind": "balances", "format": "csv"}, {"q": "THEIR"}]
 
     def each(names, rule):
         return dict.fromkeys(names.split(), rule)
@@ -69,7 +69,7 @@ def rules():
         ),
         "table": Rule("own", ("ageing",), about_them),
         "admin:app_list": Rule("own", ("billing",)),
-        "admin:search": Rule("own", queries=[{"s": "HEIRS", "extended": 1}]),
+        "admin:search": Rule("own", queries=[{"s": "THEIR", "extended": 1}]),
         "admin:core_batch_enter": Rule("own", ("payments",), about_them),
         "admin:core_batch_import": Rule("own", queries=[{"kind": "payments"}]),
         **each("admin:core_batch_template api:templates-detail", Rule("own", ("payments",))),
@@ -143,7 +143,7 @@ def admin_rules(gt):
         found |= {f"{name}_{page}": Rule("own") for page in ("add", "export", "import_file")}
         found |= {f"{name}_{page}": one for page in ("history", "delete", "object")}
         found[f"{name}_change"] = Rule("theirs", one.args) if row and model is not User else one
-        found[f"{name}_changelist"] = Rule("own", queries=[{"q": "HEIRS", "utility": gt.pk}])
+        found[f"{name}_changelist"] = Rule("own", queries=[{"q": "THEIR", "utility": gt.pk}])
     return found
 
 

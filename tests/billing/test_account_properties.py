@@ -1,9 +1,11 @@
 """Random histories, against figures kept apart from the product."""
 
+from collections import defaultdict
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from unittest.mock import patch
 
 from django.db import transaction
 from django.db.models import Sum
@@ -11,18 +13,20 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from billing import presenting
-from billing.accounts import payments, plans
-from billing.accounts.settling import Entry, standing_on
+from billing.accounts import carrying, payments, plans
+from billing.accounts.history import Holding
+from billing.accounts.settling import Entry, in_effect, standing_on
 from billing.books import ageing, trial_balance
 from billing.models import Document, LedgerEntry, Payment
 from core.exports import Selection
+from core.imports.revisions import latest_revision
 from core.messages import Refused
 from core.periods import add_months
 from tests.acts import account, load, on, pay, run
 
 money = st.decimals("0.01", 2500, places=2)
 CODES = ("FLAT-1", "FLAT-2")
-STEPS = ("bill", "bill", "note", "pay", "pay", "stray", "return", "move", "refund", "plan")
+STEPS = ("bill", "bill", "note", "pay", "settle", "settle", "stray", "return", "move", "refund", "plan")
 
 
 @settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -47,6 +51,8 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
                     run(shop, "rebill", on=str(today))
                 elif step in ("pay", "stray"):
                     cash += pay(shop, code if step == "pay" else "?", today - timedelta(days // 2), amount).amount
+                elif step == "settle" and (owed := account(code).standing(today).balance + days % 2) > 0:
+                    cash += pay(shop, code, today, owed).amount
                 elif step == "return" and last:
                     payments.return_cheque(last, reason="", **on(str(today)))
                     cash -= last.amount
@@ -75,7 +81,9 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
                         == owed
                     )
         assert sum(row[-1] for row in ageing(Selection(utility=shop, day=today))) == books["receivable"]
-        assert run(shop, "verify").faults == 0
+        # Replayed from each account's whole past, with none of the short cuts that billing takes.
+        with patch.object(carrying, "shortened", list), patch.object(carrying, "is_never_late", lambda *_: False):
+            assert run(shop, "verify").faults == 0
         transaction.set_rollback(True)
 
 
@@ -107,3 +115,38 @@ def test_the_overdue_debt_of_each_morning_is_what_had_fallen_due_less_all_that_w
         )
         for day in range(161)
     )
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from(["bill", "bill", "settle", "settle", "pay", "return"]), money, st.integers(0, 40)),
+        min_size=8,
+        max_size=25,
+    )
+)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+def test_a_bill_carries_the_same_from_a_fresh_start_as_from_the_whole_past(shop, steps):
+    holding, today, revision = Holding(0, 0), date(2023, 2, 1), latest_revision()
+    carrier = carrying.Carrier(shop, (), defaultdict(list))
+    entries = carrier.histories[holding]
+    for number, (step, amount, days) in enumerate(steps, 1):
+        today += timedelta(days)
+        paid = [each for each in in_effect(entries, today) if each.kind == "payment"]
+        if step == "bill":
+            asked = {"day": today, "tariff": "A", "revision": revision, "one_offs": ()}
+            short = carrier.next_for(holding, **asked)
+            with patch.object(carrying, "shortened", list), patch.object(carrying, "is_never_late", lambda *_: False):
+                whole = carrier.next_for(holding, **asked)
+            assert short.statement == whole.statement
+            assert [each.amount for each in short.lines] == [each.amount for each in whole.lines]
+            total = amount + sum(each.amount for each in short.lines)
+            carrier.note_issued(holding, day=today, due=today + timedelta(30), total=total, carried=short)
+        elif step == "return" and paid:
+            back = paid[days % len(paid)]
+            entries.append(
+                Entry(False, number, "return", "", today, today, -back.change, follows=back.id, voids=True, payment=1)
+            )
+        else:
+            owed = max(sum(each.change for each in entries), 0) + Decimal("0.01") if step == "settle" else amount
+            day = today - timedelta(days * (number % 3))
+            entries.append(Entry(False, number, "payment", "", day, day, -owed, payment=1))

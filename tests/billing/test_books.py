@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from billing.corrections import difference
-from billing.models import Document, LedgerEntry
+from billing.models import Document, DocumentLine, LedgerEntry
 from billing.rating import BilledLine
 from core.exports import EXPORTS, Selection
 from core.wording import say
@@ -79,6 +79,7 @@ def test_a_note_goes_to_whoever_got_the_invoice(billed):
     [
         "UPDATE billing_document SET due_date = due_date + 1",
         "DELETE FROM billing_document",
+        "DELETE FROM billing_run",
         "UPDATE billing_documentline SET amount = 0",
         "DELETE FROM billing_documentline",
         "UPDATE billing_ledgerentry SET amount = -amount",
@@ -103,6 +104,20 @@ def test_the_database_refuses_an_unbalanced_posting_and_a_document_without_its_l
     copy.pk, copy.sequence, copy.period_key = None, 99, date(2030, 1, 1)
     with pytest.raises(DatabaseError, match="must equal its lines"), transaction.atomic():
         copy.save()
+
+
+def test_the_database_refuses_a_line_with_no_document_and_a_document_of_no_run(billed):
+    orphan = DocumentLine(document_id=10**9, position=1, amount=0)
+    with pytest.raises(DatabaseError, match="has no document"), transaction.atomic():  # noqa: PT012
+        orphan.save()
+        connection.check_constraints()
+    copy = Document.objects.first()
+    copy.pk, copy.sequence, copy.period_key, copy.run_id, copy.line_count, copy.total = 10**9, 99, date.max, 0, 0, 0
+    LedgerEntry.objects.create(document_id=10**9, utility=billed, date=date.max, account="receivable", amount=0)
+    with pytest.raises(DatabaseError, match="from a run of its utility"), transaction.atomic():
+        copy.save(force_insert=True)
+    copy.run_id = Document.objects.first().run_id
+    copy.save(force_insert=True)
 
 
 @pytest.mark.parametrize(

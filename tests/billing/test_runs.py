@@ -7,10 +7,14 @@ from django.db import IntegrityError, OperationalError, connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from billing import chunks, issuing, runs, tasks
-from billing.models import Document, Hold, Run, Series
+from billing import chunks, issuing, rater, runs, tasks
+from billing.models import Chunk, Document, Email, Hold, Run, Series
+from core.imports import approving
+from core.imports.revisions import latest_revision
 from core.messages import Refused
+from customers.models import Customer
 from tests.acts import amounts, at_once, flat_utility, held, load, person, run
+from tests.regimes.gt_cnee import example
 
 HEADER = "contract,customer,tax_id,tariff,start,contracted_kw\n"
 
@@ -124,17 +128,62 @@ class TestAtOnce:
         monkeypatch.setattr(chunks, "issue", issue)
         return barrier
 
-    def test_two_chunks_get_distinct_consecutive_numbers(self, settings, meeting):
+    @pytest.mark.parametrize("guarded", [True, False], ids=["guarded", "control"])
+    def test_two_chunks_get_distinct_consecutive_numbers(self, settings, meeting, monkeypatch, guarded):
+        def read_then_write(utility, counts):
+            series = Series.objects.get(utility=utility, kind="invoice")
+            meeting.wait(timeout=5)
+            Series.objects.filter(pk=series.pk).update(last_number=series.last_number + 5)
+            return {"invoice": ((n, f"F-{n:06}") for n in range(series.last_number + 1, series.last_number + 6))}
+
+        if not guarded:
+            monkeypatch.setattr(issuing, "take_numbers", read_then_write)
         settings.PLIEGO_CHUNK_SIZE = 5
         at_once(*plan(flat_utility(contracts=10)))
         assert not meeting.broken
-        assert numbers() == [f"F-{n:06}" for n in range(1, 11)]
-        assert Run.objects.get().status == "done"
+        assert numbers() == [f"F-{n:06}" for n in range(1, 11 if guarded else 6)]
+        assert ("one_document_a_number" in "".join(Chunk.objects.values_list("error", flat=True))) != guarded
 
-    def test_a_chunk_delivered_twice_bills_once(self, meeting):
-        (chunk,) = plan(flat_utility())
+    @pytest.mark.parametrize("guarded", [True, False], ids=["guarded", "control"])
+    def test_a_chunk_delivered_twice_is_worked_once_and_sends_one_email_a_bill(self, meeting, monkeypatch, guarded):
+        (chunk,), worked = plan(flat_utility()), []
+        Customer.objects.update(email="a@example.com")
+        monkeypatch.setitem(runs.WORK, "bill", lambda own: worked.append(own) or chunks.bill(own))
+        if not guarded:
+            monkeypatch.setattr(runs, "_claimed", lambda unfinished, waits: unfinished.first())
         assert at_once(chunk, chunk) == [None, None]
-        assert (len(numbers()), runs.tally_of(Run.objects.get()).documents) == (3, 3)
+        assert (len(worked), len(numbers()), Email.objects.count()) == (1 if guarded else 2, 3, 3)
+        assert runs.tally_of(Run.objects.get()).documents == 3
+
+    @pytest.mark.parametrize("guarded", [True, False], ids=["guarded", "control"])
+    @pytest.mark.parametrize("change", ["correction", "approval"])
+    def test_a_change_during_a_chunk_waits_for_the_next_one(self, settings, monkeypatch, change, guarded):
+        """The guard is that a chunk reads all its inputs at the revision that its documents record."""
+        settings.PLIEGO_CHUNK_SIZE, utility = 1, example.distributor()
+        for code in "AB":
+            example.user(utility, code)
+            example.read(utility, {"2014-01-05": 0, "2014-02-05": 400}, f"M{code}")
+        dearer = "tariff,concept,valid_from,value\nBTS,energy,2014-02-01,2"
+        draft, manager = load("charges", dearer, utility, author=person("a")).batch, person("m", utility, "manager")
+        changes = {
+            "correction": [
+                lambda: load(
+                    "readings", "meter,date,register,value\nMA,2014-02-05,kwh,500\nMB,2014-02-05,kwh,500", utility
+                )
+            ],
+            "approval": [lambda: approving.decide(batch=draft, user=manager, approve=True, now=timezone.now())],
+        }[change]
+
+        def rate_all(*, revision, **asked):
+            if changes:
+                assert not isinstance(*at_once(changes.pop()), Exception)
+            return rater.rate_all(**asked, revision=revision if guarded else latest_revision())
+
+        monkeypatch.setattr(chunks, "rate_all", rate_all)
+        example.bill(utility)
+        changed = {"correction": "901.03", "approval": "800.00"}[change]
+        energy = [amounts(contract__code=code)["energy"] for code in "AB"]
+        assert (energy, run(utility, "verify").faults > 0) == (["720.82" if guarded else changed, changed], not guarded)
 
     def test_two_runs_bill_once(self, meeting):
         utility = flat_utility()

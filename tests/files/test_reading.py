@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from core.files.columns import Amount, Column, Day, Month, Number, Text
-from core.files.instructions import Country, Instructions
+from core.files.instructions import Country, Instructions, Remembered
 from core.files.reading import open_table
 from core.messages import Message, Refused
 from tests.files import forms
@@ -135,7 +135,7 @@ def test_a_file_in_our_own_format_has_a_decimal_point_in_any_country_but_no_amou
 
 
 def test_an_option_answers_the_question():
-    assert column("amount", ["9.813"], country=COLOMBIA).startswith("2: «9.813» may be 9.813 or 9813.")
+    assert column("amount", ["9.813"], country=COLOMBIA).startswith("2: «9.813» may be 9813, if")
     assert column("amount", ["9.813"], country=COLOMBIA, mark=",") == ["9813.00"]
 
 
@@ -242,3 +242,27 @@ def test_a_mapping_names_columns_joins_dates_and_fills_what_the_file_lacks():
     assert read("id,Año,Mes\nA,2024,Marzo\n")[0] == [("A", date(2024, 3, 1))]
     assert read("id,Día,Mes,Año,value\nA,5,3,2024,1\n", layout=STRICT)[0] == [("A", date(2024, 3, 5), 1)]
     assert "its header has no «Lectura»" in read("id\nA\n", columns={"Lectura": "value"})[1][0]
+
+
+def test_a_remembered_decimal_mark_is_said_aloud_and_yields_to_the_delimiter():
+    saved = [Remembered("Lector", ["id", "valor"], Instructions(mark=","))]
+    alike, other = (
+        open_table(text, COLUMNS, country=GUATEMALA, remembered=saved)
+        for text in (b"id;valor\na;1.310", b'id,valor\na,"1,610"')
+    )
+    assert [row["value"] for table in (alike, other) for row in table.rows([])] == [1310, 1610]
+    assert "«1.310», in row 2, was read with «,» for the decimal mark" in repr(alike.notes)
+
+
+def test_a_heading_may_give_the_order_of_dates_and_warns_of_another_currency():
+    mapped = {"Fecha (mm/dd/aaaa)": "day", "Importe (USD)": "amount"}
+    rows, _, notes = read("id;Fecha (mm/dd/aaaa);Importe (USD)\na;04/05/2024;15", MEXICO, columns=mapped)
+    assert rows == [("a", date(2024, 4, 5), 15)]
+    assert "«Importe (USD)» names another currency" in notes
+
+
+def test_an_unquoted_thousands_comma_in_a_short_row_is_refused():
+    assert read("amount,id\n1,500.00\n200.00,B\n")[:2] == (
+        [(200, "B")],
+        ["2: «1,500.00» may be one number, split at its comma. Put quotes around it."],
+    )

@@ -16,13 +16,13 @@ def test_an_analyst_maps_a_vendors_file_once_and_withdraws_a_wrong_one(visit, mo
 
     preview(page, "readings", {"enero.csv": text.format(15).encode("cp1252")})
     errors = openpyxl.load_workbook(saved(page, page.get_by_role("link", name="Descargar los errores"))).active
-    assert "Faltan: meter, date, register, value" in errors["D2"].value
+    assert "Faltan: meter (Medidor), date (Fecha)" in errors["D2"].value
     for heading, column in (("Serie", "Medidor"), ("Día", "Fecha"), ("Acum.", "Lectura")):
         page.get_by_label(f"Columna: {heading}").select_option(label=column)
     page.get_by_label("Registro", exact=True).fill("kWh")
     inspect(page)
     press(page, "Volver a leerlo")
-    expect(page.get_by_text("Fila 3, Acum.: «1.250» puede ser 1.250 o 1250")).to_be_visible()
+    expect(page.get_by_text("Fila 3, Acum.: «1.250» puede ser 1250, si")).to_be_visible()
     page.get_by_label("Separador decimal").select_option(",")
     press(page, "Volver a leerlo")
     expect(page.get_by_text("Windows-1252").first).to_be_visible()

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 
 from billing import shares
 from billing.rating import Explanation, Held, Input, Line, Problem, Rating
 from core.messages import Message, Refused
-from core.money import trimmed
+from core.money import product, trimmed
 from core.provenance import Sourced, Standing
 from customers.metering.usage import PEAK
 from regimes.gt_cnee.rules import charges, surcharges
@@ -16,32 +15,42 @@ from regimes.gt_cnee.rules.charges import Bill
 from regimes.gt_cnee.rules.tariffs import clause
 
 LEVIES = ("lighting_levy_rate", "lighting_levy_flat")
+SAMPLE = Standing.SAMPLE.value
 
 
 def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
-    prices = [bill.pliego.price(concept, bill.tariff.code) for concept in bill.tariff.concepts]
+    notices, faults, is_sample = list(notices), [], False
+    for concept in bill.tariff.concepts:
+        price = bill.pliego.price(concept, bill.tariff.code)
+        if price.published:
+            is_sample = is_sample or price.published.standing == SAMPLE
+        elif price.fault:
+            faults.append(price.fault)
     try:
-        if faults := dict.fromkeys(price.fault for price in prices if price.value is None and price.fault):
-            raise Refused(*faults)
-        lines = [charges.line_of(bill, concept) for concept in bill.tariff.concepts]
-        extras = [surcharges.low_power_factor(bill, lines), surcharges.excess_power(bill)]
-        supply = [*lines, *(extra for extra in extras if isinstance(extra, Line))]
+        if faults:
+            raise Refused(*dict.fromkeys(faults))
+        supply = [charges.line_of(bill, concept) for concept in bill.tariff.concepts]
+        factor = surcharges.factor_of(bill)
+        for extra in (surcharges.low_power_factor(bill, supply, factor), surcharges.excess_power(bill)):
+            if isinstance(extra, Line):
+                supply.append(extra)
+            elif extra:
+                notices.append(extra)
         taxed = [*supply, *surcharges.installation(bill)]
         vat = shares.vat(taxed, bill.pliego.parameter("vat"), clause="Ley del IVA", currency="GTQ")
         lines = [*taxed, vat, *lighting_levy(bill, supply)]
     except Refused as refusal:
         raise Held(*(Problem.of_a_parameter(cause, bill.pliego.day, "pliego") for cause in refusal.messages)) from None
-    notices = [*notices, *(extra for extra in extras if isinstance(extra, Message))]
-    if any(price.published and price.published.standing == Standing.SAMPLE for price in prices):
+    if is_sample:
         notices.append(Message("This bill uses sample rates, which are not the regulator's."))
-    return Rating(bill.usage.span, lines, notices, _measures(bill), bill)
+    return Rating(bill.usage.span, lines, notices, _measures(bill, factor), bill)
 
 
 def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
     if not (municipality := bill.contract.attributes.get("municipality")):
         return []
     book, day = bill.pliego.parameters, bill.pliego.day
-    share, flat = (book.at(name, municipality, day) for name in LEVIES)
+    share, flat = book.at(LEVIES[0], municipality, day), book.at(LEVIES[1], municipality, day)
     if share and flat and share.valid_from == flat.valid_from:
         raise Refused(
             Message("%(municipality)s has both a rate and a flat lighting levy. End one.", municipality=municipality)
@@ -76,7 +85,7 @@ def _flat_levy(bill: Bill, flat: Sourced, municipality: str) -> Line:
         quantity=bill.months,
         unit="month",
         rate=flat.value,
-        exact=bill.months * Fraction(flat.value),
+        exact=product(bill.months, flat.value),
         explain=lambda: Explanation(
             Message("The flat lighting levy of %(municipality)s. It bears no VAT.", municipality=municipality),
             "{m} × {T}",
@@ -86,13 +95,14 @@ def _flat_levy(bill: Bill, flat: Sourced, municipality: str) -> Line:
     )
 
 
-def _measures(bill: Bill) -> dict[str, Decimal | str]:
+def _measures(bill: Bill, factor: Decimal | None) -> dict[str, Decimal | str]:
     """What the quarterly adjustment and the power-factor notices read from a document."""
     quantities = bill.usage.quantities
     found: dict[str, Decimal | str] = {"tariff": bill.tariff.code}
-    found |= {register: quantities[register] for register, _ in bill.tariff.energies.values()}
+    for register, _ in bill.tariff.energies.values():
+        found[register] = quantities[register]
     if bill.tariff.has_demand:
-        found["kw_months"] = trimmed(Fraction(quantities[PEAK]) * bill.months)
-    if (factor := surcharges.factor_of(bill)) is not None:
+        found["kw_months"] = trimmed(product(quantities[PEAK], bill.months))
+    if factor is not None:
         found["power_factor"] = factor
     return found

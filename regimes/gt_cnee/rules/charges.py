@@ -1,19 +1,18 @@
 """The lines that come from the pliego: a quantity at one of the tariff's charges."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 
 from billing.explanations import charge_input, pliego_tables, usage_tables
 from billing.rating import Explanation, Input, Line
 from core.messages import Message
+from core.money import Exact, product, trimmed
 from core.periods import add_months, months_in
-from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
+from customers.facts import CYCLE_MONTHS, ContractFacts
 from customers.metering.usage import PEAK, Usage
 from regimes.gt_cnee.rules import classes
-from regimes.gt_cnee.rules.tariffs import CHARGE_UNITS, CHARGES, TARIFFS, Tariff, clause
+from regimes.gt_cnee.rules.tariffs import CHARGE_UNITS, CHARGES, TARIFFS, clause
 from tariffs.pliego import Pliego
 
 ON_THE_ISSUE_DATE = Message("Charges are those in force on the issue date: the published one, else the derived one.")
@@ -24,25 +23,18 @@ MONTHLY = Message(
 FROM_CONTRACT = Message("The contract, as it stood when the document was issued.")
 
 
-@dataclass(frozen=True)
 class Bill:
-    contract: ContractFacts
-    usage: Usage
-    pliego: Pliego
-    # A tariff to rate under in place of the contract's own, for a comparison.
-    supposing: str = ""
+    """`supposing` is a tariff to rate under in place of the contract's own, for a comparison."""
 
-    @cached_property
-    def terms(self) -> TermsFacts:
-        """Those of the period's first day: a period cannot be split, as tariffs read different registers."""
-        return self.contract.terms_on(self.usage.span.start)
+    __slots__ = ("contract", "months", "pliego", "tariff", "terms", "usage")
 
-    @cached_property
-    def tariff(self) -> Tariff:
-        code = self.supposing or self.terms.tariff
-        return TARIFFS[
-            classes.billed_tariff(code, cycle=self.terms.cycle, kwh=self.usage.total, days=self.usage.span.days)
-        ]
+    def __init__(self, contract: ContractFacts, usage: Usage, pliego: Pliego, supposing: str = "") -> None:
+        self.contract, self.usage, self.pliego = contract, usage, pliego
+        # Those of the period's first day: a period cannot be split, as tariffs read different registers.
+        self.terms = contract.terms_on(usage.span.start)
+        code, days = supposing or self.terms.tariff, usage.span.days
+        self.tariff = TARIFFS[classes.billed_tariff(code, cycle=self.terms.cycle, kwh=usage.total, days=days)]
+        self.months = self._months()
 
     @property
     def is_first(self) -> bool:
@@ -52,21 +44,22 @@ class Bill:
     def is_last(self) -> bool:
         return self.usage.span.end >= (self.contract.end or date.max)
 
-    @cached_property
-    def months(self) -> Fraction:
+    def _months(self) -> Exact:
         """How many times the monthly charges apply."""
         span = self.usage.span
         cycle = CYCLE_MONTHS[self.terms.cycle] if self.terms.metering == "register" else 1
         supplied = self.contract.supplied(span)
         is_whole = supplied == [span] and add_months(span.start, cycle) == span.end
         if is_whole or not (self.is_first or self.is_last or self.contract.is_interrupted(span)):
-            return Fraction(cycle)
+            return Decimal(cycle)
         return months_in(supplied)
 
-    @cached_property
-    def contracted_kw(self) -> Fraction:
+    @property
+    def contracted_kw(self) -> Exact:
         """Each day counts at the power contracted for it."""
         span, first = self.usage.span, self.terms.contracted_kw or Decimal(0)
+        if self.contract.terms_on(span.last) is self.terms:
+            return trimmed(first, places=30)
         return Fraction(sum(self.contract.terms_on(day).contracted_kw or first for day in span)) / span.days
 
     def months_input(self) -> Input:
@@ -109,7 +102,7 @@ def _fixed(bill: Bill) -> Line:
         quantity=bill.months,
         unit="month",
         rate=charge,
-        exact=bill.months * Fraction(charge),
+        exact=product(bill.months, charge),
         explain=lambda: _explained(bill, "fixed", "{m} × {C}", bill.months_input()),
     )
 
@@ -135,8 +128,8 @@ def _energy(bill: Bill, concept: str) -> Line:
 
 def _power(bill: Bill, concept: str) -> Line:
     is_measured = concept == "max_power"
-    kw = Fraction(bill.usage.quantities[PEAK]) if is_measured else bill.contracted_kw
-    rate = Fraction(_charge(bill, concept)) * bill.months
+    kw = trimmed(bill.usage.quantities[PEAK], places=30) if is_measured else bill.contracted_kw
+    rate = product(_charge(bill, concept), bill.months)
 
     def explain() -> Explanation:
         power = Input("P", CHARGES[concept], kw, "kW", bill.usage.origins if is_measured else FROM_CONTRACT)
@@ -145,5 +138,11 @@ def _power(bill: Bill, concept: str) -> Line:
         )
 
     return Line.of(
-        concept=concept, clause=bill.tariff.clause, quantity=kw, unit="kW", rate=rate, exact=kw * rate, explain=explain
+        concept=concept,
+        clause=bill.tariff.clause,
+        quantity=kw,
+        unit="kW",
+        rate=rate,
+        exact=product(kw, rate),
+        explain=explain,
     )

@@ -41,9 +41,9 @@ def billed_kwh(bill: Bill) -> Decimal:
     return sum((bill.usage.quantities[register] for register, _ in bill.tariff.energies.values()), Decimal(0))
 
 
-def low_power_factor(bill: Bill, lines: Sequence[Line]) -> Line | Message | None:
+def low_power_factor(bill: Bill, lines: Sequence[Line], factor: Decimal | None) -> Line | Message | None:
     """§14: the surcharge, or what to tell the user while it cannot yet be charged."""
-    if (factor := factor_of(bill)) is None or factor >= (limit := bill.pliego.parameter("power_factor_limit")).value:
+    if factor is None or factor >= (limit := bill.pliego.parameter("power_factor_limit")).value:
         return None
     if not (notified := bill.contract.attributes.get("pf_notice")):
         return Message(
@@ -101,11 +101,11 @@ def excess_power(bill: Bill) -> Line | Message | None:
     peak = bill.usage.quantities.get(PEAK, Decimal(0))
     if bill.tariff.code in HOUSEHOLD and peak > SIMPLE_LIMIT_KW:
         return Message("Demand reached %(kw)s kW, above this tariff's class of 11 kW.", kw=peak)
-    if "contracted_power" not in bill.tariff.concepts or (excess := Fraction(peak) - bill.contracted_kw) <= 0:
+    if "contracted_power" not in bill.tariff.concepts or peak <= bill.contracted_kw:
         return None
     if (charge := bill.pliego.parameters.at("excess_power_rate", "", bill.pliego.day)) is None:
         return Message("Demand reached %(kw)s kW, above the contracted power.", kw=peak)
-    rate = Fraction(charge.value) * bill.months
+    excess, rate = Fraction(peak) - Fraction(bill.contracted_kw), Fraction(charge.value) * Fraction(bill.months)
     return Line.of(
         concept="excess_power",
         clause=clause(10),
@@ -128,10 +128,8 @@ def excess_power(bill: Bill) -> Line | Message | None:
 
 def installation(bill: Bill) -> Iterator[Line]:
     """§15: the budget on a temporary service's first bill, and the materials that can be used again on its last."""
-    for (concept, (column, sign, label)), applies in zip(
-        INSTALLATION.items(), (bill.is_first, bill.is_last), strict=True
-    ):
-        if applies and (stated := bill.contract.attributes.get(column)):
+    for concept, (column, sign, label) in INSTALLATION.items():
+        if (stated := bill.contract.attributes.get(column)) and (bill.is_first if sign > 0 else bill.is_last):
             yield _one_off(concept, label, sign * Decimal(stated))
 
 

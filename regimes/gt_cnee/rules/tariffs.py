@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 from core.messages import Message
 from customers.metering.usage import BANDS, PEAK
@@ -12,6 +13,7 @@ SOCIAL = "BTSS"
 BAND_NAMES = dict(zip(BANDS, ("PUNTA", "INTERMEDIA", "VALLE"), strict=True))
 
 
+@cache
 def clause(number: int | str) -> str:
     return f"CNEE-43-2014 §{number}"
 
@@ -28,23 +30,23 @@ class Tariff:
     is_hourly: bool = False
     is_toll: bool = False
 
-    @property
+    @cached_property
     def clause(self) -> str:
         return clause(self.paragraph) if self.paragraph else "CNEE-44-2014"
 
-    @property
+    @cached_property
     def energies(self) -> dict[str, tuple[str, str]]:
         """Each energy concept, with its register and the scope of its PEST."""
         if self.is_hourly:
             return {f"energy_{band.lower()}": (register, band) for register, band in BAND_NAMES.items()}
         return {"energy": ("kwh", self.code)}
 
-    @property
+    @cached_property
     def concepts(self) -> list[str]:
         powers = ["max_power", *([] if self.is_toll else ["contracted_power"])] if self.has_demand else []
         return [*(["fixed"] if self.fixed else []), *self.energies, *powers]
 
-    @property
+    @cached_property
     def registers(self) -> list[str]:
         return [*(register for register, _ in self.energies.values()), *([PEAK] if self.has_demand else [])]
 

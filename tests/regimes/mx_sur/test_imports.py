@@ -72,7 +72,7 @@ L1,2023-02-27,1,1,0.5,0.8
 L1,2023-02-27,5,1,-1,0.8
 """
     assert refusal("settlements", text, sur).splitlines() == [
-        "file.csv, row 3, column «date»: «2023-02-30» is not a date. Write YYYY-MM-DD or DD/MM/YYYY.",
+        "file.csv, row 3, column «date»: «2023-02-30» is not a date that exists, written YYYY-MM-DD or DD/MM/YYYY.",
         "file.csv, row 4, column «metered_mwh»: «abc» is not a number.",
         "file.csv, row 5, column «contract»: there is no contract «L9». Import it first.",
         "file.csv, row 6: it repeats row 2 with other values. Keep one of them.",

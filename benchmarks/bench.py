@@ -1,0 +1,124 @@
+"""A throwaway installation to measure: an embedded server, with a database for each state that is measured."""
+
+import atexit
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import django
+from django.db import connection
+
+PROJECT = Path(__file__).resolve().parent.parent
+HOME = Path(tempfile.mkdtemp(prefix="pliego-bench-"))
+
+
+class Taken(NamedTuple):
+    seconds: float
+    # Of the largest process.
+    megabytes: int
+
+
+def start() -> None:
+    atexit.register(shutil.rmtree, HOME, ignore_errors=True)
+    for name in [name for name in os.environ if name.startswith(("PLIEGO_", "PG", "DATABASE_URL", "REDIS_URL"))]:
+        del os.environ[name]
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.update(PLIEGO_HOME=str(HOME), DJANGO_SETTINGS_MODULE="config.settings", PLIEGO_LANGUAGE="en")
+    os.environ["PLIEGO_HOSTS"] = "testserver"
+    django.setup()
+    connection.ensure_connection()
+
+
+def sql(statement: str, *parameters: object) -> list[tuple]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters or None)
+        return cursor.fetchall() if cursor.description else []
+
+
+def use(database: str) -> None:
+    connection.close()
+    connection.settings_dict["NAME"] = database
+
+
+def fork(database: str, *, of: str = "template0") -> None:
+    """Goes on in a new database, which starts as a copy of another."""
+    use("postgres")
+    sql(f"CREATE DATABASE {database} TEMPLATE {of} STRATEGY FILE_COPY")
+    use(database)
+
+
+def drop(database: str) -> None:
+    use("postgres")
+    sql(f"DROP DATABASE {database} WITH (FORCE)")
+
+
+def settle() -> None:
+    """As after a night with nothing to do, so that no measure pays for the writes before it."""
+    sql("VACUUM ANALYZE")
+    sql("CHECKPOINT")
+
+
+def environment(**more: str) -> dict[str, str]:
+    settings = connection.settings_dict
+    return {**os.environ, "DATABASE_URL": f"postgres://pliego@/{settings['NAME']}?host={settings['HOST']}", **more}
+
+
+def pliego(line: str, *, status: int = 0, **more: str) -> Taken:
+    """A whole command, in a process of its own."""
+    with tempfile.TemporaryFile("w+") as said:
+        began = time.perf_counter()
+        command = [sys.executable, "manage.py", *line.split()]
+        process = subprocess.Popen(command, cwd=PROJECT, env=environment(**more), stdout=said, stderr=said)
+        peaks = {}
+        while process.poll() is None:
+            peaks |= _peaks(process.pid)
+            time.sleep(0.05)
+        if process.returncode != status:
+            said.seek(0)
+            sys.exit(f"{line} failed:\n{said.read()[-2000:]}")
+        return Taken(time.perf_counter() - began, max(peaks.values(), default=0))
+
+
+def _peaks(pid: int) -> dict[int, int]:
+    """In megabytes, of a process and its children."""
+    try:
+        status, children = (Path(f"/proc/{pid}/{name}").read_text() for name in ("status", f"task/{pid}/children"))
+        found = {pid: int(status.split("VmHWM:")[1].split()[0]) // 1024}
+    except (OSError, IndexError):
+        return {}
+    return found | {each: peak for child in children.split() for each, peak in _peaks(int(child)).items()}
+
+
+@contextmanager
+def running(*command: object, **more: str) -> Iterator[subprocess.Popen[bytes]]:
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(
+        map(str, command), cwd=PROJECT, env=environment(**more), stdout=quiet, stderr=quiet
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def fact(name: str, value: str) -> None:
+    print(f"  {name:58}{value:>12}", flush=True)
+
+
+def ratio(name: str, value: float, *, most: float | None = None, least: float | None = None) -> None:
+    is_met = value <= most if most else value >= (least or 0)
+    target = f"at most {most}" if most else f"at least {least}"
+    print(f"  {name:58}{value:12.2f}   {target}: {'met' if is_met else 'MISSED'}", flush=True)

@@ -1,0 +1,30 @@
+"""A household's PDF, from its row to its bytes, against WeasyPrint alone with the same fonts and parsed styles."""
+
+import statistics
+from functools import partial
+
+from benchmarks import bench, households
+from billing import presenting
+from billing.models import Document
+from core.pdf import joined_pdf
+
+CONTRACTS, REPEATS = 200, 30
+
+
+def measure(count: int) -> None:
+    households.found("printed", CONTRACTS)
+    for month in range(3):
+        households.bill(month)
+        households.read(month + 1)
+        households.pay(month + 1)
+    invoices = Document.objects.select_related("utility").order_by("-pk")
+    presenting.pdf_of(invoices[0])
+    whole, alone = [], []
+    for pk in invoices.values_list("pk", flat=True)[:REPEATS]:
+        whole.append(bench.seconds(lambda pk=pk: presenting.pdf_of(invoices.get(pk=pk))))
+        alone.append(bench.seconds(partial(joined_pdf, [presenting.html_of(invoices.get(pk=pk))])))
+    bench.fact("WeasyPrint alone", f"{statistics.median(alone) * 1000:.0f} ms")
+    bench.ratio("Pliego ÷ WeasyPrint alone", statistics.median(whole) / statistics.median(alone), most=1.2)
+    bulk = bench.pliego(f"print_bills --utility GT --period 2014-04 --out {bench.HOME / 'printed'}")
+    bench.fact("print_bills, invoices a second", f"{CONTRACTS / bulk.seconds:.1f}")
+    bench.fact("its largest process", f"{bulk.megabytes} MB")

@@ -1,0 +1,53 @@
+"""Lists that open as fast with millions of rows as with a few."""
+
+from datetime import date, datetime
+from functools import cached_property, partial
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import Max, Min, QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+from unfold.views import ChangeList
+
+from core.periods import DAY, Period
+
+COUNTED_AHEAD = 10_000
+
+
+class NearPages(Paginator[Any]):
+    """Counts only so far past the page that is open."""
+
+    template_name = "core/list_pages.html"
+
+    def __init__(self, rows: QuerySet[Any], per_page: int, number: str = "") -> None:
+        super().__init__(rows, per_page)
+        passed = int(number) - 1 if number.isdecimal() and len(number) < 8 else 0
+        self.rows, self.most = rows, max(passed, 0) * per_page + COUNTED_AHEAD
+
+    @cached_property
+    def count(self) -> int:
+        return self.rows.order_by().values("pk")[: self.most].count()
+
+    @property
+    def has_more(self) -> bool:
+        return self.count == self.most
+
+
+class LongList(ChangeList):
+    def get_results(self, request: HttpRequest) -> None:
+        super().get_results(request)
+        # The links to years, months and days ask for these, which would read every row.
+        self.queryset.dates = self.queryset.datetimes = partial(_spanned, self.queryset)
+
+
+def _spanned(rows: QuerySet[Any], field: str, kind: str) -> list[date]:
+    """Each year, month or day from the first row's to the last one's."""
+    ends = rows.aggregate(first=Min(field), last=Max(field)).values()
+    if None in ends:
+        return []
+    first, last = (timezone.localdate(each) if isinstance(each, datetime) else each for each in ends)
+    if kind == "year":
+        return [date(year, 1, 1) for year in range(first.year, last.year + 1)]
+    span = Period(first, last + DAY)
+    return list(span) if kind == "day" else [month.start.replace(day=1) for month in span.months()]

@@ -1,0 +1,136 @@
+"""Use from 15-minute intervals, by time band. They are summed as whole numbers, so nothing is rounded."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.immutable import Deferred, immutable
+from core.messages import Message
+from core.money import WIDE
+from core.periods import Period
+from core.provenance import Origin
+from customers.metering import usage
+from customers.metering.intervals import PER_HOUR, Curve, band_of, spike_rank, starts_of
+from customers.metering.usage import PEAK, DayUse, Finding, History, Usage
+
+# For a day, each band's register and the hour at which it starts. A band runs until the next one starts.
+Bands = Callable[[date], Mapping[str, Decimal]]
+
+
+class Timetable:
+    """A span's quarter-hours and their bands. One serves every contract billed for those days."""
+
+    def __init__(self, span: Period, time_zone: str, bands: Bands) -> None:
+        days = [(starts_of(day, time_zone), bands(day)) for day in span]
+        self.span = span
+        self.starts: list[datetime] = [start for starts, _ in days for start in starts]
+        self.days = list(pairwise(accumulate((len(starts) for starts, _ in days), initial=0)))
+        named = np.array([band_of(start, own) if own else "" for starts, own in days for start in starts])
+        self.bands = list(dict.fromkeys(name for _, own in days for name in own))
+        # Each unbroken run of one band, by its first quarter-hour, and for each band which runs are its own.
+        self.runs = np.flatnonzero(np.concatenate(([True], named[1:] != named[:-1])))
+        self.owners = np.array([named[self.runs] == band for band in self.bands], dtype=np.int64).reshape(
+            len(self.bands), len(self.runs)
+        )
+        self.named = named
+
+
+@immutable
+class Series:
+    """Energy in units of its smallest decimal."""
+
+    units: NDArray[np.int64]
+    places: int
+
+    @classmethod
+    def of(cls, values: Sequence[Decimal]) -> "Series":
+        places = max(0, -int(sum(values, Decimal(0)).as_tuple().exponent))
+        units = [int(value.scaleb(places, WIDE)) for value in values]
+        # Python's own integers where a sum might overflow, as with the thirty decimals that some exports write.
+        return cls(np.array(units, dtype=np.int64 if sum(map(abs, units)) < 2**63 else object), places)
+
+    def exact(self, units: object) -> Decimal:
+        return Decimal(int(units)).scaleb(-self.places, WIDE)  # type: ignore[call-overload]
+
+
+@immutable
+class Load:
+    """A meter's every quarter-hour of a span."""
+
+    kwh: Series
+    # None unless all of them have it.
+    kvarh: Series | None
+    has_some_kvarh: bool
+    is_estimate: bool
+    # Of each day.
+    origins: Sequence[Origin]
+
+    @classmethod
+    def of(cls, curves: Sequence[Curve]) -> "Load":
+        """From days that have no gap."""
+        reactive = [value for curve in curves for value in curve.kvarh if value is not None]
+        active = [value for curve in curves for value in curve.kwh if value is not None]
+        return cls(
+            Series.of(active),
+            Series.of(reactive) if len(reactive) == len(active) else None,
+            any(curve.kvarh for curve in curves),
+            any(curve.estimated for curve in curves),
+            [curve.origin for curve in curves],
+        )
+
+
+def measure(load: Load, timetable: Timetable, *, history: History, limit: Decimal) -> Usage:
+    kwh, span = load.kwh, timetable.span
+    runs, highest = np.add.reduceat(kwh.units, timetable.runs), int(kwh.units.argmax())
+    quantities = {"kwh": kwh.exact(runs.sum()), PEAK: kwh.exact(kwh.units[highest]) * PER_HOUR}
+    quantities.update(zip(timetable.bands, map(kwh.exact, timetable.owners.dot(runs).tolist()), strict=True))
+    findings = [
+        *_spike(kwh, highest, timetable, limit),
+        *usage.against_the_usual(quantities["kwh"], span, history, limit),
+    ]
+    if load.kvarh:
+        quantities["kvarh"] = load.kvarh.exact(load.kvarh.units.sum())
+    elif load.has_some_kvarh:
+        findings.append(Finding(Message("Reactive energy is missing from part of the period, so none of it is used.")))
+    return Usage(
+        span,
+        quantities,
+        findings,
+        load.is_estimate,
+        days=Deferred(lambda: list(_days(load, timetable))),
+        history=history.periods,
+        by_hour=lambda: _by_hour(kwh, timetable),
+    )
+
+
+def _days(load: Load, timetable: Timetable) -> Iterator[DayUse]:
+    for day, (first, end), origin in zip(timetable.span, timetable.days, load.origins, strict=True):
+        units, named, exact = load.kwh.units[first:end], timetable.named[first:end], load.kwh.exact
+        quantities = {"kwh": exact(units.sum()), PEAK: exact(units.max()) * PER_HOUR}
+        quantities |= {band: exact(units[named == band].sum()) for band in timetable.bands}
+        if load.kvarh:
+            quantities["kvarh"] = load.kvarh.exact(load.kvarh.units[first:end].sum())
+        yield DayUse(day, quantities, origin)
+
+
+def _by_hour(kwh: Series, timetable: Timetable) -> list[Decimal]:
+    hours = np.array([start.hour for start in timetable.starts])
+    return [kwh.exact(kwh.units[hours == hour].sum()) for hour in range(24)]
+
+
+def _spike(kwh: Series, place: int, timetable: Timetable, limit: Decimal) -> Iterator[Finding]:
+    rank = spike_rank(len(kwh.units))
+    highest, level = kwh.exact(kwh.units[place]), kwh.exact(np.partition(kwh.units, rank)[rank])
+    if level and highest > min(Decimal(usage.UNUSUAL), limit) * level:
+        message = Message(
+            "Demand spiked to %(kw)s kW on %(day)s at %(time)s. It seldom passes %(usual)s kW.",
+            kw=highest * PER_HOUR,
+            day=timetable.starts[place].date(),
+            time=f"{timetable.starts[place]:%H:%M}",
+            usual=level * PER_HOUR,
+        )
+        yield Finding(message, holds=highest > limit * level)

@@ -1,0 +1,52 @@
+"""Running the product as processes of its own."""
+
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+from tests.acts import PROJECT
+from tests.regimes.mx_sur import example
+
+
+class Operator:
+    def __init__(self, environment, folder):
+        self.environment, self.folder, self.home = environment, folder, Path(environment["PLIEGO_HOME"])
+
+    def start(self, *words, **streams):
+        streams = streams or {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        return subprocess.Popen([sys.executable, *words], cwd=PROJECT, env=self.environment, text=True, **streams)
+
+    def __call__(self, line, status=0):
+        process = self.start("manage.py", *line.format(here=self.folder).split())
+        out, err = process.communicate(timeout=120)
+        assert (process.returncode, "Traceback" in err) == (status, False), err
+        return out, err
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def load_example(self):
+        self("setup")
+        self(f"import_data utilities {self.write('u.csv', example.UTILITIES.format(code='SUR'))}")
+        mda, mtr = self.write("SIN_MDA.csv", example.prices(1000)), self.write("SIN_MTR.csv", example.prices(1200))
+        self(f"import_data prices {mda} {mtr}")
+        contracts = example.contract() + example.contract(contract="L2").splitlines()[1]
+        kinds = {"parameters": example.PARAMETERS, "contracts": contracts, "settlements": example.settlements()}
+        for kind, text in (kinds | {"market_charges": example.CHARGES}).items():
+            self(f"import_data {kind} {self.write(f'{kind}.csv', text)} --utility SUR")
+
+    @property
+    def database_is_up(self):
+        return (self.home / "postgres/data/postmaster.pid").exists()
+
+
+@contextmanager
+def running(process):
+    with process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            process.wait(timeout=60)
