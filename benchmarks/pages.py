@@ -13,12 +13,12 @@ from core.models import Membership, User, Utility
 from customers.models import PortalAccess
 
 LISTS = {
-    "customers/contract": ("H0000777", "maría lópez ixcot"),
+    "customers/contract": ("H0000777", "maría"),
     "customers/customer": ("garcia",),
     "customers/meter": ("M0000777",),
     "customers/reading": ("M0000777",),
     "customers/readingcycle": (),
-    "billing/document": ("F-000777", "H0000777", "juarez coy"),
+    "billing/document": ("F-000777", "H0000777", "juarez"),
     "billing/ledgerentry": ("H0000777",),
     "billing/payment": ("H0000777",),
     "billing/movement": (),
@@ -52,6 +52,6 @@ def opened() -> dict[str, tuple[float, int]]:
                     raise SystemExit(f"{path} did not open.")
                 count = len(queries)
             times = [bench.seconds(partial(client.get, path, follow=True)) for _ in range(REPEATS)]
-            name = path.removeprefix("/admin/").replace(f"/{own}/", "/N/") or "home"
+            name = path.removeprefix("/admin/").replace(f"documents/{own}/", "documents/N/") or "home"
             found[name if user is manager else f"portal {name}"] = statistics.median(times), count
     return found

@@ -19,7 +19,7 @@ from core.pdf import joined_pdf
 from core.periods import month_name
 
 # WeasyPrint holds all of a file's pages in memory.
-DOCUMENTS_A_FILE = 100
+DOCUMENTS_A_FILE = 50
 FILES = """
     INSERT INTO billing_chunk (run_id, first_id, last_id, contracts, error, route, documents)
     SELECT %s, min(id), max(id), count(*), '', route, array_agg(id ORDER BY code, id)

@@ -11,7 +11,6 @@ Exact = Decimal | Fraction | int
 ZERO = Decimal("0.00")
 # Wide enough for any sum of products of the numbers that the file reader accepts.
 WIDE = Context(prec=200)
-_add = WIDE.add
 
 
 @cache
@@ -22,8 +21,8 @@ def _unit(places: int) -> Decimal:
 def rounded(value: Exact, places: int = 2) -> Decimal:
     """`value` to that many decimals, halves away from zero."""
     if isinstance(value, Decimal):
-        # Adding zero turns −0.00 into 0.00.
-        return _add(value.quantize(_unit(places), ROUND_HALF_UP, WIDE), 0)
+        # The second turns −0.00 into 0.00.
+        return (result := value.quantize(_unit(places), ROUND_HALF_UP, WIDE)) or result.copy_abs()
     if isinstance(value, float):
         raise TypeError("a float must not touch money")
     numerator, denominator = value.as_integer_ratio()
@@ -33,8 +32,6 @@ def rounded(value: Exact, places: int = 2) -> Decimal:
 
 def trimmed(value: Exact, places: int = 12) -> Decimal:
     """`value` for display or storage beside an amount: at most that many decimals, and no trailing zeros."""
-    if isinstance(value, Fraction | int) and value.denominator == 1:
-        return Decimal(value.numerator)
     result = rounded(value, places).normalize(WIDE)
     return result if result != result.to_integral_value() else rounded(result, 0)
 

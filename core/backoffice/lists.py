@@ -1,11 +1,11 @@
 """Lists that open as fast with millions of rows as with a few."""
 
 from datetime import date, datetime
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.db.models import Max, Min, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from unfold.views import ChangeList
@@ -37,13 +37,16 @@ class NearPages(Paginator[Any]):
 class LongList(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
-        # The links to years, months and days ask for these, which would read every row.
-        self.queryset.dates = self.queryset.datetimes = partial(_spanned, self.queryset)
+        if field := self.date_hierarchy:
+            # The links to years, months and days ask the rows for these, which would read them all.
+            days = self.queryset.exclude(**{field: None}).values_list(field, flat=True)
+            ends = {"first": days.order_by(field).first(), "last": days.order_by(f"-{field}").first()}
+            self.queryset.aggregate = lambda **_: ends
+            self.queryset.dates = self.queryset.datetimes = lambda _, kind: _spanned([*ends.values()], kind)
 
 
-def _spanned(rows: QuerySet[Any], field: str, kind: str) -> list[date]:
+def _spanned(ends: list[Any], kind: str) -> list[date]:
     """Each year, month or day from the first row's to the last one's."""
-    ends = rows.aggregate(first=Min(field), last=Max(field)).values()
     if None in ends:
         return []
     first, last = (timezone.localdate(each) if isinstance(each, datetime) else each for each in ends)

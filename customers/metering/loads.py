@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import accumulate, pairwise
+from typing import SupportsInt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,11 +32,11 @@ class Timetable:
         self.days = list(pairwise(accumulate((len(starts) for starts, _ in days), initial=0)))
         named = np.array([band_of(start, own) if own else "" for starts, own in days for start in starts])
         self.bands = list(dict.fromkeys(name for _, own in days for name in own))
-        # Each unbroken run of one band, by its first quarter-hour, and for each band which runs are its own.
+        # Each unbroken run of one band, by its first quarter-hour, and for each register which runs are its own.
         self.runs = np.flatnonzero(np.concatenate(([True], named[1:] != named[:-1])))
-        self.owners = np.array([named[self.runs] == band for band in self.bands], dtype=np.int64).reshape(
-            len(self.bands), len(self.runs)
-        )
+        self.registers = ["kwh", *self.bands]
+        owned = [np.ones(len(self.runs)), *(named[self.runs] == band for band in self.bands)]
+        self.owners = np.array(owned, dtype=np.int64)
         self.named = named
 
 
@@ -53,8 +54,8 @@ class Series:
         # Python's own integers where a sum might overflow, as with the thirty decimals that some exports write.
         return cls(np.array(units, dtype=np.int64 if sum(map(abs, units)) < 2**63 else object), places)
 
-    def exact(self, units: object) -> Decimal:
-        return Decimal(int(units)).scaleb(-self.places, WIDE)  # type: ignore[call-overload]
+    def exact(self, units: SupportsInt) -> Decimal:
+        return WIDE.scaleb(int(units), -self.places)
 
 
 @immutable
@@ -85,13 +86,15 @@ class Load:
 
 def measure(load: Load, timetable: Timetable, *, history: History, limit: Decimal) -> Usage:
     kwh, span = load.kwh, timetable.span
-    runs, highest = np.add.reduceat(kwh.units, timetable.runs), int(kwh.units.argmax())
-    quantities = {"kwh": kwh.exact(runs.sum()), PEAK: kwh.exact(kwh.units[highest]) * PER_HOUR}
-    quantities.update(zip(timetable.bands, map(kwh.exact, timetable.owners.dot(runs).tolist()), strict=True))
-    findings = [
-        *_spike(kwh, highest, timetable, limit),
-        *usage.against_the_usual(quantities["kwh"], span, history, limit),
-    ]
+    place = kwh.units.argmax()
+    highest, sums = int(kwh.units[place]), timetable.owners.dot(np.add.reduceat(kwh.units, timetable.runs)).tolist()
+    quantities = dict(zip(timetable.registers, map(kwh.exact, sums), strict=True))
+    quantities[PEAK] = kwh.exact(highest * PER_HOUR)
+    findings = list(usage.against_the_usual(quantities["kwh"], span, history, limit))
+    rank, times = spike_rank(len(kwh.units)), min(usage.UNUSUAL, limit)
+    # The usual level is at least the mean of what is left if all above it were the highest. That seldom leaves a doubt.
+    if highest * (rank + 1) > times * (sums[0] - highest * (len(kwh.units) - rank - 1)):
+        findings[:0] = _spike(kwh, int(place), timetable, limit)
     if load.kvarh:
         quantities["kvarh"] = load.kvarh.exact(load.kvarh.units.sum())
     elif load.has_some_kvarh:

@@ -19,17 +19,17 @@ SAMPLE = Standing.SAMPLE.value
 
 
 def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
-    notices, faults, is_sample = list(notices), [], False
+    notices, faults, supply, is_sample = list(notices), [], [], False
     for concept in bill.tariff.concepts:
         price = bill.pliego.price(concept, bill.tariff.code)
-        if price.published:
-            is_sample = is_sample or price.published.standing == SAMPLE
+        if (charge := price.value) is not None:
+            supply.append(charges.line_of(bill, concept, charge))
+            is_sample = is_sample or (price.published is not None and price.published.standing == SAMPLE)
         elif price.fault:
             faults.append(price.fault)
     try:
         if faults:
             raise Refused(*dict.fromkeys(faults))
-        supply = [charges.line_of(bill, concept) for concept in bill.tariff.concepts]
         factor = surcharges.factor_of(bill)
         for extra in (surcharges.low_power_factor(bill, supply, factor), surcharges.excess_power(bill)):
             if isinstance(extra, Line):

@@ -7,7 +7,7 @@ from fractions import Fraction
 from billing.explanations import charge_input, pliego_tables, usage_tables
 from billing.rating import Explanation, Input, Line
 from core.messages import Message
-from core.money import Exact, product, trimmed
+from core.money import Exact, product
 from core.periods import add_months, months_in
 from customers.facts import CYCLE_MONTHS, ContractFacts
 from customers.metering.usage import PEAK, Usage
@@ -59,7 +59,7 @@ class Bill:
         """Each day counts at the power contracted for it."""
         span, first = self.usage.span, self.terms.contracted_kw or Decimal(0)
         if self.contract.terms_on(span.last) is self.terms:
-            return trimmed(first, places=30)
+            return first
         return Fraction(sum(self.contract.terms_on(day).contracted_kw or first for day in span)) / span.days
 
     def months_input(self) -> Input:
@@ -67,16 +67,10 @@ class Bill:
         return Input("m", Message("Months billed"), self.months, source=span)
 
 
-def line_of(bill: Bill, concept: str) -> Line:
+def line_of(bill: Bill, concept: str, charge: Decimal) -> Line:
     if concept == "fixed":
-        return _fixed(bill)
-    return _power(bill, concept) if "power" in concept else _energy(bill, concept)
-
-
-def _charge(bill: Bill, concept: str) -> Decimal:
-    value = bill.pliego.price(concept, bill.tariff.code).value
-    assert value is not None
-    return value
+        return _fixed(bill, charge)
+    return _power(bill, concept, charge) if "power" in concept else _energy(bill, concept, charge)
 
 
 def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register: str = "") -> Explanation:
@@ -94,8 +88,7 @@ def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register:
     )
 
 
-def _fixed(bill: Bill) -> Line:
-    charge = _charge(bill, "fixed")
+def _fixed(bill: Bill, charge: Decimal) -> Line:
     return Line.of(
         concept="fixed",
         clause=clause(34) if bill.tariff.paragraph else bill.tariff.clause,
@@ -107,9 +100,9 @@ def _fixed(bill: Bill) -> Line:
     )
 
 
-def _energy(bill: Bill, concept: str) -> Line:
+def _energy(bill: Bill, concept: str, charge: Decimal) -> Line:
     register, _ = bill.tariff.energies[concept]
-    kwh, charge = bill.usage.quantities[register], _charge(bill, concept)
+    kwh = bill.usage.quantities[register]
 
     def explain() -> Explanation:
         used = Input("E", Message("Energy used"), kwh, "kWh", bill.usage.origins)
@@ -126,10 +119,10 @@ def _energy(bill: Bill, concept: str) -> Line:
     )
 
 
-def _power(bill: Bill, concept: str) -> Line:
+def _power(bill: Bill, concept: str, charge: Decimal) -> Line:
     is_measured = concept == "max_power"
-    kw = trimmed(bill.usage.quantities[PEAK], places=30) if is_measured else bill.contracted_kw
-    rate = product(_charge(bill, concept), bill.months)
+    kw = bill.usage.quantities[PEAK] if is_measured else bill.contracted_kw
+    rate = product(charge, bill.months)
 
     def explain() -> Explanation:
         power = Input("P", CHARGES[concept], kw, "kW", bill.usage.origins if is_measured else FROM_CONTRACT)
