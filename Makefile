@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test lint bench messages
+.PHONY: install demo test lint bench messages docs
 
 install: .venv/installed
 
@@ -31,3 +31,8 @@ bench: install
 messages: install
 	$(BIN)/python manage.py makemessages --locale es
 	$(BIN)/python manage.py compilemessages --locale es --ignore .venv
+
+docs: install
+	for map in regimes/*/data/clauses.toml; do \
+		regime=$$(echo $$map | cut -d/ -f2); $(BIN)/python manage.py clause_map $$regime > docs/clauses/$$regime.md; \
+	done

@@ -52,6 +52,8 @@ def bill_up_to(contract: Contract, last: date, *, day: date, author: User | None
 
 def bill_month(contract: Contract, month: date, *, day: date, author: User | None) -> Iterator[Message]:
     """An ordinary run, of one contract. Work recorded late is not invoiced ahead of what has been issued since."""
+    if month < (contract.utility.first_period or month):
+        return
     latest = Document.objects.filter(utility=contract.utility_id, kind=Kind.INVOICE).order_by("sequence").last()
     run = runs.plan(
         utility=contract.utility,
@@ -80,7 +82,9 @@ def bill_pending(account: CustomerAccount, *, day: date, author: User | None) ->
     run, revision = _open(invoice, Run.Kind.SETTLE, day, author), latest_revision()
     subject, rating = _rate(invoice, revision)
     tariff = tariff_of(subject, rating) if rating.lines else invoice.tariff
-    carried = Drafter(run, [invoice.contract_id], revision, any_holder=True).carry(account.holding, tariff)
+    carried = Drafter(run, [invoice.contract_id], revision, known={account.holding: account.entries}).carry(
+        account.holding, tariff
+    )
     if not any(line.amount for line in carried.lines):
         raise Refused(Message("No interest, charge or credit is waiting to be billed."))
     return _close(run, [note(run, subject, rating, invoice, _billed(invoice), carried)], revision)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from billing.accounts.carrying import Carried, Carrier
 from billing.accounts.extras import Pending, with_extras
-from billing.accounts.history import Holding, histories, recent_histories
+from billing.accounts.history import Histories, Holding, recent_histories
 from billing.corrections import difference
 from billing.issuing import Draft, due_date_of, lines_of, tariff_of
 from billing.models import Document, Run
@@ -17,11 +17,11 @@ from customers.models import Contract
 class Drafter:
     """For contracts that are locked, in a fixed number of queries."""
 
-    def __init__(self, run: Run, contracts: Collection[int], revision: int, *, any_holder: bool = False) -> None:
-        """Unless `any_holder`, it knows only the accounts of those who hold the contracts now."""
+    def __init__(self, run: Run, contracts: Collection[int], revision: int, *, known: Histories | None = None) -> None:
+        """Unless they are `known`, it reads only the accounts of those who hold the contracts now."""
         self.run, self.revision, self.rater = run, revision, RATERS[run.utility.regime]
         self.holders = dict(Contract.objects.filter(id__any=contracts).values_list("pk", "customer"))
-        known = histories(run.utility, contracts) if any_holder else recent_histories(run.utility, self.holders)
+        known = recent_histories(run.utility, self.holders) if known is None else known
         self.carrier, self.due_date = Carrier(run.utility, contracts, known), due_date_of(run)
         self.pending = self.carrier.pending(revision)
         self.drafted: dict[Holding, Draft] = {}

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 from django.db.models import Count, Q
 from django.urls import reverse
@@ -9,6 +10,7 @@ from billing import dashboard, mailing, runs, withdrawals
 from billing.accounts import deposits, one_offs, request_types, rules
 from billing.accounts.agenda import money_matters
 from billing.accounts.bank_files import Payments
+from billing.accounts.openings import OpeningBalances
 from billing.books import BOOKS
 from billing.collections import cutting, notices
 from billing.exports import EXPORTS
@@ -16,9 +18,9 @@ from billing.models import Finding, Hold, Run
 from billing.tasks import send_soon
 from core import agenda, daily
 from core.access import has_role
-from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, LINKS, ORGANISATION, Link
+from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, DATA, LINKS, ORGANISATION, Link
 from core.exports import register_exports
-from core.imports.kinds import IMPORT_KINDS, register_kinds
+from core.imports.kinds import BATCH_PANELS, IMPORT_KINDS, register_kinds
 from core.imports.withdrawing import OBJECTORS
 from core.jobs import schedule
 from core.menu import MENU, Entry
@@ -70,13 +72,21 @@ def corrections(utility: Utility, today: date) -> Iterator[agenda.Item]:
             yield agenda.Item("warn", Message("Rebilling"), text, url)
 
 
+def what_if_panel(request: Any, batch: Batch) -> str:
+    # Pages bring in the admin, which a command does not need.
+    from billing.what_if.pages import panel
+
+    return panel(request, batch)
+
+
 def answer(request: ServiceRequest) -> None:
     if mailing.tell_outcome(request):
         send_soon(request.utility_id)
 
 
 register_exports(*EXPORTS, *BOOKS)
-register_kinds(Payments(), one_offs.OneOffs(), one_offs.Outages())
+BATCH_PANELS.append(what_if_panel)
+register_kinds(Payments(), OpeningBalances(), one_offs.OneOffs(), one_offs.Outages())
 register_types(*request_types.TYPES, *cutting.TYPES)
 OBJECTORS.append(withdrawals.objections)
 ON_CONCLUDED.append(answer)
@@ -99,6 +109,7 @@ LINKS += [
     ),
     Link(BILLING, Message("Exceptions"), "report", "admin:billing_hold_changelist"),
     Link(BILLING, Message("Invoices and notes"), "receipt_long", "admin:billing_document_changelist"),
+    Link(DATA, Message("What if"), "query_stats", "what_if"),
     Link(CUSTOMERS, Message("Counter"), "point_of_sale", "counter"),
     *(
         Link(ACCOUNTS, title, icon, f"admin:billing_{model}_changelist")

@@ -7,6 +7,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import translation
 
+from billing import witness
 from billing.accounts.carrying import amount_due
 from billing.accounts.history import Holding
 from billing.accounts.references import reference_of, spaced
@@ -38,7 +39,7 @@ class ShownLine:
     amount: Decimal
 
 
-def context_of(document: Document) -> dict[str, Any]:
+def context_of(document: Document, site: str = "") -> dict[str, Any]:
     """Amounts are the stored ones. The replay only supplies the regime's charts and breakdowns."""
     utility, replay = document.utility, Replay.around(document)
     rater, rating = RATERS[utility.regime], replay.faithful(document)
@@ -64,7 +65,7 @@ def context_of(document: Document) -> dict[str, Any]:
         "replays": rating is not None,
         "statement": statement_of(document),
         "reference": spaced(reference),
-        "qr": qr_code(reference),
+        "qr": qr_code(witness.address_of(document, site), title=document.number),
         "one_offs": [(each, rater.concepts[each.concept].label) for each in one_offs],
         "cancelled_by": next((each for each in replay.family(document) if each.is_cancellation), None),
         "regime_template": rater.page_template,
@@ -79,13 +80,13 @@ def statement_of(document: Document) -> dict[str, Decimal] | None:
     return figures | {"payments": ZERO - Decimal(stated["payments"]), "due": amount_due(stated, document.total)}
 
 
-def pdf_of(document: Document) -> bytes:
-    return joined_pdf([html_of(document)])
+def pdf_of(document: Document, site: str = "") -> bytes:
+    return joined_pdf([html_of(document, site)])
 
 
-def html_of(document: Document) -> str:
+def html_of(document: Document, site: str = "") -> str:
     with translation.override("es"):
-        return render_to_string(RATERS[document.utility.regime].pdf_template, context_of(document))
+        return render_to_string(RATERS[document.utility.regime].pdf_template, context_of(document, site))
 
 
 def shown(position: int, line: BilledLine, rater: Rater, currency: str, style: NumberStyle) -> ShownLine:

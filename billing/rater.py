@@ -2,8 +2,8 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal, localcontext
 from typing import Any, NamedTuple
@@ -19,7 +19,9 @@ from core.money import WIDE
 from core.periods import Period, add_months
 from core.registry import Registry
 from customers.facts import ContractFacts
+from tariffs import books
 from tariffs.pliego import Pliego
+from tariffs.supposing import Supposition
 
 logger = logging.getLogger(__name__)
 
@@ -58,6 +60,24 @@ class DebitLimit:
         )
 
 
+class Slip(NamedTuple):
+    """A mistake that another system may have made, and how to rate a bill with it."""
+
+    cause: Message
+    subject: Subject
+    supposition: Supposition | None = None
+
+
+Slips = Callable[[Subject, Rating], Iterable[Slip]]
+STALE = Message("The tariff of an earlier period.")
+
+
+def misclassed(subject: Subject, tariff: str) -> Slip:
+    terms = tuple(replace(each, tariff=tariff) for each in subject.contract.terms)
+    cause = Message("The wrong class: %(tariff)s.", tariff=tariff)
+    return Slip(cause, replace(subject, contract=replace(subject.contract, terms=terms)))
+
+
 class Used(NamedTuple):
     span: Period
     total: Decimal
@@ -78,6 +98,8 @@ class Rater(ABC):
     accounts = AccountRules()
     use_unit = "kWh"
     debit_limit: DebitLimit | None = None
+    # Those that are no part of a tariff, and so do not go stale with it.
+    measured_parameters: tuple[str, ...] = ()
 
     def __init__(self) -> None:
         """The concepts that come from the account go after the regime's own, and before its taxes."""
@@ -101,6 +123,22 @@ class Rater(ABC):
 
         The function returned makes no query, and raises `Held` for a bill that lacks data.
         """
+
+    def slips(self, *, utility: Utility, revision: int) -> Slips:
+        """What an audit tries on a wrong bill, the likeliest first."""
+        listed = {tariff for _, tariff in books.price_list(utility, revision).named()}
+        lags = [
+            Supposition(lagging=part, months=months, spared=self.measured_parameters)
+            for months in (1, 2, 3, 6, 12)
+            for part in ("charge", "parameter")
+        ]
+
+        def guess(subject: Subject, rating: Rating) -> Iterable[Slip]:
+            own = subject.contract.terms_on(rating.span.start).tariff
+            yield from (Slip(STALE, subject, each) for each in lags)
+            yield from (misclassed(subject, each) for each in utility.rules.tariffs or sorted(listed) if each != own)
+
+        return guess
 
     def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
         """Context for the regime's templates. `rating` is None if the document no longer replays."""

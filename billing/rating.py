@@ -30,6 +30,8 @@ class Subject:
     is_replay: bool = False
     # False once it is too late for a debit note.
     may_rise: bool = True
+    # For an audit: a mistake to make on purpose, by the name that the regime's `slips` gave it.
+    slip: str = ""
 
 
 @immutable

@@ -48,13 +48,18 @@ class Replay:
         return [line for each in self.earlier(document) for line in self.lines[each.pk]] if document.corrects_id else []
 
     def rate(self, documents: Sequence[Document]) -> dict[int, Rating | Held]:
+        ratings = self.rate_supply(documents)
+        return {each.id: self._whole(each, ratings[each.id]) for each in documents}
+
+    def rate_supply(self, documents: Sequence[Document]) -> dict[int, Rating | Held]:
+        """Without what they carried from their accounts."""
         by_revision = defaultdict(list)
         ratings: dict[int, Rating | Held] = {}
         for document in documents:
             by_revision[document.revision].append(document)
         for revision, group in by_revision.items():
-            rated = rate_all(utility=self.utility, subjects=[self._subject(each) for each in group], revision=revision)
-            ratings |= {each.pk: self._whole(each, rating) for each, rating in zip(group, rated, strict=True)}
+            rated = rate_all(utility=self.utility, subjects=[self.subject(each) for each in group], revision=revision)
+            ratings |= {each.id: rating for each, rating in zip(group, rated, strict=True)}
         return ratings
 
     @cached_property
@@ -87,7 +92,7 @@ class Replay:
         rating = self.rate([document])[document.pk]
         return None if isinstance(rating, Held) or self.discrepancies(document, rating) else rating
 
-    def _subject(self, document: Document) -> Subject:
+    def subject(self, document: Document) -> Subject:
         stored, contract = self._facts.get(document.contract_id, (None, None))
         if contract is None or stored != document.facts:
             contract = ContractFacts.from_json(document.contract_id, document.facts)

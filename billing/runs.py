@@ -7,6 +7,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.conf import settings
 from django.db import OperationalError, connection, transaction
@@ -17,6 +18,7 @@ from billing.models import Chunk, DocumentLine, Run
 from billing.numbering import open_series
 from billing.rater import RATERS
 from billing.tally import Tally
+from billing.what_if.rating import rate_chunk
 from core.messages import Message, Refused
 from core.models import User, Utility
 from core.periods import month_name
@@ -24,9 +26,11 @@ from core.periods import month_name
 logger = logging.getLogger(__name__)
 
 STALLED_AFTER = timedelta(minutes=10)
+TONES = {"running": "info", "done": "good", "failed": "bad"}
 MONTHS_IN_A_CHUNK = 4
 WORK = {
     "print": printing.print_file,
+    "what_if": rate_chunk,
     "bill": chunks.bill,
     "rebill": chunks.rebill,
     "validate": validation.validate,
@@ -54,6 +58,10 @@ def plan(
     contract: int | None = None,
 ) -> Run:
     """Record a run and cut the utility's contracts, or just that one, into its chunks."""
+    if kind == Run.Kind.BILL and not is_preview and period and period < (utility.first_period or period):
+        raise Refused(
+            Message("Periods before %(period)s were billed by another system.", period=f"{utility.first_period:%Y-%m}")
+        )
     open_series(utility)
     run = Run.objects.create(
         utility=utility, kind=kind, period=period, issue_date=issue_date, is_preview=is_preview, author=author
@@ -167,6 +175,18 @@ def progress_of(run: Run) -> Progress:
             failed_chunks=Count("pk", filter=~Q(error="")),
         )
     )
+
+
+def state_of(run: Run, *, now: datetime) -> dict[str, Any]:
+    """What any page about it shows."""
+    return {
+        "run": run,
+        "tone": TONES[run.status],
+        "style": run.utility.style,
+        "progress": progress_of(run),
+        "is_stuck": is_stuck(run, now=now),
+        "errors": run.chunks.exclude(error="")[:5],
+    }
 
 
 def tally_of(run: Run) -> Tally:

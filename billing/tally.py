@@ -31,6 +31,8 @@ class Tally:
     findings: list[dict[str, Any]] = field(default_factory=list)
     # The SHA-256 of what a chunk printed.
     file: str = ""
+    # A chunk's `billing.what_if.outcome.Outcome`.
+    what_if: dict[str, Any] | None = None
 
     @property
     def total(self) -> Decimal:

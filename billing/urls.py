@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from billing.models import Document, Notice
 from billing.pages import accounts, actions, corrections, documents, invitations, payments, portal, public, use
+from billing.what_if import pages as what_if
 
 document = [
     path("", documents.document, name="document"),
@@ -17,6 +18,8 @@ urlpatterns = [
     path("tariffs/<slug:code>/", public.tariffs, name="public_utility"),
     path("tariffs/<slug:code>/calculator/", public.calculator, name="calculator"),
     path("invitations/<str:token>/", invitations.accept, name="invitation"),
+    path("v/<int:pk>/<slug:token>/", documents.confirmation, name="witness"),
+    path("what-if/", what_if.start, name="what_if"),
     path("my/", portal.contracts, name="my_contracts"),
     path("my/payments/", portal.payments, name="my_payments"),
     path("use/<int:pk>/", use.use, name="use"),

@@ -11,7 +11,7 @@ urlpatterns = [
     path("", include("customers.urls")),
     path("", include("billing.urls")),
     path("api/", include("api.urls")),
-    path("filings/", include("reports.urls")),
+    path("", include("reports.urls")),
     path("pliegos/", include("tariffs.urls")),
     path("admin/", admin.site.urls),
     *(

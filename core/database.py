@@ -1,10 +1,11 @@
 """PostgreSQL features that the ORM does not offer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import orjson
-from django.db import connection
+from django.db import connection, connections
 from django.db.models import Field, ForeignObject, JSONField, Lookup, Model, QuerySet
 from django.db.models.base import ModelState
 from psycopg import sql
@@ -93,6 +94,23 @@ def reserve_ids(model: type[Model], count: int) -> list[int]:
             [model._meta.db_table, count],
         )
         return [pk for (pk,) in cursor.fetchall()]
+
+
+@contextmanager
+def progress_apart(model: type[Model], pk: int) -> Iterator[Callable[..., None]]:
+    """A function that sets a row's columns and its `active_at` at once, though the caller is in a transaction."""
+    apart = connections.create_connection("default")
+
+    def tell(**values: Any) -> None:
+        assigned = "".join(f"{apart.ops.quote_name(name)} = %s, " for name in values)
+        with apart.cursor() as cursor:
+            statement = f"UPDATE {model._meta.db_table} SET {assigned}active_at = now() WHERE id = %s"
+            cursor.execute(statement, [*values.values(), pk])
+
+    try:
+        yield tell
+    finally:
+        apart.close()
 
 
 def lock(name: str) -> None:

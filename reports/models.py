@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import pgtrigger
 from django.conf import settings
 from django.db import models
@@ -88,3 +90,63 @@ class Package(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
+
+
+class Audit(models.Model):
+    """See `reports.audits`."""
+
+    class Status(models.TextChoices):
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Finished")
+        REFUSED = "refused", _("Failed")
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    is_regulators = models.BooleanField()
+    # The kind, name and SHA-256 of each, the bills first.
+    files = models.JSONField()
+    instructions = models.JSONField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.RUNNING)
+    # How the files were read, or why they were refused.
+    notes = models.JSONField(default=list)
+    bills = models.PositiveIntegerField(default=0)
+    done = models.PositiveIntegerField(default=0)
+    billed = models.DecimalField(max_digits=24, decimal_places=2, default=0)
+    created_at = models.DateTimeField(auto_now_add=True)
+    active_at = models.DateTimeField(auto_now_add=True)
+
+    scope = Scope(readers=EVERY_ROLE)
+
+    class Meta:
+        verbose_name = _("audit")
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.files[0]['name']}"
+
+    @property
+    def tone(self) -> str:
+        return {"running": "info", "done": "good", "refused": "bad"}[self.status]
+
+
+class Difference(models.Model):
+    """A concept of a bill that is not what the regulation gives. With nothing `allowed`, a bill that was not rated."""
+
+    audit = models.ForeignKey(Audit, models.PROTECT, related_name="differences")
+    contract = models.CharField(max_length=40)
+    period = models.DateField()
+    concept = models.CharField(max_length=100)
+    billed = models.DecimalField(max_digits=24, decimal_places=2)
+    allowed = models.DecimalField(max_digits=24, decimal_places=2, null=True)
+    clause = models.CharField(max_length=200)
+    cause = models.JSONField(null=True)
+    workings = models.JSONField(default=list)
+
+    class Meta:
+        triggers = [frozen()]
+
+    def __str__(self) -> str:
+        return f"{self.contract} · {self.concept}"
+
+    @property
+    def excess(self) -> Decimal:
+        return self.billed - (self.allowed or 0)

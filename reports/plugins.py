@@ -3,7 +3,7 @@ from datetime import date
 
 from core import agenda
 from core.access import has_role
-from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, Link
+from core.backoffice.navigation import BILLING, DATA, LINKS, ORGANISATION, Link
 from core.menu import MENU, Entry
 from core.messages import Message
 from core.models import Utility
@@ -32,8 +32,17 @@ def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
 
 
 agenda.PROVIDERS.append(deadlines)
-MENU.append(Entry(0, Message("Filings"), "filings", lambda user: has_role(user, EVERY_ROLE)))
+MENU += [
+    Entry(order, title, route, lambda user: has_role(user, EVERY_ROLE))
+    for order, title, route in (
+        (0, Message("Filings"), "filings"),
+        (26, Message("Audits"), "audits"),
+        (27, Message("Clause map"), "clauses"),
+    )
+]
 LINKS += [
     Link(BILLING, Message("Filings"), "gavel", "filings"),
+    Link(BILLING, Message("Audits"), "rule", "audits"),
+    Link(DATA, Message("Clause map"), "menu_book", "clauses"),
     Link(ORGANISATION, Message("Regulators"), "account_balance", "admin:reports_regulator_changelist"),
 ]

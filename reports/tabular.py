@@ -25,6 +25,7 @@ class Paper:
     tables: Sequence[Table]
     notes: Sequence[Message] = ()
     regulator: str = ""
+    is_wide: bool = False
 
     def pdf(self) -> bytes:
         with translation.override("es"):

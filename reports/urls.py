@@ -1,10 +1,18 @@
-from django.urls import path
+from django.urls import include, path
 
-from reports import views
+from reports import clauses, views
+from reports.audits import pages as audits
 
-urlpatterns = [
+filings = [
     path("", views.board, name="filings"),
     path("packages/<int:pk>/", views.package, name="package"),
     path("attachments/<int:pk>/", views.attachment, name="attachment"),
     path("<str:code>/<slug:report>/<path:subject>/", views.filing, name="filing"),
+]
+urlpatterns = [
+    path("filings/", include(filings)),
+    path("audits/", audits.audits, name="audits"),
+    path("audits/new/<slug:code>/", audits.new, name="new_audit"),
+    path("audits/<int:pk>/", audits.audit, name="audit"),
+    path("clauses/", clauses.clause_map, name="clauses"),
 ]

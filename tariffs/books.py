@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from core.models import Batch, Utility
 from core.provenance import Origin, Sourced
+from tariffs import supposing
 from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedModel, Formula, Parameter
 from tariffs.pliego import Pliego
@@ -40,9 +41,11 @@ def book(
     dated = ("valid_from", "valid_until", "source", "standing")
     fields = (*model.key_fields, "utility", "value", "batch", "file_row", *dated)
     drafted = model.objects.filter(batch=draft).order_by("pk").values_list(*fields) if draft else ()
-    return ValueBook(
+    entries = (
         Entry(
             name, scope, rest[0], own is not None, None if value is None else Sourced(value, Origin(batch, row), *rest)
         )
         for name, scope, own, value, batch, row, *rest in (*rows.values_list(*fields), *drafted)
     )
+    supposition = supposing.current()
+    return supposing.SupposedBook(entries, model.__name__.lower(), supposition) if supposition else ValueBook(entries)

@@ -79,6 +79,7 @@ def _content_of(row: DatedValue) -> dict[str, Any]:
 
 class DatedKind(ImportKind):
     approval = Approval.ALWAYS
+    sets_prices = True
     tables = "pliego"
     model: DatedModel
     value_column = "value"
@@ -344,6 +345,7 @@ class WholePliego(ImportKind):
     name = "pliego"
     title = Message("Pliego")
     approval = Approval.ALWAYS
+    sets_prices = True
     parts: dict[str, DatedKind] = {"parameter": Parameters(), "formula": Formulas(), "charge": Charges()}
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:

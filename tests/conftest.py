@@ -1,9 +1,14 @@
 import os
+from contextlib import ExitStack
+from unittest.mock import patch
 
 import pytest
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
+from billing.rater import RATERS
+from core.regimes import REGIMES
+from reports import clauses
 from tests import acts
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
@@ -66,3 +71,31 @@ def clean_environment(tmp_path):
     ours = ("PLIEGO_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     return kept | {"PLIEGO_HOME": str(tmp_path / "home"), "PLIEGO_CENACE_URL": "unset://"}
+
+
+@pytest.fixture(autouse=True)
+def uncharted():
+    """Any test fails in which a line is rated that cites a clause which its regime's map lacks."""
+    cited = set()
+
+    def watch(code, rater):
+        def prepare(**asked):
+            rate = type(rater).prepare(rater, **asked)
+
+            def watched(subject):
+                rating = rate(subject)
+                cited.update((code, line.clause) for line in rating.lines)
+                return rating
+
+            return watched
+
+        return patch.object(rater, "prepare", prepare)
+
+    def missing():
+        return {(code, clause) for code, clause in cited if clause not in clauses.citations(code)}
+
+    with ExitStack() as stack:
+        for code in (code for code, regime in REGIMES.items() if regime.clause_map):
+            stack.enter_context(watch(code, RATERS[code]))
+        yield missing
+    assert missing() == set()

@@ -26,7 +26,7 @@ from billing.accounts.extras import Pending, one_off_lines
 from billing.accounts.history import Histories, Holding
 from billing.accounts.lateness import Lateness
 from billing.accounts.rules import LATE_INTEREST
-from billing.accounts.settling import Entry, in_effect, is_never_late
+from billing.accounts.settling import OPENING, Entry, in_effect, is_never_late
 from billing.accounts.shortening import BROUGHT_FORWARD, shortened
 from billing.models import Document, OneOff
 from billing.rater import RATERS
@@ -103,13 +103,13 @@ class Carrier:
             ),
         )
 
-    def replay(self, document: Document) -> Carried:
-        """As it was worked out for that document. Raises `Held`."""
+    def replay(self, document: Document, *, day: date | None = None) -> Carried:
+        """As it was worked out for that document, or would have been on another day. Raises `Held`."""
         stated = document.statement
         assert stated is not None
         return self._carry(
             _known_to(self.histories[Holding(document.contract_id, document.customer_id)], document.pk, stated),
-            document.issue_date,
+            day or document.issue_date,
             document.tariff,
             document.revision,
             self._carried.get((document.pk,), ()),
@@ -127,16 +127,16 @@ class Carrier:
         charges_late: bool,
     ) -> Carried:
         entries, issued, last = shortened(entries), day, None
-        mark, latest, has_documents, has_voids = 0, date.min, False, False
+        mark, latest, has_debts, has_voids = 0, date.min, False, False
         for each in entries:
             latest, has_voids = each.day if each.day > latest else latest, has_voids or each.voids
             if not each.is_document:
-                mark = each.id if each.id > mark else mark
+                mark, has_debts = each.id if each.id > mark else mark, has_debts or each.kind == OPENING
             elif each.voids:
                 # A bill may be dated before a cancellation, or before the last bill. The account never runs backwards.
                 day = max(day, each.day)
             else:
-                has_documents, last = True, each if each.data else last
+                has_debts, last = True, each if each.data else last
         if has_voids:
             last = next(
                 (each for each in reversed(in_effect(entries, date.max)) if each.is_document and each.data), None
@@ -146,10 +146,12 @@ class Carrier:
         if last and last.data:
             earlier, last_day = last.data, date.fromisoformat(last.data["through"])
             day, previous, paid_before = max(day, last_day), amount_due(earlier, last.change), Decimal(earlier["paid"])
+        elif has_debts:
+            previous = sum((each.change for each in in_effect(entries, day) if each.kind == OPENING), ZERO)
         since, lines = None, one_off_lines(one_offs, self.rules) if one_offs else []
         if charges_late:
             since = earlier.get("since") or str(last_day + DAY if last_day else date.min)
-        if since and has_documents:
+        if since and has_debts:
             before = [*_known_to(entries, last.id, earlier), last] if last else []
             if not (is_never_late(entries, day) and is_never_late(before, last_day or date.min)):
                 late = Lateness(now=entries, day=day, before=before, last_day=last_day, since=date.fromisoformat(since))

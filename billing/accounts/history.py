@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import orjson
 
-from billing.accounts.settling import PLAN_END, Entry
+from billing.accounts.settling import OPENING, PLAN_END, Entry
 from billing.accounts.shortening import is_self_contained
 from billing.models import Movement
 from billing.models.ledger import Account
@@ -26,7 +26,7 @@ DOCUMENTS = """
 """
 MOVEMENTS = """
     SELECT m.contract_id, m.customer_id, m.id, m.kind, m.date, m.amount, m.debit, m.credit, m.undoes_id, m.terms::text,
-           m.payment_id, p.number, p.date
+           m.payment_id, CASE WHEN m.kind = 'opening' THEN m.reason ELSE p.number END, p.date
     FROM {wanted} CROSS JOIN LATERAL (
         SELECT * FROM billing_movement WHERE contract_id = wanted.contract AND id > wanted.after ORDER BY id
     ) m LEFT JOIN LATERAL (
@@ -94,7 +94,8 @@ def _with_movements(found: Histories, after: Mapping[int, int], *, with_receipts
         label, value_day = number or f"M-{pk:06}", paid if kind == match else day
         change, deposit = signed.get(receivable, ZERO), ZERO - signed.get(deposits, ZERO)
         voids, plan = undoes is not None and kind != PLAN_END, terms and orjson.loads(terms)
+        due = date.fromisoformat(plan["due"]) if kind == OPENING else None
         found[Holding(contract, customer)].append(
-            Entry(False, pk, kind, label, day, value_day, change, deposit, None, undoes, voids, plan, payment)
+            Entry(False, pk, kind, label, day, value_day, change, deposit, due, undoes, voids, plan, payment)
         )
     return found

@@ -13,7 +13,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from billing.accounts.rules import COLLECTION, CONCEPTS, LATE_INTEREST, AccountRules
-from billing.accounts.settling import INVOICE, Entry, Standing, in_effect, is_never_late, standing_on
+from billing.accounts.settling import INVOICE, OPENING, Entry, Standing, in_effect, is_never_late, standing_on
 from billing.rating import Explanation, Held, Input, Line, Problem, Table
 from core.immutable import immutable
 from core.messages import Message, Refused
@@ -118,11 +118,12 @@ class Lateness:
             ),
         )
 
-    def _late_invoices(self, standing: Standing) -> Mapping[int, tuple[str, date]]:
+    def _late_invoices(self, standing: Standing) -> Mapping[tuple[str, int], tuple[str, date]]:
         return {
-            item.entry.id: (item.entry.label, item.due)
+            (item.entry.kind, item.entry.id): (item.entry.label, item.due)
             for _, item, _ in reversed(standing.lateness)
-            if item.entry.kind == INVOICE and item.due + DAY >= self.since
+            # A debt that came in already late has had its charge.
+            if item.entry.kind in (INVOICE, OPENING) and item.due + DAY >= self.since and item.due >= item.entry.day
         }
 
 

@@ -27,7 +27,7 @@ def holdings_named(utility: Utility, names: Collection[str]) -> dict[str, Holdin
     """A contract's code names its present holder's account. A payment reference names its own, whoever holds it now."""
     contracts = Contract.objects.filter(utility=utility)
     found = {
-        code: Holding(*own) for code, *own in contracts.filter(code__in=names).values_list("code", "pk", "customer")
+        code: Holding(*own) for code, *own in contracts.filter(code__among=names).values_list("code", "pk", "customer")
     }
     coded = {name: holding for name in names if name not in found and (holding := _decode(name))}
     ids = {holding.contract for holding in coded.values()}

@@ -14,7 +14,7 @@ from core.immutable import immutable
 from core.money import ZERO
 from core.periods import DAY, Period
 
-INVOICE, PLAN, PLAN_END = "invoice", "plan", "plan_end"
+INVOICE, OPENING, PLAN, PLAN_END = "invoice", "opening", "plan", "plan_end"
 
 
 @immutable
@@ -36,7 +36,7 @@ class Entry:
     follows: int | None = None
     # What it follows counts as never having been.
     voids: bool = False
-    # A document's statement, or a plan's terms.
+    # A document's statement, or the terms of a plan or an opening balance.
     data: Mapping[str, Any] | None = None
     payment: int | None = None
 
@@ -80,7 +80,9 @@ def total_of(items: Iterable[Item]) -> Decimal:
 
 
 def invoices_of(items: Iterable[Item]) -> list[Entry]:
-    return list({item.entry.id: item.entry for item in items if item.entry.kind == INVOICE}.values())
+    """Each debt of an opening balance counts as one."""
+    bills = (item.entry for item in items if item.entry.kind in (INVOICE, OPENING))
+    return list({(each.kind, each.id): each for each in bills}.values())
 
 
 def standing_on(entries: Iterable[Entry], day: date) -> Standing:
@@ -99,6 +101,8 @@ def is_never_late(entries: Sequence[Entry], day: date) -> bool:
     dated = None
     for debt in entries:
         if debt.change > 0 and (due := debt.due or debt.day) < day:
+            if due < debt.value_day:
+                return False
             dated = dated or in_effect(entries, day)
             if sum([each.change for each in dated if each.value_day <= due], ZERO) > 0:
                 return False

@@ -59,7 +59,9 @@ def lines_of(account: CustomerAccount, day: date) -> list[StatementLine]:
             balance += entry.change
             own = None if entry.is_document else movements[entry.id]
             parts = [account.money(own.amount) if not entry.change else "", own.reference, own.reason] if own else []
-            lines.append(StatementLine(entry, balance, " · ".join(filter(None, parts))))
+            lines.append(
+                StatementLine(entry, balance, " · ".join(part for part in parts if part and part != entry.label))
+            )
     return lines
 
 

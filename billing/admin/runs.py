@@ -16,6 +16,7 @@ from billing import printing, runs
 from billing.comparison import compare
 from billing.models import Document, Run
 from billing.tasks import dispatch
+from billing.what_if import pages as what_if
 from core import storage
 from core.access import Visitor
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
@@ -23,8 +24,6 @@ from core.backoffice.exporting import same_names
 from core.backoffice.forms import DayField, MonthField, utility_field
 from core.messages import Refused
 from core.pages import download, page, show_refusal, signed_in
-
-TONES = {"running": "info", "done": "good", "failed": "bad"}
 
 
 class RunForm(forms.Form):
@@ -73,7 +72,7 @@ class RunAdmin(ScopedAdmin):
 
     @admin.display(description=_("run"), ordering="pk")
     def name(self, run: Run) -> str:
-        return _("%(run)s (preview)") % {"run": run} if run.is_preview else str(run)
+        return _("%(run)s (preview)") % {"run": run} if run.is_preview and run.kind != Run.Kind.WHAT_IF else str(run)
 
     @admin.display(description=_("utility"))
     def utility_code(self, run: Run) -> str:
@@ -81,7 +80,7 @@ class RunAdmin(ScopedAdmin):
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, run: Run) -> str:
-        return badge(run.get_status_display(), TONES[run.status])
+        return badge(run.get_status_display(), runs.TONES[run.status])
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return self.has_view_permission(request)
@@ -99,9 +98,9 @@ class RunAdmin(ScopedAdmin):
         hint = _("You will see a preview before anything is issued.")
         return page(request, "core/form.html", _("Start a bill run"), form=form, submit=_("Continue"), hint=hint)
 
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
         run = self.find(request, object_id)
-        if "issue" in request.POST and run.is_preview:
+        if "issue" in request.POST and run.is_preview and run.kind in (Run.Kind.BILL, Run.Kind.REBILL):
             same = {name: getattr(run, name) for name in ("utility", "kind", "period", "issue_date")}
             if started := self._plan(request, **same, is_preview=False):
                 return started
@@ -112,14 +111,9 @@ class RunAdmin(ScopedAdmin):
                 return self._print(request, run)
             except Refused as refusal:
                 show_refusal(request, refusal)
-        state = {
-            "run": run,
-            "tone": TONES[run.status],
-            "style": run.utility.style,
-            "progress": runs.progress_of(run),
-            "is_stuck": runs.is_stuck(run, now=timezone.now()),
-            "errors": run.chunks.exclude(error="")[:5],
-        }
+        if run.kind == Run.Kind.WHAT_IF:
+            return what_if.result(request, run)
+        state = runs.state_of(run, now=timezone.now())
         if run.kind == Run.Kind.PRINT:
             return page(request, "billing/printing.html", self.name(run), **state, **_files(request, run))
         tally = runs.tally_of(run)
@@ -149,10 +143,10 @@ class RunAdmin(ScopedAdmin):
     def _plan(self, request: HttpRequest, **asked: Any) -> HttpResponse | None:
         try:
             runs.require_begun(None if asked["is_preview"] else asked["period"], asked["utility"].today())
+            return self._start(request, runs.plan(**asked, author=signed_in(request)))
         except Refused as refusal:
             show_refusal(request, refusal)
             return None
-        return self._start(request, runs.plan(**asked, author=signed_in(request)))
 
     def _start(self, request: HttpRequest, run: Run) -> HttpResponse:
         try:

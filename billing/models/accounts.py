@@ -94,6 +94,8 @@ class Movement(models.Model):
         DEPOSIT = "deposit", _("Deposit received")
         DEPOSIT_APPLIED = "deposit_applied", _("Deposit applied to debt")
         DEPOSIT_RETURNED = "deposit_returned", _("Deposit given back")
+        OPENING = "opening", _("Opening balance")
+        OPENING_UNDONE = "opening_undone", _("Opening balance withdrawn")
         PLAN = "plan", _("Payment plan")
         PLAN_END = "plan_end", _("Payment plan ended")
 
@@ -115,7 +117,8 @@ class Movement(models.Model):
     # Of money paid out: the cheque or transfer.
     reference = models.CharField(_("reference"), max_length=100, blank=True)
     reason = models.CharField(_("reason"), max_length=200, blank=True)
-    # Of a plan: `instalments` as [due date, amount], and the `last_document` that it covers.
+    # Of a plan: `instalments` as [due date, amount], and the `last_document` that it covers. For an opening balance,
+    # see `billing.accounts.openings`.
     terms = models.JSONField(null=True)
     author = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, db_index=False, related_name="+", verbose_name=_("author")

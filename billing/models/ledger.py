@@ -14,6 +14,7 @@ class Account(models.TextChoices):
     DEPOSITS = "deposits", _("Deposits held")
     TAX = "tax", _("Taxes payable")
     REVENUE = "revenue", _("Revenue")
+    OPENING = "opening", _("Opening balances")
 
 
 class LedgerEntry(models.Model):

@@ -18,6 +18,7 @@ class Run(models.Model):
         REBILL = "rebill", _("Rebilling")
         VALIDATE = "validate", _("Validation")
         VERIFY = "verify", _("Verification")
+        WHAT_IF = "what_if", _("What if")
         PRINT = "print", _("Printing")
         REISSUE = "reissue", _("Cancellation and re-issue")
         SETTLE = "settle", _("Pending charges")

@@ -10,6 +10,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from billing import witness
 from billing.accounts import statements
 from billing.accounts.account import CustomerAccount
 from billing.accounts.history import Holding, histories
@@ -155,7 +156,9 @@ def counter(request: HttpRequest) -> HttpResponse:
     """Finds accounts by a scanned or typed payment reference, a contract, an invoice, a meter, a name or a tax id."""
     if not has_role(request.user, STAFF):
         raise PermissionDenied
-    query, rows = request.GET.get("q", "").replace("\0", "").strip()[:100], []
+    query, rows = request.GET.get("q", "").replace("\0", "").strip()[:200], []
+    if (scanned := witness.scanned(query)) and has_role(request.user, STAFF, scanned.utility_id):
+        return redirect("account", scanned.contract_id, scanned.customer_id)
     for utility in utilities_of(request.user, STAFF) if query else ():
         numbered = Document.objects.filter(
             Document.with_number(query), utility=utility, number=query.upper()

@@ -1,18 +1,19 @@
 """Documents for whoever may see them: customers, staff, compliance officers and regulators."""
 
+from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing import explaining, presenting
+from billing import explaining, presenting, witness
 from billing import why as plain_words
 from billing.models import Document
 from billing.models.documents import Kind
 from core.access import has_role, visible
 from core.backoffice.lists import NearPages
 from core.files.writing import CONTENT_TYPES, sheet_bytes
-from core.pages import download, find, page, pdf_or_refusal, searched
+from core.pages import download, find, page, pdf_or_refusal, searched, site_url
 from core.roles import EVERY_ROLE, MANAGERS, STAFF
 from core.search import matching
 from core.wording import say
@@ -43,7 +44,7 @@ def document(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         "billing/document.html",
         f"{found.get_kind_display()} {found.number}",
-        **presenting.context_of(found),
+        **presenting.context_of(found, site_url(request)),
         works_here=has_role(request.user, STAFF, found.utility_id),
         is_manager=has_role(request.user, MANAGERS, found.utility_id),
         sees_account=visible(request.user, Customer.objects.filter(pk=found.customer_id)).exists(),
@@ -58,7 +59,9 @@ def why(request: HttpRequest, pk: int) -> HttpResponse:
 
 def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = _find(request, pk)
-    return pdf_or_refusal(request, lambda: presenting.pdf_of(found), found.number, back=reverse("document", args=[pk]))
+    return pdf_or_refusal(
+        request, lambda: presenting.pdf_of(found, site_url(request)), found.number, back=reverse("document", args=[pk])
+    )
 
 
 def explanation(request: HttpRequest, pk: int, position: int) -> HttpResponse:
@@ -66,8 +69,9 @@ def explanation(request: HttpRequest, pk: int, position: int) -> HttpResponse:
     if (context := explaining.explain(found, position)) is None:
         raise Http404
     works_here = has_role(request.user, STAFF, found.utility_id)
+    has_map = found.utility.rules.clause_map and has_role(request.user, EVERY_ROLE, found.utility_id)
     title = f"{say(context['label'])} · {found.number}"
-    return page(request, "billing/explanation.html", title, **context, works_here=works_here)
+    return page(request, "billing/explanation.html", title, **context, works_here=works_here, has_map=has_map)
 
 
 def explanation_table(request: HttpRequest, pk: int, position: int, table: int) -> HttpResponseBase:
@@ -77,3 +81,28 @@ def explanation_table(request: HttpRequest, pk: int, position: int, table: int) 
         raise Http404
     content = sheet_bytes(explaining.sheet_of(tables[table - 1][0]), file_format="xlsx")
     return download(content, f"{found.number}-{position}-{table}.xlsx", CONTENT_TYPES["xlsx"])
+
+
+@login_not_required
+def confirmation(request: HttpRequest, pk: int, token: str) -> HttpResponse:
+    """The template gets no document, so that it can show nothing else of it."""
+    if (found := witness.document_at(pk, token)) is None:
+        raise Http404
+    notes = list(
+        Document.objects.filter(contract=found.contract_id, corrects=found).values_list("is_cancellation", flat=True)
+    )
+    response = page(
+        request,
+        "billing/witness.html",
+        _("Check a document"),
+        issuer=found.issuer["name"],
+        is_sample=found.issuer["is_sample"],
+        kind=found.get_kind_display(),
+        number=found.number,
+        day=found.issue_date,
+        total=f"{found.utility.style.money(found.total)} {found.currency}",
+        is_corrected=bool(notes),
+        is_cancelled=any(notes),
+    )
+    response["X-Robots-Tag"] = "noindex"
+    return response

@@ -19,7 +19,7 @@ from core.backoffice.entry import announce, enter
 from core.backoffice.exporting import same_names
 from core.backoffice.uploading import kinds_for
 from core.imports import approving, withdrawing
-from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, labels_of, title_of
+from core.imports.kinds import BATCH_LINKS, BATCH_PANELS, IMPORT_KINDS, labels_of, title_of
 from core.messages import Message, Refused
 from core.models import Batch, User
 from core.pages import download, page, show_refusal, signed_in
@@ -113,6 +113,7 @@ class BatchAdmin(ScopedAdmin):
             changes=kind.review(batch),
             labels=labels_of(kind, REGIMES.get(batch.regime)),
             links=[each for links_of in BATCH_LINKS for each in links_of(batch) if not batch.withdraws_id],
+            panels=[panel(request, batch) for panel in BATCH_PANELS],
             withdrawal=batch.withdrawals.exclude(status=Batch.Status.REJECTED).first(),
             may_withdraw=_may_withdraw(user, batch),
             may_approve=approving.may_approve(user, batch),

@@ -27,6 +27,9 @@ class UtilityForm(forms.ModelForm):
             raise forms.ValidationError(_("«%(text)s» is not a time zone. Write one like %(example)s.") % values)
         return name
 
+    def clean_first_period(self) -> Any:
+        return (day := self.cleaned_data["first_period"]) and day.replace(day=1)
+
     def clean_payment_days(self) -> Any:
         MaxValueValidator(365)(self.cleaned_data["payment_days"])
         return self.cleaned_data["payment_days"]
@@ -47,6 +50,7 @@ class UtilityAdmin(HistoryAdmin):
         "time_zone",
         "payment_days",
         "late_interest",
+        "first_period",
         "publishes_tariffs",
         "requires_second_factor",
     )

@@ -26,8 +26,13 @@ from core.wording import say
 class ManyFiles(forms.FileInput):
     allow_multiple_selected = True
 
+    def __init__(self, *, single: bool = False) -> None:
+        super().__init__()
+        self.allow_multiple_selected = not single
+
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        return render_to_string("core/file_input.html", {"name": name, "id": (attrs or {}).get("id")})
+        own = {"optional": not self.is_required, "single": not self.allow_multiple_selected}
+        return render_to_string("core/file_input.html", {"name": name, "id": (attrs or {}).get("id"), **own})
 
 
 class FilesField(forms.FileField):
@@ -72,6 +77,15 @@ def _select(label: str, choices: Sequence[tuple[str, str]], **attrs: str) -> for
     )
 
 
+def convention_fields() -> dict[str, forms.Field]:
+    unstated = ("", _("Decide from the file"))
+    orders = [unstated, (DAY_FIRST, _("Day first")), (MONTH_FIRST, _("Month first"))]
+    return {
+        "mark": _select(_("Decimal mark"), [unstated, (".", _("Point: 1,234.56")), (",", _("Comma: 1.234,56"))]),
+        "dates": _select(_("Order of the dates"), orders),
+    }
+
+
 def _text(label: str, **attrs: str) -> forms.Field:
     return forms.CharField(
         label=label, required=False, max_length=200, widget=widgets.UnfoldAdminTextInputWidget(attrs)
@@ -101,10 +115,7 @@ class ReadingForm(WithOptions):
     def _conventions(self) -> dict[str, forms.Field]:
         unstated = ("", _("Decide from the file"))
         fields = {
-            "mark": _select(_("Decimal mark"), [unstated, (".", _("Point: 1,234.56")), (",", _("Comma: 1.234,56"))]),
-            "dates": _select(
-                _("Order of the dates"), [unstated, (DAY_FIRST, _("Day first")), (MONTH_FIRST, _("Month first"))]
-            ),
+            **convention_fields(),
             "header_row": forms.IntegerField(
                 label=_("Header row"),
                 required=False,

@@ -165,6 +165,8 @@ class ImportKind(ABC):
     lasting_options: Sequence[str] = ()
     # It stores a changed record with parts of the one before.
     merges_rows = False
+    # A draft of it can be tried on past bills.
+    sets_prices = False
     # The name shared by kinds that write the same tables.
     tables = ""
 
@@ -211,6 +213,8 @@ class ImportKind(ABC):
 IMPORT_KINDS = Registry[ImportKind]()
 # Each gives the pages, by title and address, that help to judge a batch.
 BATCH_LINKS: list[Callable[[Batch], Iterable[tuple[Message, str]]]] = []
+# Each gives, for a request, the HTML of a part of the batch's own page.
+BATCH_PANELS: list[Callable[[Any, Batch], str]] = []
 
 
 def labels_of(kind: ImportKind, regime: Regime | None) -> dict[str, Message]:

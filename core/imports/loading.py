@@ -47,6 +47,8 @@ class Importer:
     dry_run: bool = False
     # False inside a transaction that will be rolled back.
     keeps_files: bool = True
+    # Inside such a transaction: the batch is left a draft, for `supposing_with`, and takes no revision.
+    is_supposed: bool = False
     on_progress: Progress | None = None
 
     def __post_init__(self) -> None:
@@ -82,7 +84,7 @@ class Importer:
             if earlier := self._earlier(batch):
                 return Outcome(earlier, repeated=True, table=table)
             load = self._load(batch, table, options, layout)
-            if self.keeps_files and not self.dry_run:
+            if self.keeps_files and not (self.dry_run or self.is_supposed):
                 storage.keep(content)
             self._close(load)
         return Outcome(batch, table=table)
@@ -158,6 +160,7 @@ class Importer:
         batch = load.batch
         at_stake = {Approval.ALWAYS: batch.added + batch.changed, Approval.IF_IT_OVERRIDES: batch.changed}
         waits = self.channel in Batch.REVIEWED and (load.needs_approval or at_stake.get(self.kind.approval, 0) > 0)
+        waits = waits or self.is_supposed
         batch.status = Batch.Status.DRAFT if waits else Batch.Status.IN_FORCE
         if self.dry_run:
             transaction.set_rollback(True)

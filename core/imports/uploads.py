@@ -1,5 +1,6 @@
 """Files sent through the browser or the API: kept until they are loaded, and worked on by a task if they are large."""
 
+import json
 import logging
 import shutil
 import time
@@ -12,9 +13,9 @@ from typing import Any
 from celery import shared_task
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
-from django.db import connections
 from django.utils import timezone, translation
 
+from core.database import progress_apart
 from core.files import archives, limits
 from core.files.faults import Fault
 from core.files.instructions import Instructions
@@ -149,26 +150,19 @@ def _stored(result: Result) -> dict[str, Any]:
 
 @contextmanager
 def _progress_of(upload: Upload) -> Iterator[Progress | None]:
-    """Through a connection of its own, because nobody sees the import's transaction until it ends."""
     if not upload.is_large:
         yield None
         return
-    apart, last = connections.create_connection("default"), 0.0
+    with progress_apart(Upload, upload.pk) as store:
+        last = 0.0
 
-    def tell(text: Message, done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last > 0.3 or not done:
-            last, state = time.monotonic(), {"text": text.to_json(), "done": done, "total": total}
-            with apart.cursor() as cursor:
-                cursor.execute(
-                    "UPDATE core_upload SET progress = %s, active_at = now() WHERE id = %s AND turn = %s",
-                    [apart.ops.adapt_json_value(state, None), upload.pk, upload.turn],
-                )
+        def tell(text: Message, done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > 0.3 or not done:
+                last = time.monotonic()
+                store(progress=json.dumps({"text": text.to_json(), "done": done, "total": total}))
 
-    try:
         yield tell
-    finally:
-        apart.close()
 
 
 def discard(upload: Upload) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.calendars import open_calendars
-from core.files.columns import Choice, Column, Number, Text, YesNo
+from core.files.columns import Choice, Column, Month, Number, Text, YesNo
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.messages import Message, Refused
@@ -50,6 +50,14 @@ class Utilities(ImportKind):
             ),
             Column(
                 "service_centres", Message("Service centres"), Text(500), required=False, headers="centros de atención"
+            ),
+            Column(
+                "first_period",
+                Message("First period billed here"),
+                Month(),
+                required=False,
+                headers="primer periodo",
+                help=Message("If another system billed the earlier ones. No run will bill them again."),
             ),
             Column("sample", Message("Sample"), YesNo(), required=False, headers="muestra"),
         )

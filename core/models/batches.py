@@ -109,6 +109,7 @@ class Batch(models.Model):
 
 
 _hidden = ContextVar[int | None]("hidden batch", default=None)
+_added = ContextVar[tuple[int, ...]]("added batches", default=())
 
 
 @contextmanager
@@ -121,11 +122,23 @@ def supposing_without(batch: Batch) -> Iterator[None]:
         _hidden.reset(token)
 
 
+@contextmanager
+def supposing_with(*batches: int) -> Iterator[None]:
+    """Inputs are read as if those batches, which are not in force, had come last."""
+    token = _added.set((*_added.get(), *batches))
+    try:
+        yield
+    finally:
+        _added.reset(token)
+
+
 class RecordedQuerySet(models.QuerySet):
     def as_of(self, revision: int) -> Self:
         """The rows in force at that revision, oldest first, so that a later one overrides an earlier one."""
         lasts = Q(batch__until_revision=None) | Q(batch__until_revision__gt=revision)
-        rows = self.filter(lasts, batch__revision__lte=revision).order_by("batch__revision", "pk")
+        rows = self.filter(Q(lasts, batch__revision__lte=revision) | Q(batch__in=_added.get())).order_by(
+            "batch__revision", "pk"
+        )
         return rows.exclude(batch=hidden) if (hidden := _hidden.get()) else rows
 
     def in_force(self) -> Self:

@@ -1,3 +1,4 @@
+import uuid
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
@@ -25,8 +26,16 @@ class Utility(models.Model):
     service_centres = models.CharField(_("service centres, if not at that address"), max_length=500, blank=True)
     publishes_tariffs = models.BooleanField(_("shows its tariffs to the public"), default=True)
     requires_second_factor = models.BooleanField(_("requires a second factor of everyone with a role"), default=False)
+    first_period = models.DateField(
+        _("first period billed here"),
+        null=True,
+        blank=True,
+        help_text=_("If another system billed the earlier ones. No run will bill them again."),
+    )
+    # Signs the addresses in its documents' QR codes.
+    link_key = models.UUIDField(default=uuid.uuid4, editable=False)
     is_sample = models.BooleanField(_("sample"), default=False)
-    history = HistoricalRecords()
+    history = HistoricalRecords(excluded_fields=["link_key"])
 
     CONTACTS = ("address", "phones", "emergency_phone", "service_centres")
 

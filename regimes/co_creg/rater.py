@@ -1,11 +1,13 @@
 """Feeding the rules from the database, and the regime's part of an invoice."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from billing.metered import MeteredRater, billable, use_details
 from billing.models import Document
-from billing.rater import Concept, DebitLimit
+from billing.rater import STALE, Concept, DebitLimit, Slip, Slips, misclassed
 from billing.rating import Rating, Subject
 from core.files.columns import Column
 from core.imports.revisions import latest_revision
@@ -17,8 +19,9 @@ from customers.metering.usage import BANDS
 from regimes.co_creg import stored
 from regimes.co_creg.rules import bill, quotes
 from regimes.co_creg.rules.accounts import RetailAccounts
+from regimes.co_creg.rules.costs import Cost, Level
 from regimes.co_creg.rules.terms import BY_BAND, MEAN, TARIFFS, Service
-from tariffs import books
+from tariffs import books, supposing
 from tariffs.pliego import Pliego
 
 
@@ -34,11 +37,18 @@ class RetailRater(MeteredRater):
         return BANDS if terms.attributes.get("pricing") == BY_BAND else ("kwh",)
 
     def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
-        measure, tariffs = (
-            self.measurer(utility=utility, subjects=subjects, revision=revision),
-            stored.tariffs(utility, revision),
-        )
-        hours, prices = stored.hours(utility, revision), books.price_list(utility, revision)
+        measure, supposed = self.measurer(utility=utility, subjects=subjects, revision=revision), supposing.current()
+        # A draft's subsidised tariffs rest on the publications and indices up to its own.
+        priced = latest_revision() if supposed and supposed.batch else revision
+        tariffs, hours = stored.tariffs(utility, priced), stored.hours(utility, priced)
+        prices = books.price_list(utility, revision)
+
+        def instead(subject: Subject, level: Level) -> Cost | None:
+            if subject.slip:
+                return level.of(date.fromisoformat(subject.slip))
+            drafted = (each for each in level.publications if supposed and each.origin.batch_id == supposed.batch)
+            first = next(drafted, None)
+            return first if supposed and first and (first.published or date.min) > supposed.horizon else None
 
         def rate(subject: Subject) -> Rating:
             if (usage := measure(subject)) is None:
@@ -52,9 +62,25 @@ class RetailRater(MeteredRater):
                 prices=prices,
                 issue_date=subject.issue_date,
                 notices=notices,
+                cost=instead(subject, tariffs.schedule[service.level]) if supposed or subject.slip else None,
             )
 
         return rate
+
+    def slips(self, *, utility: Utility, revision: int) -> Slips:
+        schedule = stored.schedule(utility, revision)
+
+        def guess(subject: Subject, rating: Rating) -> Iterable[Slip]:
+            if rating.detail is None:
+                return
+            cost, level = rating.detail.cost, schedule[rating.detail.cost.level]
+            later = next((each for each in level.publications if each.month > cost.month), None)
+            for other, cause in ((level.before(cost), STALE), (later, Message("A tariff that did not yet prevail."))):
+                if other:
+                    yield Slip(cause, replace(subject, slip=str(other.month)))
+            yield from (misclassed(subject, tariff) for tariff in TARIFFS)
+
+        return guess
 
     def quote_columns(self, utility: Utility, pliego: Pliego) -> Sequence[Column]:
         return quotes.columns(stored.schedule(utility, latest_revision()))

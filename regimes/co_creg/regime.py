@@ -20,6 +20,7 @@ DATA = Path(__file__).parent / "data"
 class Retail(Regime):
     code = CODE
     title = Message("Colombia: regulated retail (CREG)")
+    clause_map = Path(__file__).parent / "data" / "clauses.toml"
     currency = "COP"
     style = NumberStyle(decimal=",", thousands=".", symbol="$")
     time_zone = "America/Bogota"

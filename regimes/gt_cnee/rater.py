@@ -1,6 +1,7 @@
 """Feeding the rules from the database, and the regime's part of an invoice."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,7 +10,7 @@ from django.template.loader import render_to_string
 
 from billing.metered import MeteredRater, billable, use_details
 from billing.models import Document
-from billing.rater import Concept
+from billing.rater import Concept, Slip, Slips, misclassed
 from billing.rating import Held, Problem, Rating, Subject
 from core.figures import NumberStyle
 from core.files.columns import Column
@@ -69,9 +70,20 @@ class DistributionRater(MeteredRater):
             notices = billable(usage)
             if contract.terms_on(usage.span.start).metering == "unmetered":
                 usage = lamp_usage(contract.supplied(usage.span), lamps.get(contract.id, {}), pliego.parameters)
-            return bill.rate(Bill(contract, usage, pliego), notices)
+            return bill.rate(Bill(contract, usage, pliego, regardless=subject.slip), notices)
 
         return rate
+
+    def slips(self, *, utility: Utility, revision: int) -> Slips:
+        usual = super().slips(utility=utility, revision=revision)
+
+        def guess(subject: Subject, rating: Rating) -> Iterable[Slip]:
+            # A household's use decides between these two, whatever its contract says.
+            for tariff in (each for each in classes.HOUSEHOLD if each != rating.measures.get("tariff")):
+                yield Slip(misclassed(subject, tariff).cause, replace(subject, slip=tariff))
+            yield from usual(subject, rating)
+
+        return guess
 
     def quote_columns(self, utility: Utility, pliego: Pliego) -> Sequence[Column]:
         return quotes.columns(pliego)

@@ -24,6 +24,7 @@ DATA = Path(__file__).parent / "data"
 class Distribution(Regime):
     code = "gt_cnee"
     title = Message("Guatemala: distribution pliego (CNEE)")
+    clause_map = Path(__file__).parent / "data" / "clauses.toml"
     currency = "GTQ"
     style = NumberStyle(symbol="Q")
     time_zone = "America/Guatemala"

@@ -52,6 +52,7 @@ class GasRater(MeteredRater):
     page_template = "mx_gas/document.html"
     accounts = GasAccounts()
     use_unit = "GJ"
+    measured_parameters = ("calorific_value",)
     debit_limit = DebitLimit(6, terms.clause("2.2.2"))
 
     def registers(self, terms: TermsFacts) -> Collection[str]:

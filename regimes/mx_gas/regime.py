@@ -21,6 +21,7 @@ USE = Choice(tuple(USES), USES, {"residencial": "residential", "domestico": "res
 class GasDistribution(MexicanRegime):
     code = CODE
     title = Message("Mexico: natural gas distribution (Metrogas terms)")
+    clause_map = Path(__file__).parent / "data" / "clauses.toml"
     # §1.4: a business day is one on which banks open.
     calendars = {OFFICES: CalendarRule(Message("Banks"), bank_holidays)}
     deadlines = {

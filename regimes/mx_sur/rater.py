@@ -1,7 +1,7 @@
 """Feeding the rules from the database, and the regime's part of an invoice."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from billing.models import Document
-from billing.rater import Concept, Rater, Used
+from billing.rater import Concept, Rater, Slip, Slips, Used
 from billing.rating import Rating, Subject
 from core.charts import Series, bars_and_line
 from core.files.columns import Column
@@ -17,13 +17,14 @@ from core.imports.revisions import latest_revision
 from core.messages import Message
 from core.models import Utility
 from core.money import ZERO, rounded, trimmed
-from core.periods import DAY, Period, months_between
+from core.periods import DAY, Period, add_months, months_between
 from core.wording import say
 from customers.facts import ContractFacts
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import CapacityCost, MeasuredDemand, SettledDay
 from regimes.mx_sur.rules import bill, names, other_costs, quotes
 from regimes.mx_sur.rules.inputs import KW_PER_MW, Hourly, Load, MarketCharge, Month, Records
+from regimes.mx_sur.rules.service_fee import FIR
 from regimes.mx_sur.services import services_of
 from tariffs import books
 from tariffs.pliego import Pliego
@@ -98,6 +99,20 @@ class LastResortRater(Rater):
             )
 
         return rate
+
+    def slips(self, *, utility: Utility, revision: int) -> Slips:
+        usual = super().slips(utility=utility, revision=revision)
+
+        def guess(subject: Subject, rating: Rating) -> Iterable[Slip]:
+            for earlier in range(len(FIR)):
+                moved = {**subject.contract.attributes, "service_start": str(add_months(subject.month, -earlier))}
+                cause = Message(
+                    "The wrong FIR month: that of month %(n)s, %(factor)s.", n=earlier + 1, factor=FIR[earlier]
+                )
+                yield Slip(cause, replace(subject, contract=replace(subject.contract, attributes=moved)))
+            yield from usual(subject, rating)
+
+        return guess
 
     def use_of(self, measures: Mapping[str, str]) -> Decimal | None:
         return Decimal(measures["energy_kwh"]) if measures else None

@@ -20,6 +20,7 @@ from tariffs.shipping import ship_parameters
 class LastResort(MexicanRegime):
     code = "mx_sur"
     title = Message("Mexico: last-resort supply (A/032/2021)")
+    clause_map = Path(__file__).parent / "data" / "clauses.toml"
     tariffs = TARIFFS
     calendars = {
         "filings": CalendarRule(Message("Federal filings"), statutory_holidays),

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from django.contrib import admin
 from django.contrib.contenttypes.models import ContentType
 
+from billing import witness
 from billing.models import Document, Notice, Payment, Run
 from core.access import visible
 from core.models import Batch, Upload, User, Utility
 from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest
 from regimes.mx_gas.models import Nomination
-from reports.models import Attachment, Package
+from reports.models import Attachment, Audit, Package
 
 
 @dataclass
@@ -54,6 +55,10 @@ def rules():
             "public_utility calculator api:publishers-tariffs api:publishers-calculator", Rule("public", (gt.code,))
         ),
         "password_reset_confirm": Rule("public", ("MQ", "wrong")),
+        "witness": Rule("public", (document, witness.token_of(Document.objects.get(pk=document)))),
+        **each("audits clauses what_if", Rule("own", queries=about_them[:1])),
+        "new_audit": theirs(gt.code),
+        "audit": theirs(Audit.objects.get(utility=gt).pk, queries=[{"export": "xlsx"}, {"progress": 1}]),
         "invitation": Rule("public", ("1:wrong",)),
         **each(
             "home second_factor second_factor_setup security password tokens api_docs "

@@ -5,11 +5,13 @@ from datetime import date
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from api import tokens
+from core.files.instructions import Instructions
 from core.imports import uploads
 from core.models import AccessRecord, Calendar, Membership, SavedMapping, Upload, User, Utility
 from customers.models import Contract, Customer, PortalAccess
 from regimes.mx_sur.models import PriceFetch
 from reports import filing
+from reports.audits import auditing
 from reports.board import standing_of
 from reports.framework import REPORTS
 from tests.acts import load, person, run
@@ -51,6 +53,7 @@ def furnished(code):
     for channel in ("browser", "api"):
         upload = Upload(utility=distributor, author=manager, kind="readings", channel=channel)
         uploads.receive(upload, [SimpleUploadedFile(f"{code}.csv", code.encode())], stage="checking")
+    auditing.request(distributor, [("bills", f"{code}.csv", b"")], stated=Instructions(), author=manager)
     AccessRecord.objects.create(utility=utility, user=manager, action="view", subject=code, path="/")
     gas = gas_example.furnish(f"{code}-GAS", manager, User.objects.get(username=f"customer-{code}"))
     return utility, distributor, gas, retail.furnish(f"{code}-CO", manager)

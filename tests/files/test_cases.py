@@ -1,11 +1,9 @@
 """The acceptance cases, with their files saved again in other forms. With THOROUGH=1, each case meets every form."""
 
 import csv
-import glob
 import io
 import os
 import re
-import shlex
 from collections import Counter
 from datetime import date, datetime
 from decimal import Decimal
@@ -15,11 +13,10 @@ from pathlib import Path
 import pytest
 from django.core.management import call_command
 
-from core.regimes import REGIMES
-from tests.acts import SHARED_DATA, needs_shared_data
+from tests.acts import needs_shared_data
+from tests.cases import CASES, steps_of
 from tests.files.forms import Form
 
-CASES = sorted((SHARED_DATA.parent / "cases").glob("*/steps.txt"))
 FORMS = [
     Form(encoding="cp1252", delimiter=";", mark=",", grouping=".", dates="slashes", brackets=True),
     Form("xlsx", is_framed=True),
@@ -92,12 +89,9 @@ def sums(text, columns):
 @pytest.mark.parametrize("case", CASES, ids=lambda steps: steps.parent.name)
 def test_a_case_saved_again_gives_the_same_bills(db, case, turn, tmp_path, capsysbinary):
     forms, compared = islice(cycle(FORMS), CASES.index(case) + turn, None), 0
-    for regime in REGIMES.values():
-        regime.install()
-    for sign, *words in map(shlex.split, filter(None, case.read_text().replace("'", "").splitlines())):
-        words = [word.format(case=case.parent, out=tmp_path) for word in words]
-        if sign == "$" and words[0] == "import_data" and "*" in words[2]:
-            call_command(*words[:2], *sorted(glob.glob(words[2])), *words[3:])
+    for sign, words in steps_of(case, tmp_path):
+        if sign == "$" and words[:2] == ["import_data", "prices"]:
+            call_command(*words)
         elif sign == "$" and words[0] == "import_data":
             import_answering(words, next(forms), tmp_path, capsysbinary)
         elif sign == "$" and words[0] not in ("setup", "verify", "make_report"):

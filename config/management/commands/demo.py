@@ -36,6 +36,9 @@ class Command(PliegoCommand):
         parser.add_argument("--port", type=int, default=8000, metavar="N", help=_("the port to serve on"))
 
     def handle(self, *args: Any, **options: Any) -> None:
+        settings.PLIEGO_SITE_URL = (
+            settings.PLIEGO_SITE_URL or (options["port"] and f"http://127.0.0.1:{options['port']}") or ""
+        )
         call_command("setup", stderr=self.stderr)
         samples = settings.PLIEGO_HOME / "samples"
         self.report(_("Billing the sample customers…"))

@@ -75,6 +75,7 @@ CHEAPEST, DEAREST = 10, 10_000
 
 class UnitCosts(Keyed):
     name, model = "unit_costs", UnitCost
+    sets_prices = True
     title = Message("Unit costs")
     layout = (
         *(LEVEL, MONTH, *PARTS.values(), COT),
@@ -218,6 +219,7 @@ def doubts_of(utility: Utility, tariffs: Tariffs, cost: Cost) -> Iterator[Messag
 
 class HourlyCosts(Keyed):
     name, model, approval = "hourly_costs", HourlyCost, Approval.ALWAYS
+    sets_prices = True
     title = Message("Hourly costs")
     layout = (
         LEVEL,

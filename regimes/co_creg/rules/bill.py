@@ -15,6 +15,7 @@ from core.provenance import Sourced, Standing
 from core.text import fold
 from customers.metering.usage import CUMULATIVE, Usage
 from regimes.co_creg.rules import energy
+from regimes.co_creg.rules.costs import Cost
 from regimes.co_creg.rules.energy import Bill
 from regimes.co_creg.rules.hourly import Hour
 from regimes.co_creg.rules.strata import FITTED, Tariffs, cost_input
@@ -46,9 +47,11 @@ def rate(
     prices: ValueBook,
     issue_date: date,
     notices: Sequence[Message] = (),
+    cost: Cost | None = None,
 ) -> Rating:
+    """`cost` is a publication to suppose in place of the one that prevailed."""
     try:
-        cost = tariffs.schedule[service.level].prevailing(usage.span)
+        cost = cost or tariffs.schedule[service.level].prevailing(usage.span)
     except Refused as refusal:
         cure = Message("Publish the unit cost, have it approved, and run again.")
         raise Held(Problem(refusal.messages[0], cure, "unit_costs")) from None

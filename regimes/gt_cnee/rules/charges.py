@@ -24,16 +24,23 @@ FROM_CONTRACT = Message("The contract, as it stood when the document was issued.
 
 
 class Bill:
-    """`supposing` is a tariff to rate under in place of the contract's own, for a comparison."""
+    """`supposing` is a tariff to rate under in place of the contract's own, for a comparison.
+
+    One given as `regardless` holds even where the use would put the household in the other.
+    """
 
     __slots__ = ("contract", "months", "pliego", "tariff", "terms", "usage")
 
-    def __init__(self, contract: ContractFacts, usage: Usage, pliego: Pliego, supposing: str = "") -> None:
+    def __init__(
+        self, contract: ContractFacts, usage: Usage, pliego: Pliego, supposing: str = "", regardless: str = ""
+    ) -> None:
         self.contract, self.usage, self.pliego = contract, usage, pliego
         # Those of the period's first day: a period cannot be split, as tariffs read different registers.
         self.terms = contract.terms_on(usage.span.start)
         code, days = supposing or self.terms.tariff, usage.span.days
-        self.tariff = TARIFFS[classes.billed_tariff(code, cycle=self.terms.cycle, kwh=usage.total, days=days)]
+        self.tariff = TARIFFS[
+            regardless or classes.billed_tariff(code, cycle=self.terms.cycle, kwh=usage.total, days=days)
+        ]
         self.months = self._months()
 
     @property

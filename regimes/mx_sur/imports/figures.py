@@ -67,6 +67,7 @@ class CapacityCosts(LoadFigures):
     model = CapacityCost
     # It sets what a customer pays, as a tariff does.
     approval = Approval.ALWAYS
+    sets_prices = True
     when = Column(
         "year", Message("Production year"), Number(least=FIRST_YEAR, most=LAST_YEAR, whole=True), headers="año"
     )

@@ -40,6 +40,7 @@ class Prices(ImportKind):
     foreign_layout = merges_rows = True
     # Every utility bills from these, so overriding one that is in force takes two people.
     approval = Approval.IF_IT_OVERRIDES
+    sets_prices = True
     options = (
         Column("market", Message("Market"), Choice(MARKETS), required=False, help=ONLY_IF_UNSTATED),
         Column("system", Message("System"), SYSTEM, required=False, help=ONLY_IF_UNSTATED),

@@ -1,0 +1,1 @@
+"""Auditing bills that another system made."""

@@ -1,0 +1,86 @@
+"""Reading the file of bills to audit."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.utils import translation
+
+from billing.rater import RATERS
+from core.files.columns import Amount, Column, Day, Month, Text
+from core.files.faults import Fault, faults_of
+from core.files.grids import Content
+from core.files.instructions import Country, Instructions
+from core.files.reading import open_table
+from core.imports.faulty import Faulty
+from core.imports.vocabulary import with_labels
+from core.messages import Message, Refused
+from core.models import Utility
+from core.text import squash
+from core.wording import say
+from customers.imports.contracts import CONTRACT
+
+TOTAL = "total"
+COLUMNS = (
+    replace(CONTRACT, help=None),
+    Column("period", Message("Period"), Month(), headers="periodo|mes", help=Message("The month in which it closes.")),
+    Column(
+        "issue_date",
+        Message("Issue date"),
+        Day(),
+        required=False,
+        headers="fecha|emisión|fecha de emisión|date",
+        help=Message("It may be left out for a period that Pliego has billed too."),
+    ),
+    Column(
+        "concept",
+        Message("Concept"),
+        Text(100),
+        headers="concepto|rubro|cargo",
+        help=Message("Its code or its name. A bill with only «total» is compared whole."),
+    ),
+    Column("amount", Message("Amount"), Amount(), headers="importe|monto|valor"),
+)
+
+
+@dataclass(slots=True)
+class TheirBill:
+    """All that a contract was billed for a period, notes included."""
+
+    days: set[date] = field(default_factory=set)
+    amounts: dict[str, Decimal] = field(default_factory=dict)
+
+
+# By contract's code and period.
+TheirBills = Mapping[str, Mapping[date, TheirBill]]
+
+
+def read(utility: Utility, name: str, content: Content, stated: Instructions) -> tuple[TheirBills, list[Message]]:
+    """And what the auditor should know of how it was read. Raises `Faulty`."""
+    bills: dict[str, dict[date, TheirBill]] = defaultdict(lambda: defaultdict(TheirBill))
+    codes, faults, table = _spellings(utility), list[Fault](), None
+    country = Country(utility.style.decimal, (utility.style.symbol, utility.rules.currency))
+    try:
+        table = open_table(content, with_labels(COLUMNS), stated=stated, country=country)
+        for row in table.rows(faults):
+            bill, concept = bills[row["contract"]][row["period"]], codes.get(squash(row["concept"]), row["concept"])
+            bill.amounts[concept] = bill.amounts.get(concept, 0) + row["amount"]
+            bill.days.update(filter(None, [row.get("issue_date")]))
+    except Refused as refusal:
+        faults += faults_of(refusal)
+    if faults or table is None:
+        raise Faulty(name, faults, table)
+    for bill in (each for own in bills.values() for each in own.values() if len(each.amounts) > 1):
+        bill.amounts.pop(TOTAL, None)
+    return bills, table.notes
+
+
+def _spellings(utility: Utility) -> dict[str, str]:
+    concepts, found = RATERS[utility.regime].concepts, {TOTAL: TOTAL}
+    for language, _ in settings.LANGUAGES:
+        with translation.override(language):
+            found |= {squash(say(concept.label)): code for code, concept in concepts.items()}
+    return found | {squash(code): code for code in concepts}
