@@ -7,9 +7,12 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
+from django.utils import timezone
+
 from billing import seals
 from billing.accounts.carrying import Carried
 from billing.accounts.posting import ENTRY_FIELDS
+from billing.fiscal import vouchers
 from billing.models import Carriage, Document, DocumentLine, Email, LedgerEntry, Run
 from billing.models.documents import Kind
 from billing.models.ledger import Account
@@ -26,6 +29,8 @@ from customers.models import Contract, Customer
 RECEIVABLE, REVENUE, TAX = Account.RECEIVABLE.value, Account.REVENUE.value, Account.TAX.value
 _billed = attrgetter(*BilledLine._fields)
 INVOICE = Kind.INVOICE.value
+# After this a bill is mailed as it is, and again once it is stamped.
+WAIT_FOR_STAMP = timedelta(hours=6)
 
 
 @immutable
@@ -82,7 +87,8 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
     copy_rows(DocumentLine, ("document_id", "position", *seals.LINE_FIELDS), lines)
     copy_rows(LedgerEntry, ("document_id", *ENTRY_FIELDS), entries)
     copy_rows(Carriage, ("one_off_id", "document_id"), carried)
-    _queue_emails(run.utility, ids, fields)
+    holders = ((pk, own["contract_id"], own["customer_id"]) for pk, own in zip(ids, fields, strict=True))
+    _queue_emails(run.utility, ids, fields, awaits_stamp=vouchers.queue_new(run.utility, holders))
     # From here to the commit other chunks wait for the series, so everything that needs no number is already done.
     numbers = take_numbers(run.utility, Counter(own["kind"] for own in fields))
     copy_rows(
@@ -97,15 +103,18 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
     return ids
 
 
-def _queue_emails(utility: Utility, ids: Sequence[int], fields: Sequence[dict[str, Any]]) -> None:
+def _queue_emails(
+    utility: Utility, ids: Sequence[int], fields: Sequence[dict[str, Any]], *, awaits_stamp: bool
+) -> None:
+    not_before = timezone.now() + WAIT_FOR_STAMP if awaits_stamp else None
     customers = Customer.objects.filter(id__any={own["customer_id"] for own in fields})
     addresses = dict(customers.exclude(email="").values_list("pk", "email"))
     rows = [
-        (utility.pk, pk, own["customer_id"], address)
+        (utility.pk, pk, own["customer_id"], address, not_before)
         for pk, own in zip(ids, fields, strict=True)
         if (address := addresses.get(own["customer_id"]))
     ]
-    copy_rows(Email, ("utility_id", "document_id", "customer_id", "address"), rows)
+    copy_rows(Email, ("utility_id", "document_id", "customer_id", "address", "retry_at"), rows)
 
 
 def _fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[str, Any]]:

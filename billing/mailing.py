@@ -17,6 +17,7 @@ from billing import presenting
 from billing.accounts.history import Holding
 from billing.accounts.references import reference_of, spaced
 from billing.collections import notices
+from billing.fiscal.vouchers import stamped_for
 from billing.models import Document, Email, Notice
 from core.messages import Message, Refused
 from core.models import User, Utility
@@ -119,6 +120,12 @@ def _compose(email: Email) -> EmailMessage:
         if email.request.closed_date and is_the_customers(email.request):
             subject, template = f"{subject}: {email.request.get_outcome_display()}", "billing/outcome.txt"
         return _message(email, subject, render_to_string(template, {**context, "site": settings.PLIEGO_SITE_URL}))
+    if email.voucher:
+        message = _message(
+            email, f"Comprobante de pago {email.voucher}", render_to_string("billing/voucher.txt", context)
+        )
+        message.attach(email.voucher.file_name, email.voucher.xml.encode(), "application/xml")
+        return message
     if (about := email.document or email.notice) is None:
         assert email.invitation is not None
         body = render_to_string("billing/invitation.txt", {**context, "link": invitations.link_of(email.invitation)})
@@ -132,6 +139,8 @@ def _compose(email: Email) -> EmailMessage:
     message = _message(email, f"{about.get_kind_display()} {about}", render_to_string("billing/email.txt", context))
     content = presenting.pdf_of(about) if isinstance(about, Document) else notices.pdf_of([about])
     message.attach(f"{about}.pdf", content, "application/pdf")
+    for each in stamped_for([about] if isinstance(about, Document) else []):
+        message.attach(each.file_name, each.xml.encode(), "application/xml")
     return message
 
 

@@ -14,6 +14,8 @@ from billing.accounts.openings import OpeningBalances
 from billing.books import BOOKS
 from billing.collections import cutting, notices
 from billing.exports import EXPORTS
+from billing.fiscal.agenda import stamp_all, warnings
+from billing.fiscal.authority import AUTHORITIES
 from billing.models import Finding, Hold, Run
 from billing.tasks import send_soon
 from core import agenda, daily
@@ -37,7 +39,11 @@ from tariffs.catalogue import POLICIES
 
 
 def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
-    holds = Hold.objects.filter(utility=utility, closed_by=None).values_list("period").annotate(count=Count("pk"))
+    holds = (
+        Hold.objects.filter(utility=utility, closed_by=None, voucher=None)
+        .values_list("period")
+        .annotate(count=Count("pk"))
+    )
     for period, count in holds.order_by("period"):
         text = Message("Bills held for %(period)s: %(count)s.", period=month_name(period), count=count)
         url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}"
@@ -91,7 +97,7 @@ register_types(*request_types.TYPES, *cutting.TYPES)
 OBJECTORS.append(withdrawals.objections)
 ON_CONCLUDED.append(answer)
 POLICIES += rules.POLICIES
-agenda.PROVIDERS += [open_work, corrections, money_matters]
+agenda.PROVIDERS += [open_work, corrections, money_matters, warnings]
 agenda.CHARTS.append(dashboard.charts)
 MENU += [
     Entry(10, Message("Contracts"), "my_contracts", is_a_customer),
@@ -99,9 +105,10 @@ MENU += [
     Entry(30, Message("Payments"), "my_payments", is_a_customer),
     Entry(90, Message("Tariffs"), "public_tariffs", lambda user: not has_role(user, EVERY_ROLE)),
 ]
-daily.CHORES.update({10: notices.collect, 20: deposits.open_returns, 90: mailing.send_all})
+daily.CHORES.update({10: notices.collect, 20: deposits.open_returns, 80: stamp_all, 90: mailing.send_all})
 schedule("billing.tasks.resume_stalled_runs", every_seconds=300)
 schedule("billing.tasks.send_waiting_emails", every_seconds=60)
+schedule("billing.tasks.stamp_waiting_vouchers", every_seconds=60)
 LINKS += [
     Link(BILLING, Message("Runs"), "play_circle", "admin:billing_run_changelist"),
     Link(
@@ -109,6 +116,13 @@ LINKS += [
     ),
     Link(BILLING, Message("Exceptions"), "report", "admin:billing_hold_changelist"),
     Link(BILLING, Message("Invoices and notes"), "receipt_long", "admin:billing_document_changelist"),
+    Link(
+        BILLING,
+        Message("Tax vouchers"),
+        "verified",
+        "admin:billing_voucher_changelist",
+        serves=AUTHORITIES.__contains__,
+    ),
     Link(DATA, Message("What if"), "query_stats", "what_if"),
     Link(CUSTOMERS, Message("Counter"), "point_of_sale", "counter"),
     *(

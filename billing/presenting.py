@@ -11,6 +11,7 @@ from billing import witness
 from billing.accounts.carrying import amount_due
 from billing.accounts.history import Holding
 from billing.accounts.references import reference_of, spaced
+from billing.fiscal.showing import fiscal_of
 from billing.models import Document, OneOff
 from billing.rater import RATERS, Concept, Rater
 from billing.rating import BilledLine
@@ -68,6 +69,7 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
         "qr": qr_code(witness.address_of(document, site), title=document.number),
         "one_offs": [(each, rater.concepts[each.concept].label) for each in one_offs],
         "cancelled_by": next((each for each in replay.family(document) if each.is_cancellation), None),
+        "fiscal": fiscal_of(document),
         "regime_template": rater.page_template,
         **rater.details(document=document, contract=contract, rating=rating),
     }

@@ -5,10 +5,12 @@ from django.db import OperationalError, close_old_connections
 from django.utils import timezone
 
 from billing import mailing, runs
+from billing.fiscal import stamping
 from billing.models import Run
 from core.jobs import enqueue, has_broker
+from core.models import Utility
 
-EMAILS_A_TASK = 100
+EMAILS_A_TASK = VOUCHERS_A_TASK = 100
 
 
 @shared_task(bind=True, max_retries=5)
@@ -42,6 +44,28 @@ def send_soon(utility_id: int) -> None:
 
 
 @shared_task
+def stamp_vouchers(utility_id: int, after: int = 0, is_down: bool = False) -> None:
+    each = stamping.Pass(Utility.objects.get(pk=utility_id), after, is_down)
+    if all(each.step() for _ in range(VOUCHERS_A_TASK)):
+        enqueue(stamp_vouchers, utility_id, each.after, each.is_down, queue="fiscal")
+        return
+    send_soon(utility_id)
+    if each.moved and not each.is_down:
+        stamp_soon(utility_id)
+
+
+@shared_task
+def stamp_waiting_vouchers() -> None:
+    for utility_id in stamping.due(timezone.now()).values_list("utility", flat=True).distinct():
+        enqueue(stamp_vouchers, utility_id, queue="fiscal")
+
+
+def stamp_soon(utility_id: int) -> None:
+    if stamping.due(timezone.now()).filter(utility=utility_id).exists():
+        enqueue(stamp_vouchers, utility_id, queue="fiscal")
+
+
+@shared_task
 def resume_stalled_runs() -> None:
     """Queues again the chunks of any run that has gone quiet, as after Redis lost its queue."""
     for run in Run.objects.filter(status=Run.Status.RUNNING, active_at__lt=timezone.now() - runs.STALLED_AFTER):
@@ -54,3 +78,4 @@ def dispatch(run: Run) -> None:
     if not has_broker() and not run.is_preview:
         # With no broker there is no beat to find them, and tasks run in order.
         enqueue(send_emails, run.utility_id)
+        enqueue(stamp_waiting_vouchers)

@@ -1,13 +1,25 @@
 from django.urls import include, path
 
 from billing.models import Document, Notice
-from billing.pages import accounts, actions, corrections, documents, invitations, payments, portal, public, use
+from billing.pages import (
+    accounts,
+    actions,
+    corrections,
+    documents,
+    invitations,
+    payments,
+    portal,
+    public,
+    use,
+    vouchers,
+)
 from billing.what_if import pages as what_if
 
 document = [
     path("", documents.document, name="document"),
     path("pdf/", documents.pdf, name="document_pdf"),
     path("why/", documents.why, name="why"),
+    path("voucher/", vouchers.issue, name="issue_voucher"),
     path("reissue/", corrections.reissue, name="reissue"),
     path("email/", corrections.email_again, {"model": Document}, name="email_document"),
     path("lines/<int:position>/", documents.explanation, name="explanation"),
@@ -34,6 +46,9 @@ urlpatterns = [
     path("payments/<int:pk>/", payments.payment, name="payment"),
     path("payments/<int:pk>/pdf/", payments.receipt, name="receipt"),
     path("payments/<int:pk>/<slug:name>/", payments.act, name="payment_action"),
+    path("vouchers/<int:pk>/", vouchers.voucher, name="voucher"),
+    path("vouchers/<int:pk>/xml/", vouchers.xml, name="voucher_xml"),
+    path("vouchers/<int:pk>/cancel/", vouchers.cancel, name="cancel_voucher"),
     path("notices/<int:pk>/pdf/", corrections.notice_pdf, name="notice_pdf"),
     path("notices/<int:pk>/delivery/", corrections.delivery, name="notice_delivery"),
     path("notices/<int:pk>/email/", corrections.email_again, {"model": Notice}, name="email_notice"),

@@ -24,6 +24,7 @@ BASE_DIR = Path(__file__).resolve().parent.parent
 PLIEGO_HOME = find_home(project=BASE_DIR)
 
 SECRET_KEY = env.str("PLIEGO_SECRET_KEY", default="") or secret_key(home=PLIEGO_HOME)
+SECRET_KEY_FALLBACKS = env.list("PLIEGO_OLD_SECRET_KEYS", default=[])
 DEBUG = env.bool("PLIEGO_DEBUG", default=False)
 ALLOWED_HOSTS = env.list("PLIEGO_HOSTS", default=["127.0.0.1", "localhost"])
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = env.bool("PLIEGO_HTTPS", default=False)
@@ -111,7 +112,7 @@ PLIEGO_TASKS = "broker" if env.str("REDIS_URL", default="") else "thread"
 PLIEGO_CHUNK_SIZE = env.int("PLIEGO_CHUNK_SIZE", default=2000)
 PLIEGO_PATIENCE = env.float("PLIEGO_PATIENCE", default=60)
 PLIEGO_PROCESSES = env.int("PLIEGO_PROCESSES", default=min(os.cpu_count() or 1, 4))
-CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "print")}
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "print", "fiscal")}
 # Redis hands out again a task that a dead worker had taken, after this long.
 CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": 1800}
 CELERY_TASK_ACKS_LATE = True
@@ -130,6 +131,9 @@ else:
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("PLIEGO_EMAIL_FROM", default="pliego@localhost")
 PLIEGO_SITE_URL = env.str("PLIEGO_SITE_URL", default="").rstrip("/")
+# Stands in for the PAC's own address, as for a proxy.
+PLIEGO_PAC_URL = env.str("PLIEGO_PAC_URL", default="").rstrip("/")
+PLIEGO_PAC_TIMEOUT = 30.0
 
 AUTH_USER_MODEL = "core.User"
 AUTH_PASSWORD_VALIDATORS = [

@@ -3,10 +3,12 @@ from contextlib import ExitStack
 from unittest.mock import patch
 
 import pytest
+from django.core.management.commands.migrate import Command as Migrate
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
 from billing.rater import RATERS
+from config import schema
 from core.regimes import REGIMES
 from reports import clauses
 from tests import acts
@@ -99,3 +101,16 @@ def uncharted():
             stack.enter_context(watch(code, RATERS[code]))
         yield missing
     assert missing() == set()
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    """The test database gets its tables as `setup` gives them to a new one. `test_release` replays the migrations."""
+    migrate = Migrate.handle
+
+    def at_once(self, *args, **options):
+        schema.create_if_empty()
+        return migrate(self, *args, **options)
+
+    with patch.object(Migrate, "handle", at_once):
+        yield

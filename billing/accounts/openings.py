@@ -141,7 +141,7 @@ def _movements(load: Load, holding: Holding, row: Row, stated: dict[str, str]) -
     due, interest = row.get("due_date") or row["date"], row.get("interest") or ZERO
     terms = {"batch": load.batch.pk, "stated": stated, "due": str(due), "interest": str(interest)}
     shared = {"reason": row.get("reference") or "", "terms": terms, "author": load.batch.author}
-    for account, debited in ((Account.RECEIVABLE, row["amount"]), (Account.DEPOSITS, -(row.get("deposit") or 0))):
+    for account, debited in ((Account.RECEIVABLE, row["amount"]), (Account.DEPOSITS, -(row.get("deposit") or ZERO))):
         if debited:
             debit, credit = (account, Account.OPENING)[:: 1 if debited > 0 else -1]
             sides = {"debit": debit.value, "credit": credit.value}

@@ -15,6 +15,7 @@ from billing.accounts.posting import movement, post
 from billing.accounts.references import holdings_named
 from billing.accounts.rules import RETURNED_CHEQUE
 from billing.collections.following import follow_up
+from billing.fiscal.payments import reconcile
 from billing.models import Movement, Payment
 from billing.models.documents import RECEIPT
 from billing.models.ledger import Account
@@ -185,6 +186,7 @@ def _store(utility: Utility, fresh: Sequence[Payment], today: date) -> None:
         ]
     )
     follow_up(utility, contracts, today)
+    reconcile(utility, contracts)
 
 
 @transaction.atomic
@@ -272,4 +274,6 @@ def _move(payment: Payment, kind: str, state: str, day: date, today: date, **mor
     if state == State.UNMATCHED:
         payment.contract = payment.customer = None
     payment.save(update_fields=["state", "contract", "customer"])
-    follow_up(payment.utility, [holding.contract] if holding else [], today)
+    contracts = [holding.contract] if holding else []
+    follow_up(payment.utility, contracts, today)
+    reconcile(payment.utility, contracts)

@@ -1,3 +1,3 @@
-from billing.admin import accounts, collections, documents, findings, holds, runs
+from billing.admin import accounts, collections, documents, findings, holds, runs, vouchers
 
-__all__ = ["accounts", "collections", "documents", "findings", "holds", "runs"]
+__all__ = ["accounts", "collections", "documents", "findings", "holds", "runs", "vouchers"]

@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -59,6 +60,8 @@ class HoldAdmin(ScopedAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         hold = self.find(request, object_id)
+        if hold.voucher_id:
+            return redirect("voucher", hold.voucher_id)
         again = urlencode({"utility": hold.utility_id, "kind": hold.stage, "period": month_name(hold.period)})
         return page(
             request,

@@ -3,6 +3,7 @@ from billing.models.collections import Arrears, Email, Notice
 from billing.models.documents import Document, DocumentLine, Series
 from billing.models.ledger import LedgerEntry, Turnover
 from billing.models.runs import Chunk, Finding, Hold, Run
+from billing.models.vouchers import Voucher
 
 __all__ = [
     "Arrears",
@@ -21,4 +22,5 @@ __all__ = [
     "Run",
     "Series",
     "Turnover",
+    "Voucher",
 ]

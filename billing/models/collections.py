@@ -104,6 +104,7 @@ class Email(models.Model):
     notice = models.ForeignKey(Notice, models.PROTECT, null=True, related_name="emails")
     invitation = models.ForeignKey("customers.Invitation", models.PROTECT, null=True, db_index=False, related_name="+")
     request = models.ForeignKey("customers.ServiceRequest", models.PROTECT, null=True, db_index=False, related_name="+")
+    voucher = models.ForeignKey("billing.Voucher", models.PROTECT, null=True, db_index=False, related_name="+")
     address = models.EmailField(_("to"))
     state = models.CharField(_("status"), max_length=10, choices=State, db_default=State.QUEUED.value)
     attempts = models.PositiveSmallIntegerField(_("attempts"), db_default=0)
@@ -126,4 +127,4 @@ class Email(models.Model):
 
     @property
     def about(self) -> object:
-        return self.document or self.notice or self.invitation or self.request
+        return self.document or self.notice or self.invitation or self.request or self.voucher

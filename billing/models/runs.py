@@ -112,7 +112,11 @@ class Finding(Troubled):
 class Hold(Troubled):
     """An exception: a bill that could not be rated, with its causes and cures. It closes when the bill is."""
 
-    stage = models.CharField(_("stage"), max_length=10, choices=Run.Kind)
+    STAMP = "stamp"
+
+    stage = models.CharField(_("stage"), max_length=10, choices=[*Run.Kind.choices, (STAMP, _("Stamping"))])
+    # Or one whose voucher was refused. That kind goes when the voucher is tried again.
+    voucher = models.OneToOneField("billing.Voucher", models.PROTECT, null=True, related_name="+")
     period_key = models.DateField()
     opened_at = models.DateTimeField(_("opened"), auto_now_add=True)
     closed_by = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+", verbose_name=_("closed by"))
@@ -122,6 +126,8 @@ class Hold(Troubled):
         verbose_name_plural = _("exceptions")
         constraints = [
             models.UniqueConstraint(
-                fields=["contract", "stage", "period_key"], condition=Q(closed_by=None), name="one_open_hold_a_bill"
+                fields=["contract", "stage", "period_key"],
+                condition=Q(closed_by=None, voucher=None),
+                name="one_open_hold_a_bill",
             )
         ]

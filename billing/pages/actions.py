@@ -19,7 +19,7 @@ from billing.accounts.settling import Standing
 from billing.collections import notices
 from billing.models import Notice, Payment
 from billing.pages.accounts import find_account
-from billing.tasks import send_soon
+from billing.tasks import send_soon, stamp_soon
 from core.backoffice.asking import Typed, ask
 from core.files.columns import Column, Day, Number, Text
 from core.messages import Message
@@ -169,6 +169,7 @@ def act(request: HttpRequest, contract: int, customer: int, name: str) -> HttpRe
     def perform(typed: Typed) -> HttpResponse:
         day = payments.refuse_too_old(refuse_future(typed["date"], today), min(account.contract.start_date, today))
         url = action.perform(Act(account, typed, day, today, signed_in(request)))
+        stamp_soon(account.utility.pk)
         messages.success(request, _("Saved."))
         return redirect(url or account.url)
 

@@ -16,8 +16,10 @@ from django.utils.translation import gettext as _
 from billing.accounts import bank_files, payments
 from billing.accounts.account import CustomerAccount
 from billing.accounts.statements import url_of
+from billing.fiscal.showing import fiscal_of
 from billing.models import Payment
 from billing.pages.actions import DATE, PAID_OUT, REASON
+from billing.tasks import stamp_soon
 from core.access import has_role
 from core.backoffice.asking import Typed, ask
 from core.files.columns import Column
@@ -99,6 +101,7 @@ def payment(request: HttpRequest, pk: int) -> HttpResponse:
         "billing/payment.html",
         _("Receipt") + f" {found.number}",
         **context_of(found),
+        fiscal=fiscal_of(found),
         works_here=works_here,
         actions={name: each for name, each in ACTIONS.items() if _is_offered(name, found)} if works_here else {},
         movements=found.movements.select_related("contract", "author").order_by("pk") if works_here else (),
@@ -123,6 +126,7 @@ def act(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     def perform(typed: Typed) -> HttpResponse:
         stated = {column.name: typed[column.name] for column in action.columns}
         action.perform(found, **stated, day=refuse_future(typed["date"], today), today=today, author=signed_in(request))
+        stamp_soon(found.utility_id)
         messages.success(request, _("Saved."))
         return redirect(url)
 

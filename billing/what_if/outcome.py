@@ -83,7 +83,7 @@ class Outcome:
 
     def rank(self, changes: Iterable[Change]) -> None:
         ranked = sorted([*self.extremes, *changes], key=lambda each: (each.amount, each.document))
-        falling, rising = (find(ranked, 0, key=lambda each: each.amount) for find in (bisect_left, bisect_right))
+        falling, rising = (find(ranked, ZERO, key=lambda each: each.amount) for find in (bisect_left, bisect_right))
         self.extremes = ranked[:falling][:MOST_NAMED] + ranked[rising:][-MOST_NAMED:]
 
     def to_json(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any
 from django.utils import timezone
 
 from billing import mailing
+from billing.fiscal import stamping
 from billing.models import Document, Run
 from billing.presenting import pdf_of
 from billing.sampling import SAMPLE, Stage
@@ -19,6 +20,7 @@ from core.models import Utility
 from core.periods import DAY, Period, add_months
 from customers.models import Contract
 from customers.requests import handling
+from regimes.mexico.cfdi import sampling
 from regimes.mx_gas import evidence
 from regimes.mx_gas.requests import meters
 from regimes.mx_gas.transport import balances, nominations
@@ -37,6 +39,7 @@ FEES = {"collection": 78, "reconnection": 390, "returned_cheque": 250, "connecti
 def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=CODE).exists():
         _play(Stage(CODE, samples / "inputs" / "mx_gas"), today)
+    sampling.write_samples(Utility.objects.get(code=CODE), samples, "gas")
     documents = Document.objects.filter(utility__code=CODE)
     for name, contract in (("estimada", "C-001"), ("ajuste", "H-001"), ("transporte", "T-001")):
         write_file(samples / f"gas-{name}.pdf", pdf_of(documents.filter(contract__code=contract).latest("pk")))
@@ -69,6 +72,7 @@ def _play(stage: Stage, today: date) -> None:
         f"{columns} negotiated_tariff email zone address",
         [(*row, "Ciudad de México", "Dirección de muestra") for row in _contracts(first)],
     )
+    sampling.rehearse(stage)
     missed = {"MC-001": add_months(now, -1).replace(day=5), "MH-001": add_months(now, -2).replace(day=5)}
     stage.load("readings", "meter date register value", (row for row in _readings(now) if missed.get(row[0]) != row[1]))
     stage.load(
@@ -102,6 +106,7 @@ def _play(stage: Stage, today: date) -> None:
         received=today - 2 * DAY,
         author=None,
     )
+    stamping.drain(utility)
     list(mailing.send_all(utility, today))
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from billing.accounts import deposits
 from billing.collections.debtors import CUT_OFF, RECONNECTION
+from billing.fiscal.authority import AUTHORITIES
 from billing.rater import RATERS
 from core import agenda, daily
 from core.backoffice.navigation import LINKS, Link, Section
@@ -18,6 +19,7 @@ from core.models import Utility
 from core.regimes import REGIMES
 from customers.profiles import PROFILES
 from customers.requests.types import Family, RequestType, refine, register_types
+from regimes.mexico.cfdi.authority import GAS, Cfdi
 from regimes.mx_gas import banxico, filings
 from regimes.mx_gas.contracts import GasProfile
 from regimes.mx_gas.imports import DailyFlows, MissedReadings
@@ -51,6 +53,7 @@ def gas_chores(utility: Utility, today: date) -> Iterator[Message]:
 REGIMES.add(CODE, GasDistribution())
 CATALOGUES.add(CODE, CATALOGUE)
 PROFILES.add(CODE, GasProfile())
+AUTHORITIES.add(CODE, Cfdi(GAS))
 RATERS.add(CODE, GasRater())
 for report in (filings.NegotiatedTariffs(), filings.PassThroughCosts(), filings.PriceList()):
     REPORTS.add(report.name, report)

@@ -7,7 +7,7 @@ from pathlib import Path
 from core.files.columns import Choice, Number
 from core.messages import Message, Refused
 from core.regimes import OFFICES, CalendarRule, Deadline
-from regimes.mexico import MexicanRegime, bank_holidays
+from regimes.mexico.country import MexicanRegime, bank_holidays
 from regimes.mx_gas.rules import concepts
 from regimes.mx_gas.rules.accounts import GasAccounts
 from regimes.mx_gas.rules.terms import NEGOTIATED, USES, clause

@@ -5,6 +5,7 @@ from datetime import date
 
 from django.urls import reverse
 
+from billing.fiscal.authority import AUTHORITIES
 from billing.rater import RATERS
 from core import agenda
 from core.backoffice.navigation import LINKS, Link, Section
@@ -15,6 +16,7 @@ from core.messages import Message
 from core.models import Utility
 from core.regimes import REGIMES
 from customers.profiles import PROFILES
+from regimes.mexico.cfdi.authority import ELECTRICITY, Cfdi
 from regimes.mx_sur import exports
 from regimes.mx_sur.contracts import LoadProfile
 from regimes.mx_sur.cuarto.report import Cuarto
@@ -52,6 +54,7 @@ def watch_services(utility: Utility, today: date) -> Iterator[agenda.Item]:
 REGIMES.add(CODE, LastResort())
 CATALOGUES.add(CODE, CATALOGUE)
 PROFILES.add(CODE, LoadProfile())
+AUTHORITIES.add(CODE, Cfdi(ELECTRICITY))
 RATERS.add(CODE, LastResortRater())
 REPORTS.add(Cuarto.name, Cuarto())
 LAYOUTS.append(ByDivision())

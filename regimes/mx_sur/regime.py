@@ -8,7 +8,7 @@ from billing.accounts.rules import MONTHLY_RATE
 from core.files.columns import Number
 from core.messages import Message
 from core.regimes import OFFICES, CalendarRule
-from regimes.mexico import MexicanRegime, bank_holidays, statutory_holidays
+from regimes.mexico.country import MexicanRegime, bank_holidays, statutory_holidays
 from regimes.mx_sur.places import division_and_tariff, names_a_known_place
 from regimes.mx_sur.rules.inputs import TARIFFS
 from regimes.mx_sur.rules.market import TIME_ZONES

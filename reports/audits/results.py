@@ -47,7 +47,8 @@ def totals(audit: Audit) -> dict[str, Any]:
 
 def summaries(audit: Audit) -> list[Table]:
     def by(field: str) -> list[Any]:
-        return list(differences(audit).order_by().values_list(field).annotate(**SUMS).order_by("-above", "-below")[:50])
+        summed = differences(audit).order_by().values_list(field).annotate(**SUMS)
+        return list(summed.order_by(F("above").desc(), F("below").desc())[:50])
 
     figures = (Message("Differences"), ABOVE, BELOW)
     concepts = [(label_of(audit, concept), *rest) for concept, *rest in by("concept")]

@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.contrib.contenttypes.models import ContentType
 
 from billing import witness
-from billing.models import Document, Notice, Payment, Run
+from billing.models import Document, Notice, Payment, Run, Voucher
 from core.access import visible
 from core.models import Batch, Upload, User, Utility
 from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest
@@ -89,6 +89,12 @@ def rules():
             "document document_pdf why reissue email_document api:documents-detail api:documents-pdf", theirs(document)
         ),
         **each("explanation api:documents-explanation", theirs(document, 2)),
+        **each(
+            "voucher voucher_xml cancel_voucher",
+            theirs(Voucher.objects.get(utility__code="THEIRS", state="stamped").pk),
+        ),
+        "issue_voucher": theirs(document, owner=None),
+        "mexico:settings": Rule("own", queries=[{"utility": "THEIRS"}]),
         "explanation_table": theirs(document, 2, 1),
         **each("account account_use", theirs(*account)),
         "account_action": theirs(*account, "pay"),

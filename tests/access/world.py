@@ -5,6 +5,8 @@ from datetime import date
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from api import tokens
+from billing.fiscal import vouchers
+from billing.models import Document
 from core.files.instructions import Instructions
 from core.imports import uploads
 from core.models import AccessRecord, Calendar, Membership, SavedMapping, Upload, User, Utility
@@ -17,6 +19,7 @@ from reports.framework import REPORTS
 from tests.acts import load, person, run
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
+from tests.regimes.mexico import example as cfdi
 from tests.regimes.mx_gas import example as gas_example
 from tests.regimes.mx_sur import example
 
@@ -37,6 +40,8 @@ def furnished(code):
     load("charges", f"tariff,concept,valid_from,value,source\nDIT,fixed,2023-01-01,1,{code}", utility)
     load("demands", f"contract,period,kw,source\nL1,2023-02,900,{code}", utility)
     load("capacity_costs", f"contract,year,amount,source\nL1,2023,2000,{code}", utility)
+    cfdi.certify(utility), cfdi.tax_data(utility)
+    vouchers.queue_earlier(utility, Document.objects.all()), cfdi.stamped(utility)
     Calendar.objects.filter(utility=utility)[0].days.create(date=date(2023, 1, 2), reason=code)
     PriceFetch.objects.create(utility=utility, first_date=date(2023, 1, 1), last_date=date(2023, 1, 2), author=manager)
     distribution.furnish(f"{code}-GT", manager)

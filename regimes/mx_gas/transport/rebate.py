@@ -102,7 +102,11 @@ def give(rebate: Rebate, *, today: date, author: User | None) -> Batch:
     if (
         today.year <= rebate.year
         or Hold.objects.filter(
-            utility=rebate.utility, period__year=rebate.year, closed_by=None, contract__code__in=rebate.shares
+            utility=rebate.utility,
+            period__year=rebate.year,
+            closed_by=None,
+            voucher=None,
+            contract__code__in=rebate.shares,
         ).exists()
     ):
         raise Refused(Message("The year is not over, or some of its bills are held."))

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from billing.fiscal.vouchers import stamped_for
 from billing.presenting import pdf_of
 from core import storage
 from core.files.writing import Sheet, workbook
@@ -60,6 +61,9 @@ class Cuarto(Report):
             "reporte-cuarto.xlsx": workbook([item.sheet for item in items]),
             **{path: storage.fetch(each.sha256) for slot in FOLDERS for path, each in _attached(edition, slot)},
             **{f"{DOCUMENTS}/{document.number}.pdf": pdf_of(document) for document in edition.obligation.documents},
+            **{
+                f"{DOCUMENTS}/{each.file_name}": each.xml.encode() for each in stamped_for(edition.obligation.documents)
+            },
         }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from billing.fiscal import vouchers
 from billing.models import Document
 from core import storage
 from core.calendars import BusinessDays
@@ -31,10 +32,12 @@ def obligations(*, utility: Utility, today: date) -> list[tuple[Service, Obligat
     calendar, documents = BusinessDays(utility=utility, purpose="filings"), defaultdict(list)
     for document in Document.objects.filter(utility=utility).order_by("period", "pk"):
         documents[document.contract_id].append(document)
-    found = []
+    stamped = vouchers.standing().filter(utility=utility, payment=None).exclude(folio="")
+    found, folios = [], dict(stamped.values_list("document", "folio"))
     for service in services_of(utility).values():
         own = [document for load in service.loads for document in documents[load.id]]
-        stated = (service.customer.name, service.customer.tax_id, [load.to_json() for load in service.loads])
+        stated: list[object] = [service.customer.name, service.customer.tax_id]
+        stated += [*(load.to_json() for load in service.loads), *(folios.get(each.pk) for each in own)]
         obligation = Obligation(
             subject=service.code,
             description=service.customer.name,

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from billing.fiscal import stamping
 from billing.models import Document, Run
 from billing.presenting import pdf_of
 from billing.sampling import Stage
@@ -13,6 +14,7 @@ from core.imports.loading import Importer
 from core.models import Batch, User, Utility
 from core.pdf import render_pdf
 from core.periods import DAY, Period, add_months
+from regimes.mexico.cfdi import sampling
 from regimes.mx_sur.demo import data
 from reports import filing
 from reports.board import Standing, standing_of
@@ -23,6 +25,7 @@ def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=data.UTILITY).exists():
         _play(today, Stage(data.UTILITY, samples / "inputs" / "mx_sur"))
     utility = Utility.objects.get(code=data.UTILITY)
+    sampling.write_samples(utility, samples, "mx")
     for document in Document.objects.filter(utility=utility).order_by("kind", "pk").distinct("kind"):
         write_file(samples / f"mx-{document.number}.pdf", pdf_of(document))
     if package := _standing(utility, "S-001", today).filed:
@@ -37,6 +40,7 @@ def _play(today: date, stage: Stage) -> None:
     load("utilities", "utilities.csv", data.utilities())
     utility = Utility.objects.get(code=data.UTILITY)
     load("contracts", "contracts.csv", data.contracts(loads))
+    sampling.rehearse(stage)
     load("parameters", "parameters.csv", data.parameters(days.start))
     for name, content in data.prices(loads, days):
         load("prices", name, content)
@@ -58,6 +62,7 @@ def _play(today: date, stage: Stage) -> None:
             run(Run.Kind.BILL, min(month.end + 7 * DAY, today), month.start.replace(day=1))
             stage.pay(month.start.replace(day=1), after={}, usually=18, today=today)
 
+    stamping.drain(utility)
     _attach(utility, "S-001", today, "assignment", "costs")
     _attach(utility, "S-003", today, "assignment")
     filed_date = add_months(today.replace(day=9), -2)

@@ -1,0 +1,64 @@
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from billing.fiscal import vouchers
+from billing.models import Voucher
+from billing.tasks import stamp_soon
+from core.backoffice.base import ScopedAdmin, UtilityFilter, badge, link
+from core.backoffice.exporting import same_names
+
+TONES = {"stamped": "good", "waiting": "warn", "sealed": "warn"}
+
+
+@admin.register(Voucher)
+class VoucherAdmin(ScopedAdmin):
+    list_display = ("about", "contract", "created_at", "shown_state", "folio", "file")
+    list_filter = (UtilityFilter, "state")
+    list_select_related = ("document", "payment", "contract")
+    search_fields = ("document__number", "payment__number", "contract__code")
+    ordering = ("-pk",)
+    actions = ("try_again",)
+    export_columns = {
+        "document": "document__number",
+        "receipt": "payment__number",
+        "contract": "contract__code",
+        **same_names("state", "folio", "reason"),
+    }
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).defer("xml", "acknowledgement")
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
+        by_folio = queryset.filter(Q(folio=search_term.replace("\0", "").strip().upper()) & ~Q(folio=""))
+        return (by_folio, False) if by_folio.exists() else super().get_search_results(request, queryset, search_term)
+
+    @admin.display(description=_("document"))
+    def about(self, voucher: Voucher) -> str:
+        return str(voucher)
+
+    @admin.display(description=_("status"))
+    def shown_state(self, voucher: Voucher) -> str:
+        if voucher.reason and voucher.state == Voucher.State.STAMPED:
+            return badge(_("Being cancelled"), "warn")
+        return badge(voucher.get_state_display(), TONES.get(voucher.state, ""))
+
+    @admin.display(description="XML")
+    def file(self, voucher: Voucher) -> str:
+        return link(reverse("voucher_xml", args=[voucher.pk]), "XML") if voucher.sealed_at else ""
+
+    @admin.action(description=_("Try again"))
+    def try_again(self, request: HttpRequest, queryset: QuerySet[Voucher]) -> None:
+        utilities = set(queryset.values_list("utility", flat=True))
+        count = vouchers.try_again(Voucher.objects.filter(pk__in=queryset.values("pk")))
+        for utility in utilities:
+            stamp_soon(utility)
+        messages.success(request, _("Back in the queue: %(count)s.") % {"count": count})
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect("voucher", self.find(request, object_id).pk)

@@ -1,0 +1,41 @@
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from django.db.models.functions import Coalesce
+from django.urls import reverse
+from django.utils import timezone
+
+from billing.fiscal import stamping, vouchers
+from billing.fiscal.authority import authority_of
+from billing.models import Hold, Voucher
+from core.agenda import Item
+from core.messages import Message
+from core.models import Utility
+
+NOTICE = timedelta(hours=24)
+
+
+def warnings(utility: Utility, today: date) -> Iterator[Item]:
+    if (authority := authority_of(utility)) is None:
+        return
+    title = Message("Tax vouchers")
+    if count := Hold.objects.filter(utility=utility, stage=Hold.STAMP).count():
+        url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}&stage__exact={Hold.STAMP}"
+        yield Item("bad", title, Message("Vouchers that were refused: %(count)s.", count=count), url)
+    unstamped = Voucher.objects.filter(utility=utility, state__in=vouchers.UNSTAMPED)
+    ageing = unstamped.alias(since=Coalesce("sealed_at", "created_at"))
+    if count := ageing.filter(since__lt=timezone.now() - authority.time_to_stamp + NOTICE).count():
+        text = Message(
+            "Vouchers with under a day left of their %(hours)s hours to be stamped, or none: %(count)s.",
+            hours=authority.time_to_stamp // timedelta(hours=1),
+            count=count,
+        )
+        url = f"{reverse('admin:billing_voucher_changelist')}?utility={utility.pk}&state__in=waiting,sealed"
+        yield Item("bad", title, text, url)
+
+
+def stamp_all(utility: Utility, today: date) -> Iterator[Message]:
+    if authority_of(utility):
+        stamping.drain(utility)
+        count = Voucher.objects.filter(utility=utility, state__in=vouchers.UNSTAMPED).count()
+        yield Message("Tax vouchers not yet stamped: %(count)s.", count=count)

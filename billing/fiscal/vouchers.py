@@ -1,0 +1,126 @@
+"""Queueing and cancelling vouchers. Nothing here seals one or calls a provider, so none of it can hold up a run."""
+
+from collections.abc import Iterable, Sequence
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from billing.fiscal.authority import AUTHORITIES, authority_of
+from billing.models import Document, Hold, Voucher
+from core.database import copy_rows
+from core.messages import Message, Refused
+from core.models import User, Utility
+from customers.selection import lock_contracts
+
+State = Voucher.State
+UNSTAMPED = (State.WAITING, State.SEALED)
+
+
+def standing() -> QuerySet[Voucher]:
+    return Voucher.objects.filter(reason="")
+
+
+def stamped_for(documents: Iterable[Document]) -> list[Voucher]:
+    found = standing().filter(document__any=[each.pk for each in documents], state=State.STAMPED)
+    return list(found.select_related("document").order_by("document"))
+
+
+def queue_new(utility: Utility, documents: Iterable[tuple[int, int, int]]) -> bool:
+    """Each is a document's id, contract and customer. Says whether the utility issues vouchers."""
+    if authority_of(utility) is None:
+        return False
+    columns = ("utility_id", "document_id", "contract_id", "customer_id", "created_at", "due_at")
+    now = timezone.now()
+    copy_rows(Voucher, columns, [(utility.pk, *each, now, now) for each in documents])
+    return True
+
+
+@transaction.atomic
+def queue_earlier(utility: Utility, documents: QuerySet[Document]) -> int:
+    """For documents issued before the utility was set up. Those that ever had a voucher are left alone."""
+    if authority_of(utility) is None:
+        raise Refused(Message("This utility has no certificate to seal with. Set one up first."))
+    lacking = documents.filter(utility=utility, vouchers=None).order_by("pk")
+    lock_contracts(set(lacking.values_list("contract", flat=True)))
+    rows = list(lacking.values_list("pk", "contract", "customer"))
+    queue_new(utility, rows)
+    return len(rows)
+
+
+def resting_on(voucher: Voucher) -> QuerySet[Voucher]:
+    """Those of the notes and payments that name its document."""
+    if voucher.document_id is None:
+        return Voucher.objects.none()
+    naming = Q(document__corrects=voucher.document_id) | Q(parts__contains=[{"document": voucher.document_id}])
+    return Voucher.objects.filter(naming, contract=voucher.contract_id).order_by("pk")
+
+
+@transaction.atomic
+def cancel(voucher: Voucher, reason: str, *, author: User | None) -> None:
+    """Whatever names it is cancelled first. Unless the sale never happened, each gets a new voucher."""
+    lock_contracts([voucher.contract_id])
+    voucher, authority = _take(voucher), AUTHORITIES[voucher.utility.regime]
+    if voucher.reason or voucher.state != State.STAMPED:
+        raise Refused(Message("Only a stamped voucher that still stands can be cancelled."))
+    if reason == authority.never_happened:
+        if not Document.objects.filter(
+            contract=voucher.contract_id, corrects=voucher.document_id or 0, is_cancellation=True
+        ).exists():
+            raise Refused(
+                Message(
+                    "That reason is for an invoice that was cancelled here. Cancel it, or return the payment, first."
+                )
+            )
+        for each in [*resting_on(voucher).filter(reason=""), voucher]:
+            # A payment did happen. It is reported again, against whatever it settles now.
+            withdraw(each, authority.mistaken if each.payment_id else reason, author=author)
+    else:
+        _issue_again(voucher, reason, author)
+
+
+def _issue_again(voucher: Voucher, reason: str, author: User | None) -> None:
+    authority, naming = AUTHORITIES[voucher.utility.regime], list(resting_on(voucher).filter(reason=""))
+    withdraw(voucher, reason, author=author)
+    Voucher.objects.create(
+        **{name: getattr(voucher, name) for name in ("utility_id", "contract_id", "customer_id", "parts")},
+        document_id=voucher.document_id,
+        payment_id=voucher.payment_id,
+        replaces=voucher if reason == authority.replaced else None,
+    )
+    for each in naming:
+        if not _take(each).reason:
+            _issue_again(each, authority.mistaken, author)
+
+
+def withdraw(voucher: Voucher, reason: str, *, author: User | None = None) -> None:
+    """One that is in doubt stays in the queue until that is settled, and is then cancelled."""
+    voucher = _take(voucher)
+    voucher.reason, voucher.cancelled_by = reason, author
+    if voucher.state in UNSTAMPED and not voucher.in_doubt:
+        voucher.state, voucher.due_at = State.DROPPED, None
+    else:
+        voucher.due_at = voucher.due_at or timezone.now()
+    voucher.save()
+    Hold.objects.filter(voucher=voucher).delete()
+
+
+@transaction.atomic
+def try_again(vouchers: QuerySet[Voucher], *, is_unstamped: bool = False) -> int:
+    """An unstamped one is sealed anew, with today's data; one in doubt only if staff vouch that it `is_unstamped`."""
+    pending = vouchers.filter(Q(state__in=UNSTAMPED) | Q(state=State.STAMPED, reason__gt=""))
+    ids: Sequence[int] = list(pending.select_for_update(of=["self"], no_key=True).values_list("pk", flat=True))
+    own = Voucher.objects.filter(pk__any=ids)
+    if is_unstamped:
+        # Not while a call to the provider may be under way.
+        own.filter(due_at=None).update(in_doubt=False)
+    unsent = own.filter(state__in=UNSTAMPED, in_doubt=False)
+    unsent.update(state=State.WAITING, xml="", sealed_at=None)
+    own.filter(Q(due_at=None) | Q(in_doubt=False) | Q(error__gt="")).update(due_at=timezone.now(), attempts=0)
+    unsent.exclude(reason="").update(state=State.DROPPED, due_at=None)
+    Hold.objects.filter(voucher__in=ids).delete()
+    return len(ids)
+
+
+def _take(voucher: Voucher) -> Voucher:
+    return Voucher.objects.select_for_update(no_key=True).get(pk=voucher.pk)

@@ -1,0 +1,48 @@
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.db.models import Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.fiscal import stamping, vouchers
+from billing.fiscal.authority import AUTHORITIES
+from billing.models import Document, Hold, Voucher
+from core.commands import SOME_HELD, PliegoCommand, find_utility, month, write_file
+from core.regimes import require_regime
+
+
+class Command(PliegoCommand):
+    summary = gettext_lazy("Seal and stamp the tax vouchers that are waiting, and try again those that were refused.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--utility", required=True, metavar="CODE")
+        parser.add_argument(
+            "--since", type=month, metavar="YYYY-MM", help=_("also the documents from this period on that have none")
+        )
+        parser.add_argument("--out", type=Path, metavar="FOLDER", help=_("write the XML of all that stand there"))
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        utility = find_utility(options["utility"])
+        require_regime(utility.regime in AUTHORITIES, what="CFDI", utility=utility)
+        since = Q(period__gte=options["since"]) if options["since"] else Q(pk=None)
+        vouchers.queue_earlier(utility, Document.objects.filter(since))
+        own = Voucher.objects.filter(utility=utility)
+        vouchers.try_again(own)
+        stamping.drain(utility)
+        if options["out"]:
+            for each in own.filter(reason="").exclude(xml="").select_related("document", "payment").iterator():
+                write_file(options["out"] / each.file_name, each.xml.encode())
+        for hold in Hold.objects.filter(utility=utility, stage=Hold.STAMP).order_by("voucher"):
+            self.report(f"{hold.voucher}: {hold.reason} {hold.cure}")
+        for error in own.exclude(error="").values_list("error", flat=True).distinct()[:3]:
+            self.report(_("The provider did not answer: %(error)s") % {"error": error})
+        counts = {
+            "stamped": own.filter(state="stamped").count(),
+            "left": own.filter(state__in=vouchers.UNSTAMPED).count(),
+        }
+        self.report(_("Stamped: %(stamped)s. Not stamped: %(left)s.") % counts)
+        if counts["left"]:
+            sys.exit(SOME_HELD)

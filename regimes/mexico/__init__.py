@@ -1,0 +1,1 @@
+"""No regime, but what the Mexican ones share."""

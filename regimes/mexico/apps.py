@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class MexicoConfig(AppConfig):
+    name = "regimes.mexico"
+    verbose_name = "CFDI"

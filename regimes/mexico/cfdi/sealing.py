@@ -1,0 +1,103 @@
+"""From a stored document or payment to its sealed CFDI."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from django.utils import translation
+
+from billing.fiscal.authority import Rejected, Sealed
+from billing.models import Document, DocumentLine, Voucher
+from billing.rater import RATERS
+from billing.rating import Problem
+from core.messages import Message
+from core.money import ZERO
+from core.periods import month_name
+from core.text import squash
+from core.wording import say
+from regimes.mexico.cfdi import amounts, building, catalogue, certificates
+from regimes.mexico.cfdi.building import Party
+from regimes.mexico.models import Signatory, Taxpayer
+
+GENERIC = "XAXX010101000"
+NETTED = Message(
+    "A CFDI cannot state this document's VAT, which runs against its total or exceeds it. The total is the same, and "
+    "the VAT is netted. Tell the accountant."
+)
+
+
+@translation.override("es")
+def seal(
+    signatory: Signatory, voucher: Voucher, related: Mapping[int, Voucher], *, product: str, now: datetime
+) -> Sealed:
+    if now >= signatory.expires_at:
+        cause = Message("The certificate expired on %(day)s.", day=voucher.utility.day_of(signatory.expires_at))
+        raise Rejected(Problem(cause, Message("Upload a new one in the CFDI settings.")))
+    document, relations = voucher.document, {}
+    if document and (corrected := related.get(document.corrects_id or 0)):
+        relations[building.CORRECTS[document.kind]] = corrected.folio
+    if voucher.replaces:
+        relations[building.REPLACES] = voucher.replaces.folio
+    heading = building.Heading(
+        Party(voucher.utility.tax_id, signatory.name, signatory.tax_regime, signatory.postcode),
+        _recipient(signatory, voucher, related),
+        str(voucher),
+        now.astimezone(ZoneInfo(voucher.utility.time_zone)),
+        relations,
+    )
+    if document:
+        tax, rate = _tax_of(document)
+        statement = amounts.state(list(_charges(document)), tax, rate)
+        code = f"{document.facts['code']} {month_name(document.period)}"
+        cfdi = building.of_a_document(heading, statement, rate=rate, product=product, code=code)
+        if cfdi["Total"] != abs(document.total):
+            raise ArithmeticError(f"{cfdi['Total']} is not {document.total}")
+        remark = None if statement.has_exact_tax else NETTED
+    else:
+        assert voucher.payment is not None
+        paid = [(part, related[part["document"]].xml) for part in voucher.parts]
+        cfdi, remark = building.of_a_payment(heading, voucher.payment, paid), None
+    return Sealed(building.sealed(cfdi, certificates.signer_of(signatory)), signatory.is_test, remark)
+
+
+def _recipient(signatory: Signatory, voucher: Voucher, related: Mapping[int, Voucher]) -> Party:
+    """A note or a payment goes to the RFC that its invoice went to."""
+    customer, generic_ids = voucher.customer, voucher.utility.rules.generic_tax_ids
+    went_to = {building.parsed(each.xml)["Receptor"]["Rfc"] for each in related.values()}
+    tax_id = went_to.pop() if len(went_to) == 1 else customer.tax_id
+    if tax_id not in generic_ids:
+        if known := Taxpayer.objects.in_force().filter(customer=customer).order_by("batch__revision", "pk").last():
+            return Party(tax_id, known.name, known.tax_regime, known.postcode, known.use)
+        if not signatory.generic_by_default:
+            cause = Message("%(name)s, %(id)s, has no tax regime, postcode or use.", name=customer.name, id=tax_id)
+            raise Rejected(Problem(cause, Message("Enter the customer's tax data."), "tax_data"))
+        tax_id = GENERIC
+    name = catalogue.clean_text(customer.name, 300).upper()
+    if squash(name) in ("publicoengeneral", ""):
+        # That name makes it a global invoice, which sums many customers' sales.
+        name = catalogue.clean_text(f"USUARIO DEL CONTRATO {voucher.contract.code}", 300)
+    return Party(tax_id, name, catalogue.GENERIC_REGIME, signatory.postcode)
+
+
+def _tax_of(document: Document) -> tuple[Decimal, Decimal]:
+    """A note's own line may have no rate, and then its invoice's holds."""
+    lines = DocumentLine.objects.filter(document__in=[document.pk, document.corrects_id or 0], concept="vat")
+    found = list(lines.order_by("-document_id"))
+    tax = sum((each.amount for each in found if each.document_id == document.pk), ZERO)
+    return tax, next((each.rate for each in found if each.rate is not None), ZERO)
+
+
+def _charges(document: Document) -> Iterator[amounts.Charge]:
+    rater, lines = RATERS[document.utility.regime], {each.concept: each for each in document.lines.all()}
+    tax = lines.pop("vat", None)
+    taxed = [each for each in lines.values() if each.concept not in rater.accounts.untaxed]
+    # What the tax's base leaves out of those lines: the VAT that other costs pass through.
+    passed = sum((each.amount for each in taxed), ZERO) - ((tax and tax.quantity) or ZERO)
+    for line in lines.values():
+        label = say(rater.concepts[line.concept].label)
+        if line.concept == "other_costs" and passed:
+            yield amounts.Charge(label, line.amount - passed)
+            yield amounts.Charge(f"{label}: IVA repercutido", passed, is_taxed=False)
+        else:
+            yield amounts.Charge(label, line.amount, line in taxed, line.quantity, line.unit, line.rate)

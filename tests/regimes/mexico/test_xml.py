@@ -1,0 +1,176 @@
+"""The XML of documents and payments."""
+
+from datetime import datetime
+from decimal import Decimal
+
+import pytest
+from cryptography.exceptions import InvalidSignature
+from hypothesis import given
+from hypothesis import strategies as st
+
+from billing.models import Document, Payment
+from core.models import Utility
+from core.money import rounded
+from regimes.mexico.cfdi import amounts, building
+from regimes.mexico.cfdi.amounts import Charge
+from tests.acts import load, needs_shared_data, pay, run
+from tests.cases import CASES, carry_out, steps_of
+from tests.regimes.mexico.checks import every, one, signed_total, sound, summed, vat
+from tests.regimes.mexico.example import certify, signer, stamped, tax_data
+from tests.regimes.mx_gas import example as gas_example
+from tests.regimes.mx_sur import example
+
+RATE = Decimal("0.16")
+PARTY = building.Party("SUP100101AB1", "MUESTRA", "601", "44100", "G03")
+
+
+def xml_of(charges, tax, rate=RATE):
+    heading = building.Heading(PARTY, PARTY, "F-1", datetime.fromisoformat("2026-01-05 10:00"), {})
+    statement = amounts.state(charges, Decimal(tax), rate)
+    return building.sealed(
+        building.of_a_document(heading, statement, rate=rate, product="83101800", code="C"), signer()
+    )
+
+
+@needs_shared_data
+@pytest.mark.parametrize(
+    "case", [each for each in CASES if each.parent.name.startswith(("sur", "gas"))], ids=lambda case: case.parent.name
+)
+def test_every_document_and_payment_of_the_mexican_cases(db, case):
+    for sign, words in steps_of(case):
+        if sign.startswith("$") and words[0] in ("import_data", "run_billing", "rebill"):
+            carry_out(words)
+            if words[1] == "utilities":
+                certify(utility := Utility.objects.get(), generic_by_default=True)
+    vouchers = stamped(utility)
+    assert {each.state for each in vouchers} == {"stamped"}
+    assert {each.document: signed_total(sound(each.xml)) for each in vouchers if each.document} == {
+        each: each.total for each in Document.objects.all()
+    }
+    for each in vouchers:
+        root = sound(each.xml)
+        if each.document:
+            assert (each.remark, vat(root)) == (
+                None,
+                abs(sum(line.amount for line in each.document.lines.filter(concept="vat"))),
+            )
+        else:
+            assert summed(every(root, "Pago"), "Monto") == summed(every(root, "DoctoRelacionado"), "ImpPagado")
+    assert {each.payment for each in vouchers} - {None} == set(Payment.objects.all())
+
+
+def decimals(places, most=10**9):
+    return st.one_of(st.integers(-300, 300), st.integers(-most // 3, most)).map(lambda n: Decimal(n).scaleb(-places))
+
+
+@st.composite
+def charges(draw):
+    quantity, price = (
+        draw(decimals(draw(st.sampled_from([0, 3, 9])))),
+        draw(decimals(draw(st.sampled_from([3, 8])), 10**6)),
+    )
+    unit = draw(st.sampled_from(["GJ", "kWh", "month", ""]))
+    return Charge(
+        "C" + draw(st.text(max_size=8)), rounded(quantity * price), draw(st.booleans()), quantity, unit, price
+    )
+
+
+@given(
+    st.lists(charges(), max_size=7),
+    st.sampled_from([RATE, Decimal("0.08"), Decimal(0)]),
+    st.sampled_from([0, 0, 0, 1, -1, 250]),
+)
+def test_any_lines_give_a_sound_cfdi_of_the_same_total(lines, rate, cents_off):
+    """A note's VAT is a difference of two roundings, and may be a cent or more off its own lines'."""
+    tax = rounded(sum(each.amount for each in lines if each.is_taxed) * rate) + Decimal(cents_off).scaleb(-2)
+    root, total = sound(xml_of(lines, tax, rate)), sum(each.amount for each in lines) + tax
+    assert signed_total(root) == total
+    if rate and (0 <= tax <= total or total <= tax <= 0):
+        assert vat(root) == abs(tax)
+
+
+def test_the_header_tax_is_the_sum_of_the_line_taxes_as_written():
+    # 30.09 × 0.16 = 4.8144, while each line's own rounds to 1.60.
+    root = sound(xml_of([Charge("A", Decimal("10.03"))] * 3, "4.81"))
+    assert [each.get("Importe") for each in every(root, "Traslado")] == ["1.61", "1.60", "1.60", "4.81"]
+    assert {each.get("TasaOCuota") for each in every(root, "Traslado")} == {"0.160000"}
+    assert root.get("Total") == "34.90"
+
+
+def test_a_half_cent_is_not_rounded_to_even():
+    root = sound(xml_of([Charge("A", Decimal("0.13"), True, Decimal(1), "kWh", Decimal("0.125"))], "0.02"))
+    assert root.get("Total") == "0.15"
+
+
+def test_the_checks_see_an_altered_cfdi():
+    with pytest.raises(InvalidSignature):
+        sound(xml_of([Charge("A", Decimal(100))], 16).replace('Descripcion="A"', 'Descripcion="B"'))
+
+
+@pytest.mark.parametrize(
+    ("name", "written"), [("Ana Ruiz", "ANA RUIZ"), ("Público en general", "USUARIO DEL CONTRATO U")]
+)
+def test_gas_for_a_generic_customer(gas, name, written):
+    certify(gas)
+    gas_example.user(gas, customer=name)
+    gas_example.read(gas, {"2024-03-05": 0, "2024-04-05": 100})
+    gas_example.bill(gas, "2024-04")
+    root = sound(stamped(gas)[0].xml)
+    assert dict(one(root, "Receptor")) == {
+        "Rfc": "XAXX010101000",
+        "Nombre": written,
+        "DomicilioFiscalReceptor": "44100",
+        "RegimenFiscalReceptor": "616",
+        "UsoCFDI": "S01",
+    }
+    assert {each.get("ClaveProdServ") for each in every(root, "Concepto")} == {"83101601"}
+    # 100 m³ are 3.2 GJ, at 100 for distribution.
+    stated = {
+        (each.get("ClaveUnidad"), Decimal(each.get("Cantidad")), each.get("Importe"))
+        for each in every(root, "Concepto")
+    }
+    assert ("GV", Decimal("3.2"), "320.00") in stated
+
+
+def test_notes_and_payments_name_their_invoice(sur):
+    certify(sur), tax_data(sur), run(sur, "bill", "2023-02")
+    pay(sur, "L1", "2024-01-20", "30000")
+    pay(sur, "L1", "2024-01-21", "4030.03", method="cash")
+    for number, metered in ((1, "0.4"), (2, "0.45")):
+        load("settlements", example.settlements(number=number, metered=metered), sur)
+        run(sur, "rebill", on="2024-02-01")
+    invoice, first, second, credit, debit = stamped(sur)
+    root = sound(invoice.xml)
+    assert (root.get("Total"), root.get("MetodoPago"), str(vat(root))) == (example.TOTAL, "PPD", example.BILL["vat"])
+    assert (one(root, "Receptor")["Nombre"], every(root, "Concepto")[0].get("ClaveProdServ")) == (
+        "HOTELES MUÑOZ",
+        "83101800",
+    )
+    for note, kind, relation in ((credit, "E", "01"), (debit, "I", "02")):
+        root = sound(note.xml)
+        assert (root.get("TipoDeComprobante"), signed_total(root)) == (kind, note.document.total)
+        assert (one(root, "CfdiRelacionados")["TipoRelacion"], one(root, "CfdiRelacionado")["UUID"]) == (
+            relation,
+            invoice.folio,
+        )
+    for payment, method, figures in (
+        (first, "03", "1 64030.03 30000.00 34030.03"),
+        (second, "01", "2 34030.03 4030.03 30000.00"),
+    ):
+        paid = one(root := sound(payment.xml), "DoctoRelacionado")
+        assert (paid["IdDocumento"], one(root, "Pagos")["Version"], one(root, "Pago")["FormaDePagoP"]) == (
+            invoice.folio,
+            "2.0",
+            method,
+        )
+        assert [
+            paid[name] for name in ("NumParcialidad", "ImpSaldoAnt", "ImpPagado", "ImpSaldoInsoluto")
+        ] == figures.split()
+
+
+def test_money_paid_in_advance_is_reported_once_it_settles_something(sur):
+    certify(sur), tax_data(sur)
+    pay(sur, "L1", "2024-01-02", "0.01")
+    assert stamped(sur) == []
+    run(sur, "bill", "2023-02")
+    assert one(sound(stamped(sur)[1].xml), "Pago")["Monto"] == "0.01"
