@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test lint bench messages docs
+.PHONY: install demo test lint bench messages docs snapshot
 
 install: .venv/installed
 
@@ -36,3 +36,8 @@ docs: install
 	for map in regimes/*/data/clauses.toml; do \
 		regime=$$(echo $$map | cut -d/ -f2); $(BIN)/python manage.py clause_map $$regime > docs/clauses/$$regime.md; \
 	done
+
+# At a release, once its version is set: what later versions are tested against.
+snapshot: install
+	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && env -u DATABASE_URL -u REDIS_URL -u PLIEGO_SECRET_KEY PLIEGO_HOME=$$home \
+		$(BIN)/python manage.py shell -v0 -c 'from tests.release.snapshots import store; store()'

@@ -13,7 +13,7 @@ from django.db.models import Max
 
 from billing.models import Document
 from billing.models.documents import Kind
-from billing.rater import Rater, Used
+from billing.rater import CONTRACTS, PRICE_LIST, Need, Rater, Used
 from billing.rating import Held, Problem, Subject
 from core.charts import Series, bars_and_line
 from core.database import rows_of
@@ -32,6 +32,9 @@ from tariffs import books
 from tariffs.timeline import ValueBook
 
 REVIEW = "review"
+METER_DATA = Need(
+    ("readings", "intervals"), Message("An opening and a closing reading of each meter, or its intervals.")
+)
 WHILE_CUT = Message(
     "The meter moved while supply was cut off. Record the reconnection if there was one; accepted, it is not billed."
 )
@@ -39,6 +42,8 @@ WHILE_CUT = Message(
 
 class MeteredRater(Rater):
     """A bill's key is the day of its closing reading or, for a contract that bills by month, the month's last day."""
+
+    needs = (PRICE_LIST, CONTRACTS, METER_DATA)
 
     @abstractmethod
     def registers(self, terms: TermsFacts) -> Collection[str]:

@@ -6,7 +6,7 @@ from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from billing import dashboard, mailing, runs, withdrawals
+from billing import checklist, dashboard, mailing, runs, withdrawals
 from billing.accounts import deposits, one_offs, request_types, rules
 from billing.accounts.agenda import money_matters
 from billing.accounts.bank_files import Payments
@@ -97,7 +97,7 @@ register_types(*request_types.TYPES, *cutting.TYPES)
 OBJECTORS.append(withdrawals.objections)
 ON_CONCLUDED.append(answer)
 POLICIES += rules.POLICIES
-agenda.PROVIDERS += [open_work, corrections, money_matters, warnings]
+agenda.PROVIDERS += [checklist.reminder, open_work, corrections, money_matters, warnings]
 agenda.CHARTS.append(dashboard.charts)
 MENU += [
     Entry(10, Message("Contracts"), "my_contracts", is_a_customer),
@@ -138,5 +138,6 @@ LINKS += [
     ),
     *(Link(ACCOUNTING, book.title, "table", "table", arguments=(book.name,)) for book in BOOKS),
     Link(ACCOUNTING, Message("Ledger"), "account_balance", "admin:billing_ledgerentry_changelist"),
+    Link(ORGANISATION, Message("Getting started"), "checklist", "checklist"),
     Link(ORGANISATION, Message("Number series"), "tag", "admin:billing_series_changelist"),
 ]

@@ -78,6 +78,17 @@ def misclassed(subject: Subject, tariff: str) -> Slip:
     return Slip(cause, replace(subject, contract=replace(subject.contract, terms=terms)))
 
 
+class Need(NamedTuple):
+    """Data that a first bill cannot do without. Any of the import kinds brings it."""
+
+    kinds: tuple[str, ...]
+    hint: Message
+
+
+CONTRACTS = Need(("contracts",), Message("A row for each supply point, with its customer and tariff."))
+PRICE_LIST = Need(("charges",), Message("Each tariff's charges, with the day from which they hold."))
+
+
 class Used(NamedTuple):
     span: Period
     total: Decimal
@@ -88,6 +99,7 @@ class Used(NamedTuple):
 class Rater(ABC):
     # In the order in which a document shows them.
     concepts: Mapping[str, Concept]
+    needs: Sequence[Need] = (PRICE_LIST, CONTRACTS)
     # Words for the units that are not symbols.
     units: Mapping[str, Message] = {}
     # The most contracts in one chunk, if fewer than the installation's setting.

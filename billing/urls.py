@@ -13,6 +13,7 @@ from billing.pages import (
     use,
     vouchers,
 )
+from billing.pages.checklist import checklist
 from billing.what_if import pages as what_if
 
 document = [
@@ -46,6 +47,7 @@ urlpatterns = [
     path("payments/<int:pk>/", payments.payment, name="payment"),
     path("payments/<int:pk>/pdf/", payments.receipt, name="receipt"),
     path("payments/<int:pk>/<slug:name>/", payments.act, name="payment_action"),
+    path("checklist/", checklist, name="checklist"),
     path("vouchers/<int:pk>/", vouchers.voucher, name="voucher"),
     path("vouchers/<int:pk>/xml/", vouchers.xml, name="voucher_xml"),
     path("vouchers/<int:pk>/cancel/", vouchers.cancel, name="cancel_voucher"),

@@ -1,5 +1,6 @@
 """The Celery application: `celery -A config worker` and `celery -A config beat`."""
 
+import logging
 import os
 from typing import Any
 
@@ -20,6 +21,12 @@ def require_a_broker(**_: Any) -> None:
 
     if settings.PLIEGO_TASKS != "broker":
         raise SystemExit("Set REDIS_URL to run workers or beat. Without it, tasks run inside the site or the command.")
+
+
+@signals.setup_logging.connect
+def keep_our_log(loglevel: int | None = None, **_: Any) -> None:
+    """With a receiver here, Celery leaves the log's format as the settings have it."""
+    logging.getLogger("celery").setLevel(loglevel or logging.WARNING)
 
 
 @signals.worker_init.connect

@@ -7,9 +7,11 @@ import zoneinfo
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from config.home import find_home, secret_key
 
@@ -23,13 +25,28 @@ env = environ.Env()
 BASE_DIR = Path(__file__).resolve().parent.parent
 PLIEGO_HOME = find_home(project=BASE_DIR)
 
-SECRET_KEY = env.str("PLIEGO_SECRET_KEY", default="") or secret_key(home=PLIEGO_HOME)
+PLIEGO_KEY_IS_GIVEN = bool(os.environ.get("PLIEGO_SECRET_KEY"))
+SECRET_KEY = os.environ["PLIEGO_SECRET_KEY"] if PLIEGO_KEY_IS_GIVEN else secret_key(home=PLIEGO_HOME)
 SECRET_KEY_FALLBACKS = env.list("PLIEGO_OLD_SECRET_KEYS", default=[])
 DEBUG = env.bool("PLIEGO_DEBUG", default=False)
-ALLOWED_HOSTS = env.list("PLIEGO_HOSTS", default=["127.0.0.1", "localhost"])
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = env.bool("PLIEGO_HTTPS", default=False)
+
+PLIEGO_SITE_URL = env.str("PLIEGO_SITE_URL", default="").rstrip("/")
+_site = urlsplit(PLIEGO_SITE_URL)
+if PLIEGO_SITE_URL and (_site.scheme not in ("http", "https") or not _site.hostname or _site.path):
+    raise ImproperlyConfigured("PLIEGO_SITE_URL: write it like https://pliego.example.com, with no path.")
+ALLOWED_HOSTS = env.list("PLIEGO_HOSTS", default=["127.0.0.1", "localhost", *filter(None, [_site.hostname])])
+CSRF_TRUSTED_ORIGINS = [PLIEGO_SITE_URL] if PLIEGO_SITE_URL else []
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = env.bool(
+    "PLIEGO_HTTPS", default=_site.scheme == "https"
+)
 if SECURE_SSL_REDIRECT:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = env.int("PLIEGO_HSTS_SECONDS", default=365 * 86400)
+
+PLIEGO_REGIMES = [
+    *(f"regimes.{found.name}" for found in pkgutil.iter_modules([str(BASE_DIR / "regimes")]) if found.ispkg),
+    *env.list("PLIEGO_MORE_REGIMES", default=[]),
+]
 
 INSTALLED_APPS = [
     "config",
@@ -39,7 +56,7 @@ INSTALLED_APPS = [
     "billing",
     "reports",
     "api",
-    *(f"regimes.{found.name}" for found in pkgutil.iter_modules([str(BASE_DIR / "regimes")]) if found.ispkg),
+    *PLIEGO_REGIMES,
     "unfold.apps.BasicAppConfig",
     "unfold.contrib.import_export",
     "core.backoffice.apps.BackofficeConfig",
@@ -63,8 +80,10 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "config.health.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "config.logs.log_requests",
     "core.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "core.middleware.chosen_language",
@@ -115,6 +134,7 @@ PLIEGO_PROCESSES = env.int("PLIEGO_PROCESSES", default=min(os.cpu_count() or 1, 
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "print", "fiscal")}
 # Redis hands out again a task that a dead worker had taken, after this long.
 CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": 1800}
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_REJECT_ON_WORKER_LOST = True
 CELERY_TASK_IGNORE_RESULT = True
@@ -130,7 +150,6 @@ else:
     vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("PLIEGO_EMAIL_FROM", default="pliego@localhost")
-PLIEGO_SITE_URL = env.str("PLIEGO_SITE_URL", default="").rstrip("/")
 # Stands in for the PAC's own address, as for a proxy.
 PLIEGO_PAC_URL = env.str("PLIEGO_PAC_URL", default="").rstrip("/")
 PLIEGO_PAC_TIMEOUT = 30.0
@@ -144,7 +163,8 @@ AUTH_PASSWORD_VALIDATORS = [
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 # By account alone: behind a proxy everyone has one address, and a guesser has many.
 AXES_LOCKOUT_PARAMETERS = ["username"]
-SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+# The other two ask for HSTS on subdomains and in browsers' own lists, which is for the domain's owner to decide.
+SILENCED_SYSTEM_CHECKS = ["axes.W006", "security.W005", "security.W021"]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
@@ -166,6 +186,13 @@ TIME_ZONE = "UTC"
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = PLIEGO_HOME / "files"
+STORAGES = {
+    "default": {
+        "BACKEND": env.str("PLIEGO_STORAGE", default="django.core.files.storage.FileSystemStorage"),
+        "OPTIONS": env.json("PLIEGO_STORAGE_OPTIONS", default={}),
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
@@ -233,7 +260,13 @@ UNFOLD = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {"lines": {} if DEBUG else {"()": "config.logs.JsonLines"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "lines"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"level": "WARNING"}},
+    "loggers": {
+        "django": {"level": "WARNING"},
+        # Each request has its line from `config.logs`. These would repeat the refused ones.
+        "django.request": {"level": "ERROR"},
+        "django.server": {"level": "CRITICAL"},
+    },
 }

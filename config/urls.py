@@ -1,6 +1,7 @@
 from importlib.util import find_spec
 
 from django.apps import apps
+from django.conf import settings
 from django.contrib import admin
 from django.urls import include, path
 
@@ -17,7 +18,7 @@ urlpatterns = [
     *(
         path(f"{app.label}/", include(f"{app.name}.urls"))
         for app in apps.get_app_configs()
-        if app.name.startswith("regimes.") and find_spec(f"{app.name}.urls")
+        if app.name in settings.PLIEGO_REGIMES and find_spec(f"{app.name}.urls")
     ),
 ]
 handler404 = "api.pages.not_found"

@@ -5,10 +5,12 @@ from django.views.i18n import set_language
 
 from core import tables, views
 from core.signin import views as signin
+from core.signin.welcome import welcome
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("login/", auth.LoginView.as_view(template_name="core/login.html", form_class=signin.SignInForm), name="login"),
+    path("welcome/<token>/", login_not_required(welcome), name="welcome"),
     path("login/code/", signin.code, name="second_factor"),
     path("logout/", login_not_required(auth.LogoutView.as_view()), name="logout"),
     path("security/", signin.security, name="security"),

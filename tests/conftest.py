@@ -12,6 +12,7 @@ from config import schema
 from core.regimes import REGIMES
 from reports import clauses
 from tests import acts
+from tests.processes import Operator
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_gas import example as gas_example
@@ -75,6 +76,11 @@ def clean_environment(tmp_path):
     return kept | {"PLIEGO_HOME": str(tmp_path / "home"), "PLIEGO_CENACE_URL": "unset://"}
 
 
+@pytest.fixture
+def pliego(clean_environment, tmp_path):
+    return Operator(clean_environment, tmp_path)
+
+
 @pytest.fixture(autouse=True)
 def uncharted():
     """Any test fails in which a line is rated that cites a clause which its regime's map lacks."""
@@ -105,7 +111,7 @@ def uncharted():
 
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(django_db_modify_db_settings):
-    """The test database gets its tables as `setup` gives them to a new one. `test_release` replays the migrations."""
+    """The test database gets its tables as `setup` gives them to a new one. One test replays the migrations."""
     migrate = Migrate.handle
 
     def at_once(self, *args, **options):

@@ -5,23 +5,34 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+from django.db import connection
+
 from tests.acts import PROJECT
 from tests.regimes.mx_sur import example
 
 
 class Operator:
+    project, script = PROJECT, "manage.py"
+
     def __init__(self, environment, folder):
         self.environment, self.folder, self.home = environment, folder, Path(environment["PLIEGO_HOME"])
 
     def start(self, *words, **streams):
         streams = streams or {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        return subprocess.Popen([sys.executable, *words], cwd=PROJECT, env=self.environment, text=True, **streams)
+        return subprocess.Popen([sys.executable, *words], cwd=self.project, env=self.environment, text=True, **streams)
 
     def __call__(self, line, status=0):
-        process = self.start("manage.py", *line.format(here=self.folder).split())
+        process = self.start(self.script, *line.format(here=self.folder).split())
         out, err = process.communicate(timeout=120)
         assert (process.returncode, "Traceback" in err) == (status, False), err
         return out, err
+
+    def python(self, script):
+        """What the script prints."""
+        process = self.start(self.script, "shell", "--no-imports", "-v0", "-c", script)
+        out, err = process.communicate(timeout=120)
+        assert process.returncode == 0, err
+        return out
 
     def write(self, name, text):
         (self.folder / name).write_text(text)
@@ -50,3 +61,9 @@ def running(process):
         finally:
             process.terminate()
             process.wait(timeout=60)
+
+
+def url_of_the_tests_database(name=None):
+    own = connection.get_connection_params()
+    place = f"host={own['host']}&port={own.get('port', 5432)}"
+    return f"postgres://{own['user']}:{own.get('password', '')}@/{name or own['dbname']}?{place}"

@@ -15,7 +15,7 @@ os.environ["PLIEGO_CENACE_URL"] = "unset://"
 
 from config.settings import *  # noqa: E402, F403
 
-INSTALLED_APPS = [*INSTALLED_APPS, "tests.flat_regime"]  # noqa: F405
+INSTALLED_APPS = [*INSTALLED_APPS, "tests.flat_regime", "tests.water_regime"]  # noqa: F405
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 PLIEGO_TASKS = "inline"
 WHITENOISE_AUTOREFRESH = True

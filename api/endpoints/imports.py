@@ -145,9 +145,9 @@ class Uploads(mixins.RetrieveModelMixin, Scoped):
     @action(detail=True)
     def errors(self, request: Request, pk: str) -> HttpResponseBase:
         """All of them, as a spreadsheet."""
-        if not (path := uploads.errors_path(self.get_object())).exists():
+        if (found := uploads.errors_of(self.get_object())) is None:
             raise Http404
-        return download(path.open("rb"), "errors.xlsx", CONTENT_TYPES["xlsx"])
+        return download(found, "errors.xlsx", CONTENT_TYPES["xlsx"])
 
 
 class ImportSerializer(LoadedSerializer):

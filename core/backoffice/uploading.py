@@ -51,6 +51,8 @@ def begin(request: HttpRequest) -> HttpResponse:
         listed = [(each, IMPORT_KINDS[each.kind].title) for each in pending.order_by("-pk")[:10]]
         return page(request, "core/import_kinds.html", _("Import"), kinds=kinds.values(), pending=listed)
     form = UploadForm(*((request.POST, request.FILES) if request.method == "POST" else ()), user=user, kind=kind)
+    if chosen := request.GET.get("utility"):
+        form.initial["utility"] = chosen
     if form.is_valid():
         upload = Upload(
             utility=form.cleaned_data.get("utility"),
@@ -172,6 +174,6 @@ def progress(request: HttpRequest, pk: int) -> JsonResponse:
 
 
 def errors(request: HttpRequest, pk: int) -> HttpResponseBase:
-    if not (path := uploads.errors_path(_own(request, pk))).exists():
+    if (found := uploads.errors_of(_own(request, pk))) is None:
         return redirect("admin:core_batch_upload", pk)
-    return download(path.open("rb"), _("Errors").lower() + ".xlsx", CONTENT_TYPES["xlsx"])
+    return download(found, _("Errors").lower() + ".xlsx", CONTENT_TYPES["xlsx"])

@@ -2,19 +2,19 @@
 
 import json
 import logging
-import shutil
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from celery import shared_task
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone, translation
 
+from core import storage
 from core.database import progress_apart
 from core.files import archives, limits
 from core.files.faults import Fault
@@ -33,18 +33,22 @@ logger = logging.getLogger(__name__)
 LARGE = limits.MB // 2
 KEPT_FOR, STALLED_AFTER = timedelta(days=7), timedelta(minutes=10)
 MOST_FAULTS_LISTED = 100
+ERRORS = "errors.xlsx"
 
 
-def folder_of(upload: Upload) -> Path:
-    return Path(default_storage.path(_place(upload)))
+def errors_of(upload: Upload) -> IO[bytes] | None:
+    """All of them, as a spreadsheet."""
+    return default_storage.open(name) if default_storage.exists(name := _name(upload, ERRORS)) else None
 
 
-def errors_path(upload: Upload) -> Path:
-    return folder_of(upload) / "errors.xlsx"
+def _name(upload: Upload, part: int | str) -> str:
+    """`part` is a file's place among them, or `ERRORS`."""
+    return f"uploads/{upload.pk}-{part}"
 
 
-def _place(upload: Upload) -> str:
-    return f"uploads/{upload.pk}"
+def _remove(upload: Upload, *more: str) -> None:
+    for part in (*map(str, range(len(upload.files))), *more):
+        default_storage.delete(_name(upload, part))
 
 
 def receive(upload: Upload, files: Sequence[UploadedFile], *, stage: str) -> Upload:
@@ -57,20 +61,16 @@ def receive(upload: Upload, files: Sequence[UploadedFile], *, stage: str) -> Upl
     discard_old(now=timezone.now())
     upload.files, upload.language = [each.name for each in files], translation.get_language() or "es"
     upload.save()
-    shutil.rmtree(folder_of(upload), ignore_errors=True)
-    for place, each in enumerate(files):
-        default_storage.save(f"{_place(upload)}/{place}", each)
-    upload.is_large = sum(map(_size, _paths(upload))) > LARGE
+    _remove(upload, ERRORS)
+    stored = [default_storage.save(_name(upload, place), each) for place, each in enumerate(files)]
+    upload.is_large = sum(each.size or 0 for each in files) > LARGE or sum(map(_size, stored)) > LARGE
     return start(upload, stage)
 
 
-def _paths(upload: Upload) -> list[Path]:
-    return [folder_of(upload) / str(place) for place in range(len(upload.files))]
-
-
-def _size(path: Path) -> int:
+def _size(name: str) -> int:
     try:
-        return archives.unpacked_size(path)
+        with storage.on_disk(name) as path:
+            return archives.unpacked_size(path)
     except Refused:
         return 0
 
@@ -98,23 +98,18 @@ def work(pk: int, turn: int) -> None:
         return
     is_loading = upload.stage == Upload.Stage.LOADING
     with _progress_of(upload) as on_progress:
-        results = [
-            each
-            for name, path in zip(upload.files, _paths(upload), strict=True)
-            for each in _attempt(upload, name, path, on_progress)
-        ]
-    errors_path(upload).unlink(missing_ok=True)
-    if any(each.refusal for each in results) and folder_of(upload).exists():
+        results = [each for place in range(len(upload.files)) for each in _attempt(upload, place, on_progress)]
+    default_storage.delete(_name(upload, ERRORS))
+    if any(each.refusal for each in results) and current.exists():
         with translation.override(upload.language):
-            errors_path(upload).write_bytes(errors_workbook(results))
+            default_storage.save(_name(upload, ERRORS), ContentFile(errors_workbook(results)))
     stage = Upload.Stage.LOADED if is_loading else Upload.Stage.CHECKED
     if current.update(stage=stage, results=list(map(_stored, results))) and is_loading:
-        for path in _paths(upload):
-            path.unlink(missing_ok=True)
+        _remove(upload)
 
 
-def _attempt(upload: Upload, name: str, path: Path, on_progress: Progress | None) -> list[Result]:
-    kind = IMPORT_KINDS[upload.kind]
+def _attempt(upload: Upload, place: int, on_progress: Progress | None) -> list[Result]:
+    kind, name = IMPORT_KINDS[upload.kind], upload.files[place]
     try:
         importer = Importer(
             kind=kind,
@@ -127,7 +122,8 @@ def _attempt(upload: Upload, name: str, path: Path, on_progress: Progress | None
             dry_run=upload.stage != Upload.Stage.LOADING,
             on_progress=on_progress,
         )
-        return load_bundle(importer, name, path)
+        with storage.on_disk(_name(upload, place)) as path:
+            return load_bundle(importer, name, path)
     except Exception as error:
         logger.exception("Upload %s failed", upload.pk)
         cause = Message("it could not be read (%(error)s). Nothing of it was stored.", error=type(error).__name__)
@@ -166,7 +162,7 @@ def _progress_of(upload: Upload) -> Iterator[Progress | None]:
 
 
 def discard(upload: Upload) -> None:
-    shutil.rmtree(folder_of(upload), ignore_errors=True)
+    _remove(upload, ERRORS)
     upload.delete()
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from billing.metered import MeteredRater, billable, use_details
+from billing.metered import METER_DATA, MeteredRater, billable, use_details
 from billing.models import Document
-from billing.rater import STALE, Concept, DebitLimit, Slip, Slips, misclassed
+from billing.rater import CONTRACTS, STALE, Concept, DebitLimit, Need, Slip, Slips, misclassed
 from billing.rating import Rating, Subject
 from core.files.columns import Column
 from core.imports.revisions import latest_revision
@@ -28,6 +28,11 @@ from tariffs.pliego import Pliego
 class RetailRater(MeteredRater):
     concepts = {code: Concept(label) for code, label in bill.CONCEPTS.items()}
     units = {"month": Message("month")}
+    needs = (
+        Need(("unit_costs",), Message("The published unit cost of each voltage level. It can also be computed here.")),
+        CONTRACTS,
+        METER_DATA,
+    )
     pdf_template = "co_creg/document_pdf.html"
     page_template = "co_creg/document.html"
     accounts = RetailAccounts()

@@ -8,9 +8,9 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from billing.metered import MeteredRater, billable, use_details
+from billing.metered import METER_DATA, MeteredRater, billable, use_details
 from billing.models import Document
-from billing.rater import Concept, Slip, Slips, misclassed
+from billing.rater import CONTRACTS, Concept, Need, Slip, Slips, misclassed
 from billing.rating import Held, Problem, Rating, Subject
 from core.figures import NumberStyle
 from core.files.columns import Column
@@ -40,6 +40,17 @@ class DistributionRater(MeteredRater):
         "lighting_levy": Concept(Message("Municipal lighting levy"), is_tax=True),
     }
     units = {"month": Message("month")}
+    needs = (
+        Need(
+            ("pliego", "charges"),
+            Message(
+                "Adopt the shipped pliego from the Pliegos page and bring its values up to date, or import your own."
+            ),
+        ),
+        Need(("parameters",), Message("The lighting levy of each municipality, and the quarter's adjustment.")),
+        CONTRACTS,
+        METER_DATA,
+    )
     pdf_template = "gt_cnee/document_pdf.html"
     page_template = "gt_cnee/document.html"
     accounts = UserAccounts()

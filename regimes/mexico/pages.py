@@ -18,6 +18,7 @@ from billing.models import Document
 from billing.tasks import stamp_soon
 from core.access import has_role
 from core.backoffice.forms import MonthField
+from core.backoffice.upload_forms import ManyFiles
 from core.messages import Refused
 from core.models import Utility
 from core.pages import chosen_utility, page
@@ -53,8 +54,10 @@ class SettingsForm(forms.Form):
         widget=widgets.UnfoldAdminSelectWidget,
     )
     postcode = _text(_("Postcode of the place of issue"), 5)
-    certificate = forms.FileField(label=_("Certificate (.cer)"), required=False)
-    key = forms.FileField(label=_("Key (.key)"), required=False, help_text=_("It is stored encrypted."))
+    certificate = forms.FileField(label=_("Certificate (.cer)"), required=False, widget=ManyFiles(single=True))
+    key = forms.FileField(
+        label=_("Key (.key)"), required=False, widget=ManyFiles(single=True), help_text=_("It is stored encrypted.")
+    )
     password = _secret(_("Password of the key"))
     generate = _flag(_("Generate a test certificate instead"))
     provider = forms.ChoiceField(

@@ -9,9 +9,9 @@ from typing import Any
 from django.db.models import Max
 from django.urls import reverse
 
-from billing.metered import MeteredRater, billable
+from billing.metered import METER_DATA, MeteredRater, billable
 from billing.models import Document
-from billing.rater import Concept, DebitLimit, Used
+from billing.rater import CONTRACTS, PRICE_LIST, Concept, DebitLimit, Need, Used
 from billing.rating import Held, Problem, Rating, Subject
 from core.files.columns import Column
 from core.files.grids import as_text
@@ -48,6 +48,15 @@ class GasRater(MeteredRater):
 
     concepts = {**{code: Concept(label) for code, label in LINES.items()}, "vat": Concept(Message("VAT"), is_tax=True)}
     units = {"month": Message("month")}
+    needs = (
+        PRICE_LIST,
+        Need(("parameters",), Message("The gas's prices and calorific values.")),
+        CONTRACTS,
+        METER_DATA._replace(
+            kinds=("readings", "daily_flows"),
+            hint=Message("An opening and a closing reading of each meter, or a transport user's daily flows."),
+        ),
+    )
     pdf_template = "mx_gas/document_pdf.html"
     page_template = "mx_gas/document.html"
     accounts = GasAccounts()

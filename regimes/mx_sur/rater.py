@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from billing.models import Document
-from billing.rater import Concept, Rater, Slip, Slips, Used
+from billing.rater import CONTRACTS, Concept, Need, Rater, Slip, Slips, Used
 from billing.rating import Rating, Subject
 from core.charts import Series, bars_and_line
 from core.files.columns import Column
@@ -38,6 +38,13 @@ class LastResortRater(Rater):
     units = {"month": Message("month")}
     # A load brings some 3,000 hourly values a month.
     chunk_size = 25
+    needs = (
+        CONTRACTS,
+        Need(("parameters",), Message("The regulated rates and the capacity price, where those shipped do not reach.")),
+        Need(("prices",), Message("CENACE's day-ahead and real-time prices at the loads' nodes.")),
+        Need(("settlements",), Message("Each load's hourly energy, as CENACE settled it.")),
+        Need(("market_charges",), Message("The supplier's other market costs, by day.")),
+    )
     pdf_template = "mx_sur/document_pdf.html"
     page_template = "mx_sur/document.html"
 

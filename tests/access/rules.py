@@ -56,10 +56,10 @@ def rules():
         ),
         "password_reset_confirm": Rule("public", ("MQ", "wrong")),
         "witness": Rule("public", (document, witness.token_of(Document.objects.get(pk=document)))),
-        **each("audits clauses what_if", Rule("own", queries=about_them[:1])),
+        **each("audits clauses what_if checklist", Rule("own", queries=about_them[:1])),
         "new_audit": theirs(gt.code),
         "audit": theirs(Audit.objects.get(utility=gt).pk, queries=[{"export": "xlsx"}, {"progress": 1}]),
-        "invitation": Rule("public", ("1:wrong",)),
+        **each("invitation welcome", Rule("public", ("1:wrong",))),
         **each(
             "home second_factor second_factor_setup security password tokens api_docs "
             "my_contracts my_payments my_requests "

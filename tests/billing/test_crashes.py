@@ -19,7 +19,7 @@ from billing.models import Document, LedgerEntry, Run
 from billing.numbering import open_series
 from config.embedded import server
 from tests.acts import load, program, run
-from tests.processes import Operator, running
+from tests.processes import Operator, running, url_of_the_tests_database
 from tests.regimes.gt_cnee import example
 
 CONTRACTS = 8
@@ -35,9 +35,7 @@ def pliego(transactional_db, clean_environment, tmp_path):
     read = (f"MU{n},2014-0{month}-05,kwh,{month * 400}" for n in range(CONTRACTS) for month in (1, 2))
     load("readings", "\n".join(["meter,date,register,value", *read]), utility)
     open_series(utility)
-    own = connection.get_connection_params()
-    url = f"postgres://{own['user']}:{own.get('password', '')}@/{own['dbname']}?host={own['host']}"
-    more = {"DATABASE_URL": f"{url}&port={own.get('port', 5432)}", "PLIEGO_CHUNK_SIZE": "2", "PLIEGO_PROCESSES": "2"}
+    more = {"DATABASE_URL": url_of_the_tests_database(), "PLIEGO_CHUNK_SIZE": "2", "PLIEGO_PROCESSES": "2"}
     return Operator(clean_environment | more | {"PGOPTIONS": "", "PLIEGO_PATIENCE": "1"}, tmp_path)
 
 

@@ -39,7 +39,7 @@ class Command(PliegoCommand):
         settings.PLIEGO_SITE_URL = (
             settings.PLIEGO_SITE_URL or (options["port"] and f"http://127.0.0.1:{options['port']}") or ""
         )
-        call_command("setup", stderr=self.stderr)
+        call_command("setup", verbosity=0, stderr=self.stderr)
         samples = settings.PLIEGO_HOME / "samples"
         self.report(_("Billing the sample customers…"))
         passwords = self._load(samples)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy
 
 from config import schema
 from core.commands import PliegoCommand
+from core.models import User
 from core.regimes import REGIMES
 
 SETUP_LOCK = 7_100_001
@@ -27,3 +28,5 @@ class Command(PliegoCommand):
             finally:
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [SETUP_LOCK])
         self.report(_("The database is ready."))
+        if options["verbosity"] and not User.objects.filter(is_superuser=True, is_active=True).exists():
+            self.report(_("It has no administrator yet. The serve command prints a link to create one."))

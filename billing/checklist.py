@@ -1,0 +1,163 @@
+"""What a utility lacks before its first bill."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.conf import settings
+from django.db.models import Q
+from django.urls import reverse
+
+from billing.fiscal.authority import AUTHORITIES
+from billing.models import Document
+from billing.rater import RATERS, rate_all
+from billing.rating import Held, Problem
+from core import agenda
+from core.imports.kinds import IMPORT_KINDS
+from core.imports.revisions import latest_revision
+from core.messages import Message
+from core.models import Batch, Membership, User, Utility
+from core.periods import add_months, month_name
+from core.roles import MANAGERS, STAFF
+from customers.models import Contract
+from customers.selection import facts_of
+
+TRIED, MOST_PROBLEMS = 200, 15
+
+
+@dataclass(frozen=True)
+class Step:
+    is_done: bool
+    title: Message
+    # What to do about it, or why.
+    hint: Message
+    url: str = ""
+    # Else bills can be issued without it.
+    is_needed: bool = True
+
+
+def usual_month(utility: Utility, today: date) -> date:
+    return utility.first_period or add_months(today.replace(day=1), -1)
+
+
+def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
+    return [*_organisation(utility), *_data(utility), *_trial(utility, month, today), *_delivery(utility)]
+
+
+def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    if not Document.objects.filter(utility=utility).exists():
+        text = Message("It has issued no bill yet. See what it lacks.")
+        yield agenda.Item("warn", Message("Getting started"), text, f"{reverse('checklist')}?utility={utility.code}")
+
+
+def _organisation(utility: Utility) -> Iterator[Step]:
+    yield Step(
+        bool(utility.address and utility.phones),
+        Message("The utility's address and phones"),
+        Message("Each invoice keeps its own copy of them."),
+        reverse("admin:core_utility_change", args=[utility.pk]),
+        is_needed=False,
+    )
+    members = Membership.objects.filter(utility=utility, user__is_active=True)
+    authors, approvers = (
+        User.objects.filter(
+            Q(pk__in=members.filter(role__in=roles).values("user")) | Q(is_superuser=True, is_active=True)
+        )
+        for roles in (STAFF, MANAGERS)
+    )
+    yield Step(
+        approvers.exists() and authors.count() > 1,
+        Message("A manager and a second person"),
+        Message("Tariffs entered in the browser are drafts until a manager other than their author approves them."),
+        reverse("admin:core_membership_add"),
+        is_needed=False,
+    )
+
+
+def _data(utility: Utility) -> Iterator[Step]:
+    own = Q(utility=utility) | Q(utility=None, regime=utility.regime)
+    batches = Batch.objects.filter(own).exclude(channel=Batch.Channel.SHIPPED)
+    loaded = set(batches.filter(status=Batch.Status.IN_FORCE, added__gt=0).values_list("kind", flat=True).distinct())
+    for kinds, hint in RATERS[utility.regime].needs:
+        draft = batches.filter(kind__in=kinds, status=Batch.Status.DRAFT).first()
+        url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else _importing(utility, kinds[0])
+        hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
+        yield Step(bool(loaded.intersection(kinds)) and not draft, IMPORT_KINDS[kinds[0]].title, hint, url)
+    yield Step(
+        "opening_balances" in loaded,
+        IMPORT_KINDS["opening_balances"].title,
+        Message(
+            "If another system billed these customers, bring in what they owe, and set the first period billed here."
+        ),
+        _importing(utility, "opening_balances"),
+        is_needed=False,
+    )
+
+
+def _importing(utility: Utility, kind: str) -> str:
+    return f"{reverse('admin:core_batch_import')}?kind={kind}&utility={utility.pk}"
+
+
+def _trial(utility: Utility, month: date, today: date) -> Iterator[Step]:
+    """Rates the first contracts, and stores nothing."""
+    rater, revision = RATERS[utility.regime], latest_revision()
+    first = Contract.objects.filter(utility=utility, start_date__lt=add_months(month, 1)).order_by("pk")
+    chosen = list(first.exclude(end_date__lt=add_months(month, -1)).values_list("pk", flat=True)[:TRIED])
+    contracts = rater.enrich(utility=utility, contracts=facts_of(first.filter(pk__in=chosen)))
+    due = (
+        rater.due(utility=utility, contracts=contracts, month=month, issue_date=today, revision=revision)
+        if chosen
+        else []
+    )
+    held = [each for each in rate_all(utility=utility, subjects=due, revision=revision) if isinstance(each, Held)]
+    yield Step(
+        bool(due) and not held,
+        Message("A trial of %(period)s", period=month_name(month)),
+        Message(
+            "Bills tried: %(tried)s. Held: %(held)s. A run's preview tries every contract.",
+            tried=len(due),
+            held=len(held),
+        )
+        if due
+        else Message("No bill is due in that month. Load the data above, or try another month."),
+        f"{reverse('admin:billing_run_add')}?utility={utility.pk}&period={month_name(month)}" if due else "",
+    )
+    for problem in _commonest([problem for each in held for problem in each.problems]):
+        url = _importing(utility, problem.import_kind) if problem.import_kind in IMPORT_KINDS else ""
+        yield Step(False, problem.cause, problem.cure, url)
+
+
+def _commonest(problems: Sequence[Problem]) -> list[Problem]:
+    by_cause = {repr(each.cause): each for each in problems}
+    return [by_cause[cause] for cause, _ in Counter(repr(each.cause) for each in problems).most_common(MOST_PROBLEMS)]
+
+
+def _delivery(utility: Utility) -> Iterator[Step]:
+    if authority := AUTHORITIES.get(utility.regime):
+        yield Step(
+            authority.can_stamp(utility),
+            Message("%(name)s: a certificate and a provider", name=authority.name),
+            Message("Without them an invoice is not a fiscal document."),
+            f"{reverse(authority.settings_route)}?utility={utility.code}",
+            is_needed=False,
+        )
+        yield Step(
+            Batch.objects.filter(utility=utility, kind=authority.customers_kind, status=Batch.Status.IN_FORCE).exists(),
+            IMPORT_KINDS[authority.customers_kind].title,
+            Message("For the customers that have a tax id of their own."),
+            _importing(utility, authority.customers_kind),
+            is_needed=False,
+        )
+    yield Step(
+        bool(settings.PLIEGO_SITE_URL),
+        Message("The site's public address"),
+        Message("Whoever runs Pliego sets PLIEGO_SITE_URL. Invoices' QR codes and emails link to it."),
+        is_needed=False,
+    )
+    yield Step(
+        not settings.PLIEGO_EMAIL_TO_FILES,
+        Message("A mail server"),
+        Message("Whoever runs Pliego sets EMAIL_URL. Until then, email is only written to files."),
+        is_needed=False,
+    )

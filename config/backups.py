@@ -1,0 +1,167 @@
+"""A backup is a ZIP file: a manifest, the database as SQL from pg_dump, the stored files, and the secret key.
+
+The dump is one snapshot, and a stored file is never changed or removed. So, the files being copied after the dump, a
+backup is whole even while the site runs.
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from django.conf import settings
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from config.embedded import server
+from config.health import known_migrations
+from core import storage
+from core.messages import Message, Refused
+
+FORMAT = 1
+MANIFEST, DATABASE, FILES, KEY = "manifest.json", "database.sql", "files/", "secret_key"
+# pg_dump 17 and later write it, and older servers do not know it.
+TOO_NEW = b"SET transaction_timeout = 0;\n"
+
+
+def write(out: Path) -> list[Message]:
+    """It appears whole or not at all, readable by its owner alone. Returns what was wrong with the stored files."""
+    applied = sorted(MigrationRecorder(connection).applied_migrations())
+    if not applied:
+        raise Refused(Message("The database is not set up. Run the setup command first."))
+    if out.exists():
+        raise Refused(Message("%(file)s exists. A backup replaces no file.", file=str(out)))
+    manifest = {"format": FORMAT, "made_at": timezone.now().isoformat(), "migrations": applied}
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out.parent, prefix=".backup-") as folder:
+        (draft := Path(folder) / "draft").touch(mode=0o600)
+        with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3) as archive:
+            archive.writestr(MANIFEST, json.dumps(manifest | {"key": _fingerprint(settings.SECRET_KEY)}))
+            with _client("pg_dump", "--no-owner", "--no-privileges", stdout=subprocess.PIPE) as dump:
+                _add(archive, DATABASE, dump.stdout)
+            faults = list(_add_files(archive))
+            if not settings.PLIEGO_KEY_IS_GIVEN:
+                archive.writestr(KEY, settings.SECRET_KEY)
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.rename(out)
+    return faults
+
+
+def _add(archive: ZipFile, name: str, stream: IO[bytes]) -> None:
+    with archive.open(name, "w", force_zip64=True) as member:
+        shutil.copyfileobj(stream, member)
+
+
+def _add_files(archive: ZipFile) -> Iterator[Message]:
+    for sha256 in storage.every_digest():
+        try:
+            with storage.stream_of(sha256) as stream:
+                _add(archive, FILES + sha256, stream)
+        except Refused as refusal:
+            yield from refusal.messages
+
+
+def restore(path: Path) -> list[Message]:
+    """Into an empty database, which gets all of it or nothing. Returns warnings."""
+    if connection.introspection.table_names():
+        raise Refused(
+            Message("The database is not empty. Restore into a new PLIEGO_HOME, or a new database, before any setup.")
+        )
+    try:
+        with ZipFile(path) as archive:
+            manifest = json.loads(archive.read(MANIFEST))
+            _refuse_later(manifest, path)
+            if damaged := archive.testzip():
+                raise BadZipFile(damaged)
+            key = archive.read(KEY).decode() if KEY in archive.namelist() else ""
+            _restore_files(archive)
+            _restore_database(archive)
+    except (BadZipFile, KeyError, ValueError, EOFError, zlib.error) as error:
+        cause = Message("%(file)s is damaged, or is no backup of Pliego: %(error)s", file=str(path), error=str(error))
+        raise Refused(cause) from error
+    if key and not settings.PLIEGO_KEY_IS_GIVEN:
+        (settings.PLIEGO_HOME / KEY).write_text(key)
+    elif manifest["key"] not in map(_fingerprint, (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS)):
+        return [
+            Message(
+                "The backup was made under another secret key. Put that one in PLIEGO_SECRET_KEY or "
+                "PLIEGO_OLD_SECRET_KEYS, or upload any CFDI certificate again."
+            )
+        ]
+    return []
+
+
+def _refuse_later(manifest: dict[str, Any], path: Path) -> None:
+    if manifest["format"] > FORMAT or {tuple(each) for each in manifest["migrations"]} - known_migrations():
+        raise Refused(
+            Message("%(file)s is from a later Pliego, or one with more regimes. Install that first.", file=str(path))
+        )
+
+
+def _restore_files(archive: ZipFile) -> None:
+    with tempfile.NamedTemporaryFile() as copy:
+        for name in (each for each in archive.namelist() if each.startswith(FILES) and each != FILES):
+            with archive.open(name) as member, open(copy.name, "wb") as stream:
+                shutil.copyfileobj(member, stream)
+            if FILES + storage.keep(Path(copy.name)) != name:
+                raise BadZipFile(name)
+
+
+def _restore_database(archive: ZipFile) -> None:
+    """The commit is sent last, so a restore that is cut short leaves nothing."""
+    options = ("--quiet", "--no-psqlrc", "--set=ON_ERROR_STOP=1")
+    with (
+        archive.open(DATABASE) as dump,
+        _client("psql", *options, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as psql,
+        suppress(BrokenPipeError),
+    ):
+        psql.stdin.write(b"BEGIN;\n" + dump.read(4096).replace(TOO_NEW, b""))
+        shutil.copyfileobj(dump, psql.stdin)
+        psql.stdin.write(b"\nCOMMIT;\nANALYZE;\n")
+        psql.stdin.close()
+
+
+def _fingerprint(key: str) -> str:
+    return salted_hmac("pliego.backup", "key", secret=key, algorithm="sha256").hexdigest()[:16]
+
+
+@contextmanager
+def _client(name: str, *options: str, **streams: Any) -> Iterator[Any]:
+    """One of PostgreSQL's programs, connected as Django is. The password goes in its environment."""
+    words, environment = connection.client.settings_to_cmd_args_env(
+        connection.settings_dict, ["--no-password", *options]
+    )
+    with tempfile.TemporaryFile() as errors:
+        command, variables = [_program(name), *words[1:]], os.environ | (environment or {})
+        process = subprocess.Popen(command, env=variables, stderr=errors, **streams)
+        try:
+            yield process
+            process.wait()
+        finally:
+            process.kill()
+        if process.wait():
+            errors.seek(0)
+            raise Refused(Message("%(place)s: %(cause)s", place=name, cause=errors.read(2000).decode(errors="replace")))
+
+
+def _program(name: str) -> str:
+    """The system's own, which can speak TLS, unless it is older than the server or than the dumps' `\\restrict`."""
+    if connection.settings_dict["ENGINE"] != "config.embedded" and (found := shutil.which(name)):
+        probe = ["--no-psqlrc", "--help=commands"] if name == "psql" else ["--version"]
+        said = subprocess.run([found, *probe], capture_output=True, text=True, check=False).stdout
+        version = re.search(r"\) (\d+)", said)
+        major = connection.get_database_version()[0]
+        if "\\restrict" in said or (name == "pg_dump" and version and int(version[1]) >= major):
+            return found
+    return str(server.binaries() / name)

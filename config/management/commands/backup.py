@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from config import backups
+from core.commands import PliegoCommand
+
+
+class Command(PliegoCommand):
+    summary = gettext_lazy("Write the database and the stored files into one file. The site may go on running.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--out", type=Path, required=True, metavar="FILE.zip")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        faults = backups.write(options["out"])
+        self.report(_("Wrote %(file)s. It holds personal data: keep it private.") % {"file": options["out"]})
+        if settings.PLIEGO_KEY_IS_GIVEN:
+            self.report(_("It does not hold PLIEGO_SECRET_KEY. Keep that apart."))
+        if faults:
+            self.fail(*faults)

@@ -1,0 +1,52 @@
+"""docs/regimes.md, proved: its example is one folder and a line of the settings."""
+
+import pytest
+
+from billing.models import Document
+from billing.presenting import pdf_of
+from core.models import Utility
+from tests.acts import PROJECT, amounts, held, load, pay, person, run, text_of, words
+
+
+@pytest.mark.parametrize("name", ["rules.py", "plugins.py"])
+def test_the_page_shows_the_regime_as_it_is(name):
+    assert (PROJECT / "tests/water_regime" / name).read_text() in (PROJECT / "docs/regimes.md").read_text()
+
+
+def test_it_is_held_billed_explained_printed_corrected_and_verified(db, english):
+    load("utilities", "code,name,tax_id,regime\nW,Aguas de Muestra,20100,water")
+    utility = Utility.objects.get()
+    load("charges", "tariff,concept,valid_from,value\nH,fixed,2024-01-01,5.5\nH,water,2024-01-01,1.125", utility)
+    load("contracts", "contract,customer,tax_id,tariff,start,meter\nW1,Ana,10200,H,2024-01-01,M1", utility)
+    load("readings", "meter,date,register,value\nM1,2024-01-10,m3,100\nM1,2024-02-10,m3,119", utility)
+    run(utility, "bill", "2024-02", on="2024-02-12")
+    assert "free_m3" in held(utility)["W1"]
+
+    load("parameters", "name,valid_from,value\nfree_m3,2024-01-01,10", utility)
+    run(utility, "bill", "2024-02", on="2024-02-12")
+    assert amounts() == {"fixed": "5.50", "water": "10.13"}
+    invoice, client = Document.objects.get(), english(person("ana", utility, "analyst"))
+    assert "S/15.63" in text_of(pdf_of(invoice))
+    assert "9 × 1.125" in words(client.get(f"/documents/{invoice.pk}/lines/2/"))
+    pages = (
+        "/admin/",
+        "/checklist/",
+        "/clauses/",
+        "/what-if/",
+        "/pliegos/W/",
+        "/tariffs/W/",
+        f"/documents/{invoice.pk}/why/",
+    )
+    assert {page: client.get(page, follow=True).status_code for page in pages} == dict.fromkeys(pages, 200)
+
+    pay(utility, "W1", "2024-02-15", "15.63")
+    load("readings", "meter,date,register,value\nM1,2024-02-10,m3,118", utility)
+    run(utility, "rebill", on="2024-02-20")
+    assert amounts(kind="credit_note") == {"water": "-1.13"}
+    assert run(utility, "verify").faults == []
+
+
+def test_the_settings_take_it_from_the_environment(pliego):
+    pliego.environment["PLIEGO_MORE_REGIMES"] = "tests.water_regime"
+    script = "from core.regimes import REGIMES; print(*sorted(REGIMES), end='')"
+    assert pliego.python(script) == "co_creg gt_cnee mx_gas mx_sur water"
