@@ -22,6 +22,7 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from psycopg.conninfo import make_conninfo
 
 from config.embedded import server
 from config.health import known_migrations
@@ -30,6 +31,7 @@ from core.messages import Message, Refused
 
 FORMAT = 1
 MANIFEST, DATABASE, FILES, KEY = "manifest.json", "database.sql", "files/", "secret_key"
+CONNECTION = ("dbname", "user", "host", "port", "service", "passfile", "sslmode", "sslrootcert", "sslcert", "sslkey")
 # pg_dump 17 and later write it, and older servers do not know it.
 TOO_NEW = b"SET transaction_timeout = 0;\n"
 
@@ -139,12 +141,12 @@ def _fingerprint(key: str) -> str:
 @contextmanager
 def _client(name: str, *options: str, **streams: Any) -> Iterator[Any]:
     """One of PostgreSQL's programs, connected as Django is. The password goes in its environment."""
-    words, environment = connection.client.settings_to_cmd_args_env(
-        connection.settings_dict, ["--no-password", *options]
-    )
+    given = connection.get_connection_params()
+    place = {name: given[name] for name in CONNECTION if given.get(name)}
+    words = [_program(name), "--no-password", *options, "--dbname", make_conninfo(**place)]
+    variables = os.environ | ({"PGPASSWORD": given["password"]} if given.get("password") else {})
     with tempfile.TemporaryFile() as errors:
-        command, variables = [_program(name), *words[1:]], os.environ | (environment or {})
-        process = subprocess.Popen(command, env=variables, stderr=errors, **streams)
+        process = subprocess.Popen(words, env=variables, stderr=errors, **streams)
         try:
             yield process
             process.wait()

@@ -7,6 +7,7 @@ from core.backoffice.navigation import BILLING, DATA, LINKS, ORGANISATION, Link
 from core.menu import MENU, Entry
 from core.messages import Message
 from core.models import Utility
+from core.regimes import REGIMES
 from core.roles import EVERY_ROLE
 from reports.board import State, standings
 
@@ -43,6 +44,6 @@ MENU += [
 LINKS += [
     Link(BILLING, Message("Filings"), "gavel", "filings"),
     Link(BILLING, Message("Audits"), "rule", "audits"),
-    Link(DATA, Message("Clause map"), "menu_book", "clauses"),
+    Link(DATA, Message("Clause map"), "menu_book", "clauses", serves=lambda code: bool(REGIMES[code].clause_map)),
     Link(ORGANISATION, Message("Regulators"), "account_balance", "admin:reports_regulator_changelist"),
 ]

@@ -1,8 +1,11 @@
+import uuid
+
 import django.contrib.auth.models
 import django.contrib.auth.validators
 import django.db.models.deletion
 import django.utils.timezone
 import pgtrigger.compiler
+import pgtrigger.migrations
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -41,6 +44,13 @@ class Migration(migrations.Migration):
                 ("late_interest", models.BooleanField(default=False, verbose_name="charges late interest")),
                 ("address", models.CharField(blank=True, max_length=300, verbose_name="address")),
                 ("phones", models.CharField(blank=True, max_length=100, verbose_name="phones")),
+                ("emergency_phone", models.CharField(blank=True, max_length=100, verbose_name="emergency phone")),
+                (
+                    "service_centres",
+                    models.CharField(
+                        blank=True, max_length=500, verbose_name="service centres, if not at that address"
+                    ),
+                ),
                 (
                     "publishes_tariffs",
                     models.BooleanField(default=True, verbose_name="shows its tariffs to the public"),
@@ -49,6 +59,16 @@ class Migration(migrations.Migration):
                     "requires_second_factor",
                     models.BooleanField(default=False, verbose_name="requires a second factor of everyone with a role"),
                 ),
+                (
+                    "first_period",
+                    models.DateField(
+                        blank=True,
+                        help_text="If another system billed the earlier ones. No run will bill them again.",
+                        null=True,
+                        verbose_name="first period billed here",
+                    ),
+                ),
+                ("link_key", models.UUIDField(default=uuid.uuid4, editable=False)),
                 ("is_sample", models.BooleanField(default=False, verbose_name="sample")),
             ],
             options={
@@ -267,6 +287,13 @@ class Migration(migrations.Migration):
                 ("late_interest", models.BooleanField(default=False, verbose_name="charges late interest")),
                 ("address", models.CharField(blank=True, max_length=300, verbose_name="address")),
                 ("phones", models.CharField(blank=True, max_length=100, verbose_name="phones")),
+                ("emergency_phone", models.CharField(blank=True, max_length=100, verbose_name="emergency phone")),
+                (
+                    "service_centres",
+                    models.CharField(
+                        blank=True, max_length=500, verbose_name="service centres, if not at that address"
+                    ),
+                ),
                 (
                     "publishes_tariffs",
                     models.BooleanField(default=True, verbose_name="shows its tariffs to the public"),
@@ -274,6 +301,15 @@ class Migration(migrations.Migration):
                 (
                     "requires_second_factor",
                     models.BooleanField(default=False, verbose_name="requires a second factor of everyone with a role"),
+                ),
+                (
+                    "first_period",
+                    models.DateField(
+                        blank=True,
+                        help_text="If another system billed the earlier ones. No run will bill them again.",
+                        null=True,
+                        verbose_name="first period billed here",
+                    ),
                 ),
                 ("is_sample", models.BooleanField(default=False, verbose_name="sample")),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
@@ -300,6 +336,48 @@ class Migration(migrations.Migration):
                 "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(max_length=40)),
+                ("channel", models.CharField(max_length=10)),
+                ("language", models.CharField(max_length=10)),
+                ("files", models.JSONField()),
+                ("is_large", models.BooleanField(default=False)),
+                ("instructions", models.JSONField(default=dict)),
+                ("options", models.JSONField(default=dict)),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[
+                            ("checking", "Being checked"),
+                            ("checked", "Checked"),
+                            ("loading", "Loading"),
+                            ("finished", "Finished"),
+                        ],
+                        default="checking",
+                        max_length=10,
+                    ),
+                ),
+                ("turn", models.PositiveIntegerField(default=0)),
+                ("progress", models.JSONField(default=dict)),
+                ("results", models.JSONField(default=list)),
+                ("active_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.utility"
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="HistoricalMembership",
@@ -403,6 +481,7 @@ class Migration(migrations.Migration):
                             ("draft", "Awaiting approval"),
                             ("in_force", "In force"),
                             ("rejected", "Rejected"),
+                            ("withdrawn", "Withdrawn"),
                         ],
                         default="loading",
                         max_length=10,
@@ -410,9 +489,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("revision", models.BigIntegerField(null=True, unique=True, verbose_name="revision")),
+                ("until_revision", models.BigIntegerField(null=True)),
                 ("file_name", models.CharField(blank=True, max_length=255, verbose_name="file")),
                 ("sha256", models.CharField(blank=True, db_index=True, max_length=64, verbose_name="SHA-256")),
                 ("reading", models.CharField(blank=True, max_length=200)),
+                ("how", models.JSONField(default=list)),
                 ("added", models.PositiveIntegerField(default=0, verbose_name="new")),
                 ("changed", models.PositiveIntegerField(default=0, verbose_name="changed")),
                 ("unchanged", models.PositiveIntegerField(default=0, verbose_name="unchanged")),
@@ -442,6 +523,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "withdraws",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="withdrawals",
+                        to="core.batch",
+                    ),
+                ),
+                (
                     "utility",
                     models.ForeignKey(
                         null=True,
@@ -455,39 +545,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "import or change",
                 "verbose_name_plural": "imports and changes",
                 "ordering": ["-pk"],
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("revision__isnull", False), ("status", "in_force")),
-                            models.Q(models.Q(("status", "in_force"), _negated=True), ("revision__isnull", True)),
-                            _connector="OR",
-                        ),
-                        name="revision_when_in_force",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("status", "in_force"), _negated=True),
-                            ("decided_by__isnull", True),
-                            models.Q(("decided_by", models.F("author")), _negated=True),
-                            _connector="OR",
-                        ),
-                        name="approved_by_a_second_person",
-                    ),
-                ],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            condition="WHEN (OLD.\"status\" IN ('in_force', 'rejected'))",
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="735846f51331076e49eb2667aa3c034dbba77136",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_17f84",
-                            table="core_batch",
-                            when="BEFORE",
-                        ),
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -527,19 +584,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "access",
                 "verbose_name_plural": "access log",
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="dc0bef5120c37a08ad2478f35bbdcd66d7a64b4e",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_78957",
-                            table="core_accessrecord",
-                            when="BEFORE",
-                        ),
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -571,6 +615,43 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "edited days",
                 "ordering": ["-date"],
                 "constraints": [models.UniqueConstraint(fields=("calendar", "date"), name="one_edit_a_day")],
+            },
+        ),
+        migrations.CreateModel(
+            name="SavedMapping",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(max_length=40, verbose_name="kind")),
+                ("name", models.CharField(max_length=100, verbose_name="name")),
+                ("header", models.JSONField()),
+                ("instructions", models.JSONField()),
+                ("options", models.JSONField()),
+                ("saved_at", models.DateTimeField(auto_now=True, verbose_name="saved")),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="author",
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "saved mapping",
+                "verbose_name_plural": "saved mappings",
+                "ordering": ["-saved_at"],
+                "constraints": [models.UniqueConstraint(fields=("utility", "kind", "name"), name="one_mapping_a_name")],
             },
         ),
         migrations.CreateModel(
@@ -615,5 +696,97 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="calendar",
             constraint=models.UniqueConstraint(fields=("utility", "purpose"), name="one_calendar_a_purpose"),
+        ),
+        migrations.AddConstraint(
+            model_name="batch",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("revision__isnull", False), ("status", "in_force"), ("until_revision", None)),
+                    models.Q(
+                        ("revision__isnull", False),
+                        ("status", "withdrawn"),
+                        ("until_revision__gt", models.F("revision")),
+                        ("until_revision__isnull", False),
+                    ),
+                    models.Q(
+                        models.Q(("status__in", ["in_force", "withdrawn"]), _negated=True),
+                        ("revision", None),
+                        ("until_revision", None),
+                    ),
+                    _connector="OR",
+                ),
+                name="revision_when_in_force",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="batch",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("status", "in_force"), _negated=True),
+                    ("decided_by__isnull", True),
+                    models.Q(("decided_by", models.F("author")), _negated=True),
+                    _connector="OR",
+                ),
+                name="approved_by_a_second_person",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="batch",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.\"status\" IN ('rejected', 'withdrawn'))",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="e51d57401f1750a716156cc1bcbcd0b3089566d9",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_17f84",
+                    table="core_batch",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="batch",
+            trigger=pgtrigger.compiler.Trigger(
+                name="kept",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.\"status\" = 'in_force')",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="0bf556a6be09ef8bf1dc9cfd7a2bbf36ed547c85",
+                    operation="DELETE",
+                    pgid="pgtrigger_kept_79a7a",
+                    table="core_batch",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="batch",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_withdrawn",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.status = 'in_force' AND (NEW.status <> 'withdrawn' OR to_jsonb(NEW) - 'status' - 'until_revision' <> to_jsonb(OLD) - 'status' - 'until_revision'))",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="8af83eb57dc6fff2976fb5efc64e82ed0b061d91",
+                    operation="UPDATE",
+                    pgid="pgtrigger_only_withdrawn_eaa97",
+                    table="core_batch",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="accessrecord",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="dc0bef5120c37a08ad2478f35bbdcd66d7a64b4e",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_78957",
+                    table="core_accessrecord",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

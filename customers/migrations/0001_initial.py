@@ -1,12 +1,15 @@
 import django.contrib.postgres.fields
+import django.contrib.postgres.indexes
 import django.core.validators
 import django.db.models.deletion
 import pgtrigger.compiler
+import pgtrigger.migrations
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
 import core.models.fields
+import core.models.words
 
 
 class Migration(migrations.Migration):
@@ -14,7 +17,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("core", "0001_initial"),
-        ("core", "__first__"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -72,33 +75,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "accepted use",
                 "verbose_name_plural": "accepted uses",
                 "abstract": False,
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="49bd87e9365967840523aef2eda1ab942ce0c390",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_2ba13",
-                            table="customers_acceptance",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="d8782b6ddf341af375e545b536a64814dc2e2c3b",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_2728b",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="customers_acceptance",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -113,20 +89,16 @@ class Migration(migrations.Migration):
                 (
                     "utility",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, to="core.utility", verbose_name="utility"
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="core.utility",
+                        verbose_name="utility",
                     ),
                 ),
             ],
             options={
                 "verbose_name": "customer",
                 "verbose_name_plural": "customers",
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("has_generic_id", False)),
-                        fields=("utility", "tax_id"),
-                        name="one_customer_a_tax_id",
-                    )
-                ],
             },
         ),
         migrations.AddField(
@@ -367,6 +339,7 @@ class Migration(migrations.Migration):
                             ("phone", "Telephone"),
                             ("email", "Email"),
                             ("letter", "Letter"),
+                            ("social", "Social networks"),
                             ("portal", "Portal"),
                             ("internal", "The utility itself"),
                         ],
@@ -599,16 +572,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "meter",
                 "verbose_name_plural": "meters",
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("utility", "serial", "contract"), name="one_stay_a_meter_and_contract"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("removed_date__gt", models.F("installed_date"))),
-                        name="removed_after_installed",
-                    ),
-                    models.CheckConstraint(condition=models.Q(("multiplier__gt", 0)), name="multiplier_above_zero"),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -657,34 +620,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "day of intervals",
                 "verbose_name_plural": "intervals",
                 "abstract": False,
-                "indexes": [models.Index(fields=["meter", "date"], name="intervals_by_meter_and_day")],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="886f441aeac7c1f2db672449c1148082b4c9a477",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_505e4",
-                            table="customers_intervalday",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="deadc1376f1120e5c4e601247001be0e27e10c04",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_b273d",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="customers_intervalday",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -713,7 +648,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "portal access",
                 "verbose_name_plural": "portal accesses",
-                "constraints": [models.UniqueConstraint(fields=("user", "customer"), name="one_access_a_customer")],
             },
         ),
         migrations.CreateModel(
@@ -749,34 +683,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "reading",
                 "verbose_name_plural": "readings",
                 "abstract": False,
-                "indexes": [models.Index(fields=["meter", "date"], name="reading_by_meter_and_day")],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="6f2aba9969fa6e39d71ffa861fa6b0932266d71b",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_86862",
-                            table="customers_reading",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="555751453fea3a11a010cd9cdf1752c74c5fc1a6",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_a6913",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="customers_reading",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -806,7 +712,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "reading cycle",
                 "verbose_name_plural": "reading cycles",
-                "constraints": [models.UniqueConstraint(fields=("utility", "code"), name="one_cycle_a_code")],
             },
         ),
         migrations.CreateModel(
@@ -905,6 +810,7 @@ class Migration(migrations.Migration):
                             ("phone", "Telephone"),
                             ("email", "Email"),
                             ("letter", "Letter"),
+                            ("social", "Social networks"),
                             ("portal", "Portal"),
                             ("internal", "The utility itself"),
                         ],
@@ -993,28 +899,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "request, order or claim",
                 "verbose_name_plural": "requests, orders and claims",
-                "indexes": [
-                    models.Index(
-                        condition=models.Q(("closed_date", None)), fields=["utility", "due_date"], name="open_requests"
-                    )
-                ],
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(
-                                ("closed_date__gte", models.F("received_date")),
-                                ("closed_date__isnull", False),
-                                ("state", "closed"),
-                                models.Q(("outcome", ""), _negated=True),
-                            ),
-                            models.Q(
-                                models.Q(("state", "closed"), _negated=True), ("closed_date", None), ("outcome", "")
-                            ),
-                            _connector="OR",
-                        ),
-                        name="closed_with_an_outcome",
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -1044,19 +928,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="ea063a4cee87c13e1319c8b711b58f55a5f9012f",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_06b2c",
-                            table="customers_requestnote",
-                            when="BEFORE",
-                        ),
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -1082,14 +953,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["cut_date", "pk"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("restored_date", None)), fields=("contract",), name="one_cut_at_a_time"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(("restored_date__gte", models.F("cut_date"))), name="restored_after_cut"
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -1116,16 +979,186 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "contract terms",
                 "verbose_name_plural": "contract terms",
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("contract", "valid_from"), name="one_terms_a_day", nulls_distinct=False
-                    )
-                ],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="acceptance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="49bd87e9365967840523aef2eda1ab942ce0c390",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_2ba13",
+                    table="customers_acceptance",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="acceptance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="78f4bd3585040603f0d0efd96a10fe91138925b2",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_2728b",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="customers_acceptance",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="customer",
+            index=models.Index(fields=["utility", "name", "id"], name="customer_by_name"),
+        ),
+        migrations.AddIndex(
+            model_name="customer",
+            index=django.contrib.postgres.indexes.GinIndex(
+                core.models.words.Words("name", "tax_id"), gin_pending_list_limit=512, name="customer_words"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="customer",
+            index=django.contrib.postgres.indexes.GinIndex(
+                core.models.words.Words("email"), gin_pending_list_limit=512, name="customer_email_words"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="customer",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("has_generic_id", False)),
+                fields=("utility", "tax_id"),
+                name="one_customer_a_tax_id",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="meter",
+            index=django.contrib.postgres.indexes.GinIndex(
+                core.models.words.Words("serial", "seals"), gin_pending_list_limit=512, name="meter_words"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meter",
+            constraint=models.UniqueConstraint(
+                fields=("utility", "serial", "contract"), name="one_stay_a_meter_and_contract"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meter",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("removed_date__gt", models.F("installed_date"))), name="removed_after_installed"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meter",
+            constraint=models.CheckConstraint(condition=models.Q(("multiplier__gt", 0)), name="multiplier_above_zero"),
+        ),
+        migrations.AddIndex(
+            model_name="intervalday",
+            index=models.Index(fields=["meter", "date"], name="intervals_by_meter_and_day"),
+        ),
+        migrations.AddIndex(
+            model_name="intervalday",
+            index=models.Index(fields=["date", "id"], name="intervals_by_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="intervalday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="886f441aeac7c1f2db672449c1148082b4c9a477",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_505e4",
+                    table="customers_intervalday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="intervalday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="354c44541f2b02020c066921ef956cf434c167b8",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_b273d",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="customers_intervalday",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="portalaccess",
+            constraint=models.UniqueConstraint(fields=("user", "customer"), name="one_access_a_customer"),
+        ),
+        migrations.AddIndex(
+            model_name="reading",
+            index=models.Index(fields=["meter", "date"], name="reading_by_meter_and_day"),
+        ),
+        migrations.AddIndex(
+            model_name="reading",
+            index=models.Index(fields=["date", "id"], name="reading_by_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reading",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="6f2aba9969fa6e39d71ffa861fa6b0932266d71b",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_86862",
+                    table="customers_reading",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reading",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="7f02ab4139e07546fefb3c7f7fcdb7aedc2d7236",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_a6913",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="customers_reading",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="readingcycle",
+            constraint=models.UniqueConstraint(fields=("utility", "code"), name="one_cycle_a_code"),
         ),
         migrations.AddIndex(
             model_name="contract",
             index=models.Index(fields=["utility", "id"], name="contract_in_run_order"),
+        ),
+        migrations.AddIndex(
+            model_name="contract",
+            index=django.contrib.postgres.indexes.GinIndex(
+                core.models.words.Words("code"), gin_pending_list_limit=512, name="contract_words"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="contract",
+            index=django.contrib.postgres.indexes.GinIndex(
+                core.models.words.Words("attributes"), gin_pending_list_limit=512, name="contract_attribute_words"
+            ),
         ),
         migrations.AddConstraint(
             model_name="contract",
@@ -1138,6 +1171,70 @@ class Migration(migrations.Migration):
                     ("end_date__isnull", True), ("end_date__gte", models.F("start_date")), _connector="OR"
                 ),
                 name="contract_ends_after_it_starts",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="servicerequest",
+            index=models.Index(
+                condition=models.Q(("closed_date", None)), fields=["utility", "due_date"], name="open_requests"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="servicerequest",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(
+                        ("closed_date__gte", models.F("received_date")),
+                        ("closed_date__isnull", False),
+                        ("state", "closed"),
+                        models.Q(("outcome", ""), _negated=True),
+                    ),
+                    models.Q(models.Q(("state", "closed"), _negated=True), ("closed_date", None), ("outcome", "")),
+                    _connector="OR",
+                ),
+                name="closed_with_an_outcome",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="requestnote",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="ea063a4cee87c13e1319c8b711b58f55a5f9012f",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_06b2c",
+                    table="customers_requestnote",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="disconnection",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("restored_date", None)), fields=("contract",), name="one_cut_at_a_time"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="disconnection",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("restored_date__gte", models.F("cut_date"))), name="restored_after_cut"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="terms",
+            index=models.Index(fields=["tariff"], name="terms_by_tariff"),
+        ),
+        migrations.AddIndex(
+            model_name="terms",
+            index=django.contrib.postgres.indexes.GinIndex(
+                core.models.words.Words("attributes"), gin_pending_list_limit=512, name="terms_words"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="terms",
+            constraint=models.UniqueConstraint(
+                fields=("contract", "valid_from"), name="one_terms_a_day", nulls_distinct=False
             ),
         ),
     ]

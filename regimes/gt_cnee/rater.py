@@ -47,7 +47,6 @@ class DistributionRater(MeteredRater):
                 "Adopt the shipped pliego from the Pliegos page and bring its values up to date, or import your own."
             ),
         ),
-        Need(("parameters",), Message("The lighting levy of each municipality, and the quarter's adjustment.")),
         CONTRACTS,
         METER_DATA,
     )

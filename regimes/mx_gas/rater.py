@@ -24,7 +24,7 @@ from customers.metering import stored as metering
 from customers.metering.usage import Usage
 from regimes.mx_gas import invoice, stored
 from regimes.mx_gas.models import DailyFlow
-from regimes.mx_gas.rules import bundled, quotes, terms, transport
+from regimes.mx_gas.rules import bundled, common, quotes, terms, transport
 from regimes.mx_gas.rules.accounts import GasAccounts
 from regimes.mx_gas.rules.concepts import BY_VOLUME, LINES
 from regimes.mx_gas.rules.prices import Prices
@@ -151,6 +151,8 @@ class GasRater(MeteredRater):
         def rate(subject: Subject) -> Rating:
             contract = subject.contract
             if (usage := measure(subject)) is None:
+                if last_span := _last_span(subject):
+                    return common.without_supply(contract, last_span, prices, subject.issue_date)
                 return Rating(Period.month_of(subject.month), ())
             notices = billable(usage)
             assert subject.start is not None
@@ -210,3 +212,13 @@ class GasRater(MeteredRater):
 
     def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
         return invoice.details(document, contract, rating.detail if rating else None)
+
+
+def _last_span(subject: Subject) -> Period | None:
+    """If the contract ends with this bill."""
+    contract, month = subject.contract, Period.month_of(subject.month)
+    if subject.start is None or contract.end is None:
+        return None
+    if is_transport(subject):
+        return contract.served(month) if contract.end in month and subject.key == month.last else None
+    return span if bundled.is_last(contract, span := Period(subject.start, subject.key)) else None

@@ -99,7 +99,7 @@ def new(request: HttpRequest, code: str) -> HttpResponseBase:
         except Refused as refusal:
             show_refusal(request, refusal)
     context = {"utility": utility, "form": form, "columns": bills.COLUMNS, "concepts": RATERS[utility.regime].concepts}
-    return page(request, "reports/new_audit.html", f"{_('Audit bills')} · {utility.code}", **context)
+    return page(request, "reports/new_audit.html", _("Audit bills") + f" · {utility.code}", **context)
 
 
 def _find(request: HttpRequest, pk: int) -> Audit:
@@ -133,7 +133,7 @@ def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
     return page(
         request,
         "reports/audit.html",
-        f"{_('Audit of bills')} #{found.pk} · {found.utility.code}",
+        _("Audit of bills") + f" #{found.pk} · {found.utility.code}",
         audit=found,
         style=found.utility.style,
         is_stalled=is_stalled,

@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import pgtrigger.compiler
+import pgtrigger.migrations
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -10,10 +11,69 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("core", "0001_initial"),
-        ("core", "__first__"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Audit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("is_regulators", models.BooleanField()),
+                ("files", models.JSONField()),
+                ("instructions", models.JSONField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("running", "Running"), ("done", "Finished"), ("refused", "Failed")],
+                        default="running",
+                        max_length=10,
+                    ),
+                ),
+                ("notes", models.JSONField(default=list)),
+                ("bills", models.PositiveIntegerField(default=0)),
+                ("done", models.PositiveIntegerField(default=0)),
+                ("billed", models.DecimalField(decimal_places=2, default=0, max_digits=24)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("active_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "utility",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.utility"),
+                ),
+            ],
+            options={
+                "verbose_name": "audit",
+            },
+        ),
+        migrations.CreateModel(
+            name="Difference",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("contract", models.CharField(max_length=40)),
+                ("period", models.DateField()),
+                ("concept", models.CharField(max_length=100)),
+                ("billed", models.DecimalField(decimal_places=2, max_digits=24)),
+                ("allowed", models.DecimalField(decimal_places=2, max_digits=24, null=True)),
+                ("clause", models.CharField(max_length=200)),
+                ("cause", models.JSONField(null=True)),
+                ("workings", models.JSONField(default=list)),
+                (
+                    "audit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="differences", to="reports.audit"
+                    ),
+                ),
+            ],
+        ),
         migrations.CreateModel(
             name="Filing",
             fields=[
@@ -22,11 +82,6 @@ class Migration(migrations.Migration):
                 ("subject", models.CharField(max_length=40)),
                 ("utility", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="core.utility")),
             ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("utility", "report", "subject"), name="one_filing_a_subject")
-                ],
-            },
         ),
         migrations.CreateModel(
             name="HistoricalRegulator",
@@ -100,20 +155,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            condition='WHEN (OLD."filed_date" IS NOT NULL)',
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="7b9fd0cc19c3fc37cd709d7af8e1e23d86d5e958",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_d3f69",
-                            table="reports_package",
-                            when="BEFORE",
-                        ),
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -169,5 +210,38 @@ class Migration(migrations.Migration):
                 "ordering": ["regime", "-valid_from"],
                 "constraints": [models.UniqueConstraint(fields=("regime", "valid_from"), name="one_regulator_a_day")],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="difference",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="3c7321d5fea0af5ca78c84f41df1277bf7ff6181",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_4f22f",
+                    table="reports_difference",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="filing",
+            constraint=models.UniqueConstraint(fields=("utility", "report", "subject"), name="one_filing_a_subject"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="package",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."filed_date" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="7b9fd0cc19c3fc37cd709d7af8e1e23d86d5e958",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_d3f69",
+                    table="reports_package",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

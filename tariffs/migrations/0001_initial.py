@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import pgtrigger.compiler
+import pgtrigger.migrations
 from django.db import migrations, models
 
 import core.models.fields
@@ -61,41 +62,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "formula",
                 "verbose_name_plural": "formulas",
                 "abstract": False,
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            ("valid_until__isnull", True), ("valid_until__gte", models.F("valid_from")), _connector="OR"
-                        ),
-                        name="formula_ends_after_it_starts",
-                    )
-                ],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="c2ca0a8903f548c882ac5eaf05e004ff77967ef5",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_8b970",
-                            table="tariffs_formula",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="5e4bfea824f58e47d24572156261eda61856a86f",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_e6664",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="tariffs_formula",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -146,41 +112,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "parameter",
                 "verbose_name_plural": "parameters",
                 "abstract": False,
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            ("valid_until__isnull", True), ("valid_until__gte", models.F("valid_from")), _connector="OR"
-                        ),
-                        name="parameter_ends_after_it_starts",
-                    )
-                ],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="7e11b0d07e8f4b3801cb7e23995c220b628cc858",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_35f81",
-                            table="tariffs_parameter",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="7a18fd3e19ca569a8712ca27d302f562197bbec0",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_f460f",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="tariffs_parameter",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -239,33 +170,117 @@ class Migration(migrations.Migration):
                         name="charge_ends_after_it_starts",
                     )
                 ],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="ded8c3292067f563117c0c0b684e1e43affb715b",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_6c64a",
-                            table="tariffs_charge",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="3e79370d10639ac5b357af6b73d1f09f4fd833d0",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_7c67e",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="tariffs_charge",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="charge",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="ded8c3292067f563117c0c0b684e1e43affb715b",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_6c64a",
+                    table="tariffs_charge",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="charge",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="dee27b990b2d8f0c2b1814cddcedc7959756a4c0",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_7c67e",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="tariffs_charge",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="formula",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("valid_until__isnull", True), ("valid_until__gte", models.F("valid_from")), _connector="OR"
+                ),
+                name="formula_ends_after_it_starts",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="formula",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="c2ca0a8903f548c882ac5eaf05e004ff77967ef5",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_8b970",
+                    table="tariffs_formula",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="formula",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="c56c0ea39f5ee0b16c50958a66b302ae27a6e1cd",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_e6664",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="tariffs_formula",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="parameter",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("valid_until__isnull", True), ("valid_until__gte", models.F("valid_from")), _connector="OR"
+                ),
+                name="parameter_ends_after_it_starts",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="parameter",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="7e11b0d07e8f4b3801cb7e23995c220b628cc858",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_35f81",
+                    table="tariffs_parameter",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="parameter",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="9fe48ed88eb1b37a6a990fea6d037b724677ca28",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_f460f",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="tariffs_parameter",
+                    when="AFTER",
+                ),
+            ),
         ),
     ]

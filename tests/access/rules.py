@@ -94,7 +94,7 @@ def rules():
             theirs(Voucher.objects.get(utility__code="THEIRS", state="stamped").pk),
         ),
         "issue_voucher": theirs(document, owner=None),
-        "mexico:settings": Rule("own", queries=[{"utility": "THEIRS"}]),
+        "mexico:settings": Rule("own", queries=[{"utility": gas.code}]),
         "explanation_table": theirs(document, 2, 1),
         **each("account account_use", theirs(*account)),
         "account_action": theirs(*account, "pay"),

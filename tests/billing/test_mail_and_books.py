@@ -113,6 +113,7 @@ def test_sales_the_trial_balance_and_the_journal_of_a_month_agree(traded):
         "deposits 0.00 0.00 0.00 0.00",
         "tax -3.75 0.00 3.75 -7.50",
         "revenue -37.50 0.00 37.50 -75.00",
+        "opening 0.00 0.00 0.00 0.00",
     ]
     assert table("journal", traded, **march)[-2:] == [
         "2023-03-10 R-000003 payment None cash 1.00 None",

@@ -20,7 +20,9 @@ from core.models import Utility
 from core.regimes import REGIMES
 from reports.framework import REPORTS
 from tests.access.world import furnished
-from tests.acts import PROJECT
+from tests.acts import PROJECT, pay
+from tests.regimes.co_creg import example as retail
+from tests.regimes.mexico.example import stamped
 
 STORED = Path(__file__).parent / "stored"
 OURS = ("config", "core", "tariffs", "customers", "billing", "reports", "api", "regimes")
@@ -143,7 +145,9 @@ def store():
         sys.exit(f"{folder} exists. Raise the version first.")
     management.call_command("setup")
     settings.PLIEGO_TASKS = "inline"
-    furnished("OLD")
+    supplier, _, _, retailer = furnished("OLD")
+    pay(supplier, "L1", "2024-01-20", "100"), stamped(supplier)
+    retail.user(retailer, "OLD-2"), retail.used(retailer, 200, "MOLD-2"), retail.bill(retailer)
     held = contents()
     management.call_command("backup", "--out", folder / "backup.zip")
     for name, content in (("contents", held), ("openapi", openapi())):

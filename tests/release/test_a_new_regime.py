@@ -31,7 +31,6 @@ def test_it_is_held_billed_explained_printed_corrected_and_verified(db, english)
     pages = (
         "/admin/",
         "/checklist/",
-        "/clauses/",
         "/what-if/",
         "/pliegos/W/",
         "/tariffs/W/",
@@ -43,7 +42,7 @@ def test_it_is_held_billed_explained_printed_corrected_and_verified(db, english)
     load("readings", "meter,date,register,value\nM1,2024-02-10,m3,118", utility)
     run(utility, "rebill", on="2024-02-20")
     assert amounts(kind="credit_note") == {"water": "-1.13"}
-    assert run(utility, "verify").faults == []
+    assert run(utility, "verify").faults == 0
 
 
 def test_the_settings_take_it_from_the_environment(pliego):

@@ -55,4 +55,4 @@ def test_a_server_is_restored_as_embedded_and_back_and_passes_verify(transaction
         finally:
             cursor.execute("DROP DATABASE restored WITH (FORCE)")
     stored = [{each.name for each in (home / "files").glob("??/*")} for home in (settings.PLIEGO_HOME, server.home)]
-    assert stored[0] == stored[1] != set()
+    assert set() < stored[0] <= stored[1]

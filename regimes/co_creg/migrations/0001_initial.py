@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("core", "0002_contacts"),
+        ("core", "0001_initial"),
     ]
 
     operations = [
@@ -238,8 +238,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="58ef3f2da1a3487222b1960cfb24eadabe3f36c6",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="296fec4fa2abc4c49ee94273f4629b8ffadac6bb",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_0c1e6",
@@ -269,8 +269,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="5c6d86233245f13d823ff45155fb48f0bf6b9c01",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="bdaf2ac64f522a21b9de13bcc37837f2e9653ac3",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_b1757",
@@ -300,8 +300,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="7e46e383f0b766ae82e14bf2d25d5539408a71c4",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="f658d0c23ff4a195a5c4feeb92972b214a2d0607",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_741e9",
@@ -331,8 +331,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="24e99b252143b5d78f49f4eb79e14dfb8970b4aa",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="0998a7f5630161a7a0d0b1eef35c87bdfd7658dc",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_59ec3",
@@ -362,8 +362,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="47c41f07d4572916f63c60b1af841f420334233f",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="67c765091ca71cb1f679fc11ad8f0419560aed3e",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_84f77",

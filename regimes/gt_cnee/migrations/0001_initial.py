@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import pgtrigger.compiler
+import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
@@ -11,8 +12,8 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("core", "0001_initial"),
-        ("core", "__first__"),
         ("customers", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -69,20 +70,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "adjustment",
                 "verbose_name_plural": "adjustments",
                 "ordering": ["-effective_date", "-pk"],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            condition='WHEN (OLD."batch_id" IS NOT NULL)',
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="539cfdc78ebd48e4515a818da58cb71fd033b3b4",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_99d6e",
-                            table="gt_cnee_adjustment",
-                            when="BEFORE",
-                        ),
-                    )
-                ],
             },
         ),
         migrations.CreateModel(
@@ -112,7 +99,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "tariff review",
                 "verbose_name_plural": "tariff reviews",
-                "constraints": [models.UniqueConstraint(fields=("contract", "review_date"), name="one_advice_a_day")],
             },
         ),
         migrations.CreateModel(
@@ -147,33 +133,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "lamp count",
                 "verbose_name_plural": "lamp inventory",
                 "abstract": False,
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="4242ec3dd407660566a4d8a4fd7c882d71148712",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_03a66",
-                            table="gt_cnee_lampcount",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="d0d5a7a60be6f7390a7dfdd03fd2e04705974a0c",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_9e250",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="gt_cnee_lampcount",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -211,33 +170,87 @@ class Migration(migrations.Migration):
                 "verbose_name": "month of purchases",
                 "verbose_name_plural": "purchases",
                 "abstract": False,
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="297273851893160891a65614d67dcebea6ce565c",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_01819",
-                            table="gt_cnee_purchase",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="dc6f3ebee5d725d3d615e4e2817065dc670159f9",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_16289",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="gt_cnee_purchase",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="adjustment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."batch_id" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="539cfdc78ebd48e4515a818da58cb71fd033b3b4",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_99d6e",
+                    table="gt_cnee_adjustment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="advice",
+            constraint=models.UniqueConstraint(fields=("contract", "review_date"), name="one_advice_a_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="lampcount",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="4242ec3dd407660566a4d8a4fd7c882d71148712",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_03a66",
+                    table="gt_cnee_lampcount",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="lampcount",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="43f1ae4def0428d7f752d5d90c3e6e0dce6ad86c",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_9e250",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="gt_cnee_lampcount",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="purchase",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="297273851893160891a65614d67dcebea6ce565c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_01819",
+                    table="gt_cnee_purchase",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="purchase",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="aa58c26dfdf09494f4a25caa43b44cefae03e57d",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_16289",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="gt_cnee_purchase",
+                    when="AFTER",
+                ),
+            ),
         ),
     ]

@@ -11,7 +11,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("core", "0002_contacts"),
+        ("core", "0001_initial"),
         ("customers", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -191,8 +191,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="937f8bba1d205a520d84f11f18f0b3cf8c575772",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="9ae33d740f821f989b64cb14649e69ccd5ea7f94",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_5037f",
@@ -226,8 +226,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="f279aac306f481993b48ff026f61b9a42f10c873",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="edef4cd4c1c09de700d57c64a7e81166ebd6b80b",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_d99ac",
@@ -257,8 +257,8 @@ class Migration(migrations.Migration):
                 name="only_while_loading",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     declare="DECLARE offends boolean;",
-                    func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                    hash="27e2b7b289510e384dfdb5402fc31c7d67d7edea",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="c4b4f617096749d528bbf4df8ea1f895325b90ce",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_only_while_loading_70174",

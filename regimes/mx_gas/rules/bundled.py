@@ -160,6 +160,11 @@ def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
     return [*lines, *passed], parts
 
 
+def is_last(contract: ContractFacts, span: Period) -> bool:
+    """The final reading is taken on the contract's last day, or on the next."""
+    return contract.end is not None and span.start < contract.end <= span.end
+
+
 def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
     lines, parts = by_volume(bill)
     own = {day: service for day, service in bill.services.items() if day in bill.span}
@@ -171,7 +176,9 @@ def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
         lines = _deducted(lines, taken)
         measures |= {"gj": trimmed(bill.gj, 6) - taken.gj, **taken.measures()}
         notices.append(_difference(bill, taken))
-    fixed = common.service_charge(own, bill.months, bill.prices, "1.6.2.3")
+    days = common.service_days(bill.contract, bill.span, is_last=is_last(bill.contract, bill.span))
+    months = months_in(days) if bill.contract.is_interrupted(bill.span) else bill.months
+    fixed = common.service_charge(bill.contract, days, months, bill.prices, "1.6.2.3")
     return Rating(bill.span, common.with_vat([*lines, fixed], bill.prices, bill.issue_date), notices, measures, bill)
 
 

@@ -4,25 +4,53 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 
 from billing import shares
-from billing.rating import Line
+from billing.rating import Line, Rating
 from core.messages import Message
 from core.money import Exact, trimmed
+from core.periods import Period, months_in
+from customers.facts import ContractFacts
 from regimes.mx_gas.rules import daily
 from regimes.mx_gas.rules.concepts import PASS_THROUGH
 from regimes.mx_gas.rules.prices import Prices
 from regimes.mx_gas.rules.terms import Service, clause
 
 Services = Mapping[date, Service]
-MEAN = Message("The service charge is the cycle's months at the mean of each day's charge. Only a cut-off prorates it.")
+MEAN = Message(
+    "The service charge is the cycle's months at the mean of each day's charge. Around a cut-off it goes by days, and "
+    "those without supply are charged once it is restored or the contract ends (§1.4)."
+)
 
 
-def service_charge(services: Services, months: Fraction, prices: Prices, cited: str) -> Line:
+def service_days(contract: ContractFacts, span: Period, *, is_last: bool) -> list[Period]:
+    """§1.4: the charge runs for as long as the contract does. A cut-off's days go on the bill in which it ends."""
+    ended = [
+        (cut, min(restored or date.max, span.end))
+        for cut, restored in contract.cuts
+        if (restored or date.max) >= span.start and (is_last or (restored or date.max) < span.end)
+    ]
+    return sorted(
+        [*contract.supplied(span), *(Period(*each) for each in ended if each[0] < each[1])], key=lambda each: each.start
+    )
+
+
+def service_charge(
+    contract: ContractFacts, periods: Sequence[Period], months: Fraction, prices: Prices, cited: str
+) -> Line:
+    runs = (list(run) for _, run in groupby((day for part in periods for day in part), contract.terms_on))
+    services = {day: service for run in runs for service in [Service.of(contract, run[0])] for day in run}
     days = dict.fromkeys(services, Decimal(1))
     pieces = daily.pieces_of(days, lambda day: prices.charge("service", services[day], day), months / len(days))
     summary = Message("The monthly charge, whatever the use.")
     return daily.summed("service", pieces, clause=clause(cited), summary=summary, unit="month", readings=[MEAN])
+
+
+def without_supply(contract: ContractFacts, span: Period, prices: Prices, issue_date: date) -> Rating:
+    """The last bill of a contract that ends while it is cut off."""
+    days = service_days(contract, span, is_last=True)
+    return Rating(span, with_vat([service_charge(contract, days, months_in(days), prices, "1.4")], prices, issue_date))
 
 
 def pass_through(

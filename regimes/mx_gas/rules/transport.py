@@ -120,12 +120,13 @@ def rate(month: Month) -> Rating:
             )
         ]
 
-    is_cut = month.contract.supplied(month.span) != [month.span]
+    contract, whole = month.contract, Period.month_of(month.span.start)
+    served = contract.served(whole) or month.span
+    days = common.service_days(contract, served, is_last=contract.end is not None and contract.end in whole)
+    is_whole = days[0].start == served.start and sum(each.days for each in days) == served.days
     passed, parts = common.pass_through(delivered, 1, prices)
     lines = [
-        common.service_charge(
-            month.services, months_in(month.contract.supplied(month.span)) if is_cut else Fraction(1), prices, "1.6.2.5"
-        ),
+        common.service_charge(contract, days, Fraction(1) if is_whole else months_in(days), prices, "1.6.2.5"),
         *line(
             "capacity",
             "1.6.2.5",

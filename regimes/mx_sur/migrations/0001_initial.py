@@ -1,6 +1,7 @@
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import pgtrigger.compiler
+import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
@@ -12,8 +13,8 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("core", "0001_initial"),
-        ("core", "__first__"),
         ("customers", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -48,33 +49,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "capacity cost",
                 "verbose_name_plural": "capacity costs",
                 "abstract": False,
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="f39b4badcf33992b257dfef0a9e609ab8a3f4a14",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_46249",
-                            table="mx_sur_capacitycost",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="f0273b5cc2742f74b28a78c5796c0478dc6d4c5d",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_65720",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="mx_sur_capacitycost",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -110,34 +84,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "market charge",
                 "verbose_name_plural": "market charges",
                 "abstract": False,
-                "indexes": [models.Index(fields=["utility", "date"], name="cost_by_utility_and_day")],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="a18ce13b311932adc6dfe62fa49258217c8a140c",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_897b7",
-                            table="mx_sur_marketcost",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="7dfdc8b318012073af3f75b4b41a5c2e788e8329",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_d8ca7",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="mx_sur_marketcost",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -171,33 +117,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "measured demand",
                 "verbose_name_plural": "measured demands",
                 "abstract": False,
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="c182c9bd8b109c1c6aa46821836e0b058ed0d930",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_e7423",
-                            table="mx_sur_measureddemand",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="1bcff96c8ad9cb382c3b00745549790742389c27",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_66d27",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="mx_sur_measureddemand",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -224,33 +143,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "node",
                 "verbose_name_plural": "node catalogue",
                 "abstract": False,
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="d11525bafe2365c76416df79f1da451c8d09fb30",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_677b4",
-                            table="mx_sur_node",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="49a2f59c9cf8fbdaa7bd460beb0ce3e0774503e0",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_9152e",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="mx_sur_node",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -285,34 +177,6 @@ class Migration(migrations.Migration):
                 "verbose_name": "day of prices",
                 "verbose_name_plural": "market prices",
                 "abstract": False,
-                "indexes": [models.Index(fields=["node", "date"], name="price_by_node_and_day")],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="673c60d2e192471b4da3b68ca7b888abb77bb8b0",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_d2076",
-                            table="mx_sur_priceday",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="313e5dac87c7043babf78db86a37fa3b3da84167",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_cbba1",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="mx_sur_priceday",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -391,34 +255,204 @@ class Migration(migrations.Migration):
                 "verbose_name": "settled day",
                 "verbose_name_plural": "settled energy",
                 "abstract": False,
-                "indexes": [models.Index(fields=["contract", "date"], name="settled_by_contract_and_day")],
-                "triggers": [
-                    pgtrigger.compiler.Trigger(
-                        name="frozen",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                            hash="b267ac29b7459a988312fa68537b833d5b99fb84",
-                            operation="UPDATE OR DELETE",
-                            pgid="pgtrigger_frozen_a4045",
-                            table="mx_sur_settledday",
-                            when="BEFORE",
-                        ),
-                    ),
-                    pgtrigger.compiler.Trigger(
-                        name="only_while_loading",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            declare="DECLARE offends boolean;",
-                            func="\n            EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n            IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n            RETURN NULL;\n        ",
-                            hash="96ab93f5ad4b17c1f419c89a1cfd87ac29bb7504",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_only_while_loading_9fe01",
-                            referencing="REFERENCING NEW TABLE AS inserted ",
-                            table="mx_sur_settledday",
-                            when="AFTER",
-                        ),
-                    ),
-                ],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="capacitycost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="f39b4badcf33992b257dfef0a9e609ab8a3f4a14",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_46249",
+                    table="mx_sur_capacitycost",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="capacitycost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="8eaf6f5b8b179b77297fb7317dcb2fb1ecd67704",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_65720",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="mx_sur_capacitycost",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="marketcost",
+            index=models.Index(fields=["utility", "date"], name="cost_by_utility_and_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="marketcost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="a18ce13b311932adc6dfe62fa49258217c8a140c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_897b7",
+                    table="mx_sur_marketcost",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="marketcost",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="db8265b3c3b6b0cfbf2cd5808ece71ff0a99a287",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_d8ca7",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="mx_sur_marketcost",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="measureddemand",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="c182c9bd8b109c1c6aa46821836e0b058ed0d930",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_e7423",
+                    table="mx_sur_measureddemand",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="measureddemand",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="fda6ad42ac05e255578a2fe357c15f4e2ba1e799",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_66d27",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="mx_sur_measureddemand",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="node",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="d11525bafe2365c76416df79f1da451c8d09fb30",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_677b4",
+                    table="mx_sur_node",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="node",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="741a3d128a0c2370965fbc79a0fd21a522308472",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_9152e",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="mx_sur_node",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="priceday",
+            index=models.Index(fields=["node", "date"], name="price_by_node_and_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="priceday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="673c60d2e192471b4da3b68ca7b888abb77bb8b0",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_d2076",
+                    table="mx_sur_priceday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="priceday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="076c77f5943861bd056319ec7679a6b0b0558f10",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_cbba1",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="mx_sur_priceday",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="settledday",
+            index=models.Index(fields=["contract", "date"], name="settled_by_contract_and_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="settledday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="b267ac29b7459a988312fa68537b833d5b99fb84",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_a4045",
+                    table="mx_sur_settledday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="settledday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_while_loading",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    declare="DECLARE offends boolean;",
+                    func="\n        EXECUTE $query$ SELECT EXISTS (SELECT FROM core_batch WHERE status <> 'loading' AND id IN (SELECT batch_id FROM inserted)) $query$ INTO offends;\n        IF offends THEN RAISE check_violation USING MESSAGE = 'a closed batch takes no more rows'; END IF;\n     RETURN NULL;",
+                    hash="63a086afcc86fa6f2e857e06f6ebb70011c2aeca",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_only_while_loading_9fe01",
+                    referencing="REFERENCING NEW TABLE AS inserted ",
+                    table="mx_sur_settledday",
+                    when="AFTER",
+                ),
+            ),
         ),
     ]

@@ -6,13 +6,14 @@ import pytest
 from billing.accounts import deposits
 from billing.accounts.payments import Incoming
 from billing.collections import notices
-from billing.models import Email, Notice, OneOff
+from billing.models import Document, Email, Notice, OneOff
+from billing.presenting import pdf_of
 from customers.models import Contract, ServiceRequest
 from customers.requests import handling
 from regimes.mx_gas.requests import meters
-from tests.acts import account, amounts, carry_out_request, load, on, pay, refusal, refused, request
+from tests.acts import account, amounts, carry_out_request, load, on, pay, refusal, refused, request, run, text_of
 from tests.regimes.mx_gas import example
-from tests.regimes.mx_gas.example import bill, read, user
+from tests.regimes.mx_gas.example import bill, contract, read, user
 
 
 def latest():
@@ -213,3 +214,30 @@ def test_verification_falls_due_at_20_years_or_5_or_the_makers(gas):
     )
     carry_out_request(ServiceRequest.objects.get(contract__code="BIG"), "2024-05-20", error=Decimal(0))
     assert Contract.objects.get(code="BIG").attributes["meter_verified"] == "2024-05-20"
+
+
+def cut_off(utility):
+    """On 11 June, with 50 m³ used since the last bill."""
+    billed(utility)
+    notify(utility, "2024-06-10")
+    carry_out_request(request(utility, "cut_off", "U", "2024-06-11"), "2024-06-11", dial_m3=150)
+
+
+def test_the_service_charge_of_days_without_supply_is_billed_once_it_is_restored(gas):
+    cut_off(gas)
+    carry_out_request(request(gas, "reconnection", "U", "2024-07-01"), "2024-07-01", dial_m3=150, unjustified=True)
+    read(gas, {"2024-08-01": 160})
+    bill(gas, "2024-07"), bill(gas, "2024-08")
+    # 20 of June's 30 days, and all of July, at 50 a month.
+    assert (amounts(period="2024-07-01"), amounts(period="2024-08-01")["service"]) == ({}, "83.33")
+    assert run(gas, "verify").faults == 0
+
+
+def test_a_contract_that_ends_cut_off_owes_the_service_charge_to_its_end(gas):
+    cut_off(gas)
+    load("contracts", contract(end="2024-07-31"), gas)
+    read(gas, {"2024-08-01": 150})
+    bill(gas, "2024-08")
+    last = Document.objects.get(period="2024-08-01")
+    assert (amounts(pk=last.pk)["service"], "83.33" in text_of(pdf_of(last))) == ("83.33", True)
+    assert run(gas, "verify").faults == 0

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from billing.models import Document, Email, OneOff
 from core.periods import Period
-from customers.models import Contract, ServiceRequest
+from customers.models import Contract, Disconnection, ServiceRequest
 from regimes.mx_gas.rules.rationing import PRIORITIES, ration
 from regimes.mx_gas.rules.transport import factor_of
 from regimes.mx_gas.transport import balances, capacity, nominations, rebate
@@ -189,3 +189,20 @@ def test_rationing_gives_out_all_it_can_and_serves_no_priority_before_a_higher_o
     assert all(got <= wanted for _, wanted, got in rows)
     short = min((place for place, wanted, got in rows if got < wanted), default=len(PRIORITIES))
     assert not any(got for place, _, got in rows if place > short)
+
+
+def test_a_cut_off_defers_the_service_charge_and_stops_the_capacity_charge(gas):
+    shipper(gas)
+    Disconnection.objects.create(
+        contract=Contract.objects.get(),
+        order=request(gas, "leak_report", "T", "2024-04-16"),
+        cut_date=date(2024, 4, 16),
+        restored_date=date(2024, 5, 1),
+    )
+    flow(gas, days=15), flow(gas, month=date(2024, 5, 1))
+    for period in ("2024-04", "2024-05"):
+        run(gas, "bill", period, on="2024-06-01")
+    assert [[amounts(period=f"2024-0{month}-01")[name] for name in ("service", "capacity")] for month in (4, 5)] == [
+        ["500.00", "15000.00"],
+        ["1500.00", "31000.00"],
+    ]
