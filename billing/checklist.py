@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.conf import settings
@@ -42,7 +42,10 @@ def usual_month(utility: Utility, today: date) -> date:
 
 
 def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
-    return [*_organisation(utility), *_data(utility), *_trial(utility, month, today), *_delivery(utility)]
+    trial = list(_trial(utility, month, today))
+    # Bills that can be rated show that whatever was not imported came another way, or is not wanted.
+    data = [replace(each, is_needed=each.is_needed and not trial[0].is_done) for each in _data(utility)]
+    return [*_organisation(utility), *data, *trial, *_delivery(utility)]
 
 
 def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -79,9 +82,10 @@ def _data(utility: Utility) -> Iterator[Step]:
     own = Q(utility=utility) | Q(utility=None, regime=utility.regime)
     batches = Batch.objects.filter(own).exclude(channel=Batch.Channel.SHIPPED)
     loaded = set(batches.filter(status=Batch.Status.IN_FORCE, added__gt=0).values_list("kind", flat=True).distinct())
-    for kinds, hint in RATERS[utility.regime].needs:
+    for kinds, hint, route in RATERS[utility.regime].needs:
         draft = batches.filter(kind__in=kinds, status=Batch.Status.DRAFT).first()
-        url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else _importing(utility, kinds[0])
+        url = reverse(route) if route else _importing(utility, kinds[0])
+        url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else url
         hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
         yield Step(bool(loaded.intersection(kinds)) and not draft, IMPORT_KINDS[kinds[0]].title, hint, url)
     yield Step(

@@ -83,6 +83,8 @@ class Need(NamedTuple):
 
     kinds: tuple[str, ...]
     hint: Message
+    # Of a better page to start on than the first kind's import.
+    route: str = ""
 
 
 CONTRACTS = Need(("contracts",), Message("A row for each supply point, with its customer and tariff."))

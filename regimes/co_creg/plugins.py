@@ -27,8 +27,10 @@ from regimes.co_creg import billed, filings, stored
 from regimes.co_creg.contracts import RetailProfile
 from regimes.co_creg.costs import pages, sheet
 from regimes.co_creg.imports import epm, indices
-from regimes.co_creg.imports.costs import HourlyCosts, UnitCosts, Wholesale
+from regimes.co_creg.imports.costs import UnitCosts
+from regimes.co_creg.imports.hourly import HourlyCosts
 from regimes.co_creg.imports.records import Calls, IcrCosts
+from regimes.co_creg.imports.wholesale import Wholesale
 from regimes.co_creg.parameters import CATALOGUE
 from regimes.co_creg.rater import RetailRater
 from regimes.co_creg.regime import CODE, Retail

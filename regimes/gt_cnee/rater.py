@@ -42,10 +42,11 @@ class DistributionRater(MeteredRater):
     units = {"month": Message("month")}
     needs = (
         Need(
-            ("pliego", "charges"),
+            ("pliego", "charges", "parameters"),
             Message(
                 "Adopt the shipped pliego from the Pliegos page and bring its values up to date, or import your own."
             ),
+            "tariffs:pliegos",
         ),
         CONTRACTS,
         METER_DATA,

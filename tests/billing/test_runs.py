@@ -1,8 +1,10 @@
 import threading
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import pytest
+from django.core.management import call_command
 from django.db import IntegrityError, OperationalError, connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -33,6 +35,15 @@ def test_a_repeated_run_issues_nothing_more(flat, settings):
     first, second = run(flat, "bill", "2023-01"), run(flat, "bill", "2023-01", on="2024-01-16")
     assert (first.documents, first.total, second.documents, second.unchanged) == (3, Decimal("41.25"), 0, 3)
     assert numbers() == ["F-000001", "F-000002", "F-000003"]
+
+
+def test_runs_on_both_sides_of_utc_midnight_give_one_bill_dated_the_local_day(db, time_machine):
+    flat_utility("A", contracts=1), flat_utility("B", contracts=1)
+    for hour, codes in ((17, "A"), (19, "AB")):
+        time_machine.move_to(datetime(2023, 2, 28, hour, tzinfo=ZoneInfo("America/Guatemala")))
+        for code in codes:
+            call_command("run_billing", "--utility", code, "--period", "2023-01")
+    assert list(Document.objects.values_list("issue_date", flat=True)) == [date(2023, 2, 28)] * 2
 
 
 def test_each_utility_has_its_own_series(flat):

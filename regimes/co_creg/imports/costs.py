@@ -1,24 +1,22 @@
-"""The `unit_costs`, `hourly_costs` and `wholesale` import kinds."""
+"""The `unit_costs` import kind."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from billing.models import Document
-from core.files.columns import Amount, Choice, Column, Day, Month, Number, Text
+from core.files.columns import Column, Day, Month, Number
 from core.files.tables import Row
-from core.imports.kinds import Approval, Load
+from core.imports.kinds import Load
 from core.messages import Message, Refused
 from core.models import Utility
 from core.money import rounded
 from core.periods import add_months, month_name
-from core.text import fold
 from regimes.co_creg import stored
 from regimes.co_creg.contracts import LEVEL
-from regimes.co_creg.imports.keyed import Key, Keyed
-from regimes.co_creg.models import HourlyCost, UnitCost, WholesaleLine
-from regimes.co_creg.rules import hourly
+from regimes.co_creg.imports.keyed import Keyed
+from regimes.co_creg.models import UnitCost
 from regimes.co_creg.rules.costs import COMPONENTS, DISCOUNT, OPTION, Cost, Schedule
 from regimes.co_creg.rules.strata import Tariffs
 from regimes.co_creg.rules.terms import SUBSIDISED, TARIFFS
@@ -69,8 +67,6 @@ REBATE = Column(
 IMPLAUSIBLE = Fraction(1, 3)
 # How far figures published to the cent may be from their sum.
 ROUNDING = Decimal("0.05")
-# A purchase outside these COP/kWh is more likely a slip of units.
-CHEAPEST, DEAREST = 10, 10_000
 
 
 class UnitCosts(Keyed):
@@ -215,129 +211,3 @@ def doubts_of(utility: Utility, tariffs: Tariffs, cost: Cost) -> Iterator[Messag
                 )
     except Refused as refusal:
         yield Message("Bills of subsidised strata will be held. %(cause)s", cause=refusal.messages[0])
-
-
-class HourlyCosts(Keyed):
-    name, model, approval = "hourly_costs", HourlyCost, Approval.ALWAYS
-    sets_prices = True
-    title = Message("Hourly costs")
-    layout = (
-        LEVEL,
-        MONTH,
-        Column(
-            "hour",
-            Message("Hour"),
-            Number(least=1, most=24, whole=True),
-            headers="hora",
-            help=Message("From 1 to 24. Hour 1 ends at 01:00."),
-        ),
-        Column(
-            "band",
-            Message("Band"),
-            Choice(
-                tuple(hourly.BANDS),
-                hourly.BANDS,
-                {
-                    "maxima": "punta",
-                    "peak": "punta",
-                    "media": "intermedia",
-                    "middle": "intermedia",
-                    "minima": "valle",
-                    "offpeak": "valle",
-                },
-            ),
-            headers="franja|banda",
-        ),
-        *(
-            Column(
-                name,
-                PARTS[name].label,
-                PRICE,
-                required=False,
-                headers=SPANISH[name],
-                help=Message("If empty, the month's mean."),
-            )
-            for name in hourly.REPLACED
-        ),
-        Column(
-            "load",
-            Message("Load of the level"),
-            Number(above=0),
-            headers="carga|carga del nivel",
-            help=Message("The distributor's curve, in any unit."),
-        ),
-        Column(
-            "frontier_load", Message("Load at the retailer's frontiers"), Number(above=0), headers="carga en fronteras"
-        ),
-    )
-
-    def review_all(self, load: Load, rows: Sequence[Row]) -> None:
-        hours, schedule = (
-            stored.hours(load.utility, load.revision, load.batch),
-            stored.schedule(load.utility, load.revision),
-        )
-        for key, row in {(fold(row["level"]), row["month"]): row for row in reversed(rows)}.items():
-            if absent := sorted({*hourly.HOURS} - {each.number for each in hours.get(key, ())}) if key in hours else ():
-                load.fail(
-                    row,
-                    "hour",
-                    Message("this level and month lack the hours %(hours)s.", hours=", ".join(map(str, absent))),
-                )
-            elif (cost := schedule[row["level"]].of(row["month"])) and cost.published:
-                load.warn(
-                    Message(
-                        "Level %(level)s, %(month)s is already published. This changes its tariff sheet.",
-                        level=cost.level,
-                        month=month_name(cost.month),
-                    )
-                )
-
-
-class Wholesale(Keyed):
-    name, model = "wholesale", WholesaleLine
-    title = Message("Wholesale purchases")
-    layout = (
-        Column(
-            "month",
-            Message("Month settled"),
-            Month(),
-            headers="mes|mes liquidado",
-            help=Message("The month whose purchases the statement settles, even for a rebilling."),
-        ),
-        Column("reference", Message("Reference"), Text(60), headers="referencia"),
-        Column("kwh", Message("Energy (kWh)"), Number(least=-(10**12), most=10**12), headers="energía"),
-        Column(
-            "amount", Message("Amount"), Amount(), headers="importe|valor", help=Message("Negative for a credit note.")
-        ),
-        Column(
-            "corrects",
-            Message("Month corrected"),
-            Month(),
-            required=False,
-            headers="mes corregido|refacturación de",
-            help=Message("Only for a rebilling."),
-        ),
-    )
-
-    def rows(self, load: Load) -> Mapping[Key, Row]:
-        found: dict[Key, Row] = {}
-        for row in load.rows():
-            if (first := found.setdefault(self.key_of(row), row)) is not row:
-                load.fail(
-                    row, "reference", Message("row %(row)s has it too. Give each purchase its own.", row=first.number)
-                )
-        return found
-
-    def check(self, load: Load, row: Row, old: Any) -> None:
-        if not row.get("corrects") and row["kwh"] and not CHEAPEST <= row["amount"] / row["kwh"] <= DEAREST:
-            load.warn(
-                Message(
-                    "%(reference)s comes to %(price)s COP/kWh. Check its units.",
-                    reference=row["reference"],
-                    price=rounded(row["amount"] / row["kwh"]),
-                )
-            )
-        if row.get("corrects") and row["corrects"] >= row["month"]:
-            load.fail(row, "corrects", Message("a rebilling corrects a month before the one settled."))
-        if not row.get("corrects") and min(row["kwh"], row["amount"]) < 0:
-            load.fail(row, "corrects", Message("only a rebilling can be negative. Give the month that it corrects."))

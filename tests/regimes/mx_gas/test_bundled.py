@@ -55,6 +55,18 @@ def test_blocks_and_the_service_charge_follow_the_cycle(gas, cycle, closing, dis
     assert (amounts()["distribution"], amounts()["service"]) == (distribution, service)
 
 
+def test_five_more_after_98_put_two_in_a_block_of_100_and_three_in_the_next(gas):
+    load("charges", "tariff,concept,above,valid_from,value\nRES,distribution,100,2018-01-01,40", gas)
+    for code, gj in (("A", 98), ("B", 103)):
+        user(gas, code, use="commercial", pressure_factor="1")
+        read(gas, {"2024-04-01": 0, "2024-05-01": gj * 25}, f"M{code}")
+    run(gas, "bill", "2024-05", on="2024-05-02")
+    assert [amounts(contract__code=code)["distribution"] for code in "AB"] == [
+        "9800.00",
+        f"{9800 + 2 * 100 + 3 * 40}.00",
+    ]
+
+
 def test_a_negotiated_price_never_passes_the_lists_and_is_reported_but_not_published(gas, client):
     load(
         "charges",
