@@ -43,7 +43,7 @@ WHILE_CUT = Message(
 class MeteredRater(Rater):
     """A bill's key is the day of its closing reading or, for a contract that bills by month, the month's last day."""
 
-    needs = (PRICE_LIST, CONTRACTS, METER_DATA)
+    needs: Sequence[Need] = (PRICE_LIST, CONTRACTS, METER_DATA)
 
     @abstractmethod
     def registers(self, terms: TermsFacts) -> Collection[str]:
@@ -106,8 +106,12 @@ class MeteredRater(Rater):
         meters, opened = _meters(contracts), max(each.start or each.month for each in subjects)
         readings = stored.readings(meters=meters, days=(first, last), revision=revision)
         dials = stored.dials(meters=meters, days=(wide[0], opened), revision=revision)
-        curves = stored.curves(meters=by_interval, days=(first.replace(day=1), last), revision=revision)
-        totals = stored.daily_totals(meters=by_interval, days=wide, revision=revision)
+        curves = (
+            stored.curves(meters=by_interval, days=(first.replace(day=1), last), revision=revision)
+            if by_interval
+            else {}
+        )
+        totals = stored.daily_totals(meters=by_interval, days=wide, revision=revision) if by_interval else {}
         accepted = stored.acceptances(contracts={each.id for each in contracts}, revision=revision)
 
         timetables: dict[tuple[Period, str], Any] = {}

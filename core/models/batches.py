@@ -136,9 +136,9 @@ class RecordedQuerySet(models.QuerySet):
     def as_of(self, revision: int) -> Self:
         """The rows in force at that revision, oldest first, so that a later one overrides an earlier one."""
         lasts = Q(batch__until_revision=None) | Q(batch__until_revision__gt=revision)
-        rows = self.filter(Q(lasts, batch__revision__lte=revision) | Q(batch__in=_added.get())).order_by(
-            "batch__revision", "pk"
-        )
+        counts = Q(lasts, batch__revision__lte=revision)
+        rows = self.filter(counts | Q(batch__in=added) if (added := _added.get()) else counts)
+        rows = rows.order_by("batch__revision", "pk")
         return rows.exclude(batch=hidden) if (hidden := _hidden.get()) else rows
 
     def in_force(self) -> Self:

@@ -71,7 +71,10 @@ class DistributionRater(MeteredRater):
             self.measurer(utility=utility, subjects=subjects, revision=revision),
             books.pliegos(utility, revision),
         )
-        lamps = stored_lamps({subject.contract.id for subject in subjects}, revision)
+        unmetered = {
+            each.contract.id for each in subjects for terms in each.contract.terms if terms.metering == "unmetered"
+        }
+        lamps = stored_lamps(unmetered, revision) if unmetered else {}
 
         def rate(subject: Subject) -> Rating:
             contract, pliego = subject.contract, pliego_on(subject.issue_date)
@@ -111,15 +114,13 @@ class DistributionRater(MeteredRater):
         }
 
     def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
-        advice = Advice.objects.filter(contract=contract.id, last_date__gte=document.start_date).order_by("review_date")
-        earlier = Advice.objects.filter(contract=contract.id, review_date__lte=document.issue_date).order_by(
-            "review_date"
-        )
+        reviews = list(Advice.objects.filter(contract=contract.id).order_by("-review_date"))
+        earlier = next((each for each in reviews if each.review_date <= document.issue_date), None)
         context: dict[str, Any] = {
             "terms": contract.terms_on(document.start_date),
             # The page shows the latest review. The PDF shows what was known on its date, so that it never changes.
-            "advice": advice.last() or earlier.last(),
-            "printed_advice": earlier.last(),
+            "advice": next((each for each in reviews if each.last_date >= document.start_date), earlier),
+            "printed_advice": earlier,
         }
         if rating is None or rating.detail is None:
             return context
