@@ -1,6 +1,7 @@
 """The demo, from a wheel that is installed away from the checkout."""
 
 import io
+import os
 import re
 import signal
 import subprocess
@@ -29,7 +30,7 @@ def installed(pliego, tmp_path):
         [sys.executable, "-m", "pip", "install", *options, "--target", tmp_path / "site", PROJECT], check=True
     )
     pliego.project, pliego.script = tmp_path, tmp_path / "site/bin/pliego"
-    pliego.environment["PYTHONPATH"] = str(tmp_path / "site")
+    pliego.environment |= {"PYTHONPATH": str(tmp_path / "site"), "PATH": os.defpath}
     return pliego
 
 
