@@ -26,7 +26,9 @@ def test_it_is_held_billed_explained_printed_corrected_and_verified(db, english)
     run(utility, "bill", "2024-02", on="2024-02-12")
     assert amounts() == {"fixed": "5.50", "water": "10.13"}
     invoice, client = Document.objects.get(), english(person("ana", utility, "analyst"))
-    assert "S/15.63" in text_of(pdf_of(invoice))
+    printed = text_of(pdf_of(invoice))
+    assert "S/15.63" in printed
+    assert "Water" not in printed
     assert "9 × 1.125" in words(client.get(f"/documents/{invoice.pk}/lines/2/"))
     pages = (
         "/admin/",
