@@ -25,7 +25,7 @@ from billing.rater import RATERS, rate_all
 from billing.rating import BilledLine, Held, Rating, Subject
 from billing.replay import Replay
 from billing.tally import Tally
-from billing.tasks import send_soon
+from billing.tasks import deliver_soon
 from core.imports.revisions import latest_revision
 from core.messages import Message, Refused
 from core.models import User
@@ -47,7 +47,6 @@ def bill_up_to(contract: Contract, last: date, *, day: date, author: User | None
     holds = Hold.objects.filter(contract=contract, stage=Run.Kind.BILL, closed_by=None).order_by("-period")
     for hold in holds[:3]:
         yield Message("Its bill is held as an exception: %(cause)s", cause=Message.from_json(hold.problems[0]["cause"]))
-    send_soon(contract.utility_id)
 
 
 def bill_month(contract: Contract, month: date, *, day: date, author: User | None) -> Iterator[Message]:
@@ -68,6 +67,7 @@ def bill_month(contract: Contract, month: date, *, day: date, author: User | Non
         raise Refused(Message("Rating failed on this contract's data: %(error)s.", error=error))
     for document in Document.objects.filter(run=run):
         yield _issued(document)
+    deliver_soon(contract.utility_id)
 
 
 @transaction.atomic
@@ -172,7 +172,7 @@ def _close(run: Run, drafts: Sequence[Draft], revision: int, *, also: Sequence[D
     run.chunks.update(result=tally.to_json())
     runs.reopen(run, now=timezone.now())
     follow_up(run.utility, [drafts[0].subject.contract.id], run.issue_date)
-    send_soon(run.utility_id)
+    deliver_soon(run.utility_id)
     return Document.objects.get(pk=pk)
 
 

@@ -55,7 +55,11 @@ def change_between(before: Billed, now: Billed, *, apart: Collection[str], by_da
             others[concept] = difference
             continue
         split, amount = split + difference, Fraction(was.amount if was else 0)
-        if is_flow and before.use:
+        if is_flow and was and line and was.quantity and None not in (was.rate, line.rate):
+            # Its own quantity need not follow the whole use: a subsidy stops at a limit, and a block starts at one.
+            days += amount * (more_days - 1)
+            use += amount * (Fraction(line.quantity or 0) / Fraction(was.quantity) - more_days)
+        elif is_flow and before.use:
             days += amount * (more_days - 1)
             use += amount * (Fraction(now.use or 0) / Fraction(before.use) - more_days)
         elif is_flow or not (was and was.quantity and line):

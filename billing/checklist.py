@@ -1,7 +1,7 @@
 """What a utility lacks before its first bill."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -10,10 +10,12 @@ from django.db.models import Q
 from django.urls import reverse
 
 from billing.fiscal.authority import AUTHORITIES
+from billing.metered import REVIEW
 from billing.models import Document
 from billing.rater import RATERS, rate_all
-from billing.rating import Held, Problem
+from billing.rating import Held, Problem, Subject
 from core import agenda
+from core.backoffice.addresses import entry_url
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.revisions import latest_revision
 from core.messages import Message
@@ -22,6 +24,7 @@ from core.periods import add_months, month_name
 from core.roles import MANAGERS, STAFF
 from customers.models import Contract
 from customers.selection import facts_of
+from tariffs.imports import DatedKind, WholePliego
 
 TRIED, MOST_PROBLEMS = 200, 15
 
@@ -42,10 +45,13 @@ def usual_month(utility: Utility, today: date) -> date:
 
 
 def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
-    trial = list(_trial(utility, month, today))
+    trial, problems = _trial(utility, month, today)
+    wanted = {problem.import_kind for _, problem in problems}
     # Bills that can be rated show that whatever was not imported came another way, or is not wanted.
-    data = [replace(each, is_needed=each.is_needed and not trial[0].is_done) for each in _data(utility)]
-    return [*_organisation(utility), *data, *trial, *_delivery(utility)]
+    means = [_people(utility), *_data(utility, wanted)]
+    means = [replace(each, is_needed=each.is_needed and not trial.is_done) for each in means]
+    cures = [Step(False, each.cause, each.cure, _curing(utility, subject, each)) for subject, each in problems]
+    return [_contacts(utility), *means, trial, *cures, *_delivery(utility)]
 
 
 def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -54,14 +60,25 @@ def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
         yield agenda.Item("warn", Message("Getting started"), text, f"{reverse('checklist')}?utility={utility.code}")
 
 
-def _organisation(utility: Utility) -> Iterator[Step]:
-    yield Step(
-        bool(utility.address and utility.phones),
+def links_of(batch: Batch) -> Iterator[tuple[Message, str]]:
+    if batch.kind == "utilities":
+        yield Message("Getting started"), reverse("checklist")
+
+
+def _contacts(utility: Utility) -> Step:
+    required = utility.rules.required_contacts
+    return Step(
+        all(getattr(utility, name) for name in required or ("address", "phones")),
         Message("The utility's address and phones"),
-        Message("Each invoice keeps its own copy of them."),
+        Message("The regulation has invoices show them, the emergency phone too. An issued invoice cannot be changed.")
+        if "emergency_phone" in required
+        else Message("Each invoice keeps its own copy of them."),
         reverse("admin:core_utility_change", args=[utility.pk]),
-        is_needed=False,
+        is_needed=bool(required),
     )
+
+
+def _people(utility: Utility) -> Step:
     members = Membership.objects.filter(utility=utility, user__is_active=True)
     authors, approvers = (
         User.objects.filter(
@@ -69,16 +86,16 @@ def _organisation(utility: Utility) -> Iterator[Step]:
         )
         for roles in (STAFF, MANAGERS)
     )
-    yield Step(
+    return Step(
         approvers.exists() and authors.count() > 1,
         Message("A manager and a second person"),
         Message("Tariffs entered in the browser are drafts until a manager other than their author approves them."),
         reverse("admin:core_membership_add"),
-        is_needed=False,
     )
 
 
-def _data(utility: Utility) -> Iterator[Step]:
+def _data(utility: Utility, wanted: Collection[str]) -> Iterator[Step]:
+    """`wanted` are the import kinds for lack of which the trial held a bill."""
     own = Q(utility=utility) | Q(utility=None, regime=utility.regime)
     batches = Batch.objects.filter(own).exclude(channel=Batch.Channel.SHIPPED)
     loaded = set(batches.filter(status=Batch.Status.IN_FORCE, added__gt=0).values_list("kind", flat=True).distinct())
@@ -87,7 +104,8 @@ def _data(utility: Utility) -> Iterator[Step]:
         url = reverse(route) if route else _importing(utility, kinds[0])
         url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else url
         hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
-        yield Step(bool(loaded.intersection(kinds)) and not draft, IMPORT_KINDS[kinds[0]].title, hint, url)
+        is_done = any(each in loaded for each in kinds) and not draft and not any(each in wanted for each in kinds)
+        yield Step(is_done, IMPORT_KINDS[kinds[0]].title, hint, url)
     yield Step(
         "opening_balances" in loaded,
         IMPORT_KINDS["opening_balances"].title,
@@ -103,8 +121,17 @@ def _importing(utility: Utility, kind: str) -> str:
     return f"{reverse('admin:core_batch_import')}?kind={kind}&utility={utility.pk}"
 
 
-def _trial(utility: Utility, month: date, today: date) -> Iterator[Step]:
-    """Rates the first contracts, and stores nothing."""
+def _curing(utility: Utility, subject: Subject, problem: Problem) -> str:
+    kind = IMPORT_KINDS.get(problem.import_kind)
+    if problem.import_kind == REVIEW:
+        return f"{reverse('use', args=[subject.contract.id])}?period={month_name(subject.month)}"
+    if isinstance(kind, DatedKind | WholePliego):
+        return entry_url(kind.name, utility=utility.code)
+    return _importing(utility, kind.name) if kind else ""
+
+
+def _trial(utility: Utility, month: date, today: date) -> tuple[Step, list[tuple[Subject, Problem]]]:
+    """Rates the first contracts, and stores nothing. The commonest problems come with a bill that has each."""
     rater, revision = RATERS[utility.regime], latest_revision()
     first = Contract.objects.filter(utility=utility, start_date__lt=add_months(month, 1)).order_by("pk")
     chosen = list(first.exclude(end_date__lt=add_months(month, -1)).values_list("pk", flat=True)[:TRIED])
@@ -114,8 +141,9 @@ def _trial(utility: Utility, month: date, today: date) -> Iterator[Step]:
         if chosen
         else []
     )
-    held = [each for each in rate_all(utility=utility, subjects=due, revision=revision) if isinstance(each, Held)]
-    yield Step(
+    ratings = zip(due, rate_all(utility=utility, subjects=due, revision=revision), strict=True)
+    held = [(subject, each) for subject, each in ratings if isinstance(each, Held)]
+    step = Step(
         bool(due) and not held,
         Message("A trial of %(period)s", period=month_name(month)),
         Message(
@@ -127,14 +155,10 @@ def _trial(utility: Utility, month: date, today: date) -> Iterator[Step]:
         else Message("No bill is due in that month. Load the data above, or try another month."),
         f"{reverse('admin:billing_run_add')}?utility={utility.pk}&period={month_name(month)}" if due else "",
     )
-    for problem in _commonest([problem for each in held for problem in each.problems]):
-        url = _importing(utility, problem.import_kind) if problem.import_kind in IMPORT_KINDS else ""
-        yield Step(False, problem.cause, problem.cure, url)
-
-
-def _commonest(problems: Sequence[Problem]) -> list[Problem]:
-    by_cause = {repr(each.cause): each for each in problems}
-    return [by_cause[cause] for cause, _ in Counter(repr(each.cause) for each in problems).most_common(MOST_PROBLEMS)]
+    problems = [(subject, problem) for subject, each in held for problem in each.problems]
+    by_cause = {repr(problem.cause): (subject, problem) for subject, problem in problems}
+    commonest = Counter(repr(problem.cause) for _, problem in problems).most_common(MOST_PROBLEMS)
+    return step, [by_cause[cause] for cause, _ in commonest]
 
 
 def _delivery(utility: Utility) -> Iterator[Step]:
@@ -146,10 +170,11 @@ def _delivery(utility: Utility) -> Iterator[Step]:
             f"{reverse(authority.settings_route)}?utility={utility.code}",
             is_needed=False,
         )
+        lacking = authority.customers_lacking_data(utility)
         yield Step(
-            Batch.objects.filter(utility=utility, kind=authority.customers_kind, status=Batch.Status.IN_FORCE).exists(),
+            not lacking and Contract.objects.filter(utility=utility).exists(),
             IMPORT_KINDS[authority.customers_kind].title,
-            Message("For the customers that have a tax id of their own."),
+            Message("Customers with a tax id of their own that lack them: %(count)s.", count=lacking),
             _importing(utility, authority.customers_kind),
             is_needed=False,
         )

@@ -22,7 +22,7 @@ from core import agenda, daily
 from core.access import has_role
 from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, DATA, LINKS, ORGANISATION, Link
 from core.exports import register_exports
-from core.imports.kinds import BATCH_PANELS, IMPORT_KINDS, register_kinds
+from core.imports.kinds import BATCH_LINKS, BATCH_PANELS, IMPORT_KINDS, register_kinds
 from core.imports.withdrawing import OBJECTORS
 from core.jobs import schedule
 from core.menu import MENU, Entry
@@ -91,6 +91,7 @@ def answer(request: ServiceRequest) -> None:
 
 
 register_exports(*EXPORTS, *BOOKS)
+BATCH_LINKS.append(checklist.links_of)
 BATCH_PANELS.append(what_if_panel)
 register_kinds(Payments(), OpeningBalances(), one_offs.OneOffs(), one_offs.Outages())
 register_types(*request_types.TYPES, *cutting.TYPES)

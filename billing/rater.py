@@ -154,6 +154,10 @@ class Rater(ABC):
 
         return guess
 
+    def changeable(self, utility: Utility, period: date) -> Iterable[tuple[tuple[str, str, str], Decimal, Message]]:
+        """What a what-if may retype besides prices and parameters: its key in a `Supposition`, value and label."""
+        return ()
+
     def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
         """Context for the regime's templates. `rating` is None if the document no longer replays."""
         return {}

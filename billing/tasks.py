@@ -1,7 +1,7 @@
 from typing import Any
 
 from celery import shared_task
-from django.db import OperationalError, close_old_connections
+from django.db import OperationalError, close_old_connections, transaction
 from django.utils import timezone
 
 from billing import mailing, runs
@@ -63,6 +63,12 @@ def stamp_waiting_vouchers() -> None:
 def stamp_soon(utility_id: int) -> None:
     if stamping.due(timezone.now()).filter(utility=utility_id).exists():
         enqueue(stamp_vouchers, utility_id, queue="fiscal")
+
+
+def deliver_soon(utility_id: int) -> None:
+    """For documents issued outside a run. A stamp cannot be rolled back, so it waits for their commit."""
+    transaction.on_commit(lambda: stamp_soon(utility_id))
+    send_soon(utility_id)
 
 
 @shared_task

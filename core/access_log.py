@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from django.conf import settings
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from core.models import AccessRecord, User
 
@@ -20,6 +20,11 @@ def about(request: HttpRequest, row: Row) -> Row:
     """Says what the page is about, so that the record goes to that row's utility alone."""
     vars(request)["logged_row"] = row
     return row
+
+
+def keep_from_utilities(request: HttpRequest) -> None:
+    """The record is then of no utility, so that only the installation's administrators can read it."""
+    vars(request)["is_private"] = True
 
 
 def _utility_of(row: Any) -> int | None:
@@ -43,6 +48,8 @@ def log_access(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[
         is_file = response.get("Content-Disposition", "").startswith("attachment")
         if response.status_code != 200 or not isinstance(user, User) or not match or match.url_name in UNLOGGED:
             return response
+        if "progress" in request.GET and isinstance(response, JsonResponse):
+            return response
         row, token = vars(request).get("logged_row"), vars(request).get("auth")
         if not token and not getattr(match.func, "login_required", True):
             # A public page. Its address may be a secret, as an invitation's is.
@@ -54,6 +61,8 @@ def log_access(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[
         else:
             # A list may span utilities, and what was searched for in one is not another's to read.
             utilities, subject, path = {pk for reach in REACHES for pk in reach(user)}, "", request.path
+        if vars(request).get("is_private"):
+            utilities = set()
         AccessRecord.objects.bulk_create(
             AccessRecord(
                 utility_id=utility,

@@ -32,13 +32,14 @@ class Axis:
     def __init__(self, values: Sequence[Exact | None]) -> None:
         known = [Fraction(0), *(Fraction(value) for value in values if value is not None)]
         low, high = min(known), max(known)
+        are_counts = all(isinstance(value, int) for value in values)
         power = Fraction(10) ** math.floor(math.log10((high - low or 1) / STEPS))
         self.step = next(
             step
             for step in (
                 power * Fraction(factor) for factor in ("1", "1.5", "2", "2.5", "3", "4", "5", "8", "10", "20")
             )
-            if (math.floor(low / step) + STEPS) * step >= high
+            if (math.floor(low / step) + STEPS) * step >= high and (step.denominator == 1 or not are_counts)
         )
         self.low = math.floor(low / self.step) * self.step
 

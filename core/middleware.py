@@ -29,7 +29,7 @@ def chosen_language(get_response: View) -> View:
 
 
 def local_time(get_response: View) -> View:
-    """Shows instants on the clock of the user's first utility: one where they have a role, or else are a customer."""
+    """Unless a page is about one utility, its clock is that of the user's first: by role, or else as a customer."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         own = (grant.utility for grant in getattr(request.user, "grants", ()))

@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.access import has_role, utilities_of, visible
@@ -42,7 +43,14 @@ def page(request: HttpRequest, template: str, title: Any, /, **context: Any) -> 
 
 def find(request: HttpRequest, rows: QuerySet[Row], *, roles: frozenset[Role] | None = None, **lookup: Any) -> Row:
     """The row that a page is about, if the user may see it; else 404."""
-    return about(request, get_object_or_404(visible(request.user, rows, roles=roles), **lookup))
+    return about(request, on_its_clock(get_object_or_404(visible(request.user, rows, roles=roles), **lookup)))
+
+
+def on_its_clock(row: Row) -> Row:
+    """For the rest of the request, instants show in the time zone of that row's utility."""
+    if utility := row if isinstance(row, Utility) else getattr(row, "utility", None):
+        timezone.activate(utility.time_zone)
+    return row
 
 
 def searched(request: HttpRequest, rows: QuerySet[Row], text: str, fields: Sequence[str], **more: Any) -> QuerySet[Row]:

@@ -10,7 +10,7 @@ from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from core.immutable import immutable
-from core.messages import Message, Refused
+from core.messages import Message, Refused, listing
 
 DAY = timedelta(days=1)
 
@@ -104,9 +104,14 @@ def runs_of(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return [(run[0][1], run[-1][1]) for run in groups]
 
 
-def name_days(days: Iterable[date]) -> str:
-    spans = [[date.fromordinal(n) for n in dict.fromkeys(run)] for run in runs_of(day.toordinal() for day in days)]
-    return ", ".join(" … ".join(map(str, span)) for span in spans)
+def name_days(days: Iterable[date]) -> Message:
+    spans = [map(date.fromordinal, run) for run in runs_of(day.toordinal() for day in days)]
+    return listing(
+        [
+            Message("%(a)s", a=first) if first == last else Message("%(a)s … %(b)s", a=first, b=last)
+            for first, last in spans
+        ]
+    )
 
 
 def hours_in_day(day: date, time_zone: str) -> int:

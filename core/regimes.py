@@ -55,6 +55,8 @@ class Regime(ABC):
     # Ids that many people share. They are valid as they are, and never merge two customers.
     generic_tax_ids: frozenset[str] = frozenset()
     calendars: Mapping[str, CalendarRule] = {OFFICES: CalendarRule(Message("Offices"), lambda year: {})}
+    # Those of `Utility.CONTACTS` that the regulation has every invoice show.
+    required_contacts: tuple[str, ...] = ()
     # See `reports.clauses`.
     clause_map: Path | None = None
     # By type of request.

@@ -106,6 +106,8 @@ class Audit(models.Model):
     # The kind, name and SHA-256 of each, the bills first.
     files = models.JSONField()
     instructions = models.JSONField()
+    # The other system's names for concepts, each with its code here.
+    names = models.JSONField(default=dict)
     status = models.CharField(max_length=10, choices=Status, default=Status.RUNNING)
     # How the files were read, or why they were refused.
     notes = models.JSONField(default=list)

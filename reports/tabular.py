@@ -26,6 +26,8 @@ class Paper:
     notes: Sequence[Message] = ()
     regulator: str = ""
     is_wide: bool = False
+    # Who wrote it, if it is about the utility and not from it.
+    by: Message | None = None
 
     def pdf(self) -> bytes:
         with translation.override("es"):

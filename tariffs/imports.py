@@ -10,9 +10,9 @@ from typing import Any
 from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
 from core.files.grids import Percentage
 from core.files.tables import Row
-from core.imports.kinds import Approval, ImportKind, Load, describe_change
+from core.imports.kinds import MOST_CHANGES_KEPT, Approval, ImportKind, Load, describe_change
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
+from core.messages import Message, Refused, pack
 from core.models import Batch
 from core.provenance import Standing
 from core.regimes import Regime
@@ -77,6 +77,14 @@ def _content_of(row: DatedValue) -> dict[str, Any]:
     return _content(row.value, row.valid_until, row.source, row.standing)
 
 
+def _preview_as_reviewed(kind: ImportKind, load: Load) -> None:
+    """So that whoever uploads a value sees the one that it succeeds, as its approver will."""
+    if load.batch.channel == Batch.Channel.BROWSER and not load.faults:
+        load.batch.changes = [
+            each | {"label": pack(each["label"])} for each in kind.review(load.batch)[:MOST_CHANGES_KEPT]
+        ]
+
+
 class DatedKind(ImportKind):
     approval = Approval.ALWAYS
     sets_prices = True
@@ -90,6 +98,7 @@ class DatedKind(ImportKind):
 
     def load(self, load: Load) -> None:
         self.store(load, list(load.rows()))
+        _preview_as_reviewed(self, load)
 
     def store(self, load: Load, rows: Sequence[Row]) -> None:
         batch = load.batch
@@ -128,12 +137,12 @@ class DatedKind(ImportKind):
         )
 
     def review(self, batch: Batch) -> list[dict[str, Any]]:
-        """Each value beside the one that billing would use on its first day without this batch."""
+        """Each value beside the one that would hold on its first day without this batch, or else the last that did."""
         revision = batch.revision - 1 if batch.revision else latest_revision()
         without = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=revision)
         changes = []
         for row in self.model.objects.filter(batch=batch).order_by("pk"):
-            old = without.at(*row.key, row.valid_from)
+            old = without.at(*row.key, row.valid_from) or without.latest(*row.key, row.valid_from)
             before = (
                 _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
             )
@@ -158,7 +167,7 @@ class Parameters(DatedKind):
 
     def names(self, catalogue: Catalogue) -> Choice:
         labels = {spec.name: spec.title for spec in catalogue.parameters}
-        return Choice(tuple(labels), labels)
+        return Choice(tuple(labels), labels, shows_values=True)
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
         catalogue, column = CATALOGUES[load.batch.regime], "name"
@@ -380,6 +389,7 @@ class WholePliego(ImportKind):
                 by_part[row["part"]].append(row)
         for part, rows in by_part.items():
             self.parts[part].store(load, rows)
+        _preview_as_reviewed(self, load)
 
     def review(self, batch: Batch) -> list[dict[str, Any]]:
         return [change for kind in self.parts.values() for change in kind.review(batch)]

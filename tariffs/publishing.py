@@ -69,16 +69,20 @@ def publishers() -> QuerySet[Utility]:
 
 
 def start_dates(utility: Utility) -> list[date]:
-    """Each day on which one of its own values started, newest first; the shipped ones' if it has none."""
+    """Each day on which one of its own values started, newest first.
+
+    The shipped ones' count if it has none, or if they are the regime's tariff because it has no price list.
+    """
     if own := publisher_of(utility).start_dates(utility):
         return sorted(set(own), reverse=True)
-    regulated = [spec.name for spec in CATALOGUES[utility.regime].regulated if spec.is_public]
+    catalogue, days = CATALOGUES[utility.regime], set[date]()
+    regulated = [spec.name for spec in catalogue.regulated if spec.is_public]
     tables = (Parameter.objects.filter(name__in=regulated), Charge.objects.all(), Formula.objects.all())
     for owned in (Q(utility=utility), Q(utility=None, batch__regime=utility.regime)):
-        rows = (table.in_force().filter(owned) for table in tables)
-        if days := {day for each in rows for day in each.values_list("valid_from", flat=True).distinct()}:
-            return sorted(days, reverse=True)
-    return []
+        if not (days and catalogue.charges):
+            rows = (table.in_force().filter(owned) for table in tables)
+            days |= {day for each in rows for day in each.values_list("valid_from", flat=True).distinct()}
+    return sorted(days, reverse=True)
 
 
 def in_force(utility: Utility, day: date) -> tuple[list[Published], list[Published]]:

@@ -16,7 +16,7 @@ from tariffs.timeline import Entry, ValueBook
 
 @dataclass(frozen=True, kw_only=True)
 class Supposition:
-    """A *part* is `parameter`, `charge` or `formula`."""
+    """A *part* is `parameter`, `charge`, `formula`, or one of a regime's own."""
 
     # A draft that counts as approved. What it dates after `horizon` is to hold on every day.
     batch: int | None = None

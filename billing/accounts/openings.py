@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Min, QuerySet
 
 from billing.accounts.history import Holding
 from billing.accounts.posting import movement, post
 from billing.accounts.references import holdings_named
 from billing.collections.following import follow_up
-from billing.models import Movement
+from billing.models import Document, Movement
 from billing.models.ledger import Account
 from core.access import has_role
 from core.files.columns import Amount, Column, Day, Text
@@ -30,6 +30,7 @@ Kind = Movement.Kind
 class OpeningBalances(ImportKind):
     name = "opening_balances"
     title = Message("Opening balances")
+    roles = MANAGERS
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         return (
@@ -71,7 +72,8 @@ class OpeningBalances(ImportKind):
             known = {
                 (each.contract_id, each.reason): each.terms for each in _standing(utility).filter(contract__any=ids)
             }
-            made: list[Movement] = []
+            invoices = Document.objects.filter(contract__any=ids).values_list("contract").annotate(Min("issue_date"))
+            first_billed, made = dict(invoices.order_by()), list[Movement]()
             for row in (each for each in rows if _is_sound(load, each, each["contract"] in holdings)):
                 holding, reference = holdings[row["contract"]], row.get("reference") or ""
                 stated = {
@@ -84,6 +86,15 @@ class OpeningBalances(ImportKind):
                     )
                 elif load.compare(f"{row['contract']} {reference}".strip(), before, stated):
                     made += _movements(load, holding, row, stated)
+                    if (first := first_billed.get(holding.contract)) and first <= row["date"]:
+                        load.warn(
+                            Message(
+                                "%(contract)s has been billed here since %(day)s. Check that its balance does not "
+                                "count those bills again.",
+                                contract=row["contract"],
+                                day=first,
+                            )
+                        )
             post(made)
             follow_up(utility, ids, utility.today())
 

@@ -29,7 +29,8 @@ class StatementLine:
 
     @property
     def kind(self) -> str:
-        return str(KINDS[self.entry.kind])
+        is_deposit = self.entry.kind == Movement.Kind.OPENING and self.entry.deposit
+        return _("Deposit held") if is_deposit else str(KINDS[self.entry.kind])
 
     @property
     def url(self) -> str:

@@ -21,7 +21,7 @@ def warnings(utility: Utility, today: date) -> Iterator[Item]:
     title = Message("Tax vouchers")
     if count := Hold.objects.filter(utility=utility, stage=Hold.STAMP).count():
         url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}&stage__exact={Hold.STAMP}"
-        yield Item("bad", title, Message("Vouchers that were refused: %(count)s.", count=count), url)
+        yield Item("bad", title, Message("Vouchers that cannot be stamped as they are: %(count)s.", count=count), url)
     unstamped = Voucher.objects.filter(utility=utility, state__in=vouchers.UNSTAMPED)
     ageing = unstamped.alias(since=Coalesce("sealed_at", "created_at"))
     if count := ageing.filter(since__lt=timezone.now() - authority.time_to_stamp + NOTICE).count():

@@ -59,6 +59,9 @@ class Authority(ABC):
     def can_stamp(self, utility: Utility) -> bool: ...
 
     @abstractmethod
+    def customers_lacking_data(self, utility: Utility) -> int: ...
+
+    @abstractmethod
     def seal(self, voucher: Voucher, related: Mapping[int, Voucher], now: datetime) -> Sealed:
         """`related` has the stamped vouchers that it must name, by document. Raises `Rejected`."""
 

@@ -86,6 +86,7 @@ def context_of(payment: Payment) -> dict[str, Any]:
         "style": payment.utility.style,
         "settled": [(*debt, amount) for debt, amount in settled.items()],
         "left": payment.amount - sum(settled.values(), ZERO) if payment.state == Payment.State.APPLIED else None,
+        "fiscal": fiscal_of(payment),
     }
 
 
@@ -101,7 +102,6 @@ def payment(request: HttpRequest, pk: int) -> HttpResponse:
         "billing/payment.html",
         _("Receipt") + f" {found.number}",
         **context_of(found),
-        fiscal=fiscal_of(found),
         works_here=works_here,
         actions={name: each for name, each in ACTIONS.items() if _is_offered(name, found)} if works_here else {},
         movements=found.movements.select_related("contract", "author").order_by("pk") if works_here else (),

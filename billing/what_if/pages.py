@@ -50,6 +50,8 @@ def _changeable(utility: Utility, period: date) -> Iterator[tuple[tuple[str, str
     pliego = books.pliegos(utility, latest_revision())(Period.month_of(period).last)
     parameters = [("parameter", name, found.value) for name, found in catalogue.in_force(pliego.parameters, pliego.day)]
     charges = [("charge", name, pliego.price(*name).value) for name in catalogue.listed(pliego)]
+    for key, own, title in RATERS[utility.regime].changeable(utility, period):
+        yield key, Message("%(name)s = %(value)s · %(label)s", name=f"{key[1]}[{key[2]}]", value=own, label=title)
     for part, name, value in (*charges, *parameters):
         if value is not None and not (part == "parameter" and catalogue[name.name].monthly):
             label = catalogue.title_of(name.name) or ""

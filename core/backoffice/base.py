@@ -20,7 +20,7 @@ from core.backoffice.exporting import ListExport
 from core.backoffice.history import versions_of
 from core.backoffice.lists import LongList, NearPages
 from core.imports.kinds import IMPORT_KINDS
-from core.pages import page, searched
+from core.pages import on_its_clock, page, searched
 from core.roles import STAFF, Role
 from core.search import matching
 
@@ -76,7 +76,7 @@ class ScopedAdmin(ListExport, ModelAdmin):
     def find(self, request: HttpRequest, object_id: str) -> Any:
         if (found := self.get_object(request, object_id)) is None:
             raise Http404
-        return found
+        return on_its_clock(found)
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return self.has_view_permission(request)

@@ -74,8 +74,12 @@ def _field(column: columns.Column) -> forms.Field:
         "help_text": say(column.help or ""),
     }
     match column.type:
-        case columns.Choice(values=values, labels=labels):
-            choices = [("", "—"), *((value, say(labels.get(value, value))) for value in values)]
+        case columns.Choice(values=values, labels=labels, shows_values=shows_values):
+            named = {value: say(labels.get(value, value)) for value in values}
+            choices = [
+                ("", "—"),
+                *((value, f"{value} · {text}" if shows_values else text) for value, text in named.items()),
+            ]
             return forms.ChoiceField(choices=choices, widget=widgets.UnfoldAdminSelectWidget, **common)
         case columns.Number():
             widget = widgets.UnfoldAdminTextInputWidget(attrs={"type": "number", "step": "any"})

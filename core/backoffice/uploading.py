@@ -33,7 +33,11 @@ def kinds_for(user: Visitor) -> dict[str, ImportKind]:
     return {
         name: kind
         for name, kind in IMPORT_KINDS.items()
-        if (has_role(user, frozenset()) if kind.restricted else any(map(kind.serves, regimes)))
+        if (
+            has_role(user, frozenset())
+            if kind.restricted
+            else has_role(user, kind.roles) and any(map(kind.serves, regimes))
+        )
     }
 
 
@@ -70,6 +74,8 @@ def begin(request: HttpRequest) -> HttpResponse:
         (code, regime, kind.columns(regime), layouts_of(kind.name, code))
         for code, regime in _regimes_for(user, kind).items()
     ]
+    first = next((each.regime for each in utilities_of(user, STAFF) if str(each.pk) == chosen), None)
+    layouts.sort(key=lambda each: each[0] != first)
     if all(each[2:] == layouts[0][2:] for each in layouts):
         layouts = layouts[:1]
     return page(request, "core/import.html", _title(kind), kind=kind, form=form, layouts=layouts)

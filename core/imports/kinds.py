@@ -18,6 +18,7 @@ from core.messages import Message, Refused
 from core.models import Batch, Utility
 from core.regimes import Regime
 from core.registry import Registry
+from core.roles import STAFF
 
 K = TypeVar("K", bound=Hashable)
 
@@ -153,6 +154,8 @@ class ImportKind(ABC):
     needs_utility = True
     # Only the installation's administrators may import it in the browser.
     restricted = False
+    # Otherwise, who is offered it there.
+    roles = STAFF
     # A third party's layout has columns that we do not need; in our own, an unknown one may be a misspelling.
     foreign_layout = False
     # Even its new rows usually bear on periods already billed.
@@ -219,7 +222,7 @@ BATCH_PANELS: list[Callable[[Any, Batch], str]] = []
 
 def labels_of(kind: ImportKind, regime: Regime | None) -> dict[str, Message]:
     """For showing a change: the label of each column, and of each `column=value` that is one of a choice."""
-    labels = {}
+    labels = {"value": Message("Value")}
     for column in kind.columns(regime):
         labels[column.name] = column.label
         choices = column.type.labels if isinstance(column.type, Choice) else {}

@@ -27,10 +27,28 @@ class Utilities(ImportKind):
             Column("code", Message("Code"), Text(20), headers="código|clave"),
             Column("name", Message("Legal name"), Text(), headers="nombre|razón social"),
             Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|rfc nit|id fiscal"),
-            Column("regime", Message("Regime"), regimes, headers="régimen"),
-            Column("time_zone", Message("Time zone"), Text(60), required=False, headers="zona horaria"),
             Column(
-                "payment_days", Message("Days to pay"), days, required=False, headers="días de pago|días para pagar"
+                "regime",
+                Message("Regime"),
+                regimes,
+                headers="régimen",
+                help=Message("It cannot be changed afterwards."),
+            ),
+            Column(
+                "time_zone",
+                Message("Time zone"),
+                Text(60),
+                required=False,
+                headers="zona horaria",
+                help=Message("If empty, that of the country's capital."),
+            ),
+            Column(
+                "payment_days",
+                Message("Days to pay"),
+                days,
+                required=False,
+                headers="días de pago|días para pagar",
+                help=Message("If empty, 30."),
             ),
             Column(
                 "late_interest",
@@ -38,6 +56,7 @@ class Utilities(ImportKind):
                 YesNo(),
                 required=False,
                 headers="mora|interés moratorio|intereses moratorios|interés por mora",
+                help=Message("If empty, no."),
             ),
             Column("address", Message("Address"), Text(300), required=False, headers="dirección|domicilio"),
             Column("phones", Message("Phones"), Text(100), required=False, headers="teléfonos|teléfono"),
@@ -59,7 +78,14 @@ class Utilities(ImportKind):
                 headers="primer periodo",
                 help=Message("If another system billed the earlier ones. No run will bill them again."),
             ),
-            Column("sample", Message("Sample"), YesNo(), required=False, headers="muestra"),
+            Column(
+                "sample",
+                Message("Sample"),
+                YesNo(),
+                required=False,
+                headers="muestra",
+                help=Message("Yes for a trial utility: its documents then say that they are samples."),
+            ),
         )
 
     def load(self, load: Load) -> None:

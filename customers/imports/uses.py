@@ -73,7 +73,14 @@ class Uses(Readings):
                 help=Message("For a calendar month, in place of the two dates."),
             ),
             Column("quantity", Message("Use"), Number(least=0), headers="consumo|usage|value|valor", has_own_unit=True),
-            Column("unit", Message("Unit"), unit, required=False, headers="unidad"),
+            Column(
+                "unit",
+                Message("Unit"),
+                unit,
+                required=False,
+                headers="unidad",
+                help=Message("If empty, the heading of the use must name it, or the preview asks."),
+            ),
             ESTIMATED,
         )
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from billing.metered import METER_DATA, MeteredRater, billable, use_details
@@ -13,13 +14,13 @@ from core.files.columns import Column
 from core.imports.revisions import latest_revision
 from core.messages import Message
 from core.models import Utility
-from core.periods import Period
+from core.periods import Period, add_months
 from customers.facts import ContractFacts, TermsFacts
 from customers.metering.usage import BANDS
 from regimes.co_creg import stored
 from regimes.co_creg.rules import bill, quotes
 from regimes.co_creg.rules.accounts import RetailAccounts
-from regimes.co_creg.rules.costs import Cost, Level
+from regimes.co_creg.rules.costs import COMPONENTS, Cost, Level
 from regimes.co_creg.rules.terms import BY_BAND, MEAN, TARIFFS, Service
 from tariffs import books, supposing
 from tariffs.pliego import Pliego
@@ -40,6 +41,14 @@ class RetailRater(MeteredRater):
 
     def registers(self, terms: TermsFacts) -> Collection[str]:
         return BANDS if terms.attributes.get("pricing") == BY_BAND else ("kwh",)
+
+    def changeable(self, utility: Utility, period: date) -> Iterable[tuple[tuple[str, str, str], Decimal, Message]]:
+        # A bimonthly period that closes in that month opens two before it.
+        span = Period(add_months(period, -2), add_months(period, 1))
+        for level in stored.schedule(utility, latest_revision()).levels:
+            for cost, _days in reversed(level.days_of(span)):
+                for name, label in COMPONENTS.items():
+                    yield stored.supposed_key(name, cost.level, cost.month), cost.parts[name], label
 
     def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
         measure, supposed = self.measurer(utility=utility, subjects=subjects, revision=revision), supposing.current()

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from stdnum.co import nit
 
-from core.figures import NumberStyle
 from core.messages import Message, Refused
 from core.regimes import OFFICES, CalendarRule, Regime, public_holidays
-from regimes.co_creg.rules.terms import DRAFT, TARIFFS
+from regimes.co_creg.rules.terms import DRAFT, STYLE, TARIFFS
 from reports.models import Regulator
 from tariffs.shipping import ship_parameters
 
@@ -22,7 +21,7 @@ class Retail(Regime):
     title = Message("Colombia: regulated retail (CREG)")
     clause_map = Path(__file__).parent / "data" / "clauses.toml"
     currency = "COP"
-    style = NumberStyle(decimal=",", thousands=".", symbol="$")
+    style = STYLE
     time_zone = "America/Bogota"
     tax_id_name = "NIT/CC"
     tariffs = tuple(TARIFFS)

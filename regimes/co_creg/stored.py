@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Model
 
 from core.models import Batch, Utility
+from core.periods import month_name
 from core.provenance import Origin
 from core.text import fold
 from regimes.co_creg.models import Call, HourlyCost, IcrCost, UnitCost, WholesaleLine
@@ -16,7 +17,7 @@ from regimes.co_creg.rules.costs import COMPONENTS, Cost, Schedule
 from regimes.co_creg.rules.hourly import REPLACED, Hour
 from regimes.co_creg.rules.strata import Tariffs
 from regimes.co_creg.rules.terms import SUBSIDISED
-from tariffs import books
+from tariffs import books, supposing
 
 KEYS: dict[type[Model], tuple[str, ...]] = {
     UnitCost: ("level", "month"),
@@ -45,10 +46,20 @@ def _stated(row: Model, names: Any) -> dict[str, Decimal]:
     return {name: value for name in names if (value := getattr(row, name)) is not None}
 
 
+def supposed_key(component: str, level: str, month: date) -> tuple[str, str, str]:
+    return "cost", component, f"{level} · {month_name(month)}"
+
+
+def _parts(row: UnitCost) -> dict[str, Decimal]:
+    values = supposed.values if (supposed := supposing.current()) else {}
+    stated = _stated(row, COMPONENTS)
+    return {name: values.get(supposed_key(name, row.level, row.month), value) for name, value in stated.items()}
+
+
 def schedule(utility: Utility, revision: int, draft: Batch | None = None) -> Schedule:
     return Schedule(
         Cost(
-            *(row.level, row.month, _stated(row, COMPONENTS), Origin(row.batch_id, row.file_row)),
+            *(row.level, row.month, _parts(row), Origin(row.batch_id, row.file_row)),
             *(row.COT or Decimal(0), row.discount or Decimal(0), row.published_date, _stated(row, SUBSIDISED)),
         )
         for row in latest(UnitCost, utility, revision, draft).values()

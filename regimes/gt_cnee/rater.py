@@ -95,7 +95,9 @@ class DistributionRater(MeteredRater):
             # A household's use decides between these two, whatever its contract says.
             for tariff in (each for each in classes.HOUSEHOLD if each != rating.measures.get("tariff")):
                 yield Slip(misclassed(subject, tariff).cause, replace(subject, slip=tariff))
-            yield from usual(subject, rating)
+            # Lamps have no registers for another class to read.
+            is_metered = subject.contract.terms_on(rating.span.start).metering != "unmetered"
+            yield from (each for each in usual(subject, rating) if is_metered or each.supposition)
 
         return guess
 

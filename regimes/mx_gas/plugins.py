@@ -39,7 +39,7 @@ def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
     if count := nominations.waiting(utility, timezone.now()).count():
         text = Message("Nominations that await an answer: %(count)s.", count=count)
         yield agenda.Item("warn", planning.USERS, text, f"{reverse('mx_gas:users')}?utility={utility.code}")
-    if not (utility.emergency_phone and utility.phones and utility.address):
+    if not all(getattr(utility, name) for name in utility.rules.required_contacts):
         text = Message("Invoices must show an address, phones and an emergency phone (§2.3.2). Enter them.")
         yield agenda.Item("warn", Message("Billing"), text, reverse("admin:core_utility_change", args=[utility.pk]))
 

@@ -22,6 +22,8 @@ class GasDistribution(MexicanRegime):
     code = CODE
     title = Message("Mexico: natural gas distribution (Metrogas terms)")
     clause_map = Path(__file__).parent / "data" / "clauses.toml"
+    # §2.3.2.
+    required_contacts = ("address", "phones", "emergency_phone")
     # §1.4: a business day is one on which banks open.
     calendars = {OFFICES: CalendarRule(Message("Banks"), bank_holidays)}
     deadlines = {

@@ -39,6 +39,7 @@ class LastResortRater(Rater):
     # A load brings some 3,000 hourly values a month.
     chunk_size = 25
     needs = (
+        Need(("nodes",), Message("It gives each load its system and division. Without it, its contract must.")),
         CONTRACTS,
         Need(("parameters",), Message("The regulated rates and the capacity price, where those shipped do not reach.")),
         Need(("prices",), Message("CENACE's day-ahead and real-time prices at the loads' nodes.")),

@@ -13,9 +13,11 @@ from typing import Any
 from django.db import transaction
 
 from billing import explaining
+from billing.rater import RATERS
 from billing.rating import Line
 from core import storage
 from core.database import progress_apart
+from core.files.columns import Choice
 from core.files.grids import Content
 from core.files.instructions import Instructions
 from core.imports.bundles import load_bundle
@@ -53,6 +55,7 @@ def request(
     stated: Instructions,
     author: User | None = None,
     is_regulators: bool = False,
+    names: Mapping[str, str] | None = None,
 ) -> Audit:
     """Each file is its kind, its name and its content. One is of the kind `BILLS`."""
     order = [BILLS, *(kind.name for kind in kinds_for(utility))]
@@ -63,8 +66,27 @@ def request(
         for kind, name, content in sorted(files, key=lambda each: order.index(each[0]))
     ]
     return Audit.objects.create(
-        utility=utility, files=kept, instructions=stated.to_json(), author=author, is_regulators=is_regulators
+        utility=utility,
+        files=kept,
+        instructions=stated.to_json(),
+        author=author,
+        is_regulators=is_regulators,
+        names=_checked(utility, names or {}),
     )
+
+
+def again(audit: Audit, names: Mapping[str, str], *, author: User) -> Audit:
+    """Another audit of the same files, which knows more of their concepts' names."""
+    same = {each: getattr(audit, each) for each in ("utility", "files", "instructions", "is_regulators")}
+    return Audit.objects.create(**same, author=author, names=audit.names | _checked(audit.utility, names))
+
+
+def concepts_of(utility: Utility) -> tuple[str, ...]:
+    return *RATERS[utility.regime].concepts, bills.SUBTOTAL, bills.TOTAL
+
+
+def _checked(utility: Utility, names: Mapping[str, str]) -> dict[str, str]:
+    return {text: Choice(concepts_of(utility)).parse(code, None) for text, code in names.items()}
 
 
 def is_stalled(audit: Audit, *, now: datetime) -> bool:
@@ -109,7 +131,7 @@ def _undone() -> Iterator[None]:
 
 def _differences(audit: Audit, notes: list[Message], tell: Callable[..., None]) -> Iterator[list[dict[str, Any]]]:
     utility, stated, (main, *others) = audit.utility, Instructions(**audit.instructions), audit.files
-    theirs, remarks = bills.read(utility, main["name"], storage.fetch(main["sha256"]), stated)
+    theirs, remarks = bills.read(utility, main["name"], storage.fetch(main["sha256"]), stated, audit.names)
     notes += [Message("%(file)s: %(cause)s", file=main["name"], cause=each) for each in remarks]
     audit.bills = sum(map(len, theirs.values()))
     audit.billed = sum((sum(each.amounts.values(), ZERO) for own in theirs.values() for each in own.values()), ZERO)

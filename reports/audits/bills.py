@@ -23,7 +23,9 @@ from core.text import squash
 from core.wording import say
 from customers.imports.contracts import CONTRACT
 
-TOTAL = "total"
+TOTAL, SUBTOTAL = "total", "subtotal"
+# What a bill's total has beyond its lines.
+UNITEMISED = "unitemised"
 COLUMNS = (
     replace(CONTRACT, help=None),
     Column("period", Message("Period"), Month(), headers="periodo|mes", help=Message("The month in which it closes.")),
@@ -58,10 +60,13 @@ class TheirBill:
 TheirBills = Mapping[str, Mapping[date, TheirBill]]
 
 
-def read(utility: Utility, name: str, content: Content, stated: Instructions) -> tuple[TheirBills, list[Message]]:
-    """And what the auditor should know of how it was read. Raises `Faulty`."""
+def read(
+    utility: Utility, name: str, content: Content, stated: Instructions, names: Mapping[str, str]
+) -> tuple[TheirBills, list[Message]]:
+    """And what the auditor should know of how it was read. `names` are the other system's, each with its concept."""
     bills: dict[str, dict[date, TheirBill]] = defaultdict(lambda: defaultdict(TheirBill))
-    codes, faults, table = _spellings(utility), list[Fault](), None
+    codes = _spellings(utility) | {squash(text): code for text, code in names.items()}
+    faults, table = list[Fault](), None
     country = Country(utility.style.decimal, (utility.style.symbol, utility.rules.currency))
     try:
         table = open_table(content, with_labels(COLUMNS), stated=stated, country=country)
@@ -73,13 +78,18 @@ def read(utility: Utility, name: str, content: Content, stated: Instructions) ->
         faults += faults_of(refusal)
     if faults or table is None:
         raise Faulty(name, faults, table)
-    for bill in (each for own in bills.values() for each in own.values() if len(each.amounts) > 1):
-        bill.amounts.pop(TOTAL, None)
+    if not bills:
+        raise Refused(Message("%(file)s has no bills under its header.", file=name))
+    for amounts in (each.amounts for own in bills.values() for each in own.values()):
+        if len(amounts) > 1:
+            amounts.pop(SUBTOTAL, None)
+        if len(amounts) > 1 and TOTAL in amounts and (rest := amounts.pop(TOTAL) - sum(amounts.values())):
+            amounts[UNITEMISED] = amounts.get(UNITEMISED, 0) + rest
     return bills, table.notes
 
 
 def _spellings(utility: Utility) -> dict[str, str]:
-    concepts, found = RATERS[utility.regime].concepts, {TOTAL: TOTAL}
+    concepts, found = RATERS[utility.regime].concepts, {TOTAL: TOTAL, SUBTOTAL: SUBTOTAL}
     for language, _ in settings.LANGUAGES:
         with translation.override(language):
             found |= {squash(say(concept.label)): code for code, concept in concepts.items()}

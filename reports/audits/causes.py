@@ -13,7 +13,7 @@ from core.messages import Message
 from core.models import Utility
 from core.money import ZERO, rounded
 from reports.audits.allowing import Case
-from reports.audits.bills import TOTAL
+from reports.audits.bills import TOTAL, UNITEMISED
 from tariffs.supposing import supposing
 
 CENT = Decimal("0.01")
@@ -68,6 +68,8 @@ def plain_cause(
     rater = RATERS[utility.regime]
     if concept in (LATE_INTEREST, COLLECTION) and abs(billed - own) > CENT:
         return Message("It rests on the payments on record here, which may not be all.")
+    if concept == UNITEMISED:
+        return Message("The bill's total is not the sum of its lines.")
     if concept != TOTAL and concept not in rater.concepts:
         return Message("The regulation has no charge of this name.")
     if not own:

@@ -20,7 +20,7 @@ from billing.explaining import shown_table
 from billing.rater import RATERS
 from core import storage
 from core.access import has_role, utilities_of, visible
-from core.access_log import about
+from core.access_log import about, keep_from_utilities
 from core.backoffice.upload_forms import FilesField, ManyFiles, convention_fields
 from core.files import limits
 from core.files.grids import Content
@@ -28,9 +28,9 @@ from core.files.instructions import Instructions
 from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
 from core.imports.kinds import IMPORT_KINDS
 from core.jobs import enqueue
-from core.messages import Refused, unpack
+from core.messages import Message, Refused, unpack
 from core.models import Utility
-from core.pages import download, find, page, pdf_or_refusal, show_refusal, signed_in
+from core.pages import download, find, on_its_clock, page, pdf_or_refusal, show_refusal, signed_in
 from core.roles import EVERY_ROLE, FILERS, Role
 from core.wording import say
 from reports.audits import auditing, bills, results
@@ -49,6 +49,8 @@ def _audits(request: HttpRequest) -> QuerySet[Audit]:
 def audits(request: HttpRequest) -> HttpResponse:
     if not has_role(request.user, EVERY_ROLE):
         raise PermissionDenied
+    if not has_role(request.user, FILERS):
+        keep_from_utilities(request)
     listed = Paginator(_audits(request).order_by("-pk"), 50).get_page(request.GET.get("page"))
     utilities = utilities_of(request.user, EVERY_ROLE)
     return page(request, "reports/audits.html", _("Audits"), listed=listed, utilities=utilities)
@@ -81,6 +83,8 @@ def _content(sent: UploadedFile) -> Content:
 
 def new(request: HttpRequest, code: str) -> HttpResponseBase:
     utility = find(request, Utility.objects.all(), code=code)
+    if is_regulators := not has_role(request.user, FILERS, utility.pk):
+        keep_from_utilities(request)
     if "template" in request.GET:
         sheet = Sheet(
             _("Bills"), [say(each.label) for each in bills.COLUMNS], [], ["@", "yyyy-mm", "yyyy-mm-dd", "@", "0.00"]
@@ -89,7 +93,6 @@ def new(request: HttpRequest, code: str) -> HttpResponseBase:
     form = AuditForm(*(request.POST, request.FILES) if request.method == "POST" else (), utility=utility)
     if form.is_valid():
         stated = Instructions(mark=form.cleaned_data["mark"], dates=form.cleaned_data["dates"])
-        is_regulators = not has_role(request.user, FILERS, utility.pk)
         try:
             made = auditing.request(
                 utility, form.chosen, stated=stated, author=signed_in(request), is_regulators=is_regulators
@@ -103,7 +106,18 @@ def new(request: HttpRequest, code: str) -> HttpResponseBase:
 
 
 def _find(request: HttpRequest, pk: int) -> Audit:
-    return about(request, get_object_or_404(_audits(request), pk=pk))
+    found = about(request, on_its_clock(get_object_or_404(_audits(request), pk=pk)))
+    if found.is_regulators:
+        keep_from_utilities(request)
+    return found
+
+
+def _again(request: HttpRequest, found: Audit) -> HttpResponse:
+    chosen = zip(results.unknown_names(found), request.POST.getlist("concept"), strict=False)
+    if not (names := {text: code for text, code in chosen if code}):
+        raise Refused(Message("Choose the charge that at least one name stands for."))
+    enqueue(carry_out_audit, (made := auditing.again(found, names, author=signed_in(request))).pk)
+    return redirect("audit", made.pk)
 
 
 def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -122,6 +136,8 @@ def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
             if not (own := [each for each in found.files if each["sha256"] == request.GET["file"]]):
                 raise Http404
             return download(storage.stream_of(own[0]["sha256"]), own[0]["name"])
+        if "concept" in request.POST:
+            return _again(request, found)
         if request.method == "POST" and is_stalled:
             Audit.objects.filter(pk=pk).update(active_at=timezone.now())
             enqueue(carry_out_audit, pk)
@@ -143,6 +159,9 @@ def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
         listed=listed,
         rows=[(each, results.label_of(found, each.concept), list(map(_shown, each.workings))) for each in listed],
         unrated=results.unrated(found)[:50],
+        unknown_names=results.unknown_names(found),
+        names=[(text, results.label_of(found, code)) for text, code in found.names.items()],
+        concepts=[(code, results.label_of(found, code)) for code in auditing.concepts_of(found.utility)],
     )
 
 

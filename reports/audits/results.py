@@ -12,7 +12,7 @@ from core.files.writing import MOST_SHEET_ROWS
 from core.messages import Message, unpack
 from core.money import ZERO
 from core.periods import month_name
-from reports.audits.bills import TOTAL
+from reports.audits.bills import SUBTOTAL, TOTAL, UNITEMISED
 from reports.models import Audit, Difference
 from reports.tabular import Paper
 
@@ -24,6 +24,7 @@ SUMS = {
     "below": Sum(-EXCESS, filter=Q(billed__lt=F("allowed")), default=ZERO),
 }
 ABOVE, BELOW = Message("Above the legal maximum"), Message("Below the legal maximum")
+WHOLES = {TOTAL: Message("Total"), SUBTOTAL: Message("Subtotal"), UNITEMISED: Message("Not itemised")}
 NO_CAUSE = Message("No known slip gives this amount.")
 
 
@@ -37,7 +38,14 @@ def unrated(audit: Audit) -> QuerySet[Difference]:
 
 def label_of(audit: Audit, concept: str) -> Message | str:
     found = RATERS[audit.utility.regime].concepts.get(concept)
-    return found.label if found else Message("Total") if concept == TOTAL else concept
+    return found.label if found else WHOLES.get(concept, concept)
+
+
+def unknown_names(audit: Audit) -> list[str]:
+    """Each is a charge that the regulation does not allow, or another name for one that it does."""
+    known = [*RATERS[audit.utility.regime].concepts, *WHOLES]
+    named = differences(audit).exclude(concept__in=known).order_by("concept").values_list("concept", flat=True)
+    return list(named.distinct()[:50])
 
 
 def totals(audit: Audit) -> dict[str, Any]:
@@ -81,13 +89,24 @@ def paper(audit: Audit, *, is_printed: bool) -> Paper:
         Table(Message("Bills not rated"), (*place, Message("Billed"), Message("Cause")), left_out),
     ]
     notes = [
+        Message("Amounts are in %(currency)s.", currency=audit.utility.rules.currency),
+        *(
+            Message("«%(text)s» was read as: %(concept)s.", text=text, concept=label_of(audit, code))
+            for text, code in audit.names.items()
+        ),
         *(Message("%(file)s: SHA-256 %(hash)s", file=each["name"], hash=each["sha256"]) for each in audit.files),
         *map(Message.from_json, audit.notes),
     ]
     if max(summed["count"], summed["unrated"]) > most:
         notes.insert(0, Message("Only the first %(count)s rows are listed. The totals are of all.", count=most))
+    if unknown := unknown_names(audit):
+        notes.insert(
+            0, Message("These names match no charge, and count as not allowed: %(names)s.", names="; ".join(unknown))
+        )
+    by = Message("Audited by %(author)s", author=str(audit.author or "") or Message("Command line"))
+    notes.insert(0, Message("%(utility)s. %(by)s.", utility=audit.utility.name, by=by))
     subtitle = f"#{audit.pk} · {audit.utility.day_of(audit.created_at):%d/%m/%Y}"
-    return Paper(audit.utility, Message("Audit of bills"), subtitle, tables, notes, is_wide=True)
+    return Paper(audit.utility, Message("Audit of bills"), subtitle, tables, notes, is_wide=True, by=by)
 
 
 def _rows(audit: Audit, most: int) -> Iterator[tuple[Any, ...]]:

@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
                 ("is_regulators", models.BooleanField()),
                 ("files", models.JSONField()),
                 ("instructions", models.JSONField()),
+                ("names", models.JSONField(default=dict)),
                 (
                     "status",
                     models.CharField(

@@ -85,3 +85,16 @@ def test_past_use_feeds_the_first_estimate_and_the_chart_and_is_never_billed(gas
     gas_example.bill(gas, "2024-04")
     assert Document.objects.get().measures["m3"] == "40"
     assert len(use_history.history_of(Contract.objects.get())) == 13
+
+
+def test_a_balance_of_an_account_that_is_billed_here_already_raises_a_warning(moving, english):
+    distribution.bill(moving)
+    before, after = (
+        load("opening_balances", f"{HEADER}U,{day},5,,{day},,", moving).batch for day in ("2014-01-31", "2014-03-31")
+    )
+    assert (before.warnings, "has been billed here since" in after.warnings[0]["text"]) == ([], True)
+    offered = [
+        "kind=opening_balances" in english(person(role, moving, role)).get("/admin/core/batch/import/").text
+        for role in ("analyst", "manager")
+    ]
+    assert offered == [False, True]

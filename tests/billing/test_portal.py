@@ -40,6 +40,17 @@ def test_a_change_is_split_into_days_use_and_price():
     assert (change.days, change.use, change.price, change.others) == (660, 240 + 20, 360 + 2, {"vat": 7})
 
 
+def test_a_subsidy_that_stops_at_a_limit_is_no_change_of_price():
+    def billed(kwh, price):
+        energy = BilledLine("energy", "", Decimal(kwh), "kWh", Decimal(price), Decimal(kwh * price))
+        return Billed(
+            [energy, BilledLine("subsidy", "", Decimal(130), "kWh", Decimal(-4), Decimal(-520))], 30, Decimal(kwh)
+        )
+
+    less, dearer = (change_between(billed(200, 8), billed(150, price), apart=[]) for price in (8, 9))
+    assert [(each.use, each.price) for each in (less, dearer)] == [(-400, 0), (-400, 150)]
+
+
 lines = st.lists(
     st.builds(
         line,

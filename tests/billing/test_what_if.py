@@ -13,6 +13,7 @@ from billing.what_if import planning
 from billing.what_if.outcome import Change
 from billing.what_if.pages import outcome_of
 from core.models import Utility
+from regimes.co_creg.models import UnitCost
 from tests import cases
 from tests.acts import load, needs_shared_data, person, refused, run, words
 from tests.regimes.co_creg import example as retail
@@ -123,3 +124,29 @@ def test_a_draft_of_each_other_regime(sur, gas, co):
 )
 def test_a_change_falls_in_its_bar(before, after, bar):
     assert Change(Decimal(before), Decimal(after)).bar == bar
+
+
+def test_a_component_of_a_colombian_publication_can_be_retyped(co, english):
+    retail.user(co), retail.used(co, 100), retail.bill(co)
+    client = english(person("eva", co, "analyst"))
+    choices = client.get("/what-if/").context["form"].fields["name1"].choices
+    keys = [key for key, _ in choices if key.startswith("cost|G|")]
+    generation = {f"cost|G|{each.level} · {each.month:%Y-%m}": each.G for each in UnitCost.objects.all()}
+    asked = {
+        f"{field}{n}": given
+        for n, key in enumerate(keys[:3], 1)
+        for field, given in (("name", key), ("value", generation[key] + 30))
+    }
+    # 100 kWh at 30 more.
+    assert "+$3.000,00" in words(client.post("/what-if/", {"period": "2025-02", **asked}, follow=True))
+    same = {"period": "2025-02", "name1": keys[0], "value1": generation[keys[0]]}
+    assert "No bill changes" in words(client.post("/what-if/", same, follow=True))
+
+
+def test_an_approver_sees_the_value_that_a_draft_succeeds(gt, co, english):
+    author = person("ana")
+    following = load("parameters", "name,valid_from,value\nAT,2014-05-01,0.02", gt, author=author).batch
+    published = retail.costs(co, ("2025-04", 850, "2025-04-10"), author=author)
+    for batch, shown in ((following, "Value -0.137047 0.02"), (published, "Unit cost (CU) 800 850")):
+        manager = person(f"max{batch.pk}", batch.utility, "manager")
+        assert shown in words(english(manager).get(f"/admin/core/batch/{batch.pk}/change/"))

@@ -49,7 +49,7 @@ def test_the_checklist_names_what_is_missing_until_the_first_bill(db, english):
     utility = example.bare_supplier()
     client = english(person("ana", utility, "analyst"))
     assert "It has issued no bill yet" in words(client.get("/admin/"))
-    assert "Steps missing before the first bill: 6." in words(client.get("/checklist/"))
+    assert "Steps missing before the first bill: 8." in words(client.get("/checklist/"))
     load("contracts", example.contract(), utility), example.load_prices()
     load("settlements", example.settlements(), utility), load("market_charges", example.CHARGES, utility)
     with pytest.raises(SystemExit, match="3"):
@@ -80,6 +80,17 @@ def test_each_metered_regime_is_ready_once_it_has_its_readings(gt, gas, co):
     ):
         month = max(readings)[:7]
         module.user(utility)
-        assert lacking(utility, month) == ["Readings", f"A trial of {month}"]
+        assert lacking(utility, month)[-3:] == ["A manager and a second person", "Readings", f"A trial of {month}"]
         module.read(utility, readings)
-        assert lacking(utility, month) == []
+        assert lacking(utility, month) == (["The utility's address and phones"] if utility == gas else [])
+    gas.address = gas.phones = gas.emergency_phone = "x"
+    assert lacking(gas, "2024-04") == []
+
+
+def test_a_pliego_that_has_expired_is_not_ready_and_its_cure_leads_to_a_form(gt):
+    distribution.user(gt), distribution.read(gt, {"2024-01-05": 0, "2024-02-05": 400})
+    steps = {say(each.title): each for each in steps_of(gt, date(2024, 2, 1), date(2024, 2, 28))}
+    assert not steps["Pliego"].is_done
+    assert {each.url for title, each in steps.items() if "expired" in title} == {
+        "/admin/core/batch/enter/pliego/?utility=GT"
+    }

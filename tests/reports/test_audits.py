@@ -12,6 +12,7 @@ from django.core.management import call_command
 
 from billing.models import Document
 from core.files.instructions import Instructions
+from core.models import AccessRecord
 from core.wording import say
 from reports.audits import auditing
 from reports.models import Audit
@@ -108,6 +109,8 @@ def test_a_cases_expected_lines_have_no_difference_but_those_planted(db, case, h
             HOUSEHOLD | {"Gastos de envío": "3"},
             {"Gastos de envío": ("3.00", "The regulation has no charge of this name.")},
         ),
+        (HOUSEHOLD | {"Subtotal": "735.89", "Total": "824.20"}, {}),
+        (HOUSEHOLD | {"total": "834.20"}, {"unitemised": ("10.00", "The bill's total is not the sum of its lines.")}),
         (HOUSEHOLD | {"lighting_levy": "9"}, {"lighting_levy": ("9.00", "It does not apply here.")}),
         (HOUSEHOLD | {"vat": "0"}, {"vat": ("-88.31", "It was left off the bill.")}),
         (HOUSEHOLD | {"fixed": "30.14"}, {"fixed": ("15.07", "It was billed twice.")}),
@@ -194,3 +197,31 @@ def test_a_regulators_audit_with_its_own_contracts_changes_nothing_and_is_theirs
     assert "readings.csv, row 3, column «value»" in words(refused)
     assert stored() == before
     assert (english(officer).get(address).status_code, Audit.objects.count()) == (404, 2)
+    assert "Auditó: cnee" in text_of(client.get(f"{address}?export=pdf").getvalue())
+    client.get("/audits/"), client.get("/audits/new/GT/"), client.get("/documents/")
+    log = english(person("max", gt, "manager")).get("/admin/core/accessrecord/?q=cnee").context["cl"].result_list
+    assert [each.path for each in log] == ["/documents/"]
+    assert AccessRecord.objects.filter(user=regulator, path=address).exists()
+
+
+def test_the_other_systems_names_are_told_on_the_page_or_the_command_line(household, english, tmp_path, capsysbinary):
+    text = HEADER + bill({"fixed": "15.07", "Consumo del mes": "720.82", "vat": "88.31", "Envío": "3"})
+    client = english(person("olga", household, "compliance"))
+    page = client.post("/audits/new/GT/", {"bills": SimpleUploadedFile("b.csv", text.encode())}, follow=True)
+    assert "Above the legal maximum Q723.82" in words(page)
+    assert page.context["unknown_names"] == ["Consumo del mes", "Envío"]
+    address = page.redirect_chain[-1][0]
+    assert "is not one of" in words(client.post(address, {"concept": ["nothing", ""]}))
+    again = words(client.post(address, {"concept": ["energy", ""]}, follow=True))
+    assert "Above the legal maximum Q3.00 Below the legal maximum Q0.00" in again
+
+    (path := tmp_path / "b.csv").write_text(text)
+    call_command("audit_bills", path, "--utility", "GT", "--concept", "consumo del mes=energy")
+    assert capsysbinary.readouterr().out.decode().splitlines()[1:] == ["U,2014-02,Envío,3.00,0.00,3.00"]
+
+
+def test_a_file_with_no_bills_is_refused(household, english):
+    sent = {"bills": SimpleUploadedFile("b.csv", HEADER.encode())}
+    assert "b.csv has no bills" in words(
+        english(person("o", household, "compliance")).post("/audits/new/GT/", sent, follow=True)
+    )

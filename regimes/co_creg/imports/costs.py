@@ -5,12 +5,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from billing.models import Document
 from core.files.columns import Column, Day, Month, Number
 from core.files.tables import Row
-from core.imports.kinds import Load
+from core.imports.kinds import MOST_CHANGES_KEPT, Load, describe_change
+from core.imports.revisions import latest_revision
 from core.messages import Message, Refused
-from core.models import Utility
+from core.models import Batch, Utility
 from core.money import rounded
 from core.periods import add_months, month_name
 from regimes.co_creg import stored
@@ -97,7 +100,15 @@ class UnitCosts(Keyed):
         ),
     )
     proofs = (
-        Column("cu", Message("CU, to check the sum"), PRICE, required=False, headers="costo unitario", typed=False),
+        Column(
+            "cu",
+            Message("Unit cost (CU)"),
+            PRICE,
+            required=False,
+            headers="costo unitario",
+            typed=False,
+            help=Message("Only to check the sum."),
+        ),
     )
 
     def check(self, load: Load, row: Row, old: Any) -> None:
@@ -127,6 +138,19 @@ class UnitCosts(Keyed):
                     day=day,
                 )
             )
+
+    def review(self, batch: Batch) -> list[dict[str, Any]]:
+        """With each cost's applied CU, beside that of the publication which it corrects or follows."""
+        assert batch.utility is not None
+        revision = batch.revision - 1 if batch.revision else latest_revision()
+        without, within = (stored.schedule(batch.utility, revision, draft) for draft in (None, batch))
+        changes = []
+        for cost in (each for each in within.costs if each.origin.batch_id == batch.pk):
+            same = without[cost.level].of(cost.month)
+            old = same if same and same.published else within[cost.level].before(cost)
+            subject = _("Level %(level)s, %(month)s") % {"level": cost.level, "month": month_name(cost.month)}
+            changes.append(describe_change(subject, old and {"cu": old.applied}, {"cu": cost.applied}, always=["cu"]))
+        return [*changes[:MOST_CHANGES_KEPT], *super().review(batch)]
 
     def review_all(self, load: Load, rows: Sequence[Row]) -> None:
         tariffs = stored.tariffs(load.utility, load.revision, load.batch)

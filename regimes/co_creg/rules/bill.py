@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from billing import shares
 from billing.rating import Explanation, Held, Input, Line, Problem, Rating, Table
-from core.figures import PLAIN
 from core.messages import Message, Refused
 from core.money import ZERO
 from core.periods import month_name
@@ -19,7 +18,7 @@ from regimes.co_creg.rules.costs import Cost
 from regimes.co_creg.rules.energy import Bill
 from regimes.co_creg.rules.hourly import Hour
 from regimes.co_creg.rules.strata import FITTED, Tariffs, cost_input
-from regimes.co_creg.rules.terms import CIRCULAR, MEAN, PER_KWH, SUBSIDISED, Service
+from regimes.co_creg.rules.terms import CIRCULAR, MEAN, PER_KWH, STYLE, SUBSIDISED, Service
 from tariffs.timeline import ValueBook
 
 # By folded level and month.
@@ -119,7 +118,7 @@ def _subsidy(bill: Bill, billable: Decimal) -> Line | None:
         behind = [cost_input(bill.cost), *paid.inputs]
         names, values = (
             {each.symbol: each.symbol for each in behind},
-            {each.symbol: PLAIN.number(each.value) for each in behind},
+            {each.symbol: STYLE.number(each.value) for each in behind},
         )
         working = Table(
             SUBSIDISED_TARIFF,

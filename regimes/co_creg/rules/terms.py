@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from core.figures import NumberStyle
 from core.messages import Message, Refused
 from core.periods import month_name
 from core.provenance import Sourced
 from customers.facts import CYCLE_MONTHS, ContractFacts
 from tariffs.timeline import ValueBook
 
+STYLE = NumberStyle(decimal=",", thousands=".", symbol="$")
 CIRCULAR, DRAFT = "Circular CREG 003/1998", "Proyecto CREG 701 038/2024"
 PER_KWH = "COP/kWh"
 TARIFFS = {

@@ -40,7 +40,12 @@ def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
         vat = shares.vat(taxed, bill.pliego.parameter("vat"), clause="Ley del IVA", currency="GTQ")
         lines = [*taxed, vat, *lighting_levy(bill, supply)]
     except Refused as refusal:
-        raise Held(*(Problem.of_a_parameter(cause, bill.pliego.day, "pliego") for cause in refusal.messages)) from None
+        cure = Message(
+            "A bill is priced on its issue date, %(day)s. Enter the value in force then and have it approved, or run "
+            "with another issue date.",
+            day=bill.pliego.day,
+        )
+        raise Held(*(Problem(cause, cure, "pliego") for cause in refusal.messages)) from None
     if is_sample:
         notices.append(Message("This bill uses sample rates, which are not the regulator's."))
     return Rating(bill.usage.span, lines, notices, _measures(bill, factor), bill)
@@ -74,7 +79,11 @@ def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
         # The regulator has authorised it from a later day.
         return []
     raise Refused(
-        Message("%(municipality)s has no lighting levy on record. If it has none, enter 0.", municipality=municipality)
+        Message(
+            "%(municipality)s has no lighting levy on record. Enter lighting_levy_rate with it as the scope: "
+            "0 if it has none.",
+            municipality=municipality,
+        )
     )
 
 

@@ -5,12 +5,15 @@ from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.db.models import Exists, OuterRef
+
 from billing.fiscal.authority import Authority, Sealed, Stamp, Unanswered
 from billing.models import Voucher
 from core.messages import Message
 from core.models import Utility
 from core.qr import qr_code
-from regimes.mexico.models import Signatory
+from customers.models import Customer
+from regimes.mexico.models import Signatory, Taxpayer
 
 ELECTRICITY, GAS = "83101800", "83101601"
 
@@ -35,6 +38,10 @@ class Cfdi(Authority):
 
     def can_stamp(self, utility: Utility) -> bool:
         return Signatory.objects.filter(utility=utility).exclude(provider="").exists()
+
+    def customers_lacking_data(self, utility: Utility) -> int:
+        known = Taxpayer.objects.in_force().filter(customer=OuterRef("pk"))
+        return Customer.objects.filter(~Exists(known), utility=utility, has_generic_id=False).count()
 
     def seal(self, voucher: Voucher, related: Mapping[int, Voucher], now: datetime) -> Sealed:
         from regimes.mexico.cfdi.sealing import seal

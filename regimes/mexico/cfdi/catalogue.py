@@ -59,7 +59,7 @@ def clean_postcode(text: str) -> str:
     from satcfdi.catalogs import select
 
     # A spreadsheet drops the zero with which those of Mexico City start.
-    if not re.fullmatch(r"[0-9]{4,5}", text) or select("C756_c_CodigoPostal", text.zfill(5)) is None:
+    if not re.fullmatch(r"(?!0+$)[0-9]{4,5}", text) or select("C756_c_CodigoPostal", text.zfill(5)) is None:
         raise Refused(Message("«%(text)s» is not in the SAT's catalogue of postcodes.", text=text))
     return text.zfill(5)
 

@@ -59,7 +59,7 @@ def set_up(utility: Utility, given: Settings, *, now: datetime) -> Signatory:
     ):
         raise Refused(Message("Finkok needs a user and a password, and SW sapien a token."))
     if own.provider == Provider.REHEARSAL and not own.is_generated:
-        raise Refused(Message("Test stamps go only with a test certificate."))
+        raise Refused(Message("Test stamps go only with the test certificate that Pliego generates. Ask for that one."))
     own.save()
     vouchers.try_again(Voucher.objects.filter(utility=utility))
     return own

@@ -40,6 +40,8 @@ class Command(PliegoCommand):
         add("--sheet", default="", help=_("the sheet to read, where several would do"))
         text = _("which column a heading, or a place such as #3, is")
         add("--column", action="append", default=[], metavar="HEADING=COLUMN", help=text)
+        text = _("which concept one of the other system's names is")
+        add("--concept", action="append", default=[], metavar="NAME=CONCEPT", help=text)
 
     def handle(self, *args: Any, **options: Any) -> None:
         if any(path.suffix not in (".xlsx", ".pdf") for path in options["report"]):
@@ -52,7 +54,8 @@ class Command(PliegoCommand):
             columns=dict(split_pair(each, last=True) for each in options["column"]),
         )
         files = [(kind, path.name, path if path.is_file() else path.read_bytes()) for kind, path in paths]
-        audit = auditing.request(find_utility(options["utility"]), files, stated=stated)
+        names = dict(split_pair(each, last=True) for each in options["concept"])
+        audit = auditing.request(find_utility(options["utility"]), files, stated=stated, names=names)
         auditing.carry_out(audit.pk)
         audit.refresh_from_db()
         if audit.status != Audit.Status.DONE:
@@ -70,6 +73,11 @@ class Command(PliegoCommand):
     def _conclude(self, audit: Audit) -> None:
         totals, money = results.totals(audit), audit.utility.style.money
         self.report(*audit.notes)
+        if unknown := results.unknown_names(audit):
+            self.report(
+                _("These names match no charge: %(names)s. If one stands for a charge, say so with --concept.")
+                % {"names": "; ".join(unknown)}
+            )
         for cause, count, *_sums in results.summaries(audit)[1].rows:
             self.report(f"{count} × {say(cause)}")
         for each in results.unrated(audit)[: auditing.MOST_MESSAGES]:

@@ -166,7 +166,11 @@ def test_the_xml_is_in_the_email_the_portal_and_the_package_and_the_stamp_on_the
     assert all(
         each in printed for each in (voucher.folio, root.get("Sello"), one(root, "TimbreFiscalDigital")["SelloSAT"])
     )
-    assert ("sinvalidezfiscal" in printed, "noesuncomprobantefiscal" in printed) == (True, False)
+    assert ("sinvalidezfiscal" in printed, "sutimbreesdeprueba" in printed, "notienetimbre" in printed) == (
+        True,
+        True,
+        False,
+    )
 
     PortalAccess.objects.create(user=(owner := person("owner")), customer=voucher.customer)
     address = f"/vouchers/{voucher.pk}/xml/"
@@ -191,3 +195,24 @@ def test_an_email_waits_only_six_hours_for_the_stamp(sur, pac, later, mailoutbox
 def test_an_expired_certificate_seals_nothing(sur, pac, later):
     run(sur, "bill", "2023-02"), later(days=1500), stamped(sur)
     assert (Hold.objects.get().reason.startswith("The certificate expired on"), pac.calls) == (True, 0)
+
+
+def test_a_reissue_is_stamped_at_once_and_each_paper_says_what_it_is_worth(
+    sur, pac, english, django_capture_on_commit_callbacks
+):
+    run(sur, "bill", "2023-02")
+    (first,) = stamped(sur)
+    assert "ANULADA" not in text_of(pdf_of(first.document))
+    correct_holder(first.contract, name="Otro Nombre, S.A.", tax_id=first.customer.tax_id)
+    with django_capture_on_commit_callbacks(execute=True):
+        fresh = by_hand.reissue(first.document, reason="", day=sur.today(), author=None)
+    assert fresh.vouchers.get().state == "stamped"
+    assert "ANULADA por NC-000001" in text_of(pdf_of(first.document))
+    assert ["ANULADA" in text_of(pdf_of(each)) for each in Document.objects.exclude(pk=first.document_id)] == [
+        False
+    ] * 2
+
+    pay(sur, first.contract.code, str(sur.today()), 100), stamped(sur)
+    paid, client = Voucher.objects.exclude(payment=None).get(), english(person("ana", sur, "analyst"))
+    assert paid.folio in text_of(client.get(f"/payments/{paid.payment_id}/pdf/").getvalue())
+    assert "?utility=SUR&amp;tax_id=" in client.get(f"/vouchers/{paid.pk}/").text
