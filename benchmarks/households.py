@@ -33,9 +33,10 @@ parameter,lighting_levy_rate,Mixco,2014-02-01,0.1
 """
 GIVEN = "Ana Luis María José Carmen Jorge Rosa Pedro Lucía Mario Elena Raúl Sofía Hugo Marta Óscar Inés"
 FAMILY = "López García Pérez Morales Castillo Ramírez Hernández Ixcot Tzoc Méndez Barrios Juárez Coy Xol Ruiz Paz Soto"
+# Even a small utility gets a full page of routes, so that their list draws as many rows at any size.
 CONTRACTS = """
     INSERT INTO customers_readingcycle (id, utility_id, code, name, day)
-    SELECT n, {utility}, 'R' || n, '', 5 FROM generate_series(1, {count} / {route} + 1) n;
+    SELECT n, {utility}, 'R' || n, '', 5 FROM generate_series(1, greatest({count} / {route} + 1, 100)) n;
     INSERT INTO customers_customer (id, utility_id, name, tax_id, has_generic_id, email, address)
     SELECT n, {utility}, concat_ws(' ', g[1 + n % 17], f[1 + n / 17 % 17], f[1 + n / 289 % 17]), 'CF', true,
            CASE WHEN n % 5 = 0 THEN 'user' || n || '@example.com' ELSE '' END,

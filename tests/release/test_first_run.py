@@ -82,9 +82,9 @@ def test_each_metered_regime_is_ready_once_it_has_its_readings(gt, gas, co):
         module.user(utility)
         assert lacking(utility, month)[-3:] == ["A manager and a second person", "Readings", f"A trial of {month}"]
         module.read(utility, readings)
-        assert lacking(utility, month) == (["The utility's address and phones"] if utility == gas else [])
-    gas.address = gas.phones = gas.emergency_phone = "x"
-    assert lacking(gas, "2024-04") == []
+        assert lacking(utility, month) == []
+    gas.emergency_phone = ""
+    assert lacking(gas, "2024-04") == ["The utility's address and phones"]
 
 
 def test_a_pliego_that_has_expired_is_not_ready_and_its_cure_leads_to_a_form(gt):

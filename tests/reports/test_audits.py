@@ -89,7 +89,7 @@ def test_a_cases_expected_lines_have_no_difference_but_those_planted(db, case, h
     ("billed", "found"),
     [
         (HOUSEHOLD, {}),
-        ({"Cargo por consumidor": "15.07", "ENERGÍA": "720.82", "IVA": "88.31", "Total": "1"}, {}),
+        ({"Cargo por consumidor": "15.07", "ENERGÍA": "720.82", "IVA": "88.31", "Total": "824.20"}, {}),
         ({"total": "824.21"}, {"total": ("0.01", "Another way of rounding.")}),
         (
             {"fixed": "14.00", "energy": "600.00", "vat": "73.68"},
@@ -197,6 +197,7 @@ def test_a_regulators_audit_with_its_own_contracts_changes_nothing_and_is_theirs
     assert "readings.csv, row 3, column «value»" in words(refused)
     assert stored() == before
     assert (english(officer).get(address).status_code, Audit.objects.count()) == (404, 2)
+    client = english(regulator)
     assert "Auditó: cnee" in text_of(client.get(f"{address}?export=pdf").getvalue())
     client.get("/audits/"), client.get("/audits/new/GT/"), client.get("/documents/")
     log = english(person("max", gt, "manager")).get("/admin/core/accessrecord/?q=cnee").context["cl"].result_list

@@ -149,7 +149,9 @@ class UnitCosts(Keyed):
             same = without[cost.level].of(cost.month)
             old = same if same and same.published else within[cost.level].before(cost)
             subject = _("Level %(level)s, %(month)s") % {"level": cost.level, "month": month_name(cost.month)}
-            changes.append(describe_change(subject, old and {"cu": old.applied}, {"cu": cost.applied}, always=["cu"]))
+            changes.append(
+                describe_change(subject, {"cu": old.applied} if old else None, {"cu": cost.applied}, always=["cu"])
+            )
         return [*changes[:MOST_CHANGES_KEPT], *super().review(batch)]
 
     def review_all(self, load: Load, rows: Sequence[Row]) -> None:

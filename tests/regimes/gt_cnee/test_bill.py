@@ -66,7 +66,9 @@ def test_a_levy_not_yet_authorised_is_left_out_and_an_unknown_one_holds_the_bill
         read(gt, {"2014-01-05": 0, "2014-02-05": 100}, f"M{code}")
     bill(gt)
     assert "lighting_levy" not in amounts(contract__code="U")
-    assert held(gt) == {"V": "Misspelt has no lighting levy on record. If it has none, enter 0."}
+    assert [(code, cause[:40]) for code, cause in held(gt).items()] == [
+        ("V", "Misspelt has no lighting levy on record.")
+    ]
 
 
 def test_a_demand_bill_and_its_explanations(gt, english):

@@ -98,7 +98,10 @@ def test_a_refusal_is_an_exception_until_the_data_is_mended(sur, pac):
     run(sur, "bill", "2023-02")
     pac.mood = "CFDI40147 - El código postal no es el del receptor"
     stamped(sur)
-    assert (held(sur), warnings(sur)) == ({"L1": f"The PAC refused it: {pac.mood}"}, ["Vouchers that were refused: 1."])
+    assert (held(sur), warnings(sur)) == (
+        {"L1": f"The PAC refused it: {pac.mood}"},
+        ["Vouchers that cannot be stamped as they are: 1."],
+    )
     pac.mood = None
     tax_data(sur, "64000")
     assert (one(sound(stamped(sur)[0].xml), "Receptor")["DomicilioFiscalReceptor"], held(sur)) == ("64000", {})
