@@ -13,11 +13,13 @@ def measure(count: int) -> None:
     for month in range(1, 13):
         households.read(month)
         households.pay(month)
-        if month == 12:
+        if month in (3, 12):
             bench.settle()
         times.append(households.bill(month).seconds)
     bench.fact("the thirteenth run", f"{times[12]:.1f} s")
     bench.ratio("thirteenth run ÷ first", times[12] / times[0], most=1.25)
+    # The first has no payment to settle, interest to charge or usual use to compare. From the fourth on, each has all.
+    bench.ratio("thirteenth run ÷ fourth", times[12] / times[3], most=1.25)
 
     bought = ",".join(str(each * count) for each in (130, 15, 1, 130, 1, 260, 2))
     households.load("purchases", PURCHASES + "".join(f"2014-0{n},{bought}\n" for n in (1, 2, 3)), Utility.objects.get())

@@ -21,8 +21,10 @@ from core.periods import Period
 from customers.facts import ContractFacts
 from customers.models import Contract
 from customers.selection import facts_of
+from tariffs.books import read_once
 
 
+@read_once()
 def bill(chunk: Chunk) -> Tally:
     run, tally = chunk.run, Tally()
     assert run.period is not None

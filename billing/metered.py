@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -112,7 +113,7 @@ class MeteredRater(Rater):
             else {}
         )
         totals = stored.daily_totals(meters=by_interval, days=wide, revision=revision) if by_interval else {}
-        accepted = stored.acceptances(contracts={each.id for each in contracts}, revision=revision)
+        accepted = cache(lambda: stored.acceptances(contracts={each.id for each in contracts}, revision=revision))
 
         timetables: dict[tuple[Period, str], Any] = {}
 
@@ -144,7 +145,7 @@ class MeteredRater(Rater):
                 return None
             if not (supplied := contract.supplied(span)):
                 used = registers.measure(contract, readings, span, needed=(), limit=limit, earlier=NO_HISTORY)
-                is_settled = not used.total or (contract.id, span.end, used.total) in accepted
+                is_settled = not used.total or (contract.id, span.end, used.total) in accepted()
                 return None if is_settled else replace(used, findings=[Finding(WHILE_CUT, holds=True)])
             if terms.metering != "register":
                 span = Period(supplied[0].start, supplied[-1].end)
@@ -157,7 +158,7 @@ class MeteredRater(Rater):
                 usage = of_intervals(contract, span, limit)
             else:
                 return Usage(span, {})
-            if usage.findings and (contract.id, span.end, usage.total) in accepted:
+            if usage.findings and (contract.id, span.end, usage.total) in accepted():
                 return replace(usage, findings=[each for each in usage.findings if each.is_gap])
             return usage
 

@@ -23,6 +23,7 @@ from core.pdf import joined_pdf
 from core.qr import qr_code
 from core.wording import say
 from customers.facts import ContractFacts
+from tariffs.books import read_once
 
 SHOWN_DECIMALS = 6
 
@@ -40,6 +41,7 @@ class ShownLine:
     amount: Decimal
 
 
+@read_once()
 def context_of(document: Document, site: str = "") -> dict[str, Any]:
     """Amounts are the stored ones. The replay only supplies the regime's charts and breakdowns."""
     utility, replay = document.utility, Replay.around(document)

@@ -17,6 +17,7 @@ from core.messages import Message, Refused
 from core.models import User, Utility
 from core.pdf import joined_pdf
 from core.periods import month_name
+from tariffs.books import read_once
 
 # WeasyPrint holds all of a file's pages in memory.
 DOCUMENTS_A_FILE = 50
@@ -63,6 +64,7 @@ def plan(
     return run
 
 
+@read_once()
 def print_file(chunk: Chunk) -> Tally:
     found = Document.objects.select_related("utility").in_bulk(chunk.documents)
     pages = (presenting.html_of(found[pk]) for pk in chunk.documents or ())

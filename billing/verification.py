@@ -20,8 +20,10 @@ from core.database import instances, rows_of
 from core.messages import Message
 from core.models import Utility
 from core.money import ZERO
+from tariffs.books import read_once
 
 
+@read_once()
 def verify(chunk: Chunk) -> Tally:
     utility, documents = chunk.run.utility, instances(documents_in(chunk).order_by("pk"))
     replay = Replay(utility, documents)

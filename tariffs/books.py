@@ -1,7 +1,9 @@
 """Reading a utility's parameters, price list and formulas as they stood at a revision."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 
 from django.db.models import Q
@@ -13,6 +15,18 @@ from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedModel, Formula, Parameter
 from tariffs.pliego import Pliego
 from tariffs.timeline import Entry, ValueBook
+
+_read = ContextVar[dict[tuple[object, ...], ValueBook] | None]("books", default=None)
+
+
+@contextmanager
+def read_once() -> Iterator[None]:
+    """For work that loads and supposes nothing, so that a revision's books cannot change under it."""
+    token = _read.set({} if (outer := _read.get()) is None else outer)
+    try:
+        yield
+    finally:
+        _read.reset(token)
 
 
 def parameters(utility: Utility, revision: int) -> ValueBook:
@@ -37,6 +51,15 @@ def pliegos(utility: Utility, revision: int, *, draft: Batch | None = None) -> C
 def book(
     model: DatedModel, *, utility_id: int | None, regime: str, revision: int, draft: Batch | None = None
 ) -> ValueBook:
+    known, key = _read.get(), (model, utility_id, regime, revision, draft)
+    if known is None:
+        return _book(*key)
+    if key not in known:
+        known[key] = _book(*key)
+    return known[key]
+
+
+def _book(model: DatedModel, utility_id: int | None, regime: str, revision: int, draft: Batch | None) -> ValueBook:
     rows = model.objects.as_of(revision).filter(Q(utility=utility_id) | Q(utility=None, batch__regime=regime))
     dated = ("valid_from", "valid_until", "source", "standing")
     fields = (*model.key_fields, "utility", "value", "batch", "file_row", *dated)
