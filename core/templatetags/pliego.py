@@ -1,4 +1,4 @@
-"""Filters that every template has. Each takes the utility's `NumberStyle`."""
+"""Filters that every template has. Those of numbers take the utility's `NumberStyle`."""
 
 from datetime import date
 from decimal import Decimal
@@ -62,3 +62,9 @@ def fixed(value: Decimal | Fraction | None, style: NumberStyle, places: int) -> 
 @register.filter
 def month(day: date | None) -> str:
     return date_format(day, "YEAR_MONTH_FORMAT") if day else ""
+
+
+@register.filter
+def pieces(text: str, width: int) -> list[str]:
+    """For a long code in a PDF: WeasyPrint takes seconds to break one by itself."""
+    return [text[start : start + width] for start in range(0, len(text), width)]

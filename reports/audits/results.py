@@ -104,7 +104,7 @@ def paper(audit: Audit, *, is_printed: bool) -> Paper:
             0, Message("These names match no charge, and count as not allowed: %(names)s.", names="; ".join(unknown))
         )
     by = Message("Audited by %(author)s", author=str(audit.author or "") or Message("Command line"))
-    notes.insert(0, Message("%(utility)s. %(by)s.", utility=audit.utility.name, by=by))
+    notes.insert(0, Message("%(utility)s · %(by)s", utility=audit.utility.name, by=by))
     subtitle = f"#{audit.pk} · {audit.utility.day_of(audit.created_at):%d/%m/%Y}"
     return Paper(audit.utility, Message("Audit of bills"), subtitle, tables, notes, is_wide=True, by=by)
 
