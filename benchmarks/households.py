@@ -126,3 +126,11 @@ def bill(month: int, **settings: str) -> bench.Taken:
     if issued != contracts:
         raise SystemExit(f"The run issued {issued} invoices for {contracts} contracts.")
     return taken
+
+
+def warm_up() -> None:
+    """So that no timed command pays for compiling Python or for reading it from a cold disk."""
+    found("warm", 10)
+    bill(0)
+    bench.pliego("verify --utility GT")
+    bench.drop("warm")

@@ -1,10 +1,18 @@
 """The whole `run_billing` command, and `verify`, against writing bare invoices."""
 
 import functools
+import statistics
+import time
+from unittest import mock
+
+from django.utils import timezone
 
 from benchmarks import baselines, bench, households
+from billing import issuing, runs
+from billing.numbering import take_numbers
+from core.models import Utility
 
-SAVED = 2000
+SAVED, CHUNKS_TIMED = 2000, 10
 
 
 @functools.cache
@@ -21,10 +29,33 @@ def first_run(count: int) -> bench.Taken:
     return households.bill(0)
 
 
+def _share_in_turn() -> float:
+    """How much of a chunk's time it holds the number series, which it does until it has committed."""
+    taken, shares, day = [], [], households.issue_date(0)
+
+    def noted(utility: Utility, counts: dict[str, int]) -> object:
+        taken.append(time.perf_counter())
+        return take_numbers(utility, counts)
+
+    run = runs.plan(utility=Utility.objects.get(), kind="bill", period=households.FIRST, issue_date=day)
+    with mock.patch.object(issuing, "take_numbers", noted):
+        for chunk in runs.undone(run)[:CHUNKS_TIMED]:
+            began = time.perf_counter()
+            runs.work(chunk, now=timezone.now())
+            ended = time.perf_counter()
+            shares.append((ended - taken.pop()) / (ended - began))
+    return statistics.median(shares)
+
+
+def _bytes_of(database: str) -> int:
+    return int(bench.sql("SELECT pg_database_size(%s)", database)[0][0])
+
+
 def measure(count: int) -> None:
     bench.fork("bare", of=unbilled(count))
     copied = baselines.seconds(baselines.copied, count)
     saved = baselines.seconds(baselines.saved, SAVED) * count / SAVED
+    in_turn = _share_in_turn()
     bench.drop("bare")
     run = first_run(count)
     bench.use(f"billed_{count}")
@@ -35,3 +66,5 @@ def measure(count: int) -> None:
     bench.fact("run_billing", f"{run.seconds:.1f} s")
     bench.ratio("run_billing ÷ bare COPY", run.seconds / copied, most=2)
     bench.ratio("verify ÷ run_billing", verified.seconds / run.seconds, most=1)
+    bench.fact("share of a chunk that holds the series", f"{in_turn:.0%}")
+    bench.fact("bytes stored for a bill", f"{(_bytes_of(f'billed_{count}') - _bytes_of(unbilled(count))) / count:,.0f}")
