@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from billing import explaining, presenting, quoting
 from billing.issuing import lines_of
 from billing.rater import RATERS
+from billing.rating import Held
 from core.backoffice.asking import parse
 from core.backoffice.forms import column_fields
 from core.files.columns import Column, Day
@@ -82,6 +83,10 @@ def calculator(request: HttpRequest, code: str) -> HttpResponse:
     stated = parse(form, columns, style) if form.is_valid() else {}
     try:
         rating = quoting.quote(utility, day, stated) if stated and not form.errors else None
+    except Held:
+        # Its causes name parameters by their codes. The page of tariffs lists them in the public's words.
+        lack = Message("A price that this bill needs is not published for %(day)s. Try another date.", day=day)
+        form.add_error(None, say(lack, style))
     except Refused as refusal:
         for message in refusal.messages[:3]:
             form.add_error(None, say(message, style))

@@ -184,7 +184,8 @@ def test_the_public_sees_past_tariffs_but_no_draft_and_the_calculator_gives_the_
     assert "leaves out its public lighting levy" in client.get("/tariffs/GT/calculator/", asked).text
     assert re.search("make them zero.*Energy.*BTS", words(client.get("/tariffs/GT/", {"date": "2026-01-01"})))
     assert "also needs: Maximum demand" in client.get("/tariffs/GT/calculator/", asked | {"tariff": "BTDP"}).text
-    assert "expired on" in client.get("/tariffs/GT/calculator/", asked | {"date": "2026-01-01"}).text
+    lapsed = client.get("/tariffs/GT/calculator/", asked | {"date": "2026-01-01"}).text
+    assert ("is not published for" in lapsed, "The parameter" in lapsed) == (True, False)
     gt.publishes_tariffs = False
     gt.save()
     assert [client.get(url).status_code for url in ("/tariffs/GT/", "/api/v1/public/utilities/GT/tariffs/")] == [
