@@ -19,7 +19,7 @@ bench.start()
 ((version, fsync),) = bench.sql("SELECT current_setting('server_version'), current_setting('fsync')")
 print(f"{os.cpu_count()} cores; PostgreSQL {version}; fsync {fsync}")
 importlib.import_module("benchmarks.households").warm_up()
-for name in options.measures or MEASURES:
+for name in dict.fromkeys(options.measures or MEASURES):
     module = importlib.import_module(f"benchmarks.{name}")
     print(f"\n{name}: {module.__doc__}", flush=True)
     module.measure(options.contracts)

@@ -1,5 +1,6 @@
 """The reader: time in step with the rows, and quick refusals past the limits."""
 
+import statistics
 import zipfile
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from core.files.reading import open_table
 from core.imports.kinds import IMPORT_KINDS
 
 HEADER = ("Medidor", "Fecha", "Registro", "Lectura")
+ROUNDS = 3
 
 
 def _written(extension: str, count: int) -> Path:
@@ -45,7 +47,9 @@ def _past_the_limits() -> dict[str, Path]:
 
 def measure(count: int) -> None:
     for extension, few in (("csv", count), ("xlsx", count // 5)):
-        small, large = (_seconds_to_read(_written(extension, each)) for each in (few, 10 * few))
+        paths = [_written(extension, each) for each in (few, 10 * few)]
+        rounds = [[_seconds_to_read(path) for path in paths] for _ in range(ROUNDS)]
+        small, large = map(statistics.median, zip(*rounds, strict=True))
         bench.fact(f"{extension}, rows a second", f"{10 * few / large:,.0f}")
         bench.ratio(f"{extension}, {10 * few:,} rows ÷ {few:,}", large / small, most=12)
     households.found("refusing", 1)

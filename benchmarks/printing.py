@@ -2,13 +2,14 @@
 
 import statistics
 from functools import partial
+from operator import truediv
 
 from benchmarks import bench, households
 from billing import presenting
 from billing.models import Document
 from core.pdf import joined_pdf
 
-CONTRACTS, REPEATS = 200, 30
+CONTRACTS, REPEATS = 200, 150
 
 
 def measure(count: int) -> None:
@@ -24,7 +25,8 @@ def measure(count: int) -> None:
         whole.append(bench.seconds(lambda pk=pk: presenting.pdf_of(invoices.get(pk=pk))))
         alone.append(bench.seconds(partial(joined_pdf, [presenting.html_of(invoices.get(pk=pk))])))
     bench.fact("WeasyPrint alone", f"{statistics.median(alone) * 1000:.0f} ms")
-    bench.ratio("Pliego ÷ WeasyPrint alone", statistics.median(whole) / statistics.median(alone), most=1.2)
+    # Pair by pair, because a shared machine's speed drifts by more than the difference.
+    bench.ratio("Pliego ÷ WeasyPrint alone", statistics.median(map(truediv, whole, alone)), most=1.2)
     bulk = bench.pliego(f"print_bills --utility GT --period 2014-04 --out {bench.HOME / 'printed'}")
     bench.fact("print_bills, invoices a second", f"{CONTRACTS / bulk.seconds:.1f}")
     bench.fact("its largest process", f"{bulk.megabytes} MB")
