@@ -5,13 +5,14 @@ from typing import Any, TypeVar
 
 from django.conf import settings
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 
 from core.models import AccessRecord, User
 
 Row = TypeVar("Row", bound=Model)
 # Routes that show nobody's data, or that a page polls.
-UNLOGGED = frozenset({"jsi18n", "billing_run_progress", "security", "password", "second_factor", "second_factor_setup"})
+POLLED = ("audit_progress", "billing_run_progress", "core_batch_progress")
+UNLOGGED = frozenset({*POLLED, "jsi18n", "security", "password", "second_factor", "second_factor_setup"})
 # Each gives the utilities whose data a user's lists may hold.
 REACHES: list[Callable[[User], set[int]]] = [lambda user: {grant.utility_id for grant in user.grants}]
 
@@ -47,8 +48,6 @@ def log_access(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[
         response, user, match = get_response(request), request.user, request.resolver_match
         is_file = response.get("Content-Disposition", "").startswith("attachment")
         if response.status_code != 200 or not isinstance(user, User) or not match or match.url_name in UNLOGGED:
-            return response
-        if "progress" in request.GET and isinstance(response, JsonResponse):
             return response
         row, token = vars(request).get("logged_row"), vars(request).get("auth")
         if not token and not getattr(match.func, "login_required", True):

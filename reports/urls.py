@@ -14,5 +14,6 @@ urlpatterns = [
     path("audits/", audits.audits, name="audits"),
     path("audits/new/<slug:code>/", audits.new, name="new_audit"),
     path("audits/<int:pk>/", audits.audit, name="audit"),
+    path("audits/<int:pk>/progress/", audits.progress, name="audit_progress"),
     path("clauses/", clauses.clause_map, name="clauses"),
 ]

@@ -120,11 +120,14 @@ def _again(request: HttpRequest, found: Audit) -> HttpResponse:
     return redirect("audit", made.pk)
 
 
+def progress(request: HttpRequest, pk: int) -> JsonResponse:
+    found = _find(request, pk)
+    return JsonResponse({"running": found.status == Audit.Status.RUNNING, "done": found.done, "total": found.bills})
+
+
 def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = _find(request, pk)
     is_stalled, name = auditing.is_stalled(found, now=timezone.now()), f"auditoria-{found.pk}"
-    if "progress" in request.GET:
-        return JsonResponse({"running": found.status == Audit.Status.RUNNING, "done": found.done, "total": found.bills})
     if request.GET.get("export") == "pdf":
         return pdf_or_refusal(
             request, results.paper(found, is_printed=True).pdf, name, back=reverse("audit", args=[pk])

@@ -58,7 +58,8 @@ def rules():
         "witness": Rule("public", (document, witness.token_of(Document.objects.get(pk=document)))),
         **each("audits clauses what_if checklist", Rule("own", queries=about_them[:1])),
         "new_audit": theirs(gt.code),
-        "audit": theirs(Audit.objects.get(utility=gt).pk, queries=[{"export": "xlsx"}, {"progress": 1}]),
+        "audit": theirs(Audit.objects.get(utility=gt).pk, queries=[{"export": "xlsx"}]),
+        "audit_progress": theirs(Audit.objects.get(utility=gt).pk),
         **each("invitation welcome", Rule("public", ("1:wrong",))),
         **each(
             "home second_factor second_factor_setup security password tokens api_docs "

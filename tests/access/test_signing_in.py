@@ -151,3 +151,9 @@ def test_the_log_tells_each_utility_who_saw_or_took_its_own_documents(flat, engl
     assert "document: F-000001" in english(person("manager", flat, "manager")).get("/admin/core/accessrecord/").text
     with pytest.raises(DatabaseError), transaction.atomic():
         AccessRecord.objects.all().delete()
+
+
+def test_no_parameter_keeps_a_search_out_of_the_access_log(flat, english):
+    search = "/admin/autocomplete/?app_label=customers&model_name=portalaccess&field_name=customer&progress"
+    assert english(person("max", flat, "manager")).get(search).json()["results"]
+    assert AccessRecord.objects.filter(utility=flat, path__startswith="/admin/autocomplete/").count() == 1

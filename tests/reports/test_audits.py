@@ -203,6 +203,8 @@ def test_a_regulators_audit_with_its_own_contracts_changes_nothing_and_is_theirs
     log = english(person("max", gt, "manager")).get("/admin/core/accessrecord/?q=cnee").context["cl"].result_list
     assert [each.path for each in log] == ["/documents/"]
     assert AccessRecord.objects.filter(user=regulator, path=address).exists()
+    assert english(regulator).get(f"{address}progress/").json() == {"running": False, "done": 2, "total": 2}
+    assert not AccessRecord.objects.filter(path__contains="progress").exists()
 
 
 def test_the_other_systems_names_are_told_on_the_page_or_the_command_line(household, english, tmp_path, capsysbinary):
