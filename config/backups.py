@@ -98,7 +98,7 @@ def restore(path: Path) -> list[Message]:
         return [
             Message(
                 "The backup was made under another secret key. Put that one in PLIEGO_SECRET_KEY or "
-                "PLIEGO_OLD_SECRET_KEYS, or upload any CFDI certificate again."
+                "PLIEGO_OLD_SECRET_KEYS, or upload any invoicing certificate again."
             )
         ]
     return []

@@ -1,4 +1,4 @@
-"""What a country's electronic invoicing gives the queue of vouchers. Mexico's CFDI is the only one that is built."""
+"""What a country's electronic invoicing gives the queue of vouchers."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping

@@ -26,7 +26,7 @@ class Command(PliegoCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         utility = find_utility(options["utility"])
-        require_regime(utility.regime in AUTHORITIES, what="CFDI", utility=utility)
+        require_regime(utility.regime in AUTHORITIES, what="stamp", utility=utility)
         since = Q(period__gte=options["since"]) if options["since"] else Q(pk=None)
         vouchers.queue_earlier(utility, Document.objects.filter(since))
         own = Voucher.objects.filter(utility=utility)
