@@ -104,7 +104,7 @@ def carry_out(pk: int) -> None:
             with progress_apart(Audit, pk) as tell, _undone():
                 for parts, found in enumerate(_differences(audit, notes, tell), 1):  # noqa: B007
                     pickle.dump(found, spool)
-            audit.status = Audit.Status.DONE
+            audit.status, audit.done = Audit.Status.DONE, audit.bills
         except Refused as refusal:
             audit.status, notes, parts = Audit.Status.REFUSED, list(refusal.messages), 0
         except Exception as error:
