@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db.models import Q
 from django.urls import reverse
 
+from billing import expiry
 from billing.fiscal.authority import AUTHORITIES
 from billing.metered import REVIEW
 from billing.models import Document
@@ -51,7 +52,7 @@ def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
     means = [_people(utility), *_data(utility, wanted)]
     means = [replace(each, is_needed=each.is_needed and not trial.is_done) for each in means]
     cures = [Step(False, each.cause, each.cure, _curing(utility, subject, each)) for subject, each in problems]
-    return [_contacts(utility), *means, trial, *cures, *_delivery(utility)]
+    return [_contacts(utility), *means, trial, *cures, *_ending_values(utility, today), *_delivery(utility)]
 
 
 def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -159,6 +160,12 @@ def _trial(utility: Utility, month: date, today: date) -> tuple[Step, list[tuple
     by_cause = {repr(problem.cause): (subject, problem) for subject, problem in problems}
     commonest = Counter(repr(problem.cause) for _, problem in problems).most_common(MOST_PROBLEMS)
     return step, [by_cause[cause] for cause, _ in commonest]
+
+
+def _ending_values(utility: Utility, today: date) -> Iterator[Step]:
+    for _, sentence in expiry.sentences(utility, today):
+        hint = Message("%(what)s Enter the next, or bills will be held.", what=sentence)
+        yield Step(False, Message("Values ending"), hint, expiry.address_of(utility), is_needed=False)
 
 
 def _delivery(utility: Utility) -> Iterator[Step]:

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from billing import seals
 from billing.drafting import Drafter, note
 from billing.issuing import Draft, issue
+from billing.missing_values import missing_from
 from billing.models import Chunk, Document, DocumentLine, Finding, Hold, Run
 from billing.models.documents import Kind
 from billing.rater import RATERS, rate_all
@@ -36,6 +37,21 @@ def bill(chunk: Chunk) -> Tally:
     billed = set(invoices.values_list("contract", "period_key"))
     subjects = [subject for subject in due if (subject.contract.id, subject.key) not in billed]
     tally.unchanged = len(due) - len(subjects)
+    drafts, held = _draft_invoices(run, subjects, revision)
+    tally.count_missing(
+        missing_from(
+            held,
+            utility=run.utility,
+            revision=revision,
+            try_again=lambda again: _draft_invoices(run, again, revision)[1],
+        )
+    )
+    return _settle(chunk, tally, drafts, held, revision)
+
+
+def _draft_invoices(
+    run: Run, subjects: Sequence[Subject], revision: int
+) -> tuple[list[Draft], list[tuple[Subject, Held]]]:
     drafts, held, drafter = [], [], Drafter(run, {subject.contract.id for subject in subjects}, revision)
     for subject, rating in zip(
         subjects, rate_all(utility=run.utility, subjects=subjects, revision=revision), strict=True
@@ -52,7 +68,7 @@ def bill(chunk: Chunk) -> Tally:
                 drafts.append(drafter.invoice(subject, rating))
             except Held as refusal:
                 held.append((subject, refusal))
-    return _settle(chunk, tally, drafts, held, revision)
+    return drafts, held
 
 
 def rebill(chunk: Chunk) -> Tally:
@@ -85,6 +101,12 @@ def rebill(chunk: Chunk) -> Tally:
             held.append((subject, _too_early(run, earliest)))
         else:
             drafts.append(draft)
+
+    def try_again(again: Sequence[Subject]) -> list[tuple[Subject, Held]]:
+        rated = zip(again, rate_all(utility=run.utility, subjects=again, revision=revision), strict=True)
+        return [(subject, rating) for subject, rating in rated if isinstance(rating, Held)]
+
+    tally.count_missing(missing_from(held, utility=run.utility, revision=revision, try_again=try_again))
     return _settle(chunk, tally, drafts, held, revision)
 
 

@@ -11,8 +11,8 @@ CENT = Decimal("0.01")
 
 def difference(*, fresh: Sequence[BilledLine], billed: Iterable[BilledLine]) -> list[BilledLine]:
     """Concept by concept, and empty unless some amount differs. Rounded amounts are subtracted, never reworked."""
-    lines = {line.concept: line for line in fresh}
     with localcontext(WIDE):
+        lines = summed_by_concept(fresh)
         for old in billed:
             line = lines.get(old.concept) or old._replace(quantity=None, amount=ZERO)
             quantity = line.quantity if old.quantity is None else (line.quantity or 0) - old.quantity
@@ -20,6 +20,22 @@ def difference(*, fresh: Sequence[BilledLine], billed: Iterable[BilledLine]) -> 
         if not any(line.amount for line in lines.values()):
             return []
         return [_tidy(line) for line in lines.values() if line.amount or line.quantity]
+
+
+def summed_by_concept(lines: Iterable[BilledLine]) -> dict[str, BilledLine]:
+    summed: dict[str, BilledLine] = {}
+    for line in lines:
+        if (first := summed.get(line.concept)) is None:
+            summed[line.concept] = line
+            continue
+        quantity = None
+        # Quantities in different units do not add up.
+        if first.quantity is not None and line.quantity is not None and first.unit == line.unit:
+            quantity = first.quantity + line.quantity
+        summed[line.concept] = first._replace(
+            quantity=quantity, rate=first.rate if first.rate == line.rate else None, amount=first.amount + line.amount
+        )
+    return summed
 
 
 def _tidy(line: BilledLine) -> BilledLine:

@@ -1,13 +1,14 @@
 """Opening a line into its formula, its values, their sources and its clause. Built on demand, from a replay."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
 from billing.models import Document
 from billing.rater import RATERS
-from billing.rating import BilledLine, Explanation, Input, Line, Table
+from billing.rating import BilledLine, Explanation, Input, Line, Rating, Table
 from billing.replay import Replay
 from core.figures import NumberStyle
 from core.files.writing import Sheet
@@ -24,7 +25,7 @@ def explain(document: Document, position: int) -> dict[str, Any] | None:
     if not 1 <= position <= len(replay.lines[document.pk]):
         return None
     line, rating = replay.lines[document.pk][position - 1], replay.faithful(document)
-    fresh = next((each for each in rating.lines if each.concept == line.concept), None) if rating else None
+    fresh = _rated_line(document, replay.lines[document.pk][:position], rating) if rating else None
     context: dict[str, Any] = {
         "document": document,
         "style": style,
@@ -34,6 +35,7 @@ def explain(document: Document, position: int) -> dict[str, Any] | None:
         "own_batches": (None, document.utility_id),
         "label": RATERS[document.utility.regime].concepts[line.concept].label,
         "replays": rating is not None,
+        "rule_changes": document.utility.rules.changes_since(document.rated_by),
         "fresh": fresh,
         "fresh_amount": fresh.amount if fresh else ZERO,
         "billed": [(each, _amount(replay.lines[each.pk], line.concept)) for each in replay.earlier(document)],
@@ -47,6 +49,21 @@ def explain(document: Document, position: int) -> dict[str, Any] | None:
         "tables": [shown_table(table) for table in explanation.tables],
         "batches": sorted(batches.values(), key=lambda batch: batch.pk),
     }
+
+
+def _rated_line(document: Document, up_to: Sequence[BilledLine], rating: Rating) -> Line | None:
+    """The rated line behind the last of `up_to`. A concept may have several lines, and a note has their sum."""
+    concept = up_to[-1].concept
+    rated = [line for line in rating.lines if line.concept == concept]
+    if len(rated) < 2:
+        return next(iter(rated), None)
+    if not document.corrects_id:
+        return rated[sum(line.concept == concept for line in up_to) - 1]
+    inputs = [Input(f"L{n}", line.explain().summary, line.amount) for n, line in enumerate(rated, 1)]
+    formula = " + ".join(f"{{{each.symbol}}}" for each in inputs)
+    explanation = Explanation(Message("The sum of this concept's lines."), formula, inputs)
+    total = sum((line.amount for line in rated), ZERO)
+    return replace(rated[0], quantity=None, rate=None, exact=total, amount=total, explain=lambda: explanation)
 
 
 def working(line: Line, style: NumberStyle) -> dict[str, Any]:

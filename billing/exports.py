@@ -32,7 +32,16 @@ def _named(rows: QuerySet[Any]) -> Rows:
 
 
 def documents(selection: Selection) -> Rows:
-    more = ("issue_date", "due_date", "total", "currency", "recipient__name", "corrects__number", "seal")
+    more = (
+        "issue_date",
+        "due_date",
+        "total",
+        "currency",
+        "recipient__name",
+        "corrects__number",
+        "seal",
+        "rules_version",
+    )
     return _named(_documents(selection).order_by("pk").values_list(*HEAD, *more))
 
 
@@ -94,7 +103,7 @@ EXPORTS = (
         "documents",
         Message("Invoices and notes"),
         documents,
-        "number kind contract period issue_date due_date total currency customer corrects seal",
+        "number kind contract period issue_date due_date total currency customer corrects seal rules_version",
     ),
     _export("lines", Message("Lines"), lines, "number kind contract period concept quantity unit rate amount clause"),
     _export("balances", Message("Balances"), balances, "contract balance customer"),

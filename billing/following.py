@@ -20,6 +20,7 @@ from core.jobs import has_broker
 from core.messages import Message, Refused
 from core.processes import helpers
 from core.wording import say
+from tariffs.gaps import gaps_of
 
 POLL_SECONDS = 0.25
 FURTHEST_AHEAD = timedelta(days=366)
@@ -37,6 +38,8 @@ def carry_out(run: Run, *, locally: bool = False) -> Iterator[runs.Progress]:
                 for chunk_id in runs.undone(run) if waits else pending:
                     work_chunk.apply([chunk_id, waits])
                     yield runs.progress_of(run)
+        # A helper may have been stopped between committing the last chunk and saying so.
+        runs.update_status(Run.objects.filter(pk=run.pk), now=timezone.now())
     yield runs.progress_of(run)
     run.refresh_from_db()
     while run.status == Run.Status.RUNNING:
@@ -93,6 +96,8 @@ class RunCommand(PliegoCommand):
         for hold in tally.holds:
             place = _("Held: %(contract)s %(period)s:") % hold
             self.report(*(f"{place} {say(each['cause'])} {say(each['cure'])}" for each in hold["problems"]))
+        for gap in gaps_of(run.utility, tally.wanted):
+            self.report(Message("Missing value: %(name)s, on %(day)s.", name=gap.label, day=gap.wanted.day))
         counts = {**vars(tally), "total": run.utility.style.money(tally.total), "currency": run.utility.rules.currency}
         self.report(
             _("Documents: %(documents)s, for %(total)s %(currency)s. Up to date: %(unchanged)s. Held: %(held)s.")

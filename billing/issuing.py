@@ -24,6 +24,7 @@ from core.files.grids import as_text
 from core.immutable import immutable
 from core.models import Utility
 from core.money import ZERO
+from core.wording import for_issue
 from customers.models import Contract, Customer
 
 RECEIVABLE, REVENUE, TAX = Account.RECEIVABLE.value, Account.REVENUE.value, Account.TAX.value
@@ -74,6 +75,7 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
     ids, fields = reserve_ids(Document, len(drafts)), list(_fields(run, drafts, revision))
     lines, entries, carried, unnumbered = [], [], [], []
     run_id, utility_id, day, concepts = run.pk, run.utility_id, str(run.issue_date), RATERS[run.utility.regime].concepts
+    rules_version = str(run.utility.rules.rules_version)
     for pk, own, draft in zip(ids, fields, drafts, strict=True):
         key, contract, texts = str(pk), str(own["contract_id"]), seals.line_texts(draft.lines)
         for place, line in enumerate(texts, 1):
@@ -83,7 +85,8 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
         for each in draft.carried.one_offs if draft.carried else ():
             carried.append((each.id, key))
         columns = seals.columns_of(own)
-        unnumbered.append((own["kind"], seals.content_of(columns, texts), (key, run_id, len(texts), *columns)))
+        content = seals.content_of(columns, texts, rules_version)
+        unnumbered.append((own["kind"], content, (key, run_id, len(texts), rules_version, *columns)))
     copy_rows(DocumentLine, ("document_id", "position", *seals.LINE_FIELDS), lines)
     copy_rows(LedgerEntry, ("document_id", *ENTRY_FIELDS), entries)
     copy_rows(Carriage, ("one_off_id", "document_id"), carried)
@@ -93,7 +96,7 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
     numbers = take_numbers(run.utility, Counter(own["kind"] for own in fields))
     copy_rows(
         Document,
-        ("sequence", "number", "seal", "id", "run_id", "line_count", *seals.SEALED_FIELDS),
+        ("sequence", "number", "seal", "id", "run_id", "line_count", "rules_version", *seals.SEALED_FIELDS),
         (
             (sequence, number, seals.seal_of(number, content), *row)
             for kind, content, row in unnumbered
@@ -149,7 +152,7 @@ def _fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[s
             "recipient": recipient,
             "facts": draft.subject.contract.to_json(),
             "measures": {name: as_text(value) for name, value in draft.rating.measures.items()},
-            "notices": [notice.to_json() for notice in draft.rating.notices],
+            "notices": [for_issue(notice) for notice in draft.rating.notices],
             "edition": draft.corrects.edition if draft.corrects else draft.edition,
             "is_cancellation": draft.is_cancellation,
             "tariff": draft.corrects.tariff

@@ -13,7 +13,7 @@ from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from billing import presenting
+from billing import expiry, presenting
 from billing.accounts.history import Holding
 from billing.accounts.references import reference_of, spaced
 from billing.collections import notices
@@ -115,6 +115,10 @@ def _compose(email: Email) -> EmailMessage:
         "utility": utility,
         "style": utility.style,
     }
+    if email.expiry_warning:
+        link = settings.PLIEGO_SITE_URL and settings.PLIEGO_SITE_URL + expiry.address_of(utility)
+        context |= {"values": expiry.lines_of(email.expiry_warning), "link": link}
+        return _message(email, str(email.expiry_warning), render_to_string("billing/expiry.txt", context))
     if email.request:
         subject, template = f"{say(type_of(email.request).label)} {email.request}", "billing/request.txt"
         if email.request.closed_date and is_the_customers(email.request):

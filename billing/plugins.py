@@ -6,7 +6,7 @@ from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from billing import checklist, dashboard, mailing, runs, withdrawals
+from billing import checklist, dashboard, expiry, mailing, runs, withdrawals
 from billing.accounts import deposits, one_offs, request_types, rules
 from billing.accounts.agenda import money_matters
 from billing.accounts.bank_files import Payments
@@ -30,6 +30,7 @@ from core.messages import Message
 from core.models import Batch, Utility
 from core.periods import month_name
 from core.roles import EVERY_ROLE
+from customers.imports.contracts import BILLED_PERIODS
 from customers.imports.readings import Meters
 from customers.models import ServiceRequest
 from customers.requests.handling import ON_CONCLUDED
@@ -78,6 +79,17 @@ def corrections(utility: Utility, today: date) -> Iterator[agenda.Item]:
             yield agenda.Item("warn", Message("Rebilling"), text, url)
 
 
+def corrected_rules(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    """Bills that earlier rules rated, until every period has been rebilled by today's."""
+    version = str(utility.rules.rules_version)
+    done = Run.objects.filter(utility=utility, is_preview=False, status=Run.Status.DONE)
+    has_old_bills = done.filter(kind=Run.Kind.BILL).exclude(rules_version=version).exists()
+    if has_old_bills and not done.filter(kind=Run.Kind.REBILL, period=None, rules_version=version).exists():
+        text = Message("An upgrade has corrected some billing rules. Rebill to see whether any issued bill differs.")
+        url = f"{reverse('admin:billing_run_add')}?utility={utility.pk}&kind=rebill"
+        yield agenda.Item("warn", Message("Rebilling"), text, url)
+
+
 def what_if_panel(request: Any, batch: Batch) -> str:
     # Pages bring in the admin, which a command does not need.
     from billing.what_if.pages import panel
@@ -96,9 +108,18 @@ BATCH_PANELS.append(what_if_panel)
 register_kinds(Payments(), OpeningBalances(), one_offs.OneOffs(), one_offs.Outages())
 register_types(*request_types.TYPES, *cutting.TYPES)
 OBJECTORS.append(withdrawals.objections)
+BILLED_PERIODS.append(withdrawals.billed_periods)
 ON_CONCLUDED.append(answer)
 POLICIES += rules.POLICIES
-agenda.PROVIDERS += [checklist.reminder, open_work, corrections, money_matters, warnings]
+agenda.PROVIDERS += [
+    checklist.reminder,
+    open_work,
+    corrections,
+    corrected_rules,
+    expiry.agenda_items,
+    money_matters,
+    warnings,
+]
 agenda.CHARTS.append(dashboard.charts)
 MENU += [
     Entry(10, Message("Contracts"), "my_contracts", is_a_customer),
@@ -106,7 +127,9 @@ MENU += [
     Entry(30, Message("Payments"), "my_payments", is_a_customer),
     Entry(90, Message("Tariffs"), "public_tariffs", lambda user: not has_role(user, EVERY_ROLE)),
 ]
-daily.CHORES.update({10: notices.collect, 20: deposits.open_returns, 80: stamp_all, 90: mailing.send_all})
+daily.CHORES.update(
+    {10: notices.collect, 20: deposits.open_returns, 70: expiry.warn_managers, 80: stamp_all, 90: mailing.send_all}
+)
 schedule("billing.tasks.resume_stalled_runs", every_seconds=300)
 schedule("billing.tasks.send_waiting_emails", every_seconds=60)
 schedule("billing.tasks.stamp_waiting_vouchers", every_seconds=60)

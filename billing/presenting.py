@@ -66,6 +66,7 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
         "billed_before": billed_before,
         "billed_after": billed_before + document.total,
         "replays": rating is not None,
+        "rule_changes": utility.rules.changes_since(document.rated_by),
         "statement": statement_of(document),
         "reference": spaced(reference),
         "qr": qr_code(witness.address_of(document, site), title=document.number),

@@ -6,22 +6,27 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal, localcontext
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from billing.accounts.rules import CONCEPTS, AccountRules
-from billing.models import Document
+from billing.models import Document, DocumentLine
 from billing.rating import Held, Problem, Rating, Subject, amount_of
 from core.figures import NumberStyle
 from core.files.columns import Column
+from core.imports.revisions import latest_revision
 from core.messages import Message, Refused
 from core.models import Utility
 from core.money import WIDE
 from core.periods import Period, add_months
 from core.registry import Registry
+from core.text import fold
 from customers.facts import ContractFacts
+from customers.models import Terms
 from tariffs import books
 from tariffs.pliego import Pliego
 from tariffs.supposing import Supposition
+from tariffs.timeline import CHARGE, Wanted
 
 logger = logging.getLogger(__name__)
 
@@ -138,6 +143,17 @@ class Rater(ABC):
         The function returned makes no query, and raises `Held` for a bill that lacks data.
         """
 
+    def values_in_use(self, utility: Utility, values: Sequence[Wanted], today: date) -> list[Wanted]:
+        """Those of the prices and parameters that its coming bills need. By default, all but other tariffs' prices."""
+        tariffs = {fold(tariff) for tariff in self.tariffs_in_use(utility, today)}
+        return [each for each in values if each.part != CHARGE or fold(each.scope) in tariffs]
+
+    def tariffs_in_use(self, utility: Utility, today: date) -> set[str]:
+        terms = Terms.objects.filter(contract__utility=utility).exclude(contract__end_date__lt=today)
+        listed = {tariff for _, tariff in books.price_list(utility, latest_revision()).named()}
+        # One probe of an index for each tariff, however many contracts there are.
+        return {tariff for tariff in {*listed, *utility.rules.tariffs} if terms.filter(tariff=tariff).exists()}
+
     def slips(self, *, utility: Utility, revision: int) -> Slips:
         """What an audit tries on a wrong bill, the likeliest first."""
         listed = {tariff for _, tariff in books.price_list(utility, revision).named()}
@@ -201,13 +217,21 @@ def rate_all(*, utility: Utility, subjects: Sequence[Subject], revision: int) ->
     if not subjects:
         return []
     with localcontext(WIDE):
-        rate = RATERS[utility.regime].prepare(utility=utility, subjects=subjects, revision=revision)
-        return [_rate_one(rate, subject) for subject in subjects]
+        rater = RATERS[utility.regime]
+        rate = rater.prepare(utility=utility, subjects=subjects, revision=revision)
+        # Most bills have the same few kinds of line, so each kind is checked once.
+        problem_of = cache(partial(_problem_of_line, rater))
+        return [_rate_one(rate, subject, problem_of) for subject in subjects]
 
 
-def _rate_one(rate: Callable[[Subject], Rating], subject: Subject) -> Rating | Held:
+def _rate_one(
+    rate: Callable[[Subject], Rating], subject: Subject, problem_of: Callable[[str, str, str], Problem | None]
+) -> Rating | Held:
     try:
         rating = rate(subject)
+        for line in rating.lines:
+            if problem := problem_of(line.concept, line.clause, line.unit):
+                return Held(problem)
     except Held as held:
         return held
     except Exception as error:
@@ -218,3 +242,14 @@ def _rate_one(rate: Callable[[Subject], Rating], subject: Subject) -> Rating | H
         cause = Message("An amount has more than %(digits)s digits.", digits=MOST_DIGITS)
         return Held(Problem(cause, Message("Check the units of the quantities and rates.")))
     return rating
+
+
+def _problem_of_line(rater: Rater, concept: str, clause: str, unit: str) -> Problem | None:
+    """A line that no document could hold would fail its whole chunk."""
+    cure = Message("Tell whoever runs Pliego.")
+    if concept not in rater.concepts:
+        return Problem(Message("The rules gave a line of «%(concept)s», an undeclared concept.", concept=concept), cure)
+    for field, text in (("concept", concept), ("clause", clause), ("unit", unit)):
+        if len(text) > getattr(DocumentLine._meta.get_field(field), "max_length", 0):
+            return Problem(Message("The rules gave a line whose «%(text)s» is too long.", text=text), cure)
+    return None

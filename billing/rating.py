@@ -12,6 +12,7 @@ from core.messages import Message, Refused
 from core.money import ZERO, Exact, rounded, trimmed
 from core.periods import Period
 from core.provenance import Origin, Sourced
+from core.rule_versions import LATEST, RulesVersion
 from customers.facts import ContractFacts
 
 
@@ -32,6 +33,8 @@ class Subject:
     may_rise: bool = True
     # For an audit: a mistake to make on purpose, by the name that the regime's `slips` gave it.
     slip: str = ""
+    # A replay has its document's.
+    rules: RulesVersion = LATEST
 
 
 @immutable
@@ -111,7 +114,6 @@ class BilledLine(NamedTuple):
 @immutable
 class Rating:
     span: Period
-    # At most one for each concept.
     lines: Sequence[Line]
     # What the reader of the bill should know. None of it holds the bill.
     notices: Sequence[Message] = ()

@@ -1,7 +1,8 @@
-"""Rating an issued document again, on the inputs as they stood when it was issued."""
+"""Rating an issued document again, on the inputs and by the rules as they stood when it was issued."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +18,7 @@ from billing.rating import BilledLine, Held, Problem, Rating, Subject
 from core.database import rows_of
 from core.messages import Message
 from core.models import Utility
+from core.rule_versions import LINES_SUMMED
 from customers.facts import ContractFacts
 
 
@@ -79,6 +81,9 @@ class Replay:
         if carried and carried.statement != document.statement:
             cause = Message("its account no longer gives the balance and interest that it states.")
             return Held(Problem(cause, Message("Restore the database from a backup.")))
+        if (document.corrects_id or (carried and carried.lines)) and not document.rated_by.includes(LINES_SUMMED):
+            last_of_each_concept = {line.concept: line for line in rating.lines}
+            rating = replace(rating, lines=list(last_of_each_concept.values()))
         rater, billed = RATERS[self.utility.regime], self.billed_before(document)
         return with_extras(rating, rater.accounts, rater.concepts, new=carried.lines if carried else (), billed=billed)
 
@@ -99,7 +104,7 @@ class Replay:
             self._facts[document.contract_id] = document.facts, contract
         invoice = self.family(document)[0]
         dates = invoice.period_key, invoice.period, invoice.priced_date, invoice.start_date
-        return Subject(contract, *dates, kept=document.measures, is_replay=True)
+        return Subject(contract, *dates, kept=document.measures, is_replay=True, rules=document.rated_by)
 
 
 def stored_lines(documents: Sequence[Document]) -> dict[int, list[BilledLine]]:

@@ -64,7 +64,13 @@ def plan(
         )
     open_series(utility)
     run = Run.objects.create(
-        utility=utility, kind=kind, period=period, issue_date=issue_date, is_preview=is_preview, author=author
+        utility=utility,
+        kind=kind,
+        period=period,
+        issue_date=issue_date,
+        is_preview=is_preview,
+        author=author,
+        rules_version=str(utility.rules.rules_version),
     )
     if contract:
         run.chunks.create(first_id=contract, last_id=contract, contracts=1)
@@ -146,10 +152,14 @@ def give_up(chunk_id: int, error: BaseException, *, now: datetime) -> None:
     _conclude(chunk_id, now)
 
 
-@transaction.atomic
 def _conclude(chunk_id: int, now: datetime) -> None:
+    update_status(Run.objects.filter(chunks=chunk_id), now=now)
+
+
+@transaction.atomic
+def update_status(runs: QuerySet[Run], *, now: datetime) -> None:
     # Under the run's lock, so that of two chunks that end together the later sees the earlier.
-    if run := Run.objects.filter(chunks=chunk_id).select_for_update(of=["self"], no_key=True).first():
+    for run in runs.select_for_update(of=["self"], no_key=True):
         errors = set(run.chunks.filter(result__isnull=True).values_list("error", flat=True).distinct())
         run.status = Run.Status.RUNNING if "" in errors else Run.Status.FAILED if errors else Run.Status.DONE
         run.active_at = now

@@ -9,6 +9,7 @@ from typing import Any
 import orjson
 
 from billing.rating import BilledLine
+from core.rule_versions import FIRST
 
 SEALED_FIELDS = (
     "utility_id",
@@ -39,6 +40,8 @@ SEALED_FIELDS = (
 # How many of them come before those that are JSON.
 PLAIN = SEALED_FIELDS.index("issuer")
 LINE_FIELDS = ("concept", "clause", "quantity", "unit", "rate", "amount")
+# Documents of the first rules were sealed without their version.
+UNNAMED_RULES = str(FIRST)
 
 _plain, _structured = itemgetter(*SEALED_FIELDS[:PLAIN]), itemgetter(*SEALED_FIELDS[PLAIN:])
 
@@ -71,9 +74,12 @@ def line_texts(lines: Iterable[BilledLine]) -> list[tuple[str | None, ...]]:
     ]
 
 
-def content_of(columns: Sequence[Any], lines: Sequence[Sequence[str | None]]) -> bytes:
+def content_of(
+    columns: Sequence[Any], lines: Sequence[Sequence[str | None]], rules_version: str = UNNAMED_RULES
+) -> bytes:
     """Everything but the number, which is taken last."""
-    return orjson.dumps((columns, lines), default=_text)
+    sealed = (columns, lines) if rules_version == UNNAMED_RULES else (columns, lines, rules_version)
+    return orjson.dumps(sealed, default=_text)
 
 
 def seal_of(number: str, content: bytes) -> str:

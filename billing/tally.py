@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +11,7 @@ from billing.rating import Held, Subject
 from core.messages import Message
 from core.money import ZERO
 from core.periods import month_name
+from tariffs.timeline import Wanted
 
 MOST_LISTED = 100
 
@@ -33,6 +35,8 @@ class Tally:
     file: str = ""
     # A chunk's `billing.what_if.outcome.Outcome`.
     what_if: dict[str, Any] | None = None
+    # All the values for lack of which bills were held, each as a `Wanted`.
+    missing: list[list[str]] = field(default_factory=list)
 
     @property
     def total(self) -> Decimal:
@@ -63,6 +67,13 @@ class Tally:
             for subject, hold in held[:MOST_LISTED]
         ]
 
+    def count_missing(self, wanted: Iterable[Wanted]) -> None:
+        self.missing = [[*each[:3], str(each.day)] for each in sorted({*self.wanted, *wanted})]
+
+    @property
+    def wanted(self) -> list[Wanted]:
+        return _wanted(self.missing)
+
     def count_faults(self, findings: Sequence[Message]) -> None:
         self.faults += len(findings)
         self.findings += [finding.to_json() for finding in findings[:MOST_LISTED]]
@@ -78,6 +89,7 @@ class Tally:
                 setattr(whole, name, getattr(whole, name) + part[name])
             for name in ("bills", "holds", "warnings", "findings"):
                 setattr(whole, name, (getattr(whole, name) + part[name])[:MOST_LISTED])
+            whole.count_missing(_wanted(part.get("missing", ())))
             for concept, amount in part["totals"].items():
                 whole.totals[concept] = whole.totals.get(concept, ZERO) + Decimal(amount)
         return whole
@@ -85,3 +97,7 @@ class Tally:
 
 def _place(subject: Subject) -> dict[str, Any]:
     return {"contract_id": subject.contract.id, "contract": subject.contract.code, "period": month_name(subject.month)}
+
+
+def _wanted(stored: Iterable[Sequence[str]]) -> list[Wanted]:
+    return [Wanted(part, name, scope, date.fromisoformat(day)) for part, name, scope, day in stored]

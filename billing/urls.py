@@ -11,6 +11,7 @@ from billing.pages import (
     portal,
     public,
     use,
+    values,
     vouchers,
 )
 from billing.pages.checklist import checklist
@@ -48,6 +49,8 @@ urlpatterns = [
     path("payments/<int:pk>/pdf/", payments.receipt, name="receipt"),
     path("payments/<int:pk>/<slug:name>/", payments.act, name="payment_action"),
     path("checklist/", checklist, name="checklist"),
+    path("values/ending/", values.ending_values, name="ending_values"),
+    path("runs/<int:pk>/missing-values/", values.missing_values, name="missing_values"),
     path("vouchers/<int:pk>/", vouchers.voucher, name="voucher"),
     path("vouchers/<int:pk>/xml/", vouchers.xml, name="voucher_xml"),
     path("vouchers/<int:pk>/cancel/", vouchers.cancel, name="cancel_voucher"),

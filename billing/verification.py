@@ -76,8 +76,8 @@ def _check_books(
     utility: Utility, document: Document, replay: Replay, entries: dict[str, Decimal]
 ) -> Iterator[Message]:
     lines, number = replay.lines[document.pk], document.number
-    sealed = seals.seal_of(number, seals.content_of(seals.columns_of(vars(document)), seals.line_texts(lines)))
-    if document.seal != sealed or not number.endswith(f"-{document.sequence:06}"):
+    content = seals.content_of(seals.columns_of(vars(document)), seals.line_texts(lines), document.rules_version)
+    if document.seal != seals.seal_of(number, content) or not number.endswith(f"-{document.sequence:06}"):
         yield Message("%(number)s does not match its seal: it was altered after its issue.", number=number)
     if document.total != sum((line.amount for line in lines), ZERO):
         yield Message("The total of %(number)s is not the sum of its lines.", number=number)

@@ -1,6 +1,7 @@
-"""Whether a bill has used an import."""
+"""What issued bills rest on, and so cannot be taken away: an import, or a contract's days."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from django.apps import apps
@@ -13,6 +14,7 @@ from core.imports.kinds import IMPORT_KINDS
 from core.messages import Message
 from core.models import Batch, Utility
 from core.models.batches import Recorded, supposing_without
+from core.periods import Period
 from customers.models import Contract, Meter
 
 CONTRACTS_AT_A_TIME = 200
@@ -73,3 +75,16 @@ def _gist(rating: Rating | Held) -> Any:
     if isinstance(rating, Held):
         return None
     return rating.measures, [(line.concept, line.quantity, line.amount) for line in rating.lines]
+
+
+def billed_periods(contracts: Collection[int]) -> dict[int, list[Period]]:
+    """By contract: the days of each period as last billed, but for a period whose notes have taken it all back."""
+    families = defaultdict(list)
+    documents = Document.objects.filter(contract__any=contracts).order_by("pk")
+    for document in documents.only("contract", "period_key", "start_date", "last_date", "total"):
+        families[document.contract_id, document.period_key].append(document)
+    found = defaultdict(list)
+    for (contract_id, _), family in families.items():
+        if len(family) == 1 or sum(document.total for document in family) != 0:
+            found[contract_id].append(family[-1].span)
+    return found

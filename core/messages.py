@@ -12,11 +12,13 @@ from typing import Any
 class Message:
     """An English sentence with `%(name)s` placeholders, and their values. The sentence is its translation's key."""
 
-    __slots__ = ("text", "values")
+    __slots__ = ("spanish", "text", "values")
 
     def __init__(self, text: str, /, **values: "str | int | Decimal | date | Message") -> None:
         self.text = text
         self.values = values
+        # Only for a message on an issued document: the translation that it had then.
+        self.spanish: str | None = None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Message) and (self.text, self.values) == (other.text, other.values)
@@ -28,11 +30,14 @@ class Message:
         return self.text % {name: str(value) for name, value in self.values.items()} if self.values else self.text
 
     def to_json(self) -> dict[str, Any]:
-        return {"text": self.text, "values": {name: pack(value) for name, value in self.values.items()}}
+        stored = {"text": self.text, "values": {name: pack(value) for name, value in self.values.items()}}
+        return stored if self.spanish is None else stored | {"es": self.spanish}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Message":
-        return cls(stored["text"], **{name: unpack(value) for name, value in stored["values"].items()})
+        message = cls(stored["text"], **{name: unpack(value) for name, value in stored["values"].items()})
+        message.spanish = stored.get("es")
+        return message
 
 
 def listing(items: Sequence[Message]) -> Message:

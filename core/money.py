@@ -1,6 +1,6 @@
 """Exact amounts. Sums and products are Decimal, quotients are Fraction, and only `rounded` loses anything."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from functools import cache
@@ -41,6 +41,17 @@ def product(one: Exact, other: Exact) -> Exact:
     if isinstance(one, Decimal) and isinstance(other, Decimal):
         return WIDE.multiply(one, other)
     return Fraction(one) * Fraction(other)
+
+
+def exact_sum(values: Iterable[Exact]) -> Exact:
+    """A Decimal where all are."""
+    decimals, fractions = Decimal(0), []
+    for value in values:
+        if isinstance(value, Fraction):
+            fractions.append(value)
+        else:
+            decimals = WIDE.add(decimals, value)
+    return sum(fractions, Fraction(decimals)) if fractions else decimals
 
 
 def split(total: Decimal, weights: Sequence[Exact]) -> list[Decimal]:

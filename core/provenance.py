@@ -8,10 +8,12 @@ from core.immutable import immutable
 
 
 class Standing(StrEnum):
-    """How far a value can be trusted. Bills that use a second-hand or sample value say so."""
+    """How far a value can be trusted. Bills that use a second-hand, derived or sample value say so."""
 
     STATED = "stated"
     SECOND_HAND = "second_hand"
+    # Worked out from another value by a pattern, and printed nowhere.
+    DERIVED = "derived"
     SAMPLE = "sample"
 
 

@@ -1,7 +1,7 @@
 """What every layer needs to know about a regulation. Each higher layer has a registry of its own for the rest."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,6 +11,7 @@ from core.figures import NumberStyle
 from core.files.columns import CellType, Choice, Text
 from core.messages import Message, Refused
 from core.registry import Registry
+from core.rule_versions import COMMON_CHANGES, RuleChange, RulesVersion
 
 if TYPE_CHECKING:
     from core.models import Utility
@@ -61,6 +62,16 @@ class Regime(ABC):
     clause_map: Path | None = None
     # By type of request.
     deadlines: Mapping[str, Deadline] = {}
+    # Every correction to its own rules since their first release. See `core.rule_versions`.
+    rule_changes: Sequence[RuleChange] = ()
+
+    @property
+    def rules_version(self) -> RulesVersion:
+        """That of the documents which it issues now."""
+        return RulesVersion.after([*COMMON_CHANGES, *self.rule_changes])
+
+    def changes_since(self, version: RulesVersion) -> list[RuleChange]:
+        return [change for change in (*COMMON_CHANGES, *self.rule_changes) if not version.includes(change)]
 
     @abstractmethod
     def clean_tax_id(self, text: str) -> str:

@@ -18,8 +18,21 @@ from customers.records import record_of
 DIAL = "dial_"
 
 
-def enter(kind: str, *records: Mapping[str, Any], utility: Utility, author: User | None, comment: str) -> Batch:
-    importer = Importer(kind=IMPORT_KINDS[kind], channel=Batch.Channel.BROWSER, utility=utility, author=author)
+def enter(
+    kind: str,
+    *records: Mapping[str, Any],
+    utility: Utility,
+    author: User | None,
+    comment: str,
+    is_confirmed: bool = False,
+) -> Batch:
+    importer = Importer(
+        kind=IMPORT_KINDS[kind],
+        channel=Batch.Channel.BROWSER,
+        utility=utility,
+        author=author,
+        is_confirmed=is_confirmed,
+    )
     texts = ({name: as_text(value) for name, value in each.items() if value is not None} for each in records)
     return importer.load_entry(*texts, comment=comment[:200]).batch
 

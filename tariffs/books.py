@@ -21,7 +21,7 @@ _read = ContextVar[dict[tuple[object, ...], ValueBook] | None]("books", default=
 
 @contextmanager
 def read_once() -> Iterator[None]:
-    """For work that loads and supposes nothing, so that a revision's books cannot change under it."""
+    """For work that loads nothing, so that a revision's books cannot change under it."""
     token = _read.set({} if (outer := _read.get()) is None else outer)
     try:
         yield
@@ -52,7 +52,7 @@ def book(
     model: DatedModel, *, utility_id: int | None, regime: str, revision: int, draft: Batch | None = None
 ) -> ValueBook:
     known, key = _read.get(), (model, utility_id, regime, revision, draft)
-    if known is None:
+    if known is None or supposing.current():
         return _book(*key)
     if key not in known:
         known[key] = _book(*key)
@@ -70,5 +70,5 @@ def _book(model: DatedModel, utility_id: int | None, regime: str, revision: int,
         )
         for name, scope, own, value, batch, row, *rest in (*rows.values_list(*fields), *drafted)
     )
-    supposition = supposing.current()
-    return supposing.SupposedBook(entries, model.__name__.lower(), supposition) if supposition else ValueBook(entries)
+    part, supposition = model.__name__.lower(), supposing.current()
+    return supposing.SupposedBook(entries, part, supposition) if supposition else ValueBook(entries, part)

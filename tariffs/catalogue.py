@@ -59,6 +59,13 @@ class ParameterSpec:
     needs_source: bool = False
     # Its value is a number of per cent, so that a cell with 7.5% is 7.5.
     is_percent: bool = False
+    # Bills go on when it ends, so nobody is warned of that.
+    may_lapse: bool = False
+
+    @property
+    def may_change_sign(self) -> bool:
+        floor = self.limits.least if self.limits.above is None else self.limits.above
+        return floor is None or floor < 0
 
     @property
     def title(self) -> Message:
@@ -117,6 +124,14 @@ class Catalogue:
             label, unit = self.charges[concept], self.block_unit
             return Message("%(label)s, above %(floor)s %(unit)s", label=label, floor=floor, unit=unit)
         return self.charges.get(name) or next((spec.title for spec in self.parameters if spec.name == name), None)
+
+    def label_of(self, name: str, scope: str) -> Message:
+        """Of one value of a parameter or a charge, without its unit."""
+        spec = next((each for each in self.parameters if each.name == name and name not in self.charges), None)
+        label = spec.label if spec else self.title_of(name) or Message("%(label)s", label=name)
+        if not scope:
+            return label
+        return Message("%(label)s (%(unit)s)", label=label, unit=self.scope_names.get(scope, scope))
 
     def require_parameter(self, used: Name) -> None:
         """Refuses a name in a formula that no parameter could ever have."""

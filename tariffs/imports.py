@@ -14,23 +14,31 @@ from core.imports.kinds import MOST_CHANGES_KEPT, Approval, ImportKind, Load, de
 from core.imports.revisions import latest_revision
 from core.messages import Message, Refused, pack
 from core.models import Batch
+from core.periods import DAY
 from core.provenance import Standing
 from core.regimes import Regime
 from core.text import fold
 from tariffs import blocks, formulas
 from tariffs.books import book, pliegos
-from tariffs.catalogue import CATALOGUES, Catalogue
+from tariffs.catalogue import CATALOGUES, POLICIES, Catalogue
 from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
 from tariffs.pliego import Pliego
+from tariffs.unit_slips import slip_of
 
 STANDING = Choice(
     tuple(each.value for each in Standing),
     {
         Standing.STATED: Message("As its source states"),
         Standing.SECOND_HAND: Message("Second-hand, unverified"),
+        Standing.DERIVED: Message("Derived from another value"),
         Standing.SAMPLE: Message("Sample"),
     },
-    {"declarado": Standing.STATED, "segundamano": Standing.SECOND_HAND, "muestra": Standing.SAMPLE},
+    {
+        "declarado": Standing.STATED,
+        "segundamano": Standing.SECOND_HAND,
+        "derivado": Standing.DERIVED,
+        "muestra": Standing.SAMPLE,
+    },
 )
 NAME = Column("name", Message("Name"), Text(40), headers="nombre|parámetro")
 SCOPE = Column("scope", Message("Scope"), Text(100), required=False, headers="ámbito|alcance")
@@ -105,7 +113,7 @@ class DatedKind(ImportKind):
         known = self.model.objects.as_of(load.revision).filter(utility=batch.utility, batch__regime=batch.regime)
         current = {(row.key[0], fold(row.key[1]), row.valid_from): row for row in known}
         seen: dict[tuple[Any, ...], tuple[int, dict[str, Any]]] = {}
-        fresh: list[Any] = []
+        fresh: list[tuple[Any, Row]] = []
         for row in rows:
             if row.get("valid_until") and row["valid_until"] < row["valid_from"]:
                 load.fail(row, "valid_until", Message("it ends before it starts."))
@@ -118,9 +126,32 @@ class DatedKind(ImportKind):
                 elif new.value is None and old is None:
                     load.fail(row, "withdraw", Message("the utility has no value of its own that starts on that day."))
                 elif load.compare(str(new), _content_of(old) if old else None, _content_of(new)):
-                    fresh.append(new)
+                    fresh.append((new, row))
                 seen.setdefault(place, (row.number, _content_of(new)))
-        self.model.objects.bulk_create(fresh, batch_size=2000)
+        self._doubt_slips(load, [(new, row) for new, row in fresh if new.value is not None])
+        self.model.objects.bulk_create([new for new, _ in fresh], batch_size=2000)
+
+    def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
+        """None if it is no price or rate, or can change sign: one value of those says nothing of the next."""
+        return None
+
+    def _doubt_slips(self, load: Load, fresh: Sequence[tuple[Any, Row]]) -> None:
+        batch, catalogue = load.batch, CATALOGUES[load.batch.regime]
+        stored = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=load.revision)
+        # The file's latest row of each name and scope that raised no doubt: the row after a slip is not one too.
+        trusted: dict[tuple[str, str], Any] = {}
+        for new, row in sorted(fresh, key=lambda pair: pair[0].valid_from):
+            name, scope = new.key
+            if (unit := self.price_unit(catalogue, name)) is None:
+                continue
+            candidates = trusted.get((name, fold(scope))), stored.latest(name, scope, new.valid_from - DAY)
+            before = max(filter(None, candidates), key=lambda each: each.valid_from or date.min, default=None)
+            replaced = stored.at(name, scope, new.valid_from)
+            earlier = [each.value for each in (before, replaced) if each]
+            if slip := slip_of(new.value, earlier, name=catalogue.label_of(name, scope), unit=unit):
+                load.doubt(row, "value", slip)
+            else:
+                trusted[name, fold(scope)] = new
 
     def _build(self, load: Load, key: tuple[str, str], row: Row) -> DatedValue:
         value: Any = None if row.get("withdraw") else row[self.value_column]
@@ -164,6 +195,10 @@ class Parameters(DatedKind):
         catalogue = CATALOGUES[regime.code]
         name = replace(NAME, label=Message("Parameter"), type=self.names(catalogue))
         return name, replace(SCOPE, help=catalogue.scope_help), VALID_FROM, VALUE, *TRAILING_COLUMNS
+
+    def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
+        spec = catalogue[name]
+        return None if spec.may_change_sign or spec.limits.whole or spec in POLICIES else spec.unit
 
     def names(self, catalogue: Catalogue) -> Choice:
         labels = {spec.name: spec.title for spec in catalogue.parameters}
@@ -241,6 +276,9 @@ class Charges(DatedKind):
             )
             return None
         return self._block(load, row, catalogue) if catalogue.in_blocks else key
+
+    def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
+        return catalogue.unit_of(name)
 
     def _block(self, load: Load, row: Row, catalogue: Catalogue) -> tuple[str, str] | None:
         """A whole pliego's file names a block as it is stored."""

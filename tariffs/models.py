@@ -10,6 +10,7 @@ from core.roles import Scope
 STANDINGS = {
     Standing.STATED.value: _("As its source states"),
     Standing.SECOND_HAND.value: _("Second-hand, unverified"),
+    Standing.DERIVED.value: _("Derived from another value"),
     Standing.SAMPLE.value: _("Sample"),
 }
 

@@ -11,7 +11,7 @@ from core.messages import Message, Refused
 from core.money import rounded, trimmed
 from core.provenance import Sourced
 from tariffs.formulas import Expression, Name, parse
-from tariffs.timeline import ValueBook
+from tariffs.timeline import CHARGE, PARAMETER, Absence, ValueBook, Wanted
 
 PLACES = 6
 LONGEST_CHAIN = 30
@@ -95,7 +95,20 @@ class Pliego:
                 )
             return Price(name, rounded(self.value(name), PLACES), published)
         except Refused as refusal:
-            return Price(name, None, published, refusal.messages[0])
+            return Price(name, None, published, Absence.of(refusal.messages[0], *self.wanted_for(name)))
+
+    def wanted_for(self, charge: Name) -> list[Wanted]:
+        """What would give a charge its value: the few parameters that its formula lacks, or else its price."""
+        price = [Wanted(CHARGE, *charge, self.day)]
+        if charge not in self.definitions:
+            return price
+        try:
+            needed = [name for name in self.reach(charge) if name not in self.definitions]
+        except Refused:
+            return []
+        lacking = [name for name in needed if not self.parameters.at(*name, self.day)]
+        # With none of them, the utility does not bill by this formula.
+        return price if lacking == needed else [Wanted(PARAMETER, *name, self.day) for name in lacking]
 
     def reach(self, *names: Name) -> list[Name]:
         """The names, then every formula and parameter that they rest on. Raises `Refused` at a circle."""

@@ -46,7 +46,7 @@ def supposing(supposition: Supposition | None) -> Iterator[None]:
 class SupposedBook(ValueBook):
     def __init__(self, entries: Iterable[Entry], part: str, supposition: Supposition) -> None:
         own = {key[1:]: value for key, value in supposition.values.items() if key[0] == part}
-        super().__init__([*entries, *(Entry(name, scope, date.min, True, None) for name, scope in own)])
+        super().__init__([*entries, *(Entry(name, scope, date.min, True, None) for name, scope in own)], part)
         self._fixed = {
             (name, fold(scope)): None if value is None else Sourced(value, Origin(supposition.batch or 0))
             for (name, scope), value in own.items()

@@ -2,15 +2,18 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from core.immutable import immutable
 from core.messages import Message, Refused
 from core.periods import DAY
 from core.provenance import Sourced
 from core.text import fold
+
+PARAMETER, CHARGE = "parameter", "charge"
 
 
 @immutable
@@ -24,10 +27,43 @@ class Entry:
     sourced: Sourced | None
 
 
+class Wanted(NamedTuple):
+    """A value that is needed on a day, and that the utility does not have then."""
+
+    # `parameter` or `charge`.
+    part: str
+    name: str
+    scope: str
+    day: date
+
+
+class Absence(Message):
+    """A message that also tells a program which values would cure it."""
+
+    __slots__ = ("wanted",)
+    wanted: Sequence[Wanted]
+
+    @classmethod
+    def of(cls, message: Message, *wanted: Wanted) -> "Absence":
+        absence = cls(message.text, **message.values)
+        absence.wanted = wanted
+        return absence
+
+
+def wanted_by(message: object) -> Iterator[Wanted]:
+    """What the message, or any that it quotes, says is absent."""
+    if isinstance(message, Absence):
+        yield from message.wanted
+    elif isinstance(message, Message):
+        for value in message.values.values():
+            yield from wanted_by(value)
+
+
 class ValueBook:
     """Dated values by name and scope. Entries come oldest first: a later one for the same day supersedes."""
 
-    def __init__(self, entries: Iterable[Entry]) -> None:
+    def __init__(self, entries: Iterable[Entry], part: str = PARAMETER) -> None:
+        self.part = part
         by_day: dict[tuple[str, str, bool], dict[date, Sourced | None]] = defaultdict(dict)
         self._spelling: dict[tuple[str, str], str] = {}
         for entry in entries:
@@ -65,8 +101,15 @@ class ValueBook:
         """Why no value is in force that day."""
         last, named = self.latest(name, scope, day), f"{name} ({scope})" if scope else name
         if last and last.valid_until:
-            return Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
-        return Message("The parameter %(name)s has no value on %(day)s.", name=named, day=day)
+            cause = Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
+        else:
+            cause = Message("The parameter %(name)s has no value on %(day)s.", name=named, day=day)
+        return Absence.of(cause, Wanted(self.part, name, scope, day))
+
+    def next_start(self, name: str, scope: str, day: date) -> date | None:
+        """The first day after that one on which a value starts."""
+        lines = (self._lines.get((name, fold(scope), own), ((), ())) for own in (True, False))
+        return min((start for starts, _ in lines for start in starts if start > day), default=None)
 
     def in_force(self, day: date) -> Iterator[tuple[str, str, Sourced]]:
         for name, scope in self.named():

@@ -137,5 +137,5 @@ def adopt(*, utility: Utility, template: str, author: User | None) -> Outcome:
             Message("«%(text)s» is not one of: %(values)s.", text=template, values=", ".join(templates) or "—")
         )
     channel = Batch.Channel.BROWSER if author else Batch.Channel.COMMAND
-    importer = Importer(kind=IMPORT_KINDS["pliego"], channel=channel, utility=utility, author=author)
+    importer = Importer(kind=IMPORT_KINDS["pliego"], channel=channel, utility=utility, author=author, is_confirmed=True)
     return importer.load_file(templates[template].name, templates[template].read_bytes())

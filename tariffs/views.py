@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from core.access import has_role, utilities_of
 from core.backoffice.entry import announce
+from core.backoffice.forms import is_confirmed
 from core.files.dates import parse_day
 from core.files.grids import as_text
 from core.files.writing import CONTENT_TYPES
@@ -141,17 +142,23 @@ def edit(request: HttpRequest, code: str) -> HttpResponse:
     for field in fields:
         field["text"] = request.POST.get(field["id"], field["was"]).strip()
         field["label"] = catalogue[field["name"].name].title if field["part"] == "parameter" else None
+    is_doubted = False
     if changed := [field for field in fields if field["text"] != field["was"]]:
         changes = {(field["part"], field["name"]): field["text"] for field in changed}
         rows = versions.edited_rows(
             pliego, changes, until=request.POST.get("until", ""), source=request.POST.get("source", "")
         )
         importer = Importer(
-            kind=IMPORT_KINDS["pliego"], channel=Batch.Channel.BROWSER, utility=utility, author=signed_in(request)
+            kind=IMPORT_KINDS["pliego"],
+            channel=Batch.Channel.BROWSER,
+            utility=utility,
+            author=signed_in(request),
+            is_confirmed=is_confirmed(request),
         )
         try:
             return announce(request, importer.load_entry(*rows).batch)
         except Faulty as refusal:
+            is_doubted = refusal.asks_to_confirm
             for fault in refusal.faults:
                 field = changed[(fault.row or 1) - 1]
                 field["error"] = fault.cause
@@ -159,4 +166,11 @@ def edit(request: HttpRequest, code: str) -> HttpResponse:
     elif request.method == "POST":
         messages.info(request, _("Nothing changed."))
     parts = [(part, title, [field for field in fields if field["part"] == part]) for part, title in PARTS.items()]
-    return page(request, "tariffs/editor.html", _("Edit the pliego") + f" · {code}", version=version, parts=parts[1:])
+    return page(
+        request,
+        "tariffs/editor.html",
+        _("Edit the pliego") + f" · {code}",
+        version=version,
+        parts=parts[1:],
+        asks_to_confirm=is_doubted,
+    )

@@ -40,7 +40,7 @@ class DocumentSerializer(serializers.ModelSerializer):
     period = BillingMonth()
     recipient = serializers.DictField(child=serializers.CharField(allow_blank=True))
     lines = LineSerializer(many=True)
-    notices = serializers.ListField(child=Said())
+    notices = serializers.ListField(source="issued_notices", child=Said())
     account = serializers.SerializerMethodField()
 
     class Meta:
@@ -69,6 +69,7 @@ class DocumentSerializer(serializers.ModelSerializer):
                 "account",
                 "notices",
                 "seal",
+                "rules_version",
             ),
         ]
 

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from api import idempotency
 from api.base import Readable, Said, Scoped, Text, a_file, validated
-from api.endpoints.loading import LoadedSerializer
+from api.endpoints.loading import LoadedSerializer, confirm_field
 from core import storage
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.delimited import ENCODINGS
@@ -40,6 +40,7 @@ class SendSerializer(serializers.Serializer):
     kind = serializers.ChoiceField(KINDS)
     file = serializers.FileField(allow_empty_file=True)
     dry_run = serializers.BooleanField(default=False)
+    confirm = confirm_field()
     decimal = serializers.ChoiceField(list(MARKS), required=False)
     dates = serializers.ChoiceField([DAY_FIRST, MONTH_FIRST], required=False)
     encoding = serializers.ChoiceField(list(ENCODINGS), required=False)
@@ -126,6 +127,7 @@ class Uploads(mixins.RetrieveModelMixin, Scoped):
             channel=Batch.Channel.API,
             instructions=stated.to_json(),
             options=options,
+            is_confirmed=given["confirm"],
         )
         uploads.receive(
             upload, [given["file"]], stage=Upload.Stage.CHECKING if given["dry_run"] else Upload.Stage.LOADING

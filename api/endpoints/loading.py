@@ -29,6 +29,12 @@ class Row(serializers.Field):
         return data
 
 
+def confirm_field() -> serializers.BooleanField:
+    return serializers.BooleanField(
+        default=False, help_text="Loads rows that were refused as likely slips, such as a price 50 times the last."
+    )
+
+
 class RowsSerializer(serializers.Serializer):
     rows = serializers.ListField(
         child=Row(),
@@ -37,6 +43,7 @@ class RowsSerializer(serializers.Serializer):
         help_text="Columns of the import kind, as strings. All are stored, or none.",
     )
     comment = Text(max_length=200, default="", allow_blank=True)
+    confirm = confirm_field()
 
 
 class LoadedSerializer(serializers.ModelSerializer):
@@ -58,7 +65,13 @@ class Loads(Scoped):
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         """Stores rows of the import kind. Tariff data stays a `draft` until a second person approves it."""
         given, kind = validated(RowsSerializer, request.data), IMPORT_KINDS[self.import_kind]
-        importer = Importer(kind=kind, channel=Batch.Channel.API, utility=self.utility, author=self.token.user)
+        importer = Importer(
+            kind=kind,
+            channel=Batch.Channel.API,
+            utility=self.utility,
+            author=self.token.user,
+            is_confirmed=given["confirm"],
+        )
         names = [column.name for column in kind.columns(importer.regime)]
         if faults := [
             _fault(number, column, detail)

@@ -32,11 +32,11 @@ from billing.models import Document, OneOff
 from billing.rater import RATERS
 from billing.rating import Line
 from core.immutable import immutable
-from core.messages import Message
 from core.models import Utility
 from core.money import ZERO
 from core.periods import DAY
 from core.provenance import Origin
+from core.wording import as_issued
 from tariffs import books
 from tariffs.pliego import Pliego
 
@@ -53,7 +53,7 @@ def one_offs_by(rows: QuerySet[OneOff], *key: str) -> dict[tuple[int, ...], list
     for pk, concept, amount, reason, working, batch, row, *own in rows.order_by("pk").values_list(
         "pk", "concept", "amount", "reason", "working", "batch", "file_row", *key
     ):
-        message = Message.from_json(working) if working else None
+        message = as_issued(working) if working else None
         found[tuple(own)].append(Pending(pk, concept, amount, reason, message, Origin(batch, row)))
     return found
 

@@ -63,11 +63,16 @@ def with_extras(
             extras[old.concept] = _with_billed(extras.get(old.concept), old)
     if not extras:
         return rating
-    lines = {line.concept: line for line in rating.lines} | extras
+    # A regime may give a concept several lines.
+    lines = defaultdict(list)
+    for line in rating.lines:
+        lines[line.concept].append(line)
+    lines.update({concept: [line] for concept, line in extras.items()})
     taxed = sum((line.amount for concept, line in extras.items() if concept not in rules.untaxed), ZERO)
-    if taxed and (tax := lines.get(rules.tax_concept) or _tax_of(billed, rules)):
-        lines[tax.concept] = _widened(tax, taxed)
-    return replace(rating, lines=[lines[concept] for concept in order if concept in lines])
+    taxes = lines[rules.tax_concept]
+    if taxed and (tax := taxes.pop() if taxes else _tax_of(billed, rules)):
+        taxes.append(_widened(tax, taxed))
+    return replace(rating, lines=[line for concept in order for line in lines.get(concept, ())])
 
 
 def _with_billed(line: Line | None, old: BilledLine | Line) -> Line:

@@ -24,6 +24,7 @@ from core.models import Batch, User
 from core.money import ZERO, rounded
 from core.regimes import Regime
 from core.roles import MANAGERS
+from core.wording import for_issue
 from customers.imports.contracts import CONTRACT
 from customers.models import Contract
 from customers.selection import facts_of, lock_contracts
@@ -187,7 +188,7 @@ class Outages(AccountKind):
         except Refused as refusal:
             load.fail(row, "", refusal.messages[0])
             return None
-        return OneOff(concept=rules.OUTAGE, amount=-amount, reason=row["reference"], working=working.to_json())
+        return OneOff(concept=rules.OUTAGE, amount=-amount, reason=row["reference"], working=for_issue(working))
 
 
 @transaction.atomic
@@ -224,7 +225,7 @@ def add(
         concept=concept,
         amount=amount,
         reason=reason,
-        working=working.to_json(),
+        working=for_issue(working),
     )
     put_in_force(batch)
 

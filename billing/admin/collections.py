@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import action
 
+from billing import expiry
 from billing.accounts.account import CustomerAccount
 from billing.admin.accounts import OF_AN_ACCOUNT, MoneyAdmin
 from billing.collections import notices
@@ -128,4 +129,6 @@ class EmailAdmin(ScopedAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         email = self.find(request, object_id)
+        if email.expiry_warning_id:
+            return redirect(expiry.address_of(email.utility))
         return redirect("document", email.document_id) if email.document_id else redirect("customer", email.customer_id)

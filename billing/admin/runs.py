@@ -15,6 +15,7 @@ from unfold.widgets import UnfoldAdminSelectWidget
 from billing import printing, runs
 from billing.comparison import compare
 from billing.models import Document, Run
+from billing.pages import values
 from billing.tasks import dispatch
 from billing.what_if import pages as what_if
 from core import storage
@@ -122,6 +123,7 @@ class RunAdmin(ScopedAdmin):
             "billing/run.html",
             self.name(run),
             **state,
+            **values.form_of(run, tally.wanted),
             tally=tally,
             compared=compare(run, tally) if run.status == Run.Status.DONE and tally.totals else [],
             bills=[{**bill, "total": Decimal(bill["total"])} for bill in tally.bills],

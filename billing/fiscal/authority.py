@@ -58,6 +58,10 @@ class Authority(ABC):
     @abstractmethod
     def can_stamp(self, utility: Utility) -> bool: ...
 
+    def stamps_for_real(self, utility: Utility) -> bool:
+        """Whether the stamps that it is set up to get are valid, and not a test service's."""
+        return self.can_stamp(utility)
+
     @abstractmethod
     def customers_lacking_data(self, utility: Utility) -> int: ...
 

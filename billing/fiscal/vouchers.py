@@ -26,6 +26,17 @@ def stamped_for(documents: Iterable[Document]) -> list[Voucher]:
     return list(found.select_related("document").order_by("document"))
 
 
+def lacking_a_stamp(utility: Utility, documents: Sequence[Document]) -> list[Document]:
+    """Those with no real stamp, if the utility is set up to get them. A cancelled invoice and its notes need none."""
+    authority = AUTHORITIES.get(utility.regime)
+    if not (documents and authority and authority.stamps_for_real(utility)):
+        return []
+    real = standing().filter(document__any=[each.pk for each in documents], state=State.STAMPED, is_test=False)
+    stamped = set(real.values_list("document", flat=True))
+    cancelled = {each.corrects_id for each in documents if each.is_cancellation}
+    return [each for each in documents if each.pk not in stamped and (each.corrects_id or each.pk) not in cancelled]
+
+
 def queue_new(utility: Utility, documents: Iterable[tuple[int, int, int]]) -> bool:
     """Each is a document's id, contract and customer. Says whether the utility issues vouchers."""
     if authority_of(utility) is None:

@@ -1,5 +1,5 @@
 from billing.models.accounts import Carriage, Movement, OneOff, Payment
-from billing.models.collections import Arrears, Email, Notice
+from billing.models.collections import Arrears, Email, ExpiryWarning, Notice
 from billing.models.documents import Document, DocumentLine, Series
 from billing.models.ledger import LedgerEntry, Turnover
 from billing.models.runs import Chunk, Finding, Hold, Run
@@ -12,6 +12,7 @@ __all__ = [
     "Document",
     "DocumentLine",
     "Email",
+    "ExpiryWarning",
     "Finding",
     "Hold",
     "LedgerEntry",

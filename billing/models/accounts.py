@@ -8,10 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.documents import Document
 from billing.models.ledger import Account
+from core.messages import Message
 from core.models.batches import Recorded
 from core.models.triggers import frozen, refuse_inserts
 from core.models.words import word_index
 from core.roles import FILERS, Scope
+from core.wording import as_issued
 
 OWN = Scope(readers=FILERS, owner="customer__accesses__user")
 
@@ -178,6 +180,10 @@ class OneOff(Recorded):
 
     def __str__(self) -> str:
         return f"{self.contract} · {self.reason}"
+
+    @property
+    def issued_working(self) -> Message | None:
+        return as_issued(self.working) if self.working else None
 
 
 class Carriage(models.Model):

@@ -89,6 +89,19 @@ class Notice(models.Model):
         return {item[0] for item in self.items}
 
 
+class ExpiryWarning(models.Model):
+    """That managers were emailed about values that were ending."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+")
+    # Each as [part, name, scope, the first day without it].
+    values = models.JSONField()
+
+    scope = Scope()
+
+    def __str__(self) -> str:
+        return str(_("Values ending"))
+
+
 class Email(models.Model):
     """The queue and the log of email. A row commits with its document or notice, so none is lost or made twice."""
 
@@ -99,12 +112,16 @@ class Email(models.Model):
         FAILED = "failed", _("Failed")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
-    customer = models.ForeignKey("customers.Customer", models.PROTECT, related_name="+", verbose_name=_("customer"))
+    # None for a message to staff.
+    customer = models.ForeignKey(
+        "customers.Customer", models.PROTECT, null=True, related_name="+", verbose_name=_("customer")
+    )
     document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="emails")
     notice = models.ForeignKey(Notice, models.PROTECT, null=True, related_name="emails")
     invitation = models.ForeignKey("customers.Invitation", models.PROTECT, null=True, db_index=False, related_name="+")
     request = models.ForeignKey("customers.ServiceRequest", models.PROTECT, null=True, db_index=False, related_name="+")
     voucher = models.ForeignKey("billing.Voucher", models.PROTECT, null=True, db_index=False, related_name="+")
+    expiry_warning = models.ForeignKey(ExpiryWarning, models.PROTECT, null=True, db_index=False, related_name="+")
     address = models.EmailField(_("to"))
     state = models.CharField(_("status"), max_length=10, choices=State, db_default=State.QUEUED.value)
     attempts = models.PositiveSmallIntegerField(_("attempts"), db_default=0)
@@ -127,4 +144,4 @@ class Email(models.Model):
 
     @property
     def about(self) -> object:
-        return self.document or self.notice or self.invitation or self.request or self.voucher
+        return self.document or self.notice or self.invitation or self.request or self.voucher or self.expiry_warning

@@ -15,10 +15,13 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from billing.rating import Subject
+from core.messages import Message
 from core.models.fields import ExactField
 from core.models.triggers import after_inserts, frozen, refuse_inserts
 from core.periods import DAY, Period
 from core.roles import EVERY_ROLE, Scope
+from core.rule_versions import FIRST, RulesVersion
+from core.wording import as_issued
 from customers.facts import ContractFacts
 
 
@@ -148,9 +151,10 @@ class Document(models.Model):
     line_count = models.PositiveSmallIntegerField()
     issuer = models.JSONField()
     recipient = models.JSONField()
-    # The contract as it was rated and the revision of all other inputs: together they replay the document.
+    # The contract as it was rated, the revision of all other inputs and the version of the rules: these replay it.
     facts = models.JSONField()
     revision = models.BigIntegerField()
+    rules_version = models.CharField(_("version of the rules"), max_length=12, db_default=str(FIRST))
     measures = models.JSONField()
     notices = models.JSONField()
     # See `billing.accounts.carrying`. A note that only corrects has none.
@@ -221,6 +225,15 @@ class Document(models.Model):
     @property
     def span(self) -> Period:
         return Period(self.start_date, self.last_date + DAY)
+
+    @property
+    def rated_by(self) -> RulesVersion:
+        return RulesVersion.parse(self.rules_version)
+
+    @property
+    def issued_notices(self) -> list[Message]:
+        """In the words that they had on the day of issue."""
+        return [as_issued(notice) for notice in self.notices]
 
 
 class DocumentLine(models.Model):

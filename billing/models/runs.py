@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.periods import month_name
 from core.roles import Scope
+from core.rule_versions import FIRST
 from core.wording import say
 
 
@@ -35,6 +36,8 @@ class Run(models.Model):
     is_preview = models.BooleanField(_("preview"), default=False)
     # What else its kind was asked.
     options = models.JSONField(default=dict)
+    # As it was when the run was planned.
+    rules_version = models.CharField(max_length=12, db_default=str(FIRST))
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.RUNNING)
     author = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("author")

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from billing.explaining import sheet_of, shown_table
 from billing.rating import Table
 from core.backoffice.asking import Typed, parse
-from core.backoffice.forms import column_fields
+from core.backoffice.forms import asks_to_confirm, column_fields
 from core.files.columns import Column
 from core.files.grids import as_text
 from core.files.writing import CONTENT_TYPES, workbook
@@ -55,6 +55,7 @@ def worksheet(
     form = forms.Form(stated if is_asked else None, initial=stated)
     form.fields.update(column_fields(columns))
     typed, tables = parse(form, columns, utility.style) if form.is_valid() else {}, list[Table]()
+    is_doubted = False
     try:
         tables += work(typed) if form.is_bound and not form.errors else ()
         if tables and action and request.method == "POST":
@@ -68,6 +69,7 @@ def worksheet(
         if tables and "export" in request.GET:
             return download(workbook([sheet_of(each) for each in tables]), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
     except Refused as refusal:
+        is_doubted = asks_to_confirm(refusal)
         for message in refusal.messages:
             form.add_error(None, say(message, utility.style))
     shown = [(shown_table(Table(each.title, each.header, each.rows[:MOST_ROWS])), len(each.rows)) for each in tables]
@@ -77,6 +79,7 @@ def worksheet(
         f"{title} · {utility.code}",
         **{"utility": utility, "style": utility.style, "form": form, "tables": shown, "hint": hint},
         action=action and action[0],
+        asks_to_confirm=is_doubted,
         has_pdf=bool(pdf),
         **context,
     )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
 from core.backoffice.asking import doubt_thousands
-from core.backoffice.forms import column_fields
+from core.backoffice.forms import column_fields, is_confirmed
 from core.backoffice.uploading import kinds_for
 from core.figures import PLAIN
 from core.imports.faulty import Faulty
@@ -31,7 +31,13 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
             return chosen
         utility = chosen
         title = f"{title} · {utility.code}"
-    importer = Importer(kind=kind, channel=Batch.Channel.BROWSER, utility=utility, author=signed_in(request))
+    importer = Importer(
+        kind=kind,
+        channel=Batch.Channel.BROWSER,
+        utility=utility,
+        author=signed_in(request),
+        is_confirmed=is_confirmed(request),
+    )
     form = forms.Form(request.POST if request.method == "POST" else None, initial=request.GET.dict())
     form.fields.update(column_fields([column for column in kind.columns(importer.regime) if column.typed]))
     # The page that links here says which columns identify the record, and which optional one it is about.
@@ -46,6 +52,7 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
             doubt_thousands(each, form.cleaned_data.get(each.name, ""), utility.style if utility else PLAIN)
         except Refused as doubt:
             form.add_error(each.name, say(doubt.messages[0]))
+    is_doubted = False
     if form.is_valid():
         comment = form.cleaned_data.pop("comment")
         try:
@@ -63,12 +70,13 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
                     )
             batch = importer.load_entry(form.cleaned_data, comment=comment).batch
         except Faulty as refusal:
+            is_doubted = refusal.asks_to_confirm
             for fault in refusal.faults:
                 form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause))
         else:
             return announce(request, batch)
     hint = _("This is a draft until a second person approves it.") if kind.approval is Approval.ALWAYS else ""
-    return page(request, "core/form.html", title, form=form, submit=_("Save"), hint=hint)
+    return page(request, "core/form.html", title, form=form, submit=_("Save"), hint=hint, asks_to_confirm=is_doubted)
 
 
 def announce(request: HttpRequest, batch: Batch) -> HttpResponse:

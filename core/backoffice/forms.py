@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from core.access import Visitor, utilities_of
 from core.files import columns
 from core.files.dates import parse_day
+from core.imports.faulty import Faulty
 from core.messages import Message, Refused
 from core.periods import parse_month
 from core.regimes import REGIMES
@@ -92,3 +94,12 @@ def _field(column: columns.Column) -> forms.Field:
         case columns.Month():
             return forms.CharField(widget=date_widget("month"), **common)
     return forms.CharField(widget=widgets.UnfoldAdminTextInputWidget, **common)
+
+
+def is_confirmed(request: HttpRequest) -> bool:
+    """Whether the user ticked the box of `core/confirm.html`."""
+    return bool(request.POST.get("is_confirmed"))
+
+
+def asks_to_confirm(refusal: Refused) -> bool:
+    return isinstance(refusal, Faulty) and refusal.asks_to_confirm

@@ -15,6 +15,7 @@ from core.access import Visitor
 from core.backoffice.forms import column_fields, utility_field
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.delimited import ENCODINGS
+from core.files.faults import CONFIRM
 from core.files.instructions import LAST_HEADER_ROW, Instructions
 from core.files.units import UNITS
 from core.imports.kinds import ImportKind
@@ -99,7 +100,7 @@ class ReadingForm(WithOptions):
 
     def __init__(self, data: Any, *, kind: ImportKind, upload: Upload, result: Mapping[str, Any]) -> None:
         self.mapping = result.get("mapping") or {}
-        self.asked = {each["asks"] for each in result.get("errors", ())} - {""}
+        self.asked = {each["asks"] for each in result.get("errors", ())} - {"", CONFIRM}
         self.stated = Instructions(**self.mapping.get("stated", upload.instructions))
         super().__init__(data, kind=kind, initial={**self.stated.to_json(), **upload.options})
         self.fields.update(self._conventions() | column_fields(kind.options))

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from core.access import Visitor, has_role, utilities_of
 from core.access_log import about
 from core.backoffice.addresses import import_url
+from core.backoffice.forms import is_confirmed
 from core.backoffice.upload_forms import ReadingForm, UploadForm
 from core.files.instructions import Instructions
 from core.files.writing import CONTENT_TYPES
@@ -121,6 +122,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
         form=form,
         focus=focus,
         is_stalled=is_stalled,
+        asks_to_confirm=upload.stage == Upload.Stage.CHECKED and uploads.asks_to_confirm(upload.results),
         has_errors=uploads.has_errors(upload.results),
         labels=labels_of(kind, upload.utility.rules if upload.utility else None),
     )
@@ -136,6 +138,11 @@ def _act(request: HttpRequest, upload: Upload, form: ReadingForm, focus: Any, *,
         uploads.start(upload, upload.stage)
     elif "again" in request.POST and is_current:
         upload.instructions, upload.options = form.instructions.to_json(), form.options
+        # Read another way, it has other values than those that were confirmed.
+        upload.is_confirmed = False
+        uploads.start(upload, Upload.Stage.CHECKING)
+    elif "vouch" in request.POST and is_current:
+        upload.is_confirmed = is_confirmed(request)
         uploads.start(upload, Upload.Stage.CHECKING)
     elif "confirm" in request.POST and is_current and not uploads.has_errors(upload.results):
         if upload.utility and (name := " ".join(request.POST.get("save_as", "").replace("\0", "").split())):

@@ -108,6 +108,7 @@ class Evidence:
 
     def __init__(self, header: Header, country: Country) -> None:
         self.grid, self.country = header.grid, country
+        self._titled_month = dates.month_named_in(header.titles)
         # Commas, and our own names for the columns: as programs write for Pliego, with a decimal point anywhere.
         self._is_ours = self.grid.delimiter == "," and all(
             header.names[place] == column.name for place, column in header.targets.items()
@@ -226,6 +227,12 @@ class Evidence:
             return stated or DAY_FIRST, Basis.STATED if telling else Basis.NO_MATTER
         if any(second <= 12 < first for first, second, *_ in telling) or not (both or month_only):
             return DAY_FIRST, Basis.FILE
+        if order := self._order_in_titled_month():
+            self.notes["dates"] = Message(
+                "Dates were read so that they fall in %(month)s, which the title names.",
+                month=f"{self._titled_month:%Y-%m}",
+            )
+            return order, Basis.FILE
         # One date that reads only month first may be a slip.
         if month_only > 1 or (month_only and (not both or self._look_month_first())):
             self.notes["dates"] = Message("Dates were read month first: 01/02 is 2 January.")
@@ -236,6 +243,17 @@ class Evidence:
             return DAY_FIRST, Basis.NO_MATTER
         self.notes["dates"] = Message("Dates were read day first: 01/02 is 1 February.")
         return DAY_FIRST, Basis.COUNTRY
+
+    def _order_in_titled_month(self) -> str:
+        """The order, if just one puts every date in the month that the title names."""
+        if (titled := self._titled_month) is None:
+            return ""
+        fitting = [
+            order
+            for order, place in ((MONTH_FIRST, 0), (DAY_FIRST, 1))
+            if all((key[2], key[place]) == (titled.year, titled.month) for key in self._dates)
+        ]
+        return fitting[0] if len(fitting) == 1 else ""
 
     def _look_month_first(self) -> bool:
         """A daily series that would lie closer together that way, or monthly values that would all be on firsts."""

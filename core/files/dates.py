@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
@@ -28,6 +29,7 @@ _CLOCK = re.compile(
     r"|([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?( ?[ap]\.? ?m\.?)?)$"
 )
 IN_DIGITS = re.compile(r"([0-9]{1,2})( ?[-/. ] ?)([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9:])")
+_NAMED_MONTH = re.compile(r"(\b[0-9]{1,2}(?: de |[-/. ]))?\b([a-z]{3,10})(?: del? |[-/., ]+)((?:19|20)[0-9]{2})\b")
 _SERIAL = re.compile(r"[0-9]{5}([.,][0-9]+)?|2958465")
 # 1970 to 2064, and 31 December 9999.
 _SERIALS, _NO_END = range(25_569, 60_000), 2_958_465
@@ -74,6 +76,16 @@ def parse_month(text: str) -> date:
         except Refused:
             continue
     raise Refused(Message("«%(text)s» is not a month. Write YYYY-MM.", text=text))
+
+
+def month_named_in(titles: Sequence[str]) -> date | None:
+    """The one month that a file's titles name with its year, as in «Mes de Enero de 2021». A whole date names none."""
+    found = set()
+    for title in titles:
+        for day, name, year in _NAMED_MONTH.findall(fold(title)):
+            if not day and name in MONTHS:
+                found.add(date(int(year), MONTHS[name], 1))
+    return found.pop() if len(found) == 1 else None
 
 
 def from_serial(cell: Cell, *, from_1904: bool = False) -> Cell | None:

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 from core.messages import Message, Refused
 
+# What a fault asks for when the row is possible, but more likely a slip.
+CONFIRM = "confirm"
+
 
 @dataclass(frozen=True, slots=True)
 class Fault:
     cause: Message
     row: int | None = None
     column: str = ""
-    # The field of `Instructions` that would settle it.
+    # The field of `Instructions` that would settle it, or `CONFIRM`.
     asks: str = ""
 
 

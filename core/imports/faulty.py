@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.files.faults import Fault
+from core.files.faults import CONFIRM, Fault
 from core.files.tables import Table
 from core.messages import Message, Refused
 
@@ -17,6 +17,10 @@ class Faulty(Refused):
         if (more := len(self.faults) - MOST_FAULTS_SHOWN) > 0:
             messages.append(Message("%(file)s: and %(count)s more errors.", file=file_name, count=more))
         super().__init__(*messages)
+
+    @property
+    def asks_to_confirm(self) -> bool:
+        return any(fault.asks == CONFIRM for fault in self.faults)
 
     def heading(self, fault: Fault) -> str:
         return self.table.heading(fault.column) if self.table else fault.column

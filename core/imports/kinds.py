@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from django.db.models import QuerySet
 
 from core.files.columns import Choice, Column
-from core.files.faults import Fault
+from core.files.faults import CONFIRM, Fault
 from core.files.grids import as_text
 from core.files.limits import MOST_FAULTS
 from core.files.tables import Row, Table
@@ -50,6 +50,8 @@ class Load:
     # For a file that is as some third party publishes it.
     layout: Layout | None = None
     on_progress: Progress | None = None
+    # The user has said that what looks like a slip is meant.
+    is_confirmed: bool = False
 
     def __post_init__(self) -> None:
         if tell := self.on_progress:
@@ -102,6 +104,17 @@ class Load:
         self.faults.append(Fault(cause, row.number, column, asks))
         if len(self.faults) > MOST_FAULTS:
             raise Refused(Message("it was read no further than row %(row)s: too many errors.", row=row.number))
+
+    def doubt(self, row: Row, column: str, cause: Message) -> None:
+        """A likely slip: a fault until the user confirms it, and then a warning for whoever reviews the change."""
+        if self.is_confirmed:
+            self.warn(Message("Confirmed: %(cause)s", cause=cause))
+        elif self.batch.channel == Batch.Channel.COMMAND:
+            self.fail(row, column, Message("%(cause)s If it is right, add --confirm.", cause=cause), asks=CONFIRM)
+        elif self.batch.channel == Batch.Channel.API:
+            self.fail(row, column, Message("%(cause)s If it is right, send confirm.", cause=cause), asks=CONFIRM)
+        else:
+            self.fail(row, column, Message("%(cause)s If it is right, confirm it.", cause=cause), asks=CONFIRM)
 
     def without_faults(self, rows: Iterable[Row]) -> list[Row]:
         """For checks that come after others, so that one file brings all its errors back together."""

@@ -50,6 +50,8 @@ class Importer:
     # Inside such a transaction: the batch is left a draft, for `supposing_with`, and takes no revision.
     is_supposed: bool = False
     on_progress: Progress | None = None
+    # See `Load.doubt`.
+    is_confirmed: bool = False
 
     def __post_init__(self) -> None:
         if self.utility is None and self.kind.needs_utility and not self.regime_code:
@@ -135,6 +137,8 @@ class Importer:
     def _load(self, batch: Batch, table: Table, options: Mapping[str, Any], layout: Layout | None = None) -> Load:
         batch.save()
         load = Load(batch, table, latest_revision(), options, layout=layout, on_progress=self.on_progress)
+        # Where nobody could be asked, a doubt is only a warning.
+        load.is_confirmed = self.is_confirmed or self.is_supposed or self.channel in Batch.UNATTENDED
         if table.ignored and not (self.kind.foreign_layout or layout):
             load.warn(Message("These columns were not read: %(columns)s.", columns=", ".join(table.ignored)[:500]))
         for name, value in self.options.items():

@@ -17,7 +17,7 @@ from django.utils import timezone, translation
 from core import storage
 from core.database import progress_apart
 from core.files import archives, limits
-from core.files.faults import Fault
+from core.files.faults import CONFIRM, Fault
 from core.files.instructions import Instructions
 from core.imports.bundles import Result, errors_workbook, load_bundle
 from core.imports.faulty import Faulty
@@ -121,6 +121,7 @@ def _attempt(upload: Upload, place: int, on_progress: Progress | None) -> list[R
             recalls=upload.channel == Batch.Channel.BROWSER,
             dry_run=upload.stage != Upload.Stage.LOADING,
             on_progress=on_progress,
+            is_confirmed=upload.is_confirmed,
         )
         with storage.on_disk(_name(upload, place)) as path:
             return load_bundle(importer, name, path)
@@ -173,3 +174,7 @@ def discard_old(*, now: datetime) -> None:
 
 def has_errors(results: Sequence[Mapping[str, Any]]) -> bool:
     return any("errors" in each for each in results)
+
+
+def asks_to_confirm(results: Sequence[Mapping[str, Any]]) -> bool:
+    return any(error["asks"] == CONFIRM for each in results for error in each.get("errors", ()))

@@ -38,6 +38,7 @@ class Batch(models.Model):
     VOID = (Status.REJECTED, Status.WITHDRAWN)
     # Through these, tariff data waits for a second person.
     REVIEWED = (Channel.BROWSER, Channel.API, Channel.COMPUTED)
+    UNATTENDED = (Channel.SHIPPED, Channel.COMPUTED, Channel.SERVICE)
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, null=True, verbose_name=_("utility"))
     regime = models.CharField(_("regime"), max_length=20, blank=True)

@@ -28,6 +28,7 @@ class Upload(models.Model):
     is_large = models.BooleanField(default=False)
     instructions = models.JSONField(default=dict)
     options = models.JSONField(default=dict)
+    is_confirmed = models.BooleanField(default=False, db_default=False)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.CHECKING)
     # Counts the times that work on it was started. Only the latest may report.
     turn = models.PositiveIntegerField(default=0)

@@ -1,7 +1,7 @@
 """The `contracts` import kind: customers, their contracts, and terms from a date."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -13,6 +13,7 @@ from core.files.tables import Row
 from core.imports.history import save_with_history
 from core.imports.kinds import Load
 from core.messages import Message, Refused
+from core.periods import Period
 from core.regimes import Regime
 from core.text import fold
 from customers.facts import ContractFacts
@@ -47,6 +48,8 @@ METERING_SPELLINGS = {
     "sinmedidor": "unmetered",
 }
 CONTRACTS_AT_A_TIME = 2000
+# Billing, which is a layer above, puts here what gives some contracts' billed periods, by their ids.
+BILLED_PERIODS: list[Callable[[Collection[int]], Mapping[int, Sequence[Period]]]] = []
 
 
 class Contracts(EditingKind):
@@ -154,6 +157,7 @@ class _Part:
 
     def write(self) -> None:
         good = [pair for code, rows in self.rows.items() for pair in self._merge(code, rows)]
+        self._keep_billed_days([row for row, _ in good])
         self.profile.complete(self.load, [row for row, _ in good])
         sound = {row.number for row in self.load.without_faults(row for own in self.rows.values() for row in own)}
         good = [pair for pair in good if all(row.number in sound for row in self.rows[pair[0]["contract"]])]
@@ -197,6 +201,27 @@ class _Part:
             elif self._is_sound(row, rows[0]):
                 merged.append((row, before))
         return merged
+
+    def _keep_billed_days(self, rows: Sequence[Row]) -> None:
+        """Dates that leave out every billed day are another spell of supply, not a correction of this one."""
+        moved = {
+            contract.pk: row
+            for row in rows
+            if (contract := self.contracts.get(row["contract"]))
+            and (row["start"], row.get("end")) != (contract.start_date, contract.end_date)
+        }
+        for billed_periods in BILLED_PERIODS if moved else ():
+            for pk, billed in billed_periods(moved).items():
+                row = moved[pk]
+                if not any(period.clip(row["start"], row.get("end")) for period in billed):
+                    cause = Message(
+                        "%(contract)s is billed from %(first)s to %(last)s, and these dates keep none of those days. "
+                        "A supply that comes back is a new contract: give it a code of its own.",
+                        contract=row["contract"],
+                        first=min(period.start for period in billed),
+                        last=max(period.last for period in billed),
+                    )
+                    self.load.fail(row, "start", cause)
 
     def _is_sound(self, row: Row, first: Row) -> bool:
         faults = len(self.load.faults)

@@ -133,7 +133,10 @@ CATALOGUE = Catalogue(
             "quality_first_year", Message("First year in which they must fall"), limits=YEAR, is_public=False
         ),
         ParameterSpec(
-            "use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1), is_public=False
+            "use_limit",
+            Message("Times the usual use at which a bill is held"),
+            limits=Number(above=1),
+            is_public=False,
         ),
     ],
     scope_help=Message(

@@ -27,7 +27,7 @@ from regimes.gt_cnee.rules.lamps import lamp_usage
 from regimes.gt_cnee.rules.tariffs import BAND_NAMES, CHARGES, TARIFFS
 from tariffs import books
 from tariffs.pliego import Pliego
-from tariffs.timeline import ValueBook
+from tariffs.timeline import ValueBook, Wanted
 
 
 class DistributionRater(MeteredRater):
@@ -87,6 +87,15 @@ class DistributionRater(MeteredRater):
             return bill.rate(Bill(contract, usage, pliego, regardless=subject.slip), notices)
 
         return rate
+
+    def tariffs_in_use(self, utility: Utility, today: date) -> set[str]:
+        contracted = super().tariffs_in_use(utility, today)
+        # A household's use decides between these two, whatever its contract says.
+        return contracted if contracted.isdisjoint(classes.HOUSEHOLD) else {*contracted, *classes.HOUSEHOLD}
+
+    def values_in_use(self, utility: Utility, values: Sequence[Wanted], today: date) -> list[Wanted]:
+        unused = TARIFFS.keys() - self.tariffs_in_use(utility, today)
+        return [each for each in values if each.scope not in unused]
 
     def slips(self, *, utility: Utility, revision: int) -> Slips:
         usual = super().slips(utility=utility, revision=revision)

@@ -69,7 +69,9 @@ CATALOGUE = Catalogue(
         ParameterSpec("PEST", Message("Base price of energy"), "Q/kWh", one_of(*tariffs.TARIFFS, *BANDS)),
         ParameterSpec("PPST", Message("Base price of power"), PER_KW),
         ParameterSpec("AT", Message("Quarterly adjustment"), "Q/kWh", limits=ANY),
-        ParameterSpec("MR", Message("Amount that the AT of the same date is to recover"), "Q", limits=ANY),
+        ParameterSpec(
+            "MR", Message("Amount that the AT of the same date is to recover"), "Q", limits=ANY, may_lapse=True
+        ),
         ParameterSpec("CDBT", Message("Base distribution charge, low voltage"), PER_KW),
         ParameterSpec("CDMT", Message("Base distribution charge, medium voltage"), PER_KW, limits=POSITIVE),
         ParameterSpec("CF0", Message("Base customer charge"), MONTHLY, one_of("BTS", "BTD", "MTD")),
@@ -123,7 +125,9 @@ CATALOGUE = Catalogue(
             scope=one_of(*BANDS),
             limits=Number(least=0, most=24),
         ),
-        ParameterSpec("use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1)),
+        ParameterSpec(
+            "use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1), may_lapse=True
+        ),
     ],
     series=[ParameterSpec(RATE, Message("Reference exchange rate"), "Q/US$", limits=POSITIVE, is_public=False)],
     scope_help=Message("The tariff, band, voltage or municipality that the value is for; empty for the others."),

@@ -84,8 +84,10 @@ CATALOGUE = Catalogue(
             usual=(Decimal("0.0355"), Decimal("0.0415")),
         ),
         ParameterSpec("gas_price", Message("Price of gas"), "MXN/GJ", one_of(*concepts.GAS, **GAS_IN_SPANISH)),
-        ParameterSpec(concepts.HEDGE, concepts.LINES[concepts.HEDGE], "MXN/GJ", limits=Number()),
-        ParameterSpec(concepts.PASS_THROUGH, concepts.LINES[concepts.PASS_THROUGH], "MXN/GJ", _a_cost, Number()),
+        ParameterSpec(concepts.HEDGE, concepts.LINES[concepts.HEDGE], "MXN/GJ", limits=Number(), may_lapse=True),
+        ParameterSpec(
+            concepts.PASS_THROUGH, concepts.LINES[concepts.PASS_THROUGH], "MXN/GJ", _a_cost, Number(), may_lapse=True
+        ),
         ParameterSpec(
             "tiie",
             GasAccounts.rate_label,
@@ -108,7 +110,9 @@ CATALOGUE = Catalogue(
         ParameterSpec(
             "load_factor", Message("Load factor, where it cannot be worked out"), limits=Number(above=0, most=1)
         ),
-        ParameterSpec("use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1)),
+        ParameterSpec(
+            "use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1), may_lapse=True
+        ),
     ],
     scope_help=Message(
         "Price of gas: acquisition, transport, storage or marketing. Load profile: zone/use. Pass-through: the cost's "

@@ -1,5 +1,6 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from django import forms
@@ -19,7 +20,16 @@ from core.messages import Refused
 from core.pages import page, show_refusal, signed_in
 from core.wording import say
 from regimes.mx_sur import fetching, tasks
-from regimes.mx_sur.models import CapacityCost, MarketCost, MeasuredDemand, Node, PriceDay, PriceFetch, SettledDay
+from regimes.mx_sur.models import (
+    CapacityCost,
+    MarketCost,
+    MeasuredDemand,
+    Node,
+    PriceDay,
+    PriceFetch,
+    SettledDay,
+    ZoneDay,
+)
 from regimes.mx_sur.regime import LastResort
 
 STYLE = LastResort.style
@@ -30,6 +40,10 @@ def _known(values: Sequence[Decimal | None]) -> list[Decimal]:
     return [value for value in values if value is not None]
 
 
+def _by_hour(*arrays: Sequence[Any] | None) -> list[tuple[Any, ...]]:
+    return list(zip_longest(*(array or () for array in arrays)))
+
+
 class HourlyAdmin(RecordedAdmin):
     date_hierarchy = "date"
     # The model's arrays, to their headings.
@@ -37,12 +51,12 @@ class HourlyAdmin(RecordedAdmin):
 
     @admin.display(description=_("hours"))
     def hours(self, row: Any) -> str:
-        values = getattr(row, next(iter(self.arrays)))
-        return f"{len(_known(values))} / {len(values)}"
+        hours = _by_hour(*(getattr(row, name) for name in self.arrays))
+        return f"{sum(bool(_known(values)) for values in hours)} / {len(hours)}"
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         row = self.find(request, object_id)
-        hours = zip(row.file_rows, *(getattr(row, name) for name in self.arrays), strict=True)
+        hours = _by_hour(row.file_rows, *(getattr(row, name) for name in self.arrays))
         context = {"row": row, "headings": self.arrays.values(), "hours": hours, "style": STYLE}
         return page(request, "mx_sur/hours.html", str(row), **context, status=self.status(row), origin=self.origin(row))
 
@@ -50,8 +64,8 @@ class HourlyAdmin(RecordedAdmin):
         """A row an hour, as the import has them."""
         table, width = Dataset(headers=[*self.export_columns, "hour", *self.arrays]), len(self.export_columns)
         for row in queryset.values_list(*self.export_columns.values(), *self.arrays):
-            hours = enumerate(zip(*row[width:], strict=True), 1)
-            table.extend([*row[:width], hour, *values] for hour, values in hours if values[0] is not None)
+            hours = enumerate(_by_hour(*row[width:]), 1)
+            table.extend([*row[:width], hour, *values] for hour, values in hours if _known(values))
         return table
 
 
@@ -77,7 +91,7 @@ class PriceDayAdmin(HourlyAdmin):
 @admin.register(SettledDay)
 class SettledDayAdmin(HourlyAdmin):
     import_kind = "settlements"
-    arrays = {"mda_mwh": _("Day-ahead (MWh)"), "metered_mwh": _("Metered (MWh)")}
+    arrays = {"mda_mwh": _("Day-ahead (MWh)"), "metered_mwh": _("Metered (MWh)"), "settled_mwh": _("Settled (MWh)")}
     list_display = ("contract", "date", "settlement", "hours", "shown_metered", "origin")
     list_filter = (UtilityFilter,)
     search_fields = ("contract__code",)
@@ -90,6 +104,21 @@ class SettledDayAdmin(HourlyAdmin):
     @admin.display(description=_("Metered (MWh)"))
     def shown_metered(self, row: SettledDay) -> str:
         return right(STYLE.number(sum(_known(row.metered_mwh)), 3))
+
+
+@admin.register(ZoneDay)
+class ZoneDayAdmin(HourlyAdmin):
+    import_kind = "zone_quantities"
+    arrays = {"mda_mwh": _("Day-ahead (MWh)")}
+    list_display = ("zone", "date", "settlement", "hours", "shown_total", "origin")
+    list_filter = (UtilityFilter,)
+    search_fields = ("zone",)
+    ordering = ("-date", "zone", "-settlement", "-pk")
+    export_columns = {**same_names("zone", "date", "settlement"), **TRACE}
+
+    @admin.display(description=_("Day-ahead (MWh)"))
+    def shown_total(self, row: ZoneDay) -> str:
+        return right(STYLE.number(sum(_known(row.mda_mwh)), 3))
 
 
 @admin.register(MarketCost)
@@ -189,7 +218,7 @@ class PriceFetchAdmin(ScopedAdmin):
             except Refused as refusal:
                 show_refusal(request, refusal)
         hint = _(
-            "Fetches both markets' prices for the nodes of the loads in service on those days. "
+            "Fetches both markets' prices for the nodes and zones of the loads in service on those days. "
             "This client has been tried only against a stand-in for CENACE's service."
         )
         return page(request, "core/form.html", _("Fetch prices from CENACE"), form=form, submit=_("Fetch"), hint=hint)

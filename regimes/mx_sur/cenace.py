@@ -1,4 +1,7 @@
-"""A client for CENACE's price service, after its manual of January 2020. Tried only against a local stand-in."""
+"""A client for CENACE's nodal and zonal price services, after its manuals of January 2020.
+
+It has been tried only against a local stand-in.
+"""
 
 import json
 import os
@@ -6,18 +9,60 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 import urllib3
 
 from core.messages import Message, Refused
+from core.periods import DAY, Period
+from regimes.mx_sur.places import node_name
 
 DEFAULT_URL = "https://ws01.cenace.gob.mx:8082/SWPML/SIM"
-MOST_NODES, MOST_DAYS = 20, 7
+MOST_NODES, MOST_ZONES, MOST_DAYS = 20, 10, 7
 LARGEST_REPLY = 8 * 2**20
-NODE_KEY = re.compile(r"[0-9]{2}[A-Z0-9]{2,8}-[0-9.]{2,5}")
+# A key starts with its control region's number, and most end in a hyphen and a voltage. A zone's name is words.
+NODE_KEY = re.compile(r"[0-9]{2}[A-Z0-9]{2,8}(-[0-9.]{2,5})?")
+ZONE_NAME = re.compile(r"[A-Z][A-Z0-9 .-]{1,59}")
+# How a reply says that its days are not published. The manual has only the second.
+NOTHING = ("ZERO RESULTS", "NO CONTENT")
 
 # Day, hour, node and price, as the service wrote them.
 Price = tuple[str, str, str, str]
+
+
+class Unanswered(Refused):
+    """The service is down or busy, after several tries."""
+
+
+class Call(NamedTuple):
+    """As much as the service gives at once: of nodes, or of load zones."""
+
+    system: str
+    market: str
+    nodes: Sequence[str]
+    days: Period
+
+    @property
+    def is_zonal(self) -> bool:
+        return not NODE_KEY.fullmatch(self.nodes[0])
+
+
+def can_be_asked(node: str) -> bool:
+    return bool(NODE_KEY.fullmatch(node) or ZONE_NAME.fullmatch(node))
+
+
+def calls_for(*, system: str, market: str, nodes: Sequence[str], days: Period) -> Iterator[Call]:
+    for node in nodes:
+        if not can_be_asked(node):
+            raise Refused(Message("«%(node)s» is neither a node's key nor a load zone's name.", node=node))
+    keys = [node for node in nodes if NODE_KEY.fullmatch(node)]
+    zones = [node for node in nodes if node not in keys]
+    for names, most in ((keys, MOST_NODES), (zones, MOST_ZONES)):
+        for place in range(0, len(names), most):
+            for offset in range(0, days.days, MOST_DAYS):
+                start = days.start + timedelta(days=offset)
+                week = Period(start, min(start + timedelta(days=MOST_DAYS), days.end))
+                yield Call(system, market, names[place : place + most], week)
 
 
 class PriceService:
@@ -33,42 +78,45 @@ class PriceService:
         self.http = urllib3.PoolManager(retries=retries, timeout=urllib3.Timeout(connect=10, read=60))
 
     def prices(self, *, system: str, market: str, nodes: Sequence[str], first: date, last: date) -> Iterator[Price]:
-        """One call after another, each within the service's limits."""
-        for node in nodes:
-            if not NODE_KEY.fullmatch(node):
-                raise Refused(
-                    Message("«%(node)s» is not a node's key. For a load zone, import CENACE's file.", node=node)
-                )
-        for place in range(0, len(nodes), MOST_NODES):
-            for offset in range(0, (last - first).days + 1, MOST_DAYS):
-                start = first + timedelta(days=offset)
-                end = min(start + timedelta(days=MOST_DAYS - 1), last)
-                keys = ",".join(nodes[place : place + MOST_NODES])
-                yield from self._call(
-                    f"{self.url}/{system}/{market}/{keys}/{start:%Y/%m/%d}/{end:%Y/%m/%d}/JSON", system, market
-                )
+        """One call after another, each within the service's limits. The first to fail raises `Refused`."""
+        for call in calls_for(system=system, market=market, nodes=nodes, days=Period(first, last + DAY)):
+            yield from self.ask(call)
 
-    def _call(self, url: str, system: str, market: str) -> list[Price]:
+    def ask(self, call: Call) -> list[Price]:
+        """Raises `Refused`."""
+        service = self.url.replace("/SWPML", "/SWPEND") if call.is_zonal else self.url
+        names = {node.replace(" ", "-"): node for node in call.nodes}
+        days = f"{call.days.start:%Y/%m/%d}/{call.days.last:%Y/%m/%d}"
+        url = f"{service}/{call.system}/{call.market}/{','.join(names)}/{days}/JSON"
         try:
             with self.http.request("GET", url, preload_content=False, redirect=False) as reply:
                 status, body = reply.status, reply.read(LARGEST_REPLY)
         except urllib3.exceptions.HTTPError as error:
             cause = str(getattr(error, "reason", None) or error)
-            raise Refused(
+            raise Unanswered(
                 Message("CENACE did not answer %(url)s: %(cause)s. Try again later.", url=url, cause=cause)
             ) from error
-        if status == 204:
+        if status == 204 or (status == 200 and not body.strip()):
             return []
         if status != 200:
             raise Refused(Message("CENACE refused %(url)s with status %(status)s.", url=url, status=status))
         try:
             answer = json.loads(body, parse_float=Decimal)
-            if (answer["sistema"], answer["proceso"], answer["status"]) != (system, market, "OK"):
+            if str(answer["status"]).upper().replace("_", " ") in NOTHING:
+                return []
+            if (answer["sistema"], answer["proceso"], answer["status"]) != (call.system, call.market, "OK"):
                 raise ValueError(f"{answer['sistema']} {answer['proceso']} {answer['status']}")
+            name, price = ("zona_carga", "pz") if call.is_zonal else ("clv_nodo", "pml")
             return [
-                (str(value["fecha"]), str(value["hora"]), str(node["clv_nodo"]), str(value["pml"]))
-                for node in answer["Resultados"]
-                for value in node["Valores"]
+                (
+                    str(value["fecha"]),
+                    str(value["hora"]),
+                    names[node_name(node[name]).replace(" ", "-")],
+                    str(value[price]),
+                )
+                for node in answer["Resultados"] or ()
+                for value in node["Valores"] or ()
+                if value[price] not in (None, "")
             ]
         except (ValueError, KeyError, TypeError) as error:
             raise Refused(

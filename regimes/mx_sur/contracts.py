@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from django.db.models import Q
 
@@ -14,7 +15,7 @@ from customers.profiles import ContractProfile
 from regimes.mx_sur.models import Node
 from regimes.mx_sur.places import node_name, place_name
 from regimes.mx_sur.rules.market import TIME_ZONES
-from regimes.mx_sur.services import services_of
+from regimes.mx_sur.services import services_of, spell_warnings
 
 FROM_CATALOGUE = Message("If empty, it is taken from CENACE's node catalogue.")
 SYSTEM = Choice(tuple(TIME_ZONES))
@@ -54,6 +55,14 @@ class LoadProfile(ContractProfile):
             required=False,
             headers="gerencia de control regional|gerencia|región de control|región",
             help=FROM_CATALOGUE,
+        ),
+        Column(
+            "loss_factor",
+            Message("Loss factor"),
+            Number(least=1, most=Decimal("1.5")),
+            required=False,
+            headers="factor de pérdidas",
+            help=Message("Settled energy over metered, such as 1.06. It counts where a statement has no settled MWh."),
         ),
         Column(
             "discount",
@@ -99,7 +108,11 @@ class LoadProfile(ContractProfile):
                 load.fail(row, "contracted_kw", Message("a load needs a contracted demand above zero."))
 
     def check(self, load: Load, rows: Mapping[str, Row]) -> None:
-        for service in services_of(load.utility, {row["service"] for row in rows.values()}).values():
+        services = services_of(load.utility)
+        for code in sorted({row["service"] for row in rows.values()}):
+            service = services[code]
+            for warning in spell_warnings(service, services.values()):
+                load.warn(warning)
             if len(tax_ids := sorted({holder.tax_id for holder in service.holders})) > 1:
                 cause = Message(
                     "service %(service)s would have several customers: %(tax_ids)s. Give each its own service.",

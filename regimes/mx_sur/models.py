@@ -57,6 +57,8 @@ class SettledDay(Recorded):
     settlement = models.PositiveSmallIntegerField(_("settlement"))
     mda_mwh = ArrayField(ExactField(null=True))
     metered_mwh = ArrayField(ExactField(null=True))
+    # With network losses.
+    settled_mwh = ArrayField(ExactField(null=True), null=True)
     file_rows = ArrayField(models.IntegerField(null=True))
 
     scope = OF_A_LOAD
@@ -68,6 +70,27 @@ class SettledDay(Recorded):
 
     def __str__(self) -> str:
         return f"{self.contract} · {self.date} · {self.settlement}"
+
+
+class ZoneDay(Recorded):
+    """What the supplier bought a day ahead for all its loads in a load zone together."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
+    zone = models.CharField(_("load zone"), max_length=60)
+    date = models.DateField(_("date"))
+    settlement = models.PositiveSmallIntegerField(_("settlement"))
+    mda_mwh = ArrayField(ExactField(null=True))
+    file_rows = ArrayField(models.IntegerField(null=True))
+
+    scope = Scope()
+
+    class Meta(Recorded.Meta):
+        verbose_name = _("day of a zone")
+        verbose_name_plural = _("day-ahead energy by zone")
+        indexes = [models.Index(fields=["utility", "zone", "date"], name="zone_by_utility_and_day")]
+
+    def __str__(self) -> str:
+        return f"{self.zone} · {self.date} · {self.settlement}"
 
 
 class MarketCost(Recorded):

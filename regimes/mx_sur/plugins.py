@@ -24,7 +24,7 @@ from regimes.mx_sur.imports.divisions import ByDivision
 from regimes.mx_sur.imports.figures import CapacityCosts, MeasuredDemands
 from regimes.mx_sur.imports.nodes import Nodes
 from regimes.mx_sur.imports.prices import Prices
-from regimes.mx_sur.imports.statements import MarketCharges, Settlements
+from regimes.mx_sur.imports.statements import MarketCharges, Settlements, ZoneQuantities
 from regimes.mx_sur.rater import LastResortRater
 from regimes.mx_sur.regime import CATALOGUE, LastResort
 from regimes.mx_sur.services import services_of
@@ -58,7 +58,7 @@ AUTHORITIES.add(CODE, Cfdi(ELECTRICITY))
 RATERS.add(CODE, LastResortRater())
 REPORTS.add(Cuarto.name, Cuarto())
 LAYOUTS.append(ByDivision())
-register_kinds(Prices(), Nodes(), Settlements(), MarketCharges(), MeasuredDemands(), CapacityCosts())
+register_kinds(Prices(), Nodes(), Settlements(), ZoneQuantities(), MarketCharges(), MeasuredDemands(), CapacityCosts())
 register_exports(*exports.EXPORTS)
 agenda.PROVIDERS.append(watch_services)
 LINKS += [
@@ -66,6 +66,7 @@ LINKS += [
     for title, icon, route in (
         (Message("Services and discounts"), "hourglass_top", "mx_sur:services"),
         (Message("Settled energy"), "bolt", "admin:mx_sur_settledday_changelist"),
+        (Message("Day-ahead energy by zone"), "pie_chart", "admin:mx_sur_zoneday_changelist"),
         (Message("Market prices"), "show_chart", "admin:mx_sur_priceday_changelist"),
         (Message("Requests to CENACE"), "cloud_download", "admin:mx_sur_pricefetch_changelist"),
         (Message("Other market charges"), "request_quote", "admin:mx_sur_marketcost_changelist"),

@@ -16,18 +16,24 @@ from core.files.columns import Column
 from core.imports.revisions import latest_revision
 from core.messages import Message
 from core.models import Utility
-from core.money import ZERO, rounded, trimmed
+from core.money import ZERO, product, rounded, trimmed
 from core.periods import DAY, Period, add_months, months_between
+from core.text import fold
 from core.wording import say
 from customers.facts import ContractFacts
+from customers.models import Contract
+from customers.selection import facts_of
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import CapacityCost, MeasuredDemand, SettledDay
+from regimes.mx_sur.neighbours import ATTRIBUTE, neighbours_of, with_neighbours
 from regimes.mx_sur.rules import bill, names, other_costs, quotes
+from regimes.mx_sur.rules.completeness import scoped_rates
 from regimes.mx_sur.rules.inputs import KW_PER_MW, Hourly, Load, MarketCharge, Month, Records
 from regimes.mx_sur.rules.service_fee import FIR
 from regimes.mx_sur.services import services_of
 from tariffs import books
 from tariffs.pliego import Pliego
+from tariffs.timeline import Wanted
 
 
 class LastResortRater(Rater):
@@ -60,8 +66,20 @@ class LastResortRater(Rater):
             for code, service in services.items()
         }
         return [
-            replace(each, attributes={**each.attributes, **about[each.attributes["service"]]}) for each in contracts
+            replace(each, attributes={**each.attributes, **about[each.attributes["service"]]})
+            for each in with_neighbours(utility, contracts)
         ]
+
+    def values_in_use(self, utility: Utility, values: Sequence[Wanted], today: date) -> list[Wanted]:
+        """A load can be assigned on any day, so the rates that every load needs are always in use."""
+        contracts = facts_of(Contract.objects.filter(utility=utility).exclude(end_date__lt=today))
+
+        def is_needed(value: Wanted) -> bool:
+            in_service = (each for each in contracts if value.day <= (each.end or date.max))
+            rates = (rate for each in in_service for rate in scoped_rates(Load.on(each, max(value.day, each.start))))
+            return (value.name, fold(value.scope)) in {(name, fold(scope)) for name, scope in rates}
+
+        return [each for each in values if not each.scope or is_needed(each)]
 
     def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
         ids = {subject.contract.id for subject in subjects}
@@ -72,12 +90,19 @@ class LastResortRater(Rater):
         demands = stored.figures(MeasuredDemand, contracts=ids, revision=revision)
         costs = stored.figures(CapacityCost, contracts=ids, revision=revision)
 
+        neighbours = {
+            subject.contract.attributes.get(ATTRIBUTE): neighbours_of(subject.contract) for subject in subjects
+        }
+        ids |= {each.id for listed in neighbours.values() for each in listed or ()}
+
         # Sorted by key, a higher settlement comes later and replaces the whole of a lower one.
         quantities: dict[int, dict[date, tuple[int, Hourly]]] = defaultdict(dict)
         for (pk, day, settlement), hours in sorted(
             stored.settlements(contracts=ids, days=days, revision=revision).items()
         ):
             quantities[pk][day] = settlement, hours
+        by_zone = stored.zone_quantities(utility=utility, zones=nodes, days=days, revision=revision)
+        zone_quantities = {(zone, day): hours for (zone, day, _), hours in sorted(by_zone.items())}
         by_concept: dict[date, dict[str, MarketCharge]] = defaultdict(dict)
         for (day, concept, _), charge in sorted(
             stored.market_charges(utility=utility, days=days, revision=revision).items()
@@ -90,7 +115,7 @@ class LastResortRater(Rater):
             if (served := contract.served(period)) is None:
                 # Its dates were corrected after this month was billed: a note takes it all back.
                 return Rating(period, ())
-            end = contract.attributes["service_end"]
+            end, others = contract.attributes["service_end"], neighbours[contract.attributes.get(ATTRIBUTE)]
             return bill.rate(
                 Records(
                     contract=contract,
@@ -103,6 +128,10 @@ class LastResortRater(Rater):
                     market_charges=charges,
                     measured_kw=demands.get((contract.id, subject.month)),
                     capacity_cost=costs.get((contract.id, subject.month.replace(month=1))),
+                    # A zone's first quantities may have come in after its loads were listed.
+                    zone_quantities={} if others is None else zone_quantities,
+                    neighbours=[(each, quantities[each.id]) for each in others or ()],
+                    rules=subject.rules,
                 )
             )
 
@@ -176,10 +205,11 @@ class LastResortRater(Rater):
 
 
 def _chart(month: Month, utility: Utility) -> str:
-    cost = dict.fromkeys(month.served, Decimal(0))
+    cost = dict.fromkeys(month.served, Fraction(0))
     for hour in month.hours:
-        cost[hour.day] += hour.mda_mwh * hour.mda_price + (hour.metered_mwh - hour.mda_mwh) * hour.mtr_price
-    prices = [Fraction(cost[day]) / Fraction(mwh) if mwh else None for day, mwh in month.daily_mwh.items()]
+        cost[hour.day] += Fraction(product(hour.mda_mwh, hour.mda_price))
+        cost[hour.day] += Fraction(product(hour.deviation_mwh, hour.mtr_price))
+    prices = [cost[day] / Fraction(mwh) if mwh else None for day, mwh in month.daily_settled_mwh.items()]
     return bars_and_line(
         labels=[str(day.day) for day in month.served],
         bars=Series(say(Message("Metered energy (MWh), bars")), list(month.daily_mwh.values())),

@@ -10,6 +10,7 @@ from core.messages import Message
 from core.regimes import OFFICES, CalendarRule
 from regimes.mexico.country import MexicanRegime, bank_holidays, statutory_holidays
 from regimes.mx_sur.places import division_and_tariff, names_a_known_place
+from regimes.mx_sur.rules.changes import CHANGES
 from regimes.mx_sur.rules.inputs import TARIFFS
 from regimes.mx_sur.rules.market import TIME_ZONES
 from regimes.mx_sur.rules.names import PARAMETERS
@@ -22,6 +23,7 @@ class LastResort(MexicanRegime):
     title = Message("Mexico: last-resort supply (A/032/2021)")
     clause_map = Path(__file__).parent / "data" / "clauses.toml"
     tariffs = TARIFFS
+    rule_changes = CHANGES
     calendars = {
         "filings": CalendarRule(Message("Federal filings"), statutory_holidays),
         "banks": CalendarRule(Message("Banks"), bank_holidays),
@@ -41,7 +43,7 @@ class LastResort(MexicanRegime):
 FRACTION = Number(least=0, most=1)
 _RULES: dict[str, dict[str, Any]] = {
     "cel_requirement": {"limits": FRACTION},
-    "capacity_price": {"scope": one_of(*TIME_ZONES), "yearly": True},
+    "capacity_price": {"scope": one_of(*TIME_ZONES), "yearly": True, "may_lapse": True},
     "transmission": {"scope": one_of("ge220", "lt220")},
     "distribution": {"scope": division_and_tariff, "is_usual_scope": names_a_known_place},
     "load_factor": {"scope": one_of(*TARIFFS), "limits": Number(above=0, most=1)},

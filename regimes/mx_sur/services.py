@@ -1,7 +1,7 @@
 """A service: all the loads of one Usuario Calificado in one spell of supply."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,6 +9,7 @@ from django.db.models.fields.json import KT
 
 from core.messages import Message
 from core.models import Utility
+from core.periods import DAY
 from customers.facts import ContractFacts
 from customers.models import Contract, Customer
 from customers.selection import facts_of
@@ -49,3 +50,27 @@ def services_of(utility: Utility, codes: Collection[str] | None = None) -> dict[
     for load in facts_of(contracts.filter(pk__in=holders)):
         loads[load.attributes["service"]].append(load)
     return {code: Service(code, own, [holders[load.id] for load in own]) for code, own in sorted(loads.items())}
+
+
+def spell_warnings(service: Service, services: Iterable[Service]) -> Iterator[Message]:
+    """Where one service looks like two spells of supply, or two services like one."""
+    covered = service.start
+    for load in sorted(service.loads, key=lambda each: each.start):
+        if (load.start - covered).days > 1:
+            yield Message(
+                "Service %(service)s has no load from %(first)s to %(last)s, which moves its FIR and its CUARTO "
+                "deadline. Supply that comes back is a new service.",
+                service=service.code,
+                first=covered + DAY,
+                last=load.start - DAY,
+            )
+        covered = max(covered, load.end or date.max)
+    for other in (each for each in services if each.customer.pk == service.customer.pk):
+        earlier, later = sorted((service, other), key=lambda each: each.start)
+        if earlier.end and (later.start - earlier.end).days == 1:
+            yield Message(
+                "Service %(later)s starts the day after the same customer's %(earlier)s ends, which resets its FIR. "
+                "Supply that never stopped is one service.",
+                later=later.code,
+                earlier=earlier.code,
+            )

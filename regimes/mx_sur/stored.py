@@ -9,7 +9,7 @@ from typing import Any
 from core.models import Utility
 from core.provenance import Origin, Sourced
 from core.text import squash
-from regimes.mx_sur.models import CapacityCost, MarketCost, MeasuredDemand, PriceDay, SettledDay
+from regimes.mx_sur.models import CapacityCost, MarketCost, MeasuredDemand, PriceDay, SettledDay, ZoneDay
 from regimes.mx_sur.rules.inputs import MarketCharge
 
 Hours = dict[int, tuple[Sequence[Decimal], Origin]]
@@ -22,8 +22,10 @@ def overlay(rows: Iterable[Sequence[Any]], *, key_width: int) -> dict[Any, Hours
     for row in rows:
         batch_id, file_rows, *arrays = row[key_width:]
         hours = days[tuple(row[:key_width])]
+        # A row stored before one of its arrays existed has none.
+        arrays = [array or [None] * len(file_rows) for array in arrays]
         for hour, (file_row, *values) in enumerate(zip(file_rows, *arrays, strict=True), 1):
-            if values[0] is not None:
+            if any(value is not None for value in values):
                 hours[hour] = (values, Origin(batch_id, file_row))
     return dict(days)
 
@@ -35,8 +37,15 @@ def prices(*, nodes: Collection[str], days: Days, revision: int) -> dict[tuple[s
 
 def settlements(*, contracts: Collection[int], days: Days, revision: int) -> dict[tuple[int, date, int], Hours]:
     rows = SettledDay.objects.as_of(revision).filter(contract__any=contracts, date__range=days)
-    columns = ("contract", "date", "settlement", "batch", "file_rows", "mda_mwh", "metered_mwh")
+    columns = ("contract", "date", "settlement", "batch", "file_rows", "mda_mwh", "metered_mwh", "settled_mwh")
     return overlay(rows.values_list(*columns), key_width=3)
+
+
+def zone_quantities(
+    *, utility: Utility, zones: Collection[str], days: Days, revision: int
+) -> dict[tuple[str, date, int], Hours]:
+    rows = ZoneDay.objects.as_of(revision).filter(utility=utility, zone__in=zones, date__range=days)
+    return overlay(rows.values_list("zone", "date", "settlement", "batch", "file_rows", "mda_mwh"), key_width=3)
 
 
 def market_charges(*, utility: Utility, days: Days, revision: int) -> dict[tuple[date, str, int], MarketCharge]:

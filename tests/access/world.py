@@ -40,6 +40,7 @@ def furnished(code):
     load("charges", f"tariff,concept,valid_from,value,source\nDIT,fixed,2023-01-01,1,{code}", utility)
     load("demands", f"contract,period,kw,source\nL1,2023-02,900,{code}", utility)
     load("capacity_costs", f"contract,year,amount,source\nL1,2023,2000,{code}", utility)
+    load("zone_quantities", "zone,date,hour,settlement,mda_mwh\n01AAA-115,2023-02-27,1,0,1", utility)
     cfdi.certify(utility), cfdi.tax_data(utility)
     vouchers.queue_earlier(utility, Document.objects.all()), cfdi.stamped(utility)
     Calendar.objects.filter(utility=utility)[0].days.create(date=date(2023, 1, 2), reason=code)

@@ -13,6 +13,7 @@ def shop(flat):
         "charges",
         "tariff,concept,valid_from,value\n" + "".join(f"A,{n},2023-01-01,{v}\n" for n, v in prices.items()),
         flat,
+        is_confirmed=True,
     )
     load("parameters", "name,valid_from,value\nlate_interest_rate,2023-01-01,0.03", flat)
     # Due on 3 March.

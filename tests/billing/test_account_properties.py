@@ -47,7 +47,12 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
                     today = max(today, add_months(month, 1))
                     run(shop, "bill", f"{month:%Y-%m}", on=str(today))
                 elif step == "note":
-                    load("charges", f"tariff,concept,valid_from,value\nA,fixed,2023-01-01,{amount}", shop)
+                    load(
+                        "charges",
+                        f"tariff,concept,valid_from,value\nA,fixed,2023-01-01,{amount}",
+                        shop,
+                        is_confirmed=True,
+                    )
                     run(shop, "rebill", on=str(today))
                 elif step in ("pay", "stray"):
                     cash += pay(shop, code if step == "pay" else "?", today - timedelta(days // 2), amount).amount

@@ -150,7 +150,7 @@ def test_a_document_replays_after_its_contract_and_prices_have_changed(billed):
 def test_after_any_corrections_the_documents_equal_a_fresh_invoice_and_the_ledger_balances(billed, prices):
     with transaction.atomic():
         for price in prices:
-            load("charges", f"tariff,concept,valid_from,value\nA,power,2023-01-01,{price}", billed)
+            load("charges", f"tariff,concept,valid_from,value\nA,power,2023-01-01,{price}", billed, is_confirmed=True)
             run(billed, "rebill")
         net = 10 + (2 * prices[-1]).quantize(Decimal("0.01"), ROUND_HALF_UP)
         fresh = net + (net / 10).quantize(Decimal("0.01"), ROUND_HALF_UP)

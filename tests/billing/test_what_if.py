@@ -14,8 +14,8 @@ from billing.what_if.outcome import Change
 from billing.what_if.pages import outcome_of
 from core.models import Utility
 from regimes.co_creg.models import UnitCost
-from tests import cases
-from tests.acts import load, needs_shared_data, person, refused, run, words
+from tests.acceptance import playing as cases
+from tests.acts import load, person, refused, run, words
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_gas import example as gas_example
@@ -43,7 +43,6 @@ def households(gt, settings):
     return gt
 
 
-@needs_shared_data
 @pytest.mark.parametrize(
     "case", [each for each in cases.CASES if "run_billing" in each.read_text()], ids=lambda each: each.parent.name
 )

@@ -71,3 +71,11 @@ def test_spanish_headers_are_known_without_their_little_words(flat):
         flat,
     )
     assert [Contract.objects.get(code=code).end_date for code in "ab"] == [date(2023, 2, 28), None]
+
+
+@pytest.mark.parametrize("dates", ["2023-03-01,", "2022-01-01,2022-12-31"])
+def test_a_row_that_keeps_none_of_a_contracts_billed_days_is_refused(flat, dates):
+    run(flat, "bill", "2023-01"), run(flat, "bill", "2023-02")
+    row = "contract,customer,tax_id,tariff,start,end\nFLAT-1,FLAT customer 1,ID1,A,{}"
+    assert "billed from 2023-01-01 to 2023-02-28" in refusal("contracts", row.format(dates), flat)
+    assert load("contracts", row.format("2023-02-28,"), flat).batch.changed == 1

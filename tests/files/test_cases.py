@@ -13,8 +13,7 @@ from pathlib import Path
 import pytest
 from django.core.management import call_command
 
-from tests.acts import needs_shared_data
-from tests.cases import CASES, steps_of
+from tests.acceptance.playing import CASES, steps_of
 from tests.files.forms import Form
 
 FORMS = [
@@ -84,7 +83,6 @@ def sums(text, columns):
     return {key: value for key, value in found.items() if value}
 
 
-@needs_shared_data
 @pytest.mark.parametrize("turn", range(len(FORMS) if os.environ.get("THOROUGH") else 1))
 @pytest.mark.parametrize("case", CASES, ids=lambda steps: steps.parent.name)
 def test_a_case_saved_again_gives_the_same_bills(db, case, turn, tmp_path, capsysbinary):

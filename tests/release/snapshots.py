@@ -23,9 +23,12 @@ from tests.access.world import furnished
 from tests.acts import PROJECT, pay
 from tests.regimes.co_creg import example as retail
 from tests.regimes.mexico.example import stamped
+from tests.release.names import OURS, names
 
 STORED = Path(__file__).parent / "stored"
-OURS = ("config", "core", "tariffs", "customers", "billing", "reports", "api", "regimes")
+PYTHON_NAMES = Path(__file__).parent / "python_names"
+# Databases of bills that a release issued on untidy data, and that later rules rate otherwise.
+ISSUED_BY = Path(__file__).parent / "issued_by"
 BOOKS = ("documents", "lines", "ledger", "balances", "payments")
 # A line that ends so is a demand on the caller. A later version may drop one, but add none to what existed.
 REQUIRED = " is required"
@@ -154,3 +157,4 @@ def store():
         (folder / f"{name}.json").write_text(json.dumps(content, ensure_ascii=False, indent=1) + "\n")
     for each in (commands, columns, routes):
         (folder / f"{each.__name__}.txt").write_text("".join(f"{line}\n" for line in sorted(set(each()))))
+    (PYTHON_NAMES / f"{folder.name}.txt").write_text("".join(f"{line}\n" for line in dict.fromkeys(names())))

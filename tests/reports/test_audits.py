@@ -16,8 +16,8 @@ from core.models import AccessRecord
 from core.wording import say
 from reports.audits import auditing
 from reports.models import Audit
-from tests import cases
-from tests.acts import load, needs_shared_data, pay, person, text_of, words
+from tests.acceptance import playing as cases
+from tests.acts import load, pay, person, text_of, words
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_gas import example as gas_example
@@ -48,7 +48,6 @@ def household(gt):
     return gt
 
 
-@needs_shared_data
 @pytest.mark.parametrize("has_billed", [False, True], ids=["alone", "beside"])
 @pytest.mark.parametrize(
     "case", [each for each in cases.CASES if "run_billing" in each.read_text()], ids=lambda each: each.parent.name

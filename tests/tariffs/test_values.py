@@ -51,11 +51,11 @@ def test_an_own_value_wins_over_a_shipped_one_for_that_utility_alone(db):
     assert value(flat_utility(), "2023-06-01", "vat") is None
 
 
-def test_every_shipped_value_has_a_source_and_an_end_and_ships_once(db):
+def test_every_shipped_value_has_a_source_and_ships_once(db):
     REGIMES["mx_sur"].install()
     count = Parameter.objects.count()
     REGIMES["mx_sur"].install()
-    assert Parameter.objects.exclude(source="").exclude(valid_until=None).count() == count > 200
+    assert Parameter.objects.exclude(source="").count() == count > 200
 
 
 def test_the_same_file_again_changes_nothing_even_after_a_correction(flat):

@@ -32,6 +32,7 @@ class Command(PliegoCommand):
         add("files", nargs="+", type=Path, metavar="FILE")
         add_utility(parser, required=False)
         add("--dry-run", action="store_true", help=_("check the files, say how they read, and store nothing"))
+        add("--confirm", action="store_true", help=_("load rows that were refused as likely slips"))
         add("--errors", type=Path, metavar="FILE", help=_("write all errors to this XLSX file"))
         add("--decimal", choices=MARKS, help=_("the decimal mark, where a file leaves it in doubt"))
         add("--dates", choices=(DAY_FIRST, MONTH_FIRST), default="", help=_("the order of day and month"))
@@ -71,6 +72,7 @@ class Command(PliegoCommand):
             instructions=instructions,
             dry_run=options["dry_run"],
             on_progress=self._progress,
+            is_confirmed=options["confirm"],
         )
         loaded = [self._load(importer, path) for path in options["files"]]
         results = [each for own in loaded for each in own]

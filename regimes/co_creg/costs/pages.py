@@ -13,6 +13,7 @@ from django.urls import reverse
 from billing.pages.worksheets import worksheet
 from core.backoffice.addresses import entry_url, import_url
 from core.backoffice.asking import Typed
+from core.backoffice.forms import is_confirmed
 from core.files.columns import Column, Day
 from core.files.dates import parse_day
 from core.imports.revisions import latest_revision
@@ -38,7 +39,9 @@ def address(route: str, utility: Utility, query: str = "") -> str:
 
 
 def submit(request: HttpRequest, utility: Utility, kind: str, records: Sequence[Mapping[str, Any]]) -> list[Message]:
-    batch = enter(kind, *records, utility=utility, author=signed_in(request), comment="")
+    batch = enter(
+        kind, *records, utility=utility, author=signed_in(request), comment="", is_confirmed=is_confirmed(request)
+    )
     if batch.status == Batch.Status.DRAFT:
         return [Message("Saved as a draft. A manager other than you must approve it.")]
     return [Message("Saved.") if batch.added or batch.changed else Message("Nothing changed.")]

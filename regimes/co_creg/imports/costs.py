@@ -75,6 +75,7 @@ ROUNDING = Decimal("0.05")
 class UnitCosts(Keyed):
     name, model = "unit_costs", UnitCost
     sets_prices = True
+    prices = (*(name for name, column in PARTS.items() if column.type is PRICE), *SUBSIDISED)
     title = Message("Unit costs")
     layout = (
         *(LEVEL, MONTH, *PARTS.values(), COT),

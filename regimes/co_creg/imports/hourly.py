@@ -19,6 +19,7 @@ from regimes.co_creg.rules import hourly
 class HourlyCosts(Keyed):
     name, model, approval = "hourly_costs", HourlyCost, Approval.ALWAYS
     sets_prices = True
+    prices = hourly.REPLACED
     title = Message("Hourly costs")
     layout = (
         LEVEL,

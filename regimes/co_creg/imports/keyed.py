@@ -1,6 +1,8 @@
 """An import kind whose columns are its model's fields, and whose rows replace earlier ones with the same key."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from django.db.models import Q
@@ -13,6 +15,8 @@ from core.models import Batch
 from core.regimes import Regime
 from regimes.co_creg import stored
 from regimes.co_creg.regime import CODE
+from regimes.co_creg.rules.terms import PER_KWH
+from tariffs.unit_slips import slip_of
 
 Key = tuple[Any, ...]
 
@@ -25,6 +29,8 @@ class Keyed(ImportKind):
     layout: Sequence[Column]
     # Columns that are checked against, and not kept.
     proofs: Sequence[Column] = ()
+    # Columns of prices per kWh that never change sign. Each is checked against that of the month before.
+    prices: Sequence[str] = ()
 
     @property
     def keys(self) -> Sequence[str]:
@@ -66,9 +72,32 @@ class Keyed(ImportKind):
             elif load.compare(str(new), _shown(before) if old else None, _shown(after)):
                 self.check(load, row, old)
                 fresh.append((new, row))
+        if self.prices:
+            self._doubt_slips(load, known, [(new, row) for new, row in fresh if not new.withdraw])
         self.model.objects.bulk_create([new for new, _ in fresh], batch_size=2000)
         if not load.faults:
             self.review_all(load, [row for _, row in fresh])
+
+    def _doubt_slips(self, load: Load, known: Mapping[Key, Any], fresh: Sequence[tuple[Any, Row]]) -> None:
+        def series_of(cost: Any) -> Key:
+            return stored.key_of(getattr(cost, name) for name in self.keys if name != "month")
+
+        by_series: dict[Key, dict[date, Any]] = defaultdict(dict)
+        for cost in known.values():
+            by_series[series_of(cost)][cost.month] = cost
+        labels = {column.name: column.label for column in self.layout}
+        for new, row in sorted(fresh, key=lambda pair: pair[0].month):
+            months = by_series[series_of(new)]
+            before = max((month for month in months if month < new.month), default=date.min)
+            earlier = [months[month] for month in (before, new.month) if month in months]
+            is_doubted = False
+            for name in self.prices:
+                values = [getattr(each, name) for each in earlier]
+                if slip := slip_of(getattr(new, name), values, name=labels[name], unit=PER_KWH):
+                    load.doubt(row, name, slip)
+                    is_doubted = True
+            if not is_doubted:
+                months[new.month] = new
 
     def objections(self, batch: Batch) -> Sequence[Message]:
         def keyed(rows: Any) -> dict[Key, Any]:

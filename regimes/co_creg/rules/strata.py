@@ -1,6 +1,6 @@
 """What each stratum pays for a kWh at a publication."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -44,10 +44,23 @@ class Tariffs:
             if (earlier := level.before(chain[-1])) is None:
                 break
             chain.append(earlier)
+        if len(chain) > 1:
+            self._require_indices(reversed(chain))
         for each in reversed(chain):
             if (each, stratum) not in self._known:
                 self._known[each, stratum] = self._work_out(each, stratum)
         return self._known[cost, stratum]
+
+    def _require_indices(self, costs: Iterable[Cost]) -> None:
+        """Names every month that lacks its IPC, so that all can be entered at once."""
+        causes = []
+        for cost in costs:
+            try:
+                index_of(self.parameters, add_months(cost.month, -1))
+            except Refused as refusal:
+                causes += refusal.messages
+        if causes:
+            raise Refused(*causes)
 
     def price(self, cost: Cost, tariff: str) -> Decimal:
         """Within subsistence, or with the contribution. Raises `Refused`."""

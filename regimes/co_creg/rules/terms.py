@@ -9,7 +9,7 @@ from core.messages import Message, Refused
 from core.periods import month_name
 from core.provenance import Sourced
 from customers.facts import CYCLE_MONTHS, ContractFacts
-from tariffs.timeline import ValueBook
+from tariffs.timeline import PARAMETER, Absence, ValueBook, Wanted
 
 STYLE = NumberStyle(decimal=",", thousands=".", symbol="$")
 CIRCULAR, DRAFT = "Circular CREG 003/1998", "Proyecto CREG 701 038/2024"
@@ -70,5 +70,6 @@ class Service:
 def index_of(parameters: ValueBook, month: date) -> Sourced:
     """That month's own IPC. An earlier one does not stand in for it."""
     if (found := parameters.at("ipc", "", month)) is None or found.valid_from != month:
-        raise Refused(Message("The ipc of %(month)s has not been entered.", month=month_name(month)))
+        cause = Message("The ipc of %(month)s has not been entered.", month=month_name(month))
+        raise Refused(Absence.of(cause, Wanted(PARAMETER, "ipc", "", month)))
     return found

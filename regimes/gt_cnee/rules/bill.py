@@ -13,6 +13,7 @@ from customers.metering.usage import PEAK
 from regimes.gt_cnee.rules import charges, surcharges
 from regimes.gt_cnee.rules.charges import Bill
 from regimes.gt_cnee.rules.tariffs import clause
+from tariffs.timeline import PARAMETER, Absence, Wanted
 
 LEVIES = ("lighting_levy_rate", "lighting_levy_flat")
 SAMPLE = Standing.SAMPLE.value
@@ -78,13 +79,12 @@ def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
     if any(book.latest(name, municipality, date.max) for name in LEVIES):
         # The regulator has authorised it from a later day.
         return []
-    raise Refused(
-        Message(
-            "%(municipality)s has no lighting levy on record. Enter lighting_levy_rate with it as the scope: "
-            "0 if it has none.",
-            municipality=municipality,
-        )
+    cause = Message(
+        "%(municipality)s has no lighting levy on record. Enter lighting_levy_rate with it as the scope: "
+        "0 if it has none.",
+        municipality=municipality,
     )
+    raise Refused(Absence.of(cause, Wanted(PARAMETER, LEVIES[0], municipality, day)))
 
 
 def _flat_levy(bill: Bill, flat: Sourced, municipality: str) -> Line:

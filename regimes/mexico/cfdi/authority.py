@@ -39,6 +39,10 @@ class Cfdi(Authority):
     def can_stamp(self, utility: Utility) -> bool:
         return Signatory.objects.filter(utility=utility).exclude(provider="").exists()
 
+    def stamps_for_real(self, utility: Utility) -> bool:
+        signatory = Signatory.objects.filter(utility=utility).exclude(provider="").first()
+        return signatory is not None and not signatory.is_test
+
     def customers_lacking_data(self, utility: Utility) -> int:
         known = Taxpayer.objects.in_force().filter(customer=OuterRef("pk"))
         return Customer.objects.filter(~Exists(known), utility=utility, has_generic_id=False).count()

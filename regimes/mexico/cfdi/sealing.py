@@ -7,10 +7,12 @@ from zoneinfo import ZoneInfo
 
 from django.utils import translation
 
+from billing.corrections import summed_by_concept
 from billing.fiscal.authority import Rejected, Sealed
 from billing.models import Document, DocumentLine, Voucher
 from billing.rater import RATERS
 from billing.rating import Problem
+from billing.replay import stored_lines
 from core.messages import Message
 from core.money import ZERO
 from core.periods import month_name
@@ -89,7 +91,7 @@ def _tax_of(document: Document) -> tuple[Decimal, Decimal]:
 
 
 def _charges(document: Document) -> Iterator[amounts.Charge]:
-    rater, lines = RATERS[document.utility.regime], {each.concept: each for each in document.lines.all()}
+    rater, lines = RATERS[document.utility.regime], summed_by_concept(stored_lines([document])[document.pk])
     tax = lines.pop("vat", None)
     taxed = [each for each in lines.values() if each.concept not in rater.accounts.untaxed]
     # What the tax's base leaves out of those lines: the VAT that other costs pass through.

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 from billing.fiscal import vouchers
 from billing.models import Document
@@ -17,6 +18,7 @@ from regimes.mx_sur.services import Service, services_of
 from reports.framework import Obligation
 
 BUSINESS_DAYS = 15
+REPORTED = ("contracted_kw", "energy_kwh", "cel_obligation")
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,10 @@ def obligations(*, utility: Utility, today: date) -> list[tuple[Service, Obligat
         documents[document.contract_id].append(document)
     stamped = vouchers.standing().filter(utility=utility, payment=None).exclude(folio="")
     found, folios = [], dict(stamped.values_list("document", "folio"))
+    unstamped = {each.pk for each in vouchers.lacking_a_stamp(utility, list(chain(*documents.values())))}
     for service in services_of(utility).values():
         own = [document for load in service.loads for document in documents[load.id]]
+        lacking = [each.number for each in own if each.pk in unstamped]
         stated: list[object] = [service.customer.name, service.customer.tax_id]
         stated += [*(load.to_json() for load in service.loads), *(folios.get(each.pk) for each in own)]
         obligation = Obligation(
@@ -44,7 +48,7 @@ def obligations(*, utility: Utility, today: date) -> list[tuple[Service, Obligat
             due_date=calendar.after(service.end, BUSINESS_DAYS) if service.end else None,
             is_upcoming=service.end is None or service.end >= today,
             documents=own,
-            missing=list(_missing(service, own, today)),
+            missing=[*_missing(service, own, today), *_unstamped(lacking)],
             facts=storage.digest(repr(stated).encode()),
         )
         found.append((service, obligation))
@@ -55,7 +59,7 @@ def last_billed(documents: Sequence[Document]) -> list[BilledMonth]:
     """Each load and month as its latest document left it. A month that a note took back whole has no row."""
     latest = {(each.contract_id, each.period): each for each in sorted(documents, key=lambda each: each.pk)}
     months = [
-        BilledMonth(each.facts["code"], each.period, **{name: Decimal(value) for name, value in each.measures.items()})
+        BilledMonth(each.facts["code"], each.period, **{name: Decimal(each.measures[name]) for name in REPORTED})
         for each in latest.values()
         if each.measures
     ]
@@ -77,3 +81,8 @@ def _missing(service: Service, documents: Sequence[Document], today: date) -> It
             yield Message(
                 "%(contract)s is not billed for %(periods)s.", contract=load.code, periods=", ".join(unbilled)
             )
+
+
+def _unstamped(numbers: Sequence[str]) -> Iterator[Message]:
+    if numbers:
+        yield Message("These have no valid CFDI stamp yet: %(numbers)s.", numbers=", ".join(numbers))

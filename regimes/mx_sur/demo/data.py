@@ -1,4 +1,4 @@
-"""The demo's input files. Every name, quantity, rate and price is made up, and its nodes are not CENACE's."""
+"""The demo's input files. Every name, quantity and market price is made up, and its nodes are not CENACE's."""
 
 import math
 import random
@@ -11,9 +11,12 @@ from typing import Any
 from core.files.writing import Sheet, sheet_bytes
 from core.periods import DAY, Period, add_months
 from regimes.mx_sur.rules.market import MARKETS, hours_of
+from tariffs.timeline import ValueBook
 
 UTILITY = "DEMO-SUR"
 DIVISION, SOURCE = "Jalisco", "Valor de muestra"
+LAST_FILING_MONTH = date(2027, 1, 1)
+LOSS_FACTOR = 1.06
 COSTS = {
     "Servicios Conexos en el MDA": 9000,
     "Sobrecobro por pérdidas marginales en el MDA": -7000,
@@ -37,20 +40,28 @@ class SampleLoad:
     discount: str = ""
 
 
+def filing_month(today: date) -> date:
+    """Of the first service's package. That service stays within the shipped rates, however late the demo is run."""
+    return min(add_months(today.replace(day=1), -2), LAST_FILING_MONTH)
+
+
 def sample_loads(today: date) -> list[SampleLoad]:
     """Four services, placed so that the board shows a filed, a late, a pending and an ongoing one."""
 
     def day(months_ago: int, number: int) -> date:
         return add_months(today.replace(day=number), -months_ago)
 
+    def filed(months_ago: int, number: int) -> date:
+        return add_months(filing_month(today).replace(day=number), -months_ago)
+
     hotels = "S-001", "Hoteles de Muestra, S.A. de C.V.", "HMU100101AB1"
     mine = "S-002", "Minera de Muestra, S.A.", "MMU100101CD2"
     glass = "S-003", "Vidriera de Muestra, S.A. de C.V.", "VMU100101EF3"
     cold = "S-004", "Frigoríficos de Muestra, S.A.", "FMU100101GH4"
     return [
-        SampleLoad("CC-101", *hotels, "Torre Playa", "GDMTH", 1500, "13.8", "99MUA-115", day(5, 10), day(3, 20)),
+        SampleLoad("CC-101", *hotels, "Torre Playa", "GDMTH", 1500, "13.8", "99MUA-115", filed(3, 10), filed(1, 20)),
         SampleLoad(
-            "CC-102", *hotels, "Centro de convenciones", "DIST", 5200, "115", "99MUB-115", day(4, 7), day(3, 20)
+            "CC-102", *hotels, "Centro de convenciones", "DIST", 5200, "115", "99MUB-115", filed(2, 7), filed(1, 20)
         ),
         SampleLoad("CC-201", *mine, "Planta de beneficio", "DIT", 10200, "230", "99MUC-230", day(3, 1), day(2, 15)),
         SampleLoad("CC-301", *glass, "Horno 2", "DIST", 4100, "115", "99MUB-115", day(1, 4), today - 3 * DAY, "0.03"),
@@ -83,7 +94,8 @@ def contracts(loads: list[SampleLoad]) -> bytes:
     return _csv(f"{header} system division control_region address", rows)
 
 
-def parameters(first: date) -> bytes:
+def parameters(first: date, *, last: date | None = None, shipped: ValueBook | None = None) -> bytes:
+    """Sample rates, for the months from `first` to `last` that the shipped ones do not reach."""
     values = [
         ("uma", "", "100.00"),
         ("cel_requirement", "", "0.12"),
@@ -100,8 +112,15 @@ def parameters(first: date) -> bytes:
             for tariff, value in (("GDMTH", 400), ("DIST", 1100), ("DIT", 1200))
         ),
     ]
-    since = date(first.year - 1, 1, 1)
-    return _csv("name scope value valid_from source standing", [(*row, since, SOURCE, "sample") for row in values])
+    rows = []
+    for name, scope, value in values:
+        # §2.2 takes the last capacity price known.
+        find = shipped and (shipped.latest if name == "capacity_price" else shipped.at)
+        months = Period(first, (last or first) + DAY).months()
+        if lacking := [month.start for month in months if not (find and find(name, scope, month.start))]:
+            since = lacking[0].replace(month=1, day=1) if name == "capacity_price" else lacking[0].replace(day=1)
+            rows.append((name, scope, value, since, SOURCE, "sample"))
+    return _csv("name scope value valid_from source standing", rows)
 
 
 def prices(loads: list[SampleLoad], days: Period) -> Iterator[tuple[str, bytes]]:
@@ -124,12 +143,13 @@ def settlements(load: SampleLoad, days: list[date], *, number: int = 0, scale: f
         for hour in hours_of(day, "SIN"):
             planned = level * (1 + 0.22 * math.sin((hour - 9) / 24 * math.tau))
             metered = planned * chance.uniform(0.92, 1.09) * scale
-            rows.append((load.code, day, hour, number, _figure(planned, 3), _figure(metered, 3)))
+            energies = planned * LOSS_FACTOR, metered, metered * LOSS_FACTOR
+            rows.append((load.code, day, hour, number, *(_figure(mwh, 3) for mwh in energies)))
     return rows
 
 
 def settlements_file(rows: list[tuple[Any, ...]]) -> bytes:
-    return _csv("contract date hour settlement mda_mwh metered_mwh", rows)
+    return _csv("contract date hour settlement mda_mwh metered_mwh settled_mwh", rows)
 
 
 def market_charges(days: Period) -> bytes:

@@ -11,6 +11,7 @@ from core import storage
 from core.commands import write_file
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.loading import Importer
+from core.imports.revisions import latest_revision
 from core.models import Batch, User, Utility
 from core.pdf import render_pdf
 from core.periods import DAY, Period, add_months
@@ -19,6 +20,7 @@ from regimes.mx_sur.demo import data
 from reports import filing
 from reports.board import Standing, standing_of
 from reports.framework import REPORTS
+from tariffs import books
 
 
 def tell(*, today: date, samples: Path) -> str:
@@ -41,7 +43,8 @@ def _play(today: date, stage: Stage) -> None:
     utility = Utility.objects.get(code=data.UTILITY)
     load("contracts", "contracts.csv", data.contracts(loads))
     sampling.rehearse(stage)
-    load("parameters", "parameters.csv", data.parameters(days.start))
+    shipped = books.parameters(utility, latest_revision())
+    load("parameters", "parameters.csv", data.parameters(days.start, last=days.last, shipped=shipped))
     for name, content in data.prices(loads, days):
         load("prices", name, content)
     load("market_charges", "market_charges.csv", data.market_charges(days))
@@ -65,7 +68,7 @@ def _play(today: date, stage: Stage) -> None:
     stamping.drain(utility)
     _attach(utility, "S-001", today, "assignment", "costs")
     _attach(utility, "S-003", today, "assignment")
-    filed_date = add_months(today.replace(day=9), -2)
+    filed_date = data.filing_month(today).replace(day=9)
     package = filing.make_package(standing=_standing(utility, "S-001", filed_date), author=None)
     filing.mark_filed(package=package, filed_date=filed_date, receipt="MUESTRA-001", user=None, today=today)
 

@@ -29,6 +29,9 @@ class LoadFigures(ImportKind):
     @abstractmethod
     def period(self, row: Row) -> Period: ...
 
+    def check(self, load: Load, row: Row) -> None:
+        """Report the row's other faults."""
+
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         return CONTRACT, self.when, self.figure, SOURCE
 
@@ -41,6 +44,7 @@ class LoadFigures(ImportKind):
             contract, period, name = contracts[row["contract"]], self.period(row), self.figure.name
             if not contract.served(period):
                 load.fail(row, self.when.name, Message("%(contract)s was not in service then.", contract=contract.code))
+            self.check(load, row)
             old = known.get((contract.id, period.start))
             before = {name: old.value, "source": old.citation} if old else None
             after = {name: row[name], "source": row.get("source") or ""}
@@ -81,3 +85,8 @@ class CapacityCosts(LoadFigures):
 
     def period(self, row: Row) -> Period:
         return Period.year_of(date(row["year"], 1, 1))
+
+    def check(self, load: Load, row: Row) -> None:
+        if row["year"] >= load.utility.today().year:
+            cause = Message("%(year)s has not ended, so its capacity cost cannot be known yet.", year=row["year"])
+            load.fail(row, "year", cause)

@@ -32,10 +32,10 @@ class Days:
 
     def __init__(self, load: Load) -> None:
         self.load = load
-        self.hours: dict[Any, dict[int, tuple[int, tuple[Decimal, ...]]]] = defaultdict(dict)
+        self.hours: dict[Any, dict[int, tuple[int, tuple[Decimal | None, ...]]]] = defaultdict(dict)
         self.lengths: dict[Any, int] = {}
 
-    def add(self, key: Hashable, row: Row, *, day: date, system: str, values: tuple[Decimal, ...]) -> None:
+    def add(self, key: Hashable, row: Row, *, day: date, system: str, values: tuple[Decimal | None, ...]) -> None:
         if key not in self.lengths:
             self.lengths[key] = len(hours_of(day, system))
         if row["hour"] > self.lengths[key]:
@@ -47,11 +47,17 @@ class Days:
             self.load.conflict(row, first[0])
 
     def news(
-        self, stored: Mapping[Any, Hourly], names: Mapping[Any, str], *, restated: Mapping[Any, Hourly] | None = None
+        self,
+        stored: Mapping[Any, Hourly],
+        names: Mapping[Any, str],
+        *,
+        restated: Mapping[Any, Hourly] | None = None,
+        compared: tuple[str, int] = ("metered_mwh", 1),
     ) -> Iterator[tuple[Any, list[list[Any]]]]:
         """Each day that brings something, with arrays by hour of file rows and values, empty where nothing is new.
 
-        `restated` has the earlier settlement that a day replaces, for the preview to show beside it.
+        `restated` has the earlier settlement that a day replaces, for the preview to show beside it. `compared` is the
+        column whose total it shows, and its place among an hour's values.
         """
         for key, given in self.hours.items():
             known = {hour: tuple(values) for hour, (values, _) in stored.get(key, {}).items()}
@@ -61,8 +67,9 @@ class Days:
             before: dict[str, str] | None = {f"hour {hour}": _shown(known[hour]) for hour in new if hour in known}
             after = {f"hour {hour}": _shown(values) for hour, (_, values) in new.items()}
             if new and not known and (earlier := (restated or {}).get(key)):
-                before = {"metered_mwh": f"{sum(values[-1] for values, _ in earlier.values())}"}
-                after = {"metered_mwh": f"{sum(values[-1] for _, values in new.values())}", "hour": name_hours(new)}
+                column, place = compared
+                before = {column: f"{sum(values[place] for values, _ in earlier.values())}"}
+                after = {column: f"{sum(values[place] or 0 for _, values in new.values())}", "hour": name_hours(new)}
             elif new and not before:
                 before, after = None, {"hour": name_hours(new)}
             if self.load.compare(names[key], before, after):
@@ -73,5 +80,5 @@ class Days:
                 yield key, [list(array) for array in zip(*by_hour, strict=True)]
 
 
-def _shown(values: Sequence[Decimal]) -> str:
-    return " / ".join(map(as_text, values))
+def _shown(values: Sequence[Decimal | None]) -> str:
+    return " / ".join("—" if value is None else as_text(value) for value in values).removesuffix(" / —")

@@ -7,10 +7,11 @@ from typing import Any
 
 from core.database import copy_rows
 from core.files.columns import Choice, Column, Day, Number, Text
-from core.files.dates import parse_day
+from core.files.dates import month_named_in, parse_day
 from core.files.tables import Table
 from core.imports.kinds import Approval, ImportKind, Load
 from core.messages import Message, Refused
+from core.periods import month_name
 from core.regimes import Regime
 from core.text import fold
 from regimes.mx_sur import stored
@@ -96,9 +97,17 @@ class Prices(ImportKind):
 
     def load(self, load: Load) -> None:
         system, market, days = load.options["system"], load.options["market"], Days(load)
+        titled = month_named_in(load.table.titles)
         for row in load.rows():
             if (day := row.get("date") or load.options.get("day")) is None:
                 load.fail(row, "date", Message("a value is required."))
+            elif titled and day.replace(day=1) != titled:
+                cause = Message(
+                    "%(day)s is not in %(month)s, which the title names. A spreadsheet may have swapped day and month.",
+                    day=day,
+                    month=month_name(titled),
+                )
+                load.fail(row, "date", cause)
             else:
                 days.add(
                     (system, market, node_name(row["node"]), day), row, day=day, system=system, values=(row["price"],)

@@ -10,7 +10,7 @@ from core.money import ZERO, trimmed
 from core.provenance import Standing
 from regimes.mx_sur.rules import capacity, energy, names, other_costs, regulated, term
 from regimes.mx_sur.rules.completeness import complete
-from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, Month, Records
+from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, KW_PER_MW, Month, Records
 from regimes.mx_sur.rules.service_fee import service_fee
 
 
@@ -41,12 +41,19 @@ def rate(records: Records) -> Rating:
         lines.append(discount(month, lines, untaxed))
     lines.append(vat(month, lines, untaxed))
     over_term = term.warning(start=records.service_start, end=records.service_end, on=month.served.last)
-    notices = [*filter(None, [over_term]), *capacity.price_notices(month), *other_costs.notices(month, shares)]
+    notices = [
+        *filter(None, [over_term]),
+        *energy.loss_notices(month),
+        *capacity.price_notices(month),
+        *other_costs.notices(month, shares),
+    ]
     measures = {
         "contracted_kw": trimmed(capacity.mean_contracted_kw(records.contract, month.served), 3),
         "energy_kwh": trimmed(month.kwh, 20),
         "cel_obligation": trimmed(regulated.cel_obligation(month), 20),
     }
+    if month.has_losses:
+        measures["settled_kwh"] = trimmed(month.settled_mwh * KW_PER_MW, 20)
     return Rating(month.served, lines, [*notices, *doubtful_rates(month)], measures, Detail(month, shares))
 
 
@@ -104,6 +111,8 @@ def doubtful_rates(month: Month) -> list[Message]:
     notices = []
     if unverified := listed(Standing.SECOND_HAND):
         notices.append(Message("Not checked against their official source: %(names)s.", names=listing(unverified)))
+    if derived := listed(Standing.DERIVED):
+        notices.append(Message("Derived from another rate, and not seen in print: %(names)s.", names=listing(derived)))
     if listed(Standing.SAMPLE):
         notices.append(Message("This bill uses sample rates, which are not the regulator's."))
     return notices

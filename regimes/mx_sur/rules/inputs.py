@@ -1,13 +1,17 @@
 """What one load's month is rated from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
+from core.money import Exact, exact_sum
 from core.periods import Period
 from core.provenance import Origin, Sourced
+from core.rule_versions import LATEST, RulesVersion
 from customers.facts import ContractFacts
 from tariffs.timeline import ValueBook
 
@@ -17,6 +21,21 @@ TARIFFS = (*DISTRIBUTION_TARIFFS, "DIST", "DIT")
 
 # Hour, to its values and where they came from.
 Hourly = Mapping[int, tuple[Sequence[Decimal], Origin]]
+# By day: the highest settlement's number, and its hours.
+Settled = Mapping[date, tuple[int, Hourly]]
+
+
+class Stated(NamedTuple):
+    """An hour of a load, as its statement has it."""
+
+    mda_mwh: Decimal | None
+    metered_mwh: Decimal
+    settled_mwh: Decimal | None = None
+
+    def with_losses(self, loss_factor: Decimal | None) -> Decimal:
+        if self.settled_mwh is not None:
+            return self.settled_mwh
+        return self.metered_mwh * loss_factor if loss_factor else self.metered_mwh
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +50,8 @@ class Load:
     control_region: str
     voltage_kv: Decimal
     discount: Decimal
+    # Settled energy over metered energy, for the hours of which a statement gives only the second.
+    loss_factor: Decimal | None = None
 
     @classmethod
     def on(cls, contract: ContractFacts, day: date) -> "Load":
@@ -46,6 +67,7 @@ class Load:
             stated.get("control_region", ""),
             Decimal(stated["voltage_kv"]),
             Decimal(stated.get("discount", 0)),
+            Decimal(stated["loss_factor"]) if "loss_factor" in stated else None,
         )
 
 
@@ -67,18 +89,33 @@ class Records:
     service_start: date
     service_end: date | None
     parameters: ValueBook
-    # By day: the highest settlement's number, and its (MDA, metered) MWh.
-    quantities: Mapping[date, tuple[int, Hourly]]
+    # Each hour's values are those of `Stated`.
+    quantities: Settled
     # By system, market, node and day.
     prices: Mapping[tuple[str, str, str, date], Hourly]
     # By day: each concept's highest settlement.
     market_charges: Mapping[date, Sequence[MarketCharge]]
     measured_kw: Sourced | None = None
     capacity_cost: Sourced | None = None
+    # By zone and day: the day-ahead MWh of all the supplier's loads there.
+    zone_quantities: Mapping[tuple[str, date], Hourly] = field(default_factory=dict)
+    # The other loads of its zones, each with its hours.
+    neighbours: Sequence[tuple[ContractFacts, Settled]] = ()
+    rules: RulesVersion = LATEST
 
     @cached_property
     def load(self) -> Load:
         return Load.on(self.contract, self.served.start)
+
+
+@dataclass(frozen=True, slots=True)
+class ZoneShare:
+    # The zone's day-ahead MWh, less that of any load which has its own.
+    to_share_mwh: Decimal
+    # The settled MWh of the loads that share it.
+    among_mwh: Decimal
+    mda_mwh: Fraction
+    origin: Origin
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,13 +124,25 @@ class Hour:
     hour: int
     node: str
     settlement: int
-    mda_mwh: Decimal
+    # A fraction where it is a share of its zone's.
+    mda_mwh: Exact
     metered_mwh: Decimal
     origin: Origin
     mda_price: Decimal
     mda_origin: Origin
     mtr_price: Decimal
     mtr_origin: Origin
+    # None where nothing says what the losses were.
+    mwh_with_losses: Decimal | None = None
+    zone_share: ZoneShare | None = None
+
+    @property
+    def settled_mwh(self) -> Decimal:
+        return self.metered_mwh if self.mwh_with_losses is None else self.mwh_with_losses
+
+    @property
+    def deviation_mwh(self) -> Exact:
+        return exact_sum([self.settled_mwh, -self.mda_mwh])
 
 
 @dataclass(frozen=True)
@@ -122,6 +171,21 @@ class Month:
         for hour in self.hours:
             days[hour.day] += hour.metered_mwh
         return days
+
+    @cached_property
+    def daily_settled_mwh(self) -> dict[date, Decimal]:
+        days = dict.fromkeys(self.served, Decimal(0))
+        for hour in self.hours:
+            days[hour.day] += hour.settled_mwh
+        return days
+
+    @cached_property
+    def settled_mwh(self) -> Decimal:
+        return sum(self.daily_settled_mwh.values(), Decimal(0))
+
+    @cached_property
+    def has_losses(self) -> bool:
+        return any(hour.mwh_with_losses is not None for hour in self.hours)
 
     @cached_property
     def mwh(self) -> Decimal:

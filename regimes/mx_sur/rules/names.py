@@ -37,6 +37,10 @@ PARAMETERS: dict[str, tuple[Message, Message | str]] = {
 FROM_CONTRACT = Message("The contract, as it stood when the document was issued.")
 FROM_THIS_BILL = Message("Other lines of this bill.")
 FIRST_DAY = Message("“In force in the month” is taken as in force on the month's first day served.")
+LOSSES_READING = Message(
+    "CENACE charges energy on withdrawals plus losses. The settled energy is the statement's, or else the metered "
+    "times the contract's loss factor. It counts for real-time energy and other costs; all else goes by the meter."
+)
 
 
 def clause(number: str) -> str:
@@ -51,6 +55,13 @@ def rate(month: Month, name: str, symbol: str) -> Input:
 def energy(month: Month, unit: str) -> Input:
     origins = [hour.origin for hour in month.hours]
     return Input("Q", Message("Metered energy"), month.mwh if unit == "MWh" else month.kwh, unit, origins)
+
+
+def settled_energy(month: Month) -> Input:
+    metered = energy(month, "MWh")
+    if not month.has_losses:
+        return metered
+    return Input("Q", Message("Settled energy, network losses included"), month.settled_mwh, "MWh", metered.source)
 
 
 def days_served(month: Month) -> Input:

@@ -1,18 +1,20 @@
-"""§4.1: the market's other charges and credits, shared day by day in proportion to metered energy."""
+"""§4.1: the market's other charges and credits, shared day by day in proportion to settled energy."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
-from billing.rating import Explanation, Input, Line, Table
+from billing.rating import Explanation, Held, Input, Line, Problem, Table
 from core.messages import Message
 from core.money import rounded
 from core.periods import name_days
 from core.text import fold, squash
-from regimes.mx_sur.rules import names
+from regimes.mx_sur.rules import folios, names
+from regimes.mx_sur.rules.changes import FOLIOS, SHARE_OVER_THE_WHOLE
 from regimes.mx_sur.rules.inputs import MarketCharge, Month
 
 VAT = "Impuesto al Valor Agregado"
@@ -44,17 +46,45 @@ _BILLED_ELSEWHERE = re.compile(
     r"((cargos?|pagos?|compras?|costos?|servicios?|tarifas?|reguladas?|publico|liquidacion|por|de|del|la|el) )*"
     r"(energia(?! de (desbalance|confiabilidad))|energy|potencia(?! en exceso)|capacidad|capacity|transmis+ion"
     r"|distribu[ct]ion(?! de (?!energia))|(operacion (del )?)?cenace$|regulad|ancillary$|[ab]0203"
-    r"|(mercado para el )?balance de potencia|conexos no incluidos)"
+    r"|(mercado para el )?balance de potencia|conexos no incluidos"
+    r"|cels?\b|certificados? de energias? limpias?|obligacion(es)? de (cels?\b|energias? limpias?)|clean energy)"
 )
 
 
+@lru_cache(maxsize=1024)
 def standard_name(concept: str) -> str:
-    return VAT if _VAT.match(fold(concept)) else _SPELLINGS.get(squash(concept), concept)
+    # VAT on a folio is VAT.
+    if _VAT.match(fold(concept)):
+        return VAT
+    folio = folios.folio_in(concept)
+    return folio.name if folio else _SPELLINGS.get(squash(concept), concept)
 
 
+def is_known(concept: str) -> bool:
+    folio = folios.folio_in(concept)
+    return standard_name(concept) in TABLA_2 or bool(folio and folio.code in folios.OTHER_COSTS)
+
+
+@lru_cache(maxsize=1024)
 def is_billed_elsewhere(concept: str) -> bool:
-    """Energy, capacity and the regulated tariffs have their own charges. To take them here would bill them twice."""
-    return standard_name(concept) not in TABLA_2 and bool(_BILLED_ELSEWHERE.match(fold(concept)))
+    """Energy, capacity, CEL and the regulated tariffs have their own charges. Here they would be billed twice."""
+    if is_known(concept):
+        return False
+    folio = folios.folio_in(concept)
+    return bool(folio and folio.code in folios.BILLED_ELSEWHERE) or bool(_BILLED_ELSEWHERE.match(fold(concept)))
+
+
+def charges_on(month: Month, day: date) -> list[MarketCharge]:
+    """Rows stored before folios were known may be energy, or name one folio in several ways."""
+    charges = month.records.market_charges.get(day, ())
+    if not month.records.rules.includes(FOLIOS):
+        return list(charges)
+    latest = {}
+    for charge in sorted(charges, key=lambda each: (each.settlement, each.origin.batch_id)):
+        if not is_billed_elsewhere(charge.concept):
+            name = standard_name(charge.concept)
+            latest[squash(name)] = replace(charge, concept=name)
+    return [charge for _, charge in sorted(latest.items())]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +99,16 @@ class Share:
 
 
 def shares_of(month: Month) -> list[Share]:
-    charges = month.records.market_charges
-    return [Share(day, charge, mwh) for day, mwh in month.daily_mwh.items() for charge in charges.get(day, ())]
+    """Raises `Held` if one is more than the whole."""
+    shares = [
+        Share(day, charge, mwh) for day, mwh in month.daily_settled_mwh.items() for charge in charges_on(month, day)
+    ]
+    over = {share.day for share in shares if share.load_mwh > share.charge.supplier_mwh}
+    if over and month.records.rules.includes(SHARE_OVER_THE_WHOLE):
+        cause = Message("The load's energy exceeds the supplier's total on %(days)s.", days=name_days(over))
+        cure = Message("Check that both are in MWh, losses included. Correct the wrong one, and run again.")
+        raise Held(Problem(cause, cure, "market_charges"))
+    return shares
 
 
 def by_concept(shares: Sequence[Share]) -> dict[str, Fraction]:
@@ -110,21 +148,22 @@ def other_costs(month: Month, shares: Sequence[Share]) -> Line:
                 Input(
                     "A", Message("Supplier's amounts, all days"), sum(s.charge.amount for s in shares), "MXN", origins
                 ),
-                names.energy(month, "MWh"),
+                names.settled_energy(month),
                 Input("S", Message("Supplier's energy, all days"), supplied, "MWh", origins),
             ],
             [
                 Table(Message("By concept"), (Message("Concept"), Message("Amount")), list(totals.items())),
                 Table(Message("Day by day"), header, rows),
             ],
+            [names.LOSSES_READING] if month.has_losses else [],
         )
 
     return Line.of(
         concept="other_costs",
         clause=names.clause("4.1"),
-        quantity=month.mwh,
+        quantity=month.settled_mwh,
         unit="MWh",
-        rate=sum(totals.values(), Fraction(0)) / Fraction(month.mwh) if month.mwh else None,
+        rate=sum(totals.values(), Fraction(0)) / Fraction(month.settled_mwh) if month.settled_mwh else None,
         exact=sum(totals.values(), Fraction(0)),
         explain=explain,
     )
@@ -139,6 +178,9 @@ def notices(month: Month, shares: Sequence[Share]) -> list[Message]:
                 days=name_days(empty),
             )
         )
-    if over := {share.day for share in shares if share.load_mwh > share.charge.supplier_mwh}:
-        found.append(Message("The load's energy exceeds the supplier's total on %(days)s.", days=name_days(over)))
+    stored = (charge for day in month.served for charge in month.records.market_charges.get(day, ()))
+    if twice := sorted({standard_name(each.concept) for each in stored if is_billed_elsewhere(each.concept)}):
+        found.append(
+            Message("Left out of other costs, as they have lines of their own: %(names)s.", names=", ".join(twice))
+        )
     return found

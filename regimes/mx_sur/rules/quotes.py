@@ -19,7 +19,9 @@ from regimes.mx_sur.rules.market import MARKETS, TIME_ZONES, hours_of
 from tariffs.pliego import Pliego
 
 NOWHERE = Origin(0)
-EVEN = Message("It supposes even use in every hour, all of it scheduled a day ahead, and no other market costs.")
+EVEN = Message(
+    "It supposes even use in every hour, all of it scheduled a day ahead, and no network losses or other market costs."
+)
 CONTRACTED, PEAK = Message("Contracted demand (kW)"), Message("Maximum demand (kW)")
 
 

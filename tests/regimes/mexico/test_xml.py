@@ -13,8 +13,8 @@ from core.models import Utility
 from core.money import rounded
 from regimes.mexico.cfdi import amounts, building
 from regimes.mexico.cfdi.amounts import Charge
-from tests.acts import load, needs_shared_data, pay, run
-from tests.cases import CASES, carry_out, steps_of
+from tests.acceptance.playing import CASES, carry_out, steps_of
+from tests.acts import load, pay, run
 from tests.regimes.mexico.checks import every, one, signed_total, sound, summed, vat
 from tests.regimes.mexico.example import certify, signer, stamped, tax_data
 from tests.regimes.mx_gas import example as gas_example
@@ -32,7 +32,6 @@ def xml_of(charges, tax, rate=RATE):
     )
 
 
-@needs_shared_data
 @pytest.mark.parametrize(
     "case", [each for each in CASES if each.parent.name.startswith(("sur", "gas"))], ids=lambda case: case.parent.name
 )

@@ -18,7 +18,7 @@ def test_the_nine_components_match_the_hand_worked_bill(sur):
     invoice = Document.objects.get()
     assert amounts() == BILL
     assert (invoice.number, str(invoice.total), invoice.due_date) == ("F-000001", example.TOTAL, date(2023, 3, 30))
-    assert invoice.notices == []
+    assert [each["text"][:17] for each in invoice.notices] == ["No network losses"]
 
 
 def test_a_load_at_220_kv_pays_the_high_voltage_rate_and_no_distribution(sur):
@@ -203,10 +203,10 @@ class TestResettlement:
 
     def test_a_month_that_was_not_served_after_all_is_credited_whole(self, sur):
         serve(sur, [DAYS[1], date(2023, 3, 1)], code="X")
-        run(sur, "bill", "2023-03")
+        run(sur, "bill", "2023-02"), run(sur, "bill", "2023-03")
         load("contracts", contract(contract="X", service="S-X", start="2023-02-28"), sur)
         run(sur, "rebill")
-        assert set(amounts().values()) == {"0.00"}
+        assert set(amounts(period="2023-03-01").values()) == {"0.00"}
         assert run(sur, "verify").faults == 0
 
     @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ import pytest
 from django.core.management import call_command
 
 from core.messages import Refused
-from regimes.mx_sur.cenace import PriceService
-from regimes.mx_sur.models import PriceDay
-from tests.acts import person
+from regimes.mx_sur.cenace import NODE_KEY, ZONE_NAME, PriceService
+from regimes.mx_sur.models import Node, PriceDay
+from tests.acts import SHARED_DATA, load, needs_shared_data, person
 
 
 class StandIn(BaseHTTPRequestHandler):
@@ -20,16 +20,18 @@ class StandIn(BaseHTTPRequestHandler):
         self.server.calls.append(self.path)
         system, market, keys, *days, _ = self.path.split("/")[3:]
         first, last = date(*map(int, days[:3])), date(*map(int, days[3:]))
-        if self.server.script:
-            return self.answer(*self.server.script.pop(0))
-        if len(keys.split(",")) > 20 or (last - first).days >= 7:
+        if self.server.script and (scripted := self.server.script.pop(0)):
+            return self.answer(*scripted)
+        is_zonal = self.path.startswith("/SWPEND/")
+        name, price, most = ("zona_carga", "pz", 10) if is_zonal else ("clv_nodo", "pml", 20)
+        if len(keys.split(",")) > most or (last - first).days >= 7 or "%20" in keys or is_zonal == keys[0].isdigit():
             return self.answer(400)
         values = [
-            {"fecha": str(first + timedelta(offset)), "hora": str(hour), "pml": f"{hour}00.25", "pml_ene": "1"}
+            {"fecha": str(first + timedelta(offset)), "hora": str(hour), price: f"{hour}00.25", f"{price}_ene": "1"}
             for offset in range((last - first).days + 1)
             for hour in range(1, 25)
         ]
-        nodes = [{"clv_nodo": key, "Valores": values} for key in keys.split(",")]
+        nodes = [{name: key.replace("-", " ") if is_zonal else key, "Valores": values} for key in keys.split(",")]
         return self.answer(200, json.dumps({"proceso": market, "sistema": system, "status": "OK", "Resultados": nodes}))
 
     def answer(self, status, body=""):
@@ -108,3 +110,38 @@ def test_staff_fetch_their_loads_prices_in_the_browser(sur, cenace, english):
     page = english(person("analyst", sur, "analyst")).post("/admin/mx_sur/pricefetch/add/", form, follow=True)
     assert "SIN MTR: days of prices new or changed: 2." in page.text
     assert [call.split("/")[5] for call in cenace.calls] == ["01AAA-115"] * 2
+
+
+def test_zones_go_to_their_own_service_ten_at_a_time_and_a_key_needs_no_hyphen(cenace):
+    prices = ask(["03PEN1115", "LOS CABOS", *(f"ZONA {letter}" for letter in "ABCDEFGHIJ")])
+    assert [call.split("/")[1] for call in cenace.calls] == ["SWPML", "SWPEND", "SWPEND"]
+    assert "/LOS-CABOS,ZONA-A," in cenace.calls[1]
+    assert ("2023-03-01", "2", "LOS CABOS", "200.25") in prices
+    assert len(prices) == 12 * 24
+
+
+THREE_WEEKS = ("--system=SIN", "--market=MDA", "--node=01AAA-115", "--from=2023-03-01", "--to=2023-03-21")
+
+
+@pytest.mark.parametrize("reply", [(200, ""), (200, '{"status": "ZERO RESULTS"}')])
+def test_an_empty_reply_keeps_the_other_weeks_and_names_its_days(db, cenace, capsys, reply):
+    cenace.script = [None, reply]
+    call_command("fetch_prices", *THREE_WEEKS)
+    assert "01AAA-115 on 2023-03-08 … 2023-03-14" in capsys.readouterr().err
+    assert PriceDay.objects.count() == 14
+
+
+@pytest.mark.parametrize("reply", [(404,), (200, "<html>")])
+def test_a_week_that_fails_keeps_the_others_and_is_named(db, cenace, reply):
+    cenace.script = [None, reply]
+    with pytest.raises(Refused, match="Not fetched: MDA prices of 01AAA-115 for 2023-03-08 … 2023-03-14"):
+        call_command("fetch_prices", *THREE_WEEKS)
+    assert PriceDay.objects.count() == 14
+
+
+@needs_shared_data
+def test_every_node_and_zone_of_the_real_catalogue_can_be_asked_for(db):
+    load("nodes", (SHARED_DATA / "mx/catalogue/NodosP.xlsx").read_bytes(), name="NodosP.xlsx")
+    keys, zones = (set(Node.objects.values_list(name, flat=True)) - {""} for name in ("code", "load_zone"))
+    assert [key for key in keys if not NODE_KEY.fullmatch(key)] == []
+    assert [zone for zone in zones if not ZONE_NAME.fullmatch(zone)] == []

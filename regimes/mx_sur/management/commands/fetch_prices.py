@@ -13,7 +13,7 @@ from regimes.mx_sur.rules.market import MARKETS, TIME_ZONES
 
 
 class Command(PliegoCommand):
-    summary = gettext_lazy("Fetch prices from CENACE's service, for a utility's loads or for the nodes named.")
+    summary = gettext_lazy("Fetch prices from CENACE's service, for a utility's loads or for the nodes or zones named.")
 
     def add_arguments(self, parser: CommandParser) -> None:
         self.parser = parser
