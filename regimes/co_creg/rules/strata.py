@@ -53,7 +53,7 @@ class Tariffs:
 
     def _require_indices(self, costs: Iterable[Cost]) -> None:
         """Names every month that lacks its IPC, so that all can be entered at once."""
-        causes = []
+        causes: list[Message] = []
         for cost in costs:
             try:
                 index_of(self.parameters, add_months(cost.month, -1))
