@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: install demo test lint bench messages docs snapshot
+.PHONY: install demo test quick lint bench messages docs snapshot
 
 install: .venv/installed
 
@@ -15,7 +16,10 @@ demo: install
 	$(BIN)/python manage.py demo --port $(PORT)
 
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+quick: install
+	$(PYTEST) -m "not (browser or install or crash)"
 
 lint: install
 	$(BIN)/ruff check .

@@ -10,9 +10,9 @@ from rest_framework.request import Request
 
 from api import tokens
 from api.models import Token
-from core.access import has_role
+from core.access.visibility import has_role
 from core.models import User
-from core.roles import EVERY_ROLE
+from core.values.roles import EVERY_ROLE
 
 
 class BearerToken(authentication.BaseAuthentication):

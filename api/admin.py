@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from api import tokens
 from api.models import Token
 from core.backoffice.base import ScopedAdmin, UtilityFilter
-from core.backoffice.exporting import same_names
-from core.pages import page
+from core.backoffice.export_button import same_names
+from core.web.pages import page
 
 
 @admin.register(Token)

@@ -15,17 +15,17 @@ from rest_framework import mixins, serializers, viewsets
 from rest_framework.request import Request
 
 from api.models import Token
-from core.access import visible
-from core.access_log import about
-from core.backoffice.forms import MonthField
+from core.access.log import about
+from core.access.visibility import visible
 from core.files.columns import Column, Day, parse_exactly
 from core.files.grids import as_text
-from core.messages import Message, Refused
 from core.models import Utility
-from core.money import trimmed
-from core.periods import month_name
-from core.roles import STAFF, Role
-from core.wording import say
+from core.values.messages import Message, Refused
+from core.values.money import trimmed
+from core.values.periods import month_name
+from core.values.roles import STAFF, Role
+from core.values.wording import say
+from core.web.forms import MonthField
 
 
 def unknown(names: Iterable[str], known: Collection[str]) -> dict[str, list[str]]:

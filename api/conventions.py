@@ -9,8 +9,8 @@ from rest_framework import exceptions, pagination, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.messages import Refused
-from core.wording import say
+from core.values.messages import Refused
+from core.values.wording import say
 
 
 class Pages(pagination.CursorPagination):

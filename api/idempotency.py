@@ -15,10 +15,11 @@ from rest_framework.utils.encoders import JSONEncoder
 
 from api.conventions import Conflict
 from api.models import Answer
-from core.database import lock
-from core.storage import digest
+from core.storage.database import lock
+from core.storage.file_store import digest
 
-HEADER, LONGEST = "Idempotency-Key", 200
+HEADER = "Idempotency-Key"
+LONGEST = 200
 PARAMETER = OpenApiParameter(
     HEADER, str, OpenApiParameter.HEADER, description="With a key, a repeat within 30 days gets the first answer."
 )

@@ -5,7 +5,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.roles import MANAGERS, Scope
+from core.values.roles import MANAGERS, Scope
 
 
 class Token(models.Model):

@@ -13,12 +13,12 @@ from rest_framework.exceptions import NotFound
 
 from api import tokens
 from api.models import Token
-from core.access import Visitor, has_role, utilities_of
-from core.backoffice.forms import DayField
-from core.middleware import allow_inline_styles
-from core.pages import page, signed_in
-from core.roles import EVERY_ROLE
-from core.wording import say
+from core.access.visibility import Visitor, has_role, utilities_of
+from core.values.roles import EVERY_ROLE
+from core.values.wording import say
+from core.web.forms import DayField
+from core.web.middleware import allow_inline_styles
+from core.web.pages import page, signed_in
 
 
 class TokenForm(forms.Form):
@@ -40,7 +40,8 @@ class TokenForm(forms.Form):
 
 
 def own_tokens(request: HttpRequest) -> HttpResponse:
-    user, secret = signed_in(request), ""
+    user = signed_in(request)
+    secret = ""
     if not has_role(user, EVERY_ROLE):
         raise PermissionDenied
     own = Token.objects.filter(user=user, revoked_at=None).select_related("utility").order_by("pk")
@@ -50,7 +51,8 @@ def own_tokens(request: HttpRequest) -> HttpResponse:
                 tokens.revoke(token, now=timezone.now())
         return redirect("tokens")
     if (form := TokenForm(request.POST or None, user=user)).is_valid():
-        secret, form = tokens.create(user=user, **form.cleaned_data), TokenForm(None, user=user)
+        secret = tokens.create(user=user, **form.cleaned_data)
+        form = TokenForm(None, user=user)
     listed = [(token, token.has_expired(timezone.now())) for token in own]
     return page(request, "api/tokens.html", _("API tokens"), form=form, tokens=listed, secret=secret)
 

@@ -4,11 +4,11 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from api.models import Answer
-from core import daily
 from core.backoffice.navigation import LINKS, ORGANISATION, Link
-from core.messages import Message
+from core.jobs import daily
 from core.models import Utility
-from core.roles import MANAGERS
+from core.values.messages import Message
+from core.values.roles import MANAGERS
 
 ANSWERS_KEPT = timedelta(days=30)
 
@@ -19,4 +19,4 @@ def forget_old_answers(utility: Utility, today: date) -> Iterable[Message]:
 
 
 LINKS.append(Link(ORGANISATION, Message("API tokens"), "vpn_key", "admin:api_token_changelist", MANAGERS))
-daily.CHORES[80] = forget_old_answers
+daily.add(daily.Step.HOUSEKEEPING, forget_old_answers)

@@ -7,9 +7,9 @@ from datetime import date, datetime, timedelta
 from django.db.models import Q
 
 from api.models import Token
-from core.messages import Message
 from core.models import User, Utility
-from core.storage import digest
+from core.storage.file_store import digest
+from core.values.messages import Message
 
 SCOPES = {
     "customers:read": Message("Read customers"),

@@ -7,7 +7,7 @@ from django.db import connection, models, transaction
 
 from benchmarks import bench
 from benchmarks.households import FIRST
-from core.database import copy_rows
+from core.storage.database import copy_rows
 from customers.models import Contract
 
 CHUNK = 2000

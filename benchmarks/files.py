@@ -8,7 +8,7 @@ import xlsxwriter
 
 from benchmarks import bench, households
 from core.files import limits
-from core.files.reading import open_table
+from core.files.reader import open_table
 from core.imports.kinds import IMPORT_KINDS
 
 HEADER = ("Medidor", "Fecha", "Registro", "Lectura")

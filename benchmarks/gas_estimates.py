@@ -15,7 +15,7 @@ from decimal import Decimal
 
 from dateutil.parser import parse
 
-from core.periods import Period, add_months
+from core.values.periods import Period, add_months
 from regimes.mx_gas.rules import estimates
 
 M3 = {"CCF": Decimal("2.8316846592"), "MCF": Decimal("28.316846592")}
@@ -35,7 +35,8 @@ def series_of(path: str) -> dict[tuple[str, str], dict[date, Decimal]]:
 
 
 def main(path: str) -> None:
-    rungs, rows = Counter[str](), []
+    rungs = Counter[str]()
+    rows = []
     for months in (all_series := series_of(path)).values():
         history = [(Period.month_of(month), m3) for month, m3 in sorted(months.items())]
         for place in range(len(history) - 12, len(history)):
@@ -53,7 +54,8 @@ def main(path: str) -> None:
             median = statistics.median(
                 abs(error) / row[1] for error, row in zip(errors, own, strict=True) if row[1] > 0
             )
-            size, bias = sum(map(abs, errors)) / total, sum(errors) / total
+            size = sum(map(abs, errors)) / total
+            bias = sum(errors) / total
             print(f"{title:22}{name:12}{len(own):7}{size:18.1%}{median:16.1%}{bias:16.1%}")
 
 

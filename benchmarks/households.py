@@ -10,11 +10,11 @@ from django.core.management import call_command
 from django.db import transaction
 
 from benchmarks import bench
+from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Importer
 from core.imports.revisions import put_in_force
 from core.models import Batch, Utility
-from core.periods import add_months
+from core.values.periods import add_months
 from tariffs import versions
 
 FIRST = date(2014, 2, 1)

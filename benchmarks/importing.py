@@ -5,8 +5,8 @@ from datetime import date
 from django.db import transaction
 
 from benchmarks import bench, households
-from core.database import copy_rows
 from core.models import Batch
+from core.storage.database import copy_rows
 from customers.models import Reading
 
 DAY = date(2014, 3, 5)

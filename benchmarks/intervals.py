@@ -7,12 +7,12 @@ from decimal import Decimal, localcontext
 from typing import Any
 
 from benchmarks import bench, households
-from billing.rating import Rating
+from billing.values.lines import Rating
 from core.imports.revisions import latest_revision
 from core.models import Utility
-from core.money import WIDE
-from core.periods import Period
-from core.provenance import Origin
+from core.values.money import WIDE
+from core.values.periods import Period
+from core.values.provenance import Origin
 from customers.facts import ContractFacts, TermsFacts
 from customers.metering import loads
 from customers.metering.intervals import Curve
@@ -22,7 +22,9 @@ from regimes.gt_cnee.rules.charges import Bill
 from tariffs import books
 
 # PySAM's year has no 29 February and no change of clocks; nor has this one in Guatemala.
-YEAR, ZONE, TARIFF = Period.year_of(date(2014, 1, 1)), "America/Guatemala", "MTH"
+YEAR = Period.year_of(date(2014, 1, 1))
+ZONE = "America/Guatemala"
+TARIFF = "MTH"
 STARTS = dict(zip(BANDS, map(Decimal, (18, 6, 22)), strict=True))
 ENERGIES = ("energy_punta", "energy_intermedia", "energy_valle")
 REPEATS = 25
@@ -60,7 +62,8 @@ def _pysam(kwh: list[Decimal], prices: dict[str, float]) -> Any:
 
 def measure(count: int) -> None:
     households.found("prices", 1)
-    pliego, chance = books.pliegos(Utility.objects.get(), latest_revision())(households.FIRST), random.Random(1)
+    pliego = books.pliegos(Utility.objects.get(), latest_revision())(households.FIRST)
+    chance = random.Random(1)
     kwh = {day: [Decimal(chance.randrange(5000, 25_000)).scaleb(-3) for _ in range(96)] for day in YEAR}
     terms = TermsFacts(None, TARIFF, Decimal(120), "monthly", {}, "interval")
     contract = ContractFacts(1, "I", date(2013, 1, 1), None, {}, (terms,))

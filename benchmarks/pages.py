@@ -32,7 +32,8 @@ def opened() -> dict[str, tuple[float, int]]:
     with transaction.atomic():
         # A tenth of them pay.
         bench.sql(households.PAYMENTS.format(since=households.issue_date(0), until="2014-02-26"))
-    manager, customer = User.objects.create_user("manager"), User.objects.create_user("customer")
+    manager = User.objects.create_user("manager")
+    customer = User.objects.create_user("customer")
     Membership.objects.create(user=manager, utility=Utility.objects.get(), role="manager")
     PortalAccess.objects.create(user=customer, customer_id=777)
     bench.settle()

@@ -5,11 +5,12 @@ from functools import partial
 from operator import truediv
 
 from benchmarks import bench, households
-from billing import presenting
+from billing.documents import presentation
 from billing.models import Document
-from core.pdf import joined_pdf
+from core.output.pdf import joined_pdf
 
-CONTRACTS, REPEATS = 200, 150
+CONTRACTS = 200
+REPEATS = 150
 
 
 def measure(count: int) -> None:
@@ -19,11 +20,12 @@ def measure(count: int) -> None:
         households.read(month + 1)
         households.pay(month + 1)
     invoices = Document.objects.select_related("utility").order_by("-pk")
-    presenting.pdf_of(invoices[0])
-    whole, alone = [], []
+    presentation.pdf_of(invoices[0])
+    whole = []
+    alone = []
     for pk in invoices.values_list("pk", flat=True)[:REPEATS]:
-        whole.append(bench.seconds(lambda pk=pk: presenting.pdf_of(invoices.get(pk=pk))))
-        alone.append(bench.seconds(partial(joined_pdf, [presenting.html_of(invoices.get(pk=pk))])))
+        whole.append(bench.seconds(lambda pk=pk: presentation.pdf_of(invoices.get(pk=pk))))
+        alone.append(bench.seconds(partial(joined_pdf, [presentation.html_of(invoices.get(pk=pk))])))
     bench.fact("WeasyPrint alone", f"{statistics.median(alone) * 1000:.0f} ms")
     # Pair by pair, because a shared machine's speed drifts by more than the difference.
     bench.ratio("Pliego ÷ WeasyPrint alone", statistics.median(map(truediv, whole, alone)), most=1.2)

@@ -8,11 +8,13 @@ from unittest import mock
 from django.utils import timezone
 
 from benchmarks import baselines, bench, households
-from billing import issuing, runs
-from billing.numbering import take_numbers
+from billing.documents import issuance
+from billing.documents.numbering import take_numbers
+from billing.runs import lifecycle
 from core.models import Utility
 
-SAVED, CHUNKS_TIMED = 2000, 10
+SAVED = 2000
+CHUNKS_TIMED = 10
 
 
 @functools.cache
@@ -31,17 +33,19 @@ def first_run(count: int) -> bench.Taken:
 
 def _share_in_turn() -> float:
     """How much of a chunk's time it holds the number series, which it does until it has committed."""
-    taken, shares, day = [], [], households.issue_date(0)
+    taken = []
+    shares = []
+    day = households.issue_date(0)
 
     def noted(utility: Utility, counts: dict[str, int]) -> object:
         taken.append(time.perf_counter())
         return take_numbers(utility, counts)
 
-    run = runs.plan(utility=Utility.objects.get(), kind="bill", period=households.FIRST, issue_date=day)
-    with mock.patch.object(issuing, "take_numbers", noted):
-        for chunk in runs.undone(run)[:CHUNKS_TIMED]:
+    run = lifecycle.plan(utility=Utility.objects.get(), kind="bill", period=households.FIRST, issue_date=day)
+    with mock.patch.object(issuance, "take_numbers", noted):
+        for chunk in lifecycle.undone(run)[:CHUNKS_TIMED]:
             began = time.perf_counter()
-            runs.work(chunk, now=timezone.now())
+            lifecycle.work(chunk, now=timezone.now())
             ended = time.perf_counter()
             shares.append((ended - taken.pop()) / (ended - began))
     return statistics.median(shares)

@@ -28,6 +28,7 @@ def _run(count: int, workers: int) -> float:
 
 
 def measure(count: int) -> None:
-    one, two = _run(count, 1), _run(count, 2)
+    one = _run(count, 1)
+    two = _run(count, 2)
     bench.fact("one worker", f"{one:.1f} s")
     bench.ratio("speed of two ÷ speed of one", one / two, least=1.4)

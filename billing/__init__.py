@@ -1,0 +1,1 @@
+import core  # noqa: F401 - it serves this package's old names

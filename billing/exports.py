@@ -1,4 +1,4 @@
-"""The tables of documents, lines, balances, ledger entries, payments and exceptions."""
+"""What billing exports: its records, and the accountant's tables, each of which is also a page."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,12 +7,14 @@ from typing import Any
 from django.db.models import QuerySet, Sum
 from django.db.models.functions import Coalesce, TruncMonth
 
+from billing.accounts.ageing import ageing
+from billing.ledger.tables import journal, sales, trial_balance
 from billing.models import Document, DocumentLine, Hold, LedgerEntry, Movement, Payment
 from billing.models.ledger import Account
 from core.exports import Export, Selection
-from core.messages import Message
-from core.money import ZERO
-from core.periods import Period, month_name
+from core.values.messages import Message
+from core.values.money import ZERO
+from core.values.periods import Period, month_name
 from customers.models import Contract
 
 Rows = Iterator[tuple[Any, ...]]
@@ -112,4 +114,63 @@ EXPORTS = (
         "payments", Message("Payments"), payments, "contract date amount reference method payer receipt channel state"
     ),
     _export("exceptions", Message("Open exceptions"), exceptions, "contract period reason cure stage"),
+)
+
+
+def _accounting_table(name: str, title: Message, rows: Any, summed: str, **headings: Message) -> Export:
+    return Export(name=name, title=title, rows=rows, columns=list(headings), headings=headings, summed=summed.split())
+
+
+ACCOUNTING_TABLES = (
+    _accounting_table(
+        "ageing",
+        Message("Ageing of debt"),
+        ageing,
+        "not_due days_1_30 days_31_60 days_61_90 over_90 credit balance",
+        contract=Message("Contract"),
+        customer=Message("Customer"),
+        not_due=Message("Not yet due"),
+        days_1_30=Message("1–30 days"),
+        days_31_60=Message("31–60 days"),
+        days_61_90=Message("61–90 days"),
+        over_90=Message("Over 90 days"),
+        credit=Message("In credit"),
+        balance=Message("Balance"),
+    ),
+    _accounting_table(
+        "sales",
+        Message("Sales by tariff and concept"),
+        sales,
+        "amount",
+        tariff=Message("Tariff"),
+        concept=Message("Concept"),
+        account=Message("Ledger account"),
+        quantity=Message("Quantity"),
+        unit=Message("Unit"),
+        amount=Message("Amount"),
+    ),
+    _accounting_table(
+        "trial_balance",
+        Message("Trial balance"),
+        trial_balance,
+        "opening debit credit closing",
+        account=Message("Ledger account"),
+        opening=Message("Opening balance"),
+        debit=Message("Debit"),
+        credit=Message("Credit"),
+        closing=Message("Closing balance"),
+    ),
+    _accounting_table(
+        "journal",
+        Message("Journal"),
+        journal,
+        "debit credit",
+        date=Message("Date"),
+        number=Message("Document"),
+        kind=Message("Type"),
+        contract=Message("Contract"),
+        account=Message("Ledger account"),
+        debit=Message("Debit"),
+        credit=Message("Credit"),
+    ),
 )

@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from billing.models import Document, Notice
-from billing.pages import (
+from billing.views import (
     accounts,
     actions,
     corrections,
@@ -14,7 +14,7 @@ from billing.pages import (
     values,
     vouchers,
 )
-from billing.pages.checklist import checklist
+from billing.views.checklist import checklist
 from billing.what_if import pages as what_if
 
 document = [

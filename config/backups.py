@@ -26,11 +26,14 @@ from psycopg.conninfo import make_conninfo
 
 from config.embedded import server
 from config.health import known_migrations
-from core import storage
-from core.messages import Message, Refused
+from core.storage import file_store
+from core.values.messages import Message, Refused
 
 FORMAT = 1
-MANIFEST, DATABASE, FILES, KEY = "manifest.json", "database.sql", "files/", "secret_key"
+MANIFEST = "manifest.json"
+DATABASE = "database.sql"
+FILES = "files/"
+KEY = "secret_key"
 CONNECTION = ("dbname", "user", "host", "port", "service", "passfile", "sslmode", "sslrootcert", "sslcert", "sslkey")
 # pg_dump 17 and later write it, and older servers do not know it.
 TOO_NEW = b"SET transaction_timeout = 0;\n"
@@ -66,9 +69,9 @@ def _add(archive: ZipFile, name: str, stream: IO[bytes]) -> None:
 
 
 def _add_files(archive: ZipFile) -> Iterator[Message]:
-    for sha256 in storage.every_digest():
+    for sha256 in file_store.every_digest():
         try:
-            with storage.stream_of(sha256) as stream:
+            with file_store.stream_of(sha256) as stream:
                 _add(archive, FILES + sha256, stream)
         except Refused as refusal:
             yield from refusal.messages
@@ -116,7 +119,7 @@ def _restore_files(archive: ZipFile) -> None:
         for name in (each for each in archive.namelist() if each.startswith(FILES) and each != FILES):
             with archive.open(name) as member, open(copy.name, "wb") as stream:
                 shutil.copyfileobj(member, stream)
-            if FILES + storage.keep(Path(copy.name)) != name:
+            if FILES + file_store.keep(Path(copy.name)) != name:
                 raise BadZipFile(name)
 
 

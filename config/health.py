@@ -11,7 +11,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from config.celery import app
-from core.jobs import has_broker
+from core.jobs.queues import has_broker
 
 logger = logging.getLogger(__name__)
 

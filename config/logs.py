@@ -42,7 +42,8 @@ class JsonLines(logging.Formatter):
 def _message(record: logging.LogRecord) -> str:
     if record.name.startswith(TRUSTED):
         return record.getMessage()
-    template, given = record.msg if isinstance(record.msg, str) else type(record.msg).__name__, record.args or ()
+    template = record.msg if isinstance(record.msg, str) else type(record.msg).__name__
+    given = record.args or ()
     shown: Any = (
         {name: value if name in HARMLESS_KEYS else _shown(value) for name, value in given.items()}
         if isinstance(given, Mapping)
@@ -75,7 +76,8 @@ def log_requests(get_response: Callable[[HttpRequest], HttpResponse]) -> Callabl
     """By the route's name: a path may hold a secret token, and a query what someone searched for."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        started, response = time.monotonic(), get_response(request)
+        started = time.monotonic()
+        response = get_response(request)
         fields = {
             "method": request.method,
             "route": request.resolver_match and request.resolver_match.view_name,

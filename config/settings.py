@@ -84,20 +84,20 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "config.logs.log_requests",
-    "core.middleware.content_security_policy",
+    "core.web.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "core.middleware.chosen_language",
+    "core.web.middleware.chosen_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_otp.middleware.OTPMiddleware",
     "core.signin.second_factor.require_second_factor",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
-    "core.middleware.local_time",
+    "core.web.middleware.local_time",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
-    "core.access_log.log_access",
+    "core.access.log.log_access",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -140,12 +140,13 @@ CELERY_TASK_REJECT_ON_WORKER_LOST = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE_FILENAME = str(PLIEGO_HOME / "beat-schedule")
-# Filled through `core.jobs.schedule`.
+# Filled through `core.jobs.queues.schedule`.
 CELERY_BEAT_SCHEDULE: dict[str, Any] = {}
 
 PLIEGO_EMAIL_TO_FILES = not env.str("EMAIL_URL", default="")
 if PLIEGO_EMAIL_TO_FILES:
-    EMAIL_BACKEND, EMAIL_FILE_PATH = "core.mail.FileBackend", PLIEGO_HOME / "mail"
+    EMAIL_BACKEND = "core.jobs.mail.FileBackend"
+    EMAIL_FILE_PATH = PLIEGO_HOME / "mail"
 else:
     vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 30

@@ -1,0 +1,3 @@
+from core.old_names import hook
+
+hook.install()

@@ -4,7 +4,7 @@ import functools
 from datetime import date
 
 from core.models import Calendar, CalendarDay, Utility
-from core.periods import DAY
+from core.values.periods import DAY
 
 SATURDAY = 5
 

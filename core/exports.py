@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
 
-from core.files.writing import Sheet
-from core.messages import Message
+from core.files.sheets import Sheet
 from core.models import Utility
-from core.regimes import require_regime
-from core.registry import Registry
+from core.models.utilities import require_regime
+from core.values.messages import Message
+from core.values.registry import Registry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,8 @@ class Linked(str):
 
     def __new__(cls, text: str, route: str, arguments: Sequence[Any]) -> Self:
         cell = super().__new__(cls, text)
-        cell.route, cell.arguments = route, arguments
+        cell.route = route
+        cell.arguments = arguments
         return cell
 
 

@@ -3,14 +3,14 @@ from datetime import date
 
 from django.urls import reverse
 
-from core import agenda
 from core.backoffice.navigation import DATA, LINKS, ORGANISATION, TOP, Link
 from core.imports.kinds import register_kinds, title_of
 from core.imports.utilities import Utilities
-from core.jobs import schedule
-from core.messages import Message
+from core.jobs.queues import schedule
 from core.models import Batch, Utility
-from core.roles import MANAGERS
+from core.values.messages import Message
+from core.values.roles import MANAGERS
+from core.web import agenda
 
 
 def drafts(utility: Utility, today: date) -> Iterator[agenda.Item]:

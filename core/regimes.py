@@ -1,20 +1,16 @@
-"""What every layer needs to know about a regulation. Each higher layer has a registry of its own for the rest."""
+"""What every layer needs to know about a regulation. `regime_kit.plugin` adds what only the higher ones do."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from core.figures import NumberStyle
 from core.files.columns import CellType, Choice, Text
-from core.messages import Message, Refused
-from core.registry import Registry
-from core.rule_versions import COMMON_CHANGES, RuleChange, RulesVersion
-
-if TYPE_CHECKING:
-    from core.models import Utility
+from core.values.figures import NumberStyle
+from core.values.messages import Message
+from core.values.registry import Registry
+from core.values.rule_versions import COMMON_CHANGES, RuleChange, RulesVersion
 
 
 @dataclass(frozen=True)
@@ -62,8 +58,11 @@ class Regime(ABC):
     clause_map: Path | None = None
     # By type of request.
     deadlines: Mapping[str, Deadline] = {}
-    # Every correction to its own rules since their first release. See `core.rule_versions`.
+    # Every correction to its own rules since their first release. See `core.values.rule_versions`.
     rule_changes: Sequence[RuleChange] = ()
+
+    def serves(self, regime: str) -> bool:
+        return regime == self.code
 
     @property
     def rules_version(self) -> RulesVersion:
@@ -89,16 +88,3 @@ class Regime(ABC):
 
 
 REGIMES = Registry[Regime]()
-
-
-def require_regime(serves: bool, *, what: str, utility: "Utility") -> None:
-    """Refuses to use on `utility` something that its regime does not have."""
-    if not serves:
-        raise Refused(
-            Message(
-                "%(utility)s is under regime %(regime)s, which has no %(what)s.",
-                what=what,
-                regime=utility.regime,
-                utility=utility.code,
-            )
-        )

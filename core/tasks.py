@@ -6,8 +6,8 @@ from django.utils import translation
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
-from core import daily
-from core.jobs import enqueue
+from core.jobs import daily
+from core.jobs.queues import enqueue
 from core.models import User, Utility
 
 

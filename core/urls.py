@@ -3,9 +3,9 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 from django.views.i18n import set_language
 
-from core import tables, views
 from core.signin import views as signin
 from core.signin.welcome import welcome
+from core.web import tables, views
 
 urlpatterns = [
     path("", views.home, name="home"),

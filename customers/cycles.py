@@ -4,9 +4,9 @@ from datetime import date
 
 from django.db.models import Q
 
-from core.files.writing import Sheet
+from core.files.sheets import Sheet
 from core.imports.revisions import latest_revision
-from core.periods import add_months, months_between
+from core.values.periods import add_months, months_between
 from customers.facts import CYCLE_MONTHS
 from customers.metering import stored
 from customers.models import ReadingCycle

@@ -5,14 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.immutable import immutable
-from core.periods import Period
+from core.values.periods import Period
+from core.values.value_class import value_class
 
 # How many turns of the month may pass before a reading is overdue.
 CYCLE_MONTHS = {"fortnightly": 1, "monthly": 1, "bimonthly": 2}
 
 
-@immutable
+@value_class
 class TermsFacts:
     valid_from: date | None
     tariff: str
@@ -23,7 +23,7 @@ class TermsFacts:
     metering: str = ""
 
 
-@immutable
+@value_class
 class MeterFacts:
     id: int
     serial: str
@@ -37,7 +37,7 @@ class MeterFacts:
         return (self.installed or day) <= day <= (self.removed or day)
 
 
-@immutable
+@value_class
 class ContractFacts:
     id: int
     code: str
@@ -64,7 +64,8 @@ class ContractFacts:
         """The parts of the period in which supply was not cut off."""
         if not self.cuts:
             return [period]
-        parts, start = [], period.start
+        parts = []
+        start = period.start
         for cut, restored in self.cuts:
             if start < min(cut, period.end):
                 parts.append(Period(start, min(cut, period.end)))

@@ -6,8 +6,8 @@ from django.core import signing
 from django.db import transaction
 from django.urls import reverse
 
-from core.messages import Message, Refused
 from core.models import User
+from core.values.messages import Message, Refused
 from customers.models import Invitation, PortalAccess
 
 LASTS = timedelta(days=14)

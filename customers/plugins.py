@@ -1,17 +1,17 @@
 from collections.abc import Iterator
 from datetime import date
 
-from core import agenda
-from core.access import has_role
-from core.access_log import REACHES
+from core.access.log import REACHES
+from core.access.visibility import has_role
 from core.backoffice.addresses import import_url
 from core.backoffice.navigation import CUSTOMERS, LINKS, METERING, Link
 from core.imports.kinds import register_kinds
-from core.menu import MENU, Entry
-from core.messages import Message
 from core.models import Utility
-from core.roles import FILERS
-from customers import swapping
+from core.values.messages import Message
+from core.values.roles import FILERS
+from core.web import agenda
+from core.web.menu import MENU, MenuItem
+from customers import meter_swap
 from customers.imports.contracts import Contracts
 from customers.imports.intervals import Intervals
 from customers.imports.readings import Acceptances, Meters, Readings
@@ -30,11 +30,11 @@ def first_steps(utility: Utility, today: date) -> Iterator[agenda.Item]:
 
 
 register_kinds(Contracts(), Meters(), Readings(), Uses(), Intervals(), Acceptances())
-register_types(*PLAIN_TYPES, swapping.TYPE, own_readings.TYPE)
+register_types(*PLAIN_TYPES, meter_swap.TYPE, own_readings.TYPE)
 REACHES.append(lambda user: set(own_customers(user).values_list("utility", flat=True)))
 MENU += [
-    Entry(40, Message("Claims"), "my_requests", is_a_customer),
-    Entry(41, Message("Requests and claims"), "requests", lambda user: has_role(user, FILERS)),
+    MenuItem(40, Message("Claims"), "my_requests", is_a_customer),
+    MenuItem(41, Message("Requests and claims"), "requests", lambda user: has_role(user, FILERS)),
 ]
 POLICIES += deadlines.PARAMETERS
 agenda.PROVIDERS += [first_steps, board.deadlines]

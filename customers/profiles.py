@@ -6,7 +6,7 @@ from core.files.columns import Column
 from core.files.tables import Row
 from core.imports.kinds import Load
 from core.models import User
-from core.registry import Registry
+from core.values.registry import Registry
 from customers.models import Contract
 
 

@@ -1,24 +1,28 @@
 """Finding, locking and reading contracts, many in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import islice
 
 import orjson
 from django.db.models import F, QuerySet, TextField
 from django.db.models.functions import Cast
 
-from core.access import Visitor, has_role, visible
-from core.database import rows_of
-from core.messages import Message, Refused
+from core.access.visibility import Visitor, has_role, visible
 from core.models import Utility
-from core.roles import EVERY_ROLE
+from core.storage.database import rows_of
+from core.values.messages import Message, Refused
+from core.values.roles import EVERY_ROLE
 from customers.facts import ContractFacts, MeterFacts, TermsFacts
 from customers.models import Contract, Customer, Disconnection, Meter, Terms
 
 
 def facts_of(contracts: QuerySet[Contract]) -> list[ContractFacts]:
     rows = list(contracts.values_list("pk", "code", "start_date", "end_date", Cast("attributes", TextField())))
-    ids, terms, meters, cuts = {row[0] for row in rows}, defaultdict(list), defaultdict(list), defaultdict(list)
+    ids = {row[0] for row in rows}
+    terms = defaultdict(list)
+    meters = defaultdict(list)
+    cuts = defaultdict(list)
     dated = Terms.objects.filter(contract__any=ids).order_by(F("valid_from").asc(nulls_first=True))
     for pk, since, tariff, kw, cycle, attributes, metering in rows_of(
         dated.values_list("contract", "valid_from", "tariff", "contracted_kw", "cycle", "attributes", "metering")
@@ -58,3 +62,11 @@ def own_customers(user: Visitor) -> QuerySet[Customer]:
 def is_a_customer(user: Visitor) -> bool:
     """So is someone with no role who has yet to be given a contract."""
     return user.is_authenticated and (not has_role(user, EVERY_ROLE) or own_customers(user).exists())
+
+
+CONTRACTS_AT_A_TIME = 2000
+
+
+def in_parts(ids: Iterable[int]) -> Iterable[list[int]]:
+    remaining = iter(ids)
+    return iter(lambda: list(islice(remaining, CONTRACTS_AT_A_TIME)), [])

@@ -5,9 +5,9 @@ from django.contrib import admin
 from unfold.widgets import UnfoldAdminSelectWidget
 
 from core.backoffice.base import HistoryAdmin
-from core.backoffice.exporting import same_names
+from core.backoffice.export_button import same_names
 from core.regimes import REGIMES
-from core.wording import say
+from core.values.wording import say
 from reports.models import Regulator
 
 

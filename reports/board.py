@@ -11,8 +11,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Document
-from core.messages import Message, Refused
 from core.models import Utility
+from core.values.messages import Message, Refused
 from reports.framework import REPORTS, Obligation, Report
 from reports.models import Attachment, Filing, Package
 
@@ -30,7 +30,7 @@ TONES = {State.LATE: "bad", State.SUPPLEMENT: "warn", State.INCOMPLETE: "warn", 
 
 
 @dataclass(frozen=True)
-class Standing:
+class FilingStatus:
     utility: Utility
     report: Report
     obligation: Obligation
@@ -90,7 +90,7 @@ class Standing:
         return reverse("filing", args=[self.utility.code, self.report.name, self.obligation.subject])
 
 
-def standings(*, utility: Utility, today: date, only: Report | None = None) -> list[Standing]:
+def filing_statuses(*, utility: Utility, today: date, only: Report | None = None) -> list[FilingStatus]:
     filings = Filing.objects.filter(utility=utility).prefetch_related("attachments", "packages")
     worked_on = {(filing.report, filing.subject): filing for filing in filings}
     found = []
@@ -103,12 +103,12 @@ def standings(*, utility: Utility, today: date, only: Report | None = None) -> l
                 else []
             )
             packages = list(filing.packages.all()) if filing else []
-            found.append(Standing(utility, report, obligation, today, attachments, packages))
+            found.append(FilingStatus(utility, report, obligation, today, attachments, packages))
     return found
 
 
-def standing_of(*, utility: Utility, report: Report, subject: str, today: date) -> Standing:
-    known = {each.obligation.subject: each for each in standings(utility=utility, today=today, only=report)}
+def filing_status_of(*, utility: Utility, report: Report, subject: str, today: date) -> FilingStatus:
+    known = {each.obligation.subject: each for each in filing_statuses(utility=utility, today=today, only=report)}
     if subject not in known:
         raise Refused(
             Message(
@@ -122,5 +122,5 @@ def standing_of(*, utility: Utility, report: Report, subject: str, today: date) 
     return known[subject]
 
 
-def by_urgency(standing: Standing) -> tuple[int, date]:
+def by_urgency(standing: FilingStatus) -> tuple[int, date]:
     return list(State).index(standing.state), standing.obligation.due_date or date.max

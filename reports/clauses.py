@@ -10,13 +10,13 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import translation
 
-from core.access import has_role, utilities_of
-from core.messages import Message
-from core.pages import page
+from core.access.visibility import has_role, utilities_of
 from core.regimes import REGIMES
-from core.roles import EVERY_ROLE
-from core.text import fold
-from core.wording import say
+from core.values.messages import Message
+from core.values.roles import EVERY_ROLE
+from core.values.text import fold
+from core.values.wording import say
+from core.web.pages import page
 
 TITLE = Message("Clause map")
 STATUSES = {
@@ -88,6 +88,7 @@ def markdown(regime: str) -> Iterator[str]:
         yield f"\n`make docs` writes this page from `regimes/{regime}/data/clauses.toml`. The site shows it too.\n"
         yield "| Clause | Subject | Status | Reading, or what is missing | Code | Tests |\n|---|---|---|---|---|---|"
         for each in clauses_of(regime):
-            (subject, note), status = each.said(), say(STATUSES[each.status][0])
+            (subject, note) = each.said()
+            status = say(STATUSES[each.status][0])
             cells = (each.id, subject, status, note, linked(each.code), linked(each.tests))
             yield f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |"

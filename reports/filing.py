@@ -10,11 +10,11 @@ from datetime import date
 from django.db import transaction
 from django.utils import translation
 
-from core import storage
-from core.messages import Message, Refused
 from core.models import User
-from core.wording import say
-from reports.board import Standing
+from core.storage import file_store
+from core.values.messages import Message, Refused
+from core.values.wording import say
+from reports.board import FilingStatus
 from reports.framework import Edition
 from reports.models import Attachment, Filing, Package, Regulator
 
@@ -28,12 +28,13 @@ def safe_name(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9._-]+", "_", plain).strip("._")[-120:] or "archivo"
 
 
-def _filing(standing: Standing) -> Filing:
-    report, subject = standing.report.name, standing.obligation.subject
+def _filing(standing: FilingStatus) -> Filing:
+    report = standing.report.name
+    subject = standing.obligation.subject
     return Filing.objects.get_or_create(utility=standing.utility, report=report, subject=subject)[0]
 
 
-def attach(*, standing: Standing, slot: str, name: str, content: bytes, author: User | None) -> Attachment:
+def attach(*, standing: FilingStatus, slot: str, name: str, content: bytes, author: User | None) -> Attachment:
     if slot not in standing.report.slots:
         raise Refused(
             Message("«%(text)s» is not one of: %(values)s.", text=slot, values=", ".join(standing.report.slots))
@@ -50,7 +51,7 @@ def _keep(name: str, content: bytes, author: User | None, **place: object) -> At
         raise Refused(
             Message("%(file)s is empty or larger than %(size)s MB.", file=name, size=LARGEST_ATTACHMENT >> 20)
         )
-    same = {**place, "sha256": storage.keep(content), "is_withdrawn": False}
+    same = {**place, "sha256": file_store.keep(content), "is_withdrawn": False}
     return Attachment.objects.filter(**same).first() or Attachment.objects.create(
         **same, file_name=name[-255:], author=author
     )
@@ -61,11 +62,12 @@ def withdraw(attachment: Attachment) -> None:
     attachment.save(update_fields=["is_withdrawn"])
 
 
-def make_package(*, standing: Standing, author: User | None) -> Package:
+def make_package(*, standing: FilingStatus, author: User | None) -> Package:
     """A new package, unless the filed one, or one made today, already says everything."""
     if (current := standing.current) and (current.filed_date or current.made_date == standing.today):
         return current
-    utility, obligation = standing.utility, standing.obligation
+    utility = standing.utility
+    obligation = standing.obligation
     edition = Edition(
         utility=utility,
         obligation=obligation,
@@ -84,7 +86,7 @@ def make_package(*, standing: Standing, author: User | None) -> Package:
     return Package.objects.create(
         filing=_filing(standing),
         file_name=f"{safe_name(name)}.zip",
-        sha256=storage.keep(zipped(files, standing.today)),
+        sha256=file_store.keep(zipped(files, standing.today)),
         made_date=standing.today,
         due_date=obligation.due_date,
         contents=standing.contents,
@@ -104,7 +106,9 @@ def mark_filed(*, package: Package, filed_date: date, receipt: str, user: User |
                 "The filing date must be from %(first)s, when the package was made, to today.", first=package.made_date
             )
         )
-    package.filed_date, package.receipt, package.filed_by = filed_date, receipt, user
+    package.filed_date = filed_date
+    package.receipt = receipt
+    package.filed_by = user
     package.save()
     return package
 
@@ -115,7 +119,7 @@ def _regulator(regime: str, today: date) -> str:
     raise Refused(Message("No regulator is on record for %(day)s. Add one under Regulators.", day=today))
 
 
-def _manifest(standing: Standing, files: dict[str, bytes]) -> bytes:
+def _manifest(standing: FilingStatus, files: dict[str, bytes]) -> bytes:
     manifest = {
         "reporte": standing.report.name,
         "empresa": standing.utility.name,
@@ -126,7 +130,7 @@ def _manifest(standing: Standing, files: dict[str, bytes]) -> bytes:
         "faltantes": [say(message) for message in standing.missing],
         "alcance_a": standing.filed.sha256 if standing.filed else None,
         "archivos": [
-            {"ruta": path, "bytes": len(data), "sha256": storage.digest(data)} for path, data in files.items()
+            {"ruta": path, "bytes": len(data), "sha256": file_store.digest(data)} for path, data in files.items()
         ],
     }
     return json.dumps(manifest, ensure_ascii=False, indent=2, default=str).encode()

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from billing.models import Document
-from core.messages import Message
 from core.models import Utility
-from core.registry import Registry
+from core.values.messages import Message
+from core.values.registry import Registry
 from reports.models import Attachment, Package
 
 

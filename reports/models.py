@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from core.models.triggers import frozen
-from core.roles import EVERY_ROLE, Scope
+from core.values.roles import EVERY_ROLE, Scope
 
 
 class Regulator(models.Model):

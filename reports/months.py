@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from core.periods import add_months
-from reports.board import Standing, State
+from core.values.periods import add_months
+from reports.board import FilingStatus, State
 
 
-def day_of(standing: Standing) -> date | None:
+def day_of(standing: FilingStatus) -> date | None:
     return standing.obligation.due_date or (standing.filed.filed_date if standing.filed else None)
 
 
-def month_view(standings: Sequence[Standing], month: date | None, today: date) -> dict[str, Any]:
+def month_view(standings: Sequence[FilingStatus], month: date | None, today: date) -> dict[str, Any]:
     """By default the month of the next deadline that is still to be met, or else this one."""
     open_days = (each.obligation.due_date for each in standings if each.state != State.FILED)
     month = (month or min((day for day in open_days if day and day >= today), default=today)).replace(day=1)

@@ -1,19 +1,19 @@
 from collections.abc import Iterator
 from datetime import date
 
-from core import agenda
-from core.access import has_role
+from core.access.visibility import has_role
 from core.backoffice.navigation import BILLING, DATA, LINKS, ORGANISATION, Link
-from core.menu import MENU, Entry
-from core.messages import Message
 from core.models import Utility
 from core.regimes import REGIMES
-from core.roles import EVERY_ROLE
-from reports.board import State, standings
+from core.values.messages import Message
+from core.values.roles import EVERY_ROLE
+from core.web import agenda
+from core.web.menu import MENU, MenuItem
+from reports.board import State, filing_statuses
 
 
 def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
-    for each in standings(utility=utility, today=today):
+    for each in filing_statuses(utility=utility, today=today):
         values: dict[str, str | date] = {"subject": each.obligation.subject, "day": each.obligation.due_date or today}
         texts: dict[State, tuple[agenda.Tone, Message]] = {
             State.LATE: ("bad", Message("%(subject)s: the report was due on %(day)s.", **values)),
@@ -34,7 +34,7 @@ def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
 
 agenda.PROVIDERS.append(deadlines)
 MENU += [
-    Entry(order, title, route, lambda user: has_role(user, EVERY_ROLE))
+    MenuItem(order, title, route, lambda user: has_role(user, EVERY_ROLE))
     for order, title, route in (
         (0, Message("Filings"), "filings"),
         (26, Message("Audits"), "audits"),

@@ -7,13 +7,13 @@ from datetime import date
 
 from django.utils import translation
 
-from billing.explaining import sheet_of, shown_table
-from billing.rating import Table
-from core.files.writing import workbook
-from core.messages import Message
+from billing.explain.line_explanation import sheet_of, shown_table
+from billing.values.lines import Table
+from core.files.sheets import workbook
 from core.models import Utility
-from core.pdf import render_pdf
-from core.periods import Period, add_months
+from core.output.pdf import render_pdf
+from core.values.messages import Message
+from core.values.periods import Period, add_months
 from reports.framework import Edition, Report
 
 

@@ -1,8 +1,8 @@
 from celery import shared_task
 
-from reports.audits import auditing
+from reports.audits import procedure
 
 
 @shared_task
 def carry_out_audit(pk: int) -> None:
-    auditing.carry_out(pk)
+    procedure.carry_out(pk)

@@ -10,19 +10,19 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core import storage
-from core.access import has_role, utilities_of
+from core.access.visibility import has_role, utilities_of
 from core.files.dates import parse_day
-from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
-from core.messages import Message, Refused
+from core.files.sheets import CONTENT_TYPES, Sheet, sheet_bytes
 from core.models import Utility
-from core.pages import download, find, page, show_refusal, signed_in
-from core.periods import parse_month
-from core.roles import EVERY_ROLE, FILERS
-from core.text import fold
-from core.wording import say
+from core.storage import file_store
+from core.values.messages import Message, Refused
+from core.values.periods import parse_month
+from core.values.roles import EVERY_ROLE, FILERS
+from core.values.text import fold
+from core.values.wording import say
+from core.web.pages import download, find, page, show_refusal, signed_in
 from reports import filing as operations
-from reports.board import Standing, State, by_urgency, standing_of, standings
+from reports.board import FilingStatus, State, by_urgency, filing_status_of, filing_statuses
 from reports.framework import REPORTS
 from reports.models import Attachment, Package
 from reports.months import month_view
@@ -32,9 +32,12 @@ def board(request: HttpRequest) -> HttpResponseBase:
     if not has_role(request.user, EVERY_ROLE):
         raise PermissionDenied
     found = [
-        each for own in utilities_of(request.user, EVERY_ROLE) for each in standings(utility=own, today=own.today())
+        each
+        for own in utilities_of(request.user, EVERY_ROLE)
+        for each in filing_statuses(utility=own, today=own.today())
     ]
-    state, query = request.GET.get("state", ""), request.GET.get("q", "")
+    state = request.GET.get("state", "")
+    query = request.GET.get("q", "")
     rows = [
         each
         for each in sorted(found, key=by_urgency)
@@ -62,8 +65,9 @@ def board(request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def _board_row(each: Standing) -> tuple[object, ...]:
-    owed, missing = each.obligation, " ".join(map(say, each.missing))
+def _board_row(each: FilingStatus) -> tuple[object, ...]:
+    owed = each.obligation
+    missing = " ".join(map(say, each.missing))
     return (
         each.utility.code,
         each.report.name,
@@ -78,7 +82,7 @@ def _board_row(each: Standing) -> tuple[object, ...]:
 def filing(request: HttpRequest, code: str, report: str, subject: str) -> HttpResponse:
     utility = find(request, Utility.objects.all(), code=code)
     try:
-        standing = standing_of(utility=utility, report=REPORTS[report], subject=subject, today=utility.today())
+        standing = filing_status_of(utility=utility, report=REPORTS[report], subject=subject, today=utility.today())
     except (KeyError, Refused):
         raise Http404 from None
     may_act = has_role(request.user, FILERS, utility.pk)
@@ -115,8 +119,9 @@ def _attach_receipts(request: HttpRequest, package: Package) -> bool:
 
 
 @transaction.atomic
-def _act(request: HttpRequest, standing: Standing) -> str:
-    user, post = signed_in(request), request.POST
+def _act(request: HttpRequest, standing: FilingStatus) -> str:
+    user = signed_in(request)
+    post = request.POST
     if "attach" in post:
         if not (uploads := request.FILES.getlist("files")):
             raise Refused(Message("Choose a file to attach."))
@@ -168,7 +173,7 @@ def attachment(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 def _stored(request: HttpRequest, found: Package | Attachment) -> HttpResponseBase:
     try:
-        return download(storage.fetch(found.sha256), found.file_name)
+        return download(file_store.fetch(found.sha256), found.file_name)
     except Refused as refusal:
         show_refusal(request, refusal)
         return redirect("filings")

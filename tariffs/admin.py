@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.addresses import entry_url
 from core.backoffice.base import RecordedAdmin, UtilityFilter, badge, right
-from core.backoffice.exporting import same_names
-from core.pages import page
+from core.backoffice.export_button import same_names
 from core.regimes import REGIMES
-from core.text import fold
-from core.wording import say
+from core.values.text import fold
+from core.values.wording import say
+from core.web.pages import page
 from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedValue, Formula, Parameter
 

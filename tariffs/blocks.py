@@ -8,8 +8,8 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from core.money import trimmed
-from core.provenance import Sourced
+from core.values.money import trimmed
+from core.values.provenance import Sourced
 from tariffs.timeline import ValueBook
 
 MARK = ">"

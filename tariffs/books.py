@@ -9,12 +9,12 @@ from datetime import date
 from django.db.models import Q
 
 from core.models import Batch, Utility
-from core.provenance import Origin, Sourced
-from tariffs import supposing
+from core.values.provenance import Origin, Sourced
+from tariffs import suppositions
 from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedModel, Formula, Parameter
 from tariffs.pliego import Pliego
-from tariffs.timeline import Entry, ValueBook
+from tariffs.timeline import DatedValue, ValueBook
 
 _read = ContextVar[dict[tuple[object, ...], ValueBook] | None]("books", default=None)
 
@@ -51,8 +51,9 @@ def pliegos(utility: Utility, revision: int, *, draft: Batch | None = None) -> C
 def book(
     model: DatedModel, *, utility_id: int | None, regime: str, revision: int, draft: Batch | None = None
 ) -> ValueBook:
-    known, key = _read.get(), (model, utility_id, regime, revision, draft)
-    if known is None or supposing.current():
+    known = _read.get()
+    key = (model, utility_id, regime, revision, draft)
+    if known is None or suppositions.current():
         return _book(*key)
     if key not in known:
         known[key] = _book(*key)
@@ -65,10 +66,11 @@ def _book(model: DatedModel, utility_id: int | None, regime: str, revision: int,
     fields = (*model.key_fields, "utility", "value", "batch", "file_row", *dated)
     drafted = model.objects.filter(batch=draft).order_by("pk").values_list(*fields) if draft else ()
     entries = (
-        Entry(
+        DatedValue(
             name, scope, rest[0], own is not None, None if value is None else Sourced(value, Origin(batch, row), *rest)
         )
         for name, scope, own, value, batch, row, *rest in (*rows.values_list(*fields), *drafted)
     )
-    part, supposition = model.__name__.lower(), supposing.current()
-    return supposing.SupposedBook(entries, part, supposition) if supposition else ValueBook(entries, part)
+    part = model.__name__.lower()
+    supposition = suppositions.current()
+    return suppositions.SupposedBook(entries, part, supposition) if supposition else ValueBook(entries, part)

@@ -7,10 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 
 from core.files.columns import Number
-from core.messages import Message, Refused
-from core.provenance import Sourced
-from core.registry import Registry
-from core.text import fold
+from core.values.messages import Message, Refused
+from core.values.provenance import Sourced
+from core.values.registry import Registry
+from core.values.text import fold
 from tariffs import blocks
 from tariffs.formulas import Name
 from tariffs.pliego import Definition, Pliego
@@ -121,7 +121,8 @@ class Catalogue:
         """Of a parameter or a charge."""
         if self.in_blocks and blocks.MARK in name:
             concept, floor = blocks.parts_of(name)
-            label, unit = self.charges[concept], self.block_unit
+            label = self.charges[concept]
+            unit = self.block_unit
             return Message("%(label)s, above %(floor)s %(unit)s", label=label, floor=floor, unit=unit)
         return self.charges.get(name) or next((spec.title for spec in self.parameters if spec.name == name), None)
 

@@ -12,9 +12,11 @@ from decimal import Context, DecimalException
 from fractions import Fraction
 from typing import NamedTuple
 
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
-LONGEST, DEEPEST, HIGHEST_POWER = 1000, 20, 12
+LONGEST = 1000
+DEEPEST = 20
+HIGHEST_POWER = 12
 # Formulas that build on each other could otherwise square a number until memory runs out.
 MOST_BITS = 20_000
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
@@ -79,7 +81,8 @@ class Expression:
         stack: list[Fraction] = []
         for step in self.steps:
             if isinstance(step, str):
-                right, left = stack.pop(), stack.pop()
+                right = stack.pop()
+                left = stack.pop()
                 try:
                     stack.append(_OPERATIONS[step](left, right))
                 except ZeroDivisionError:
@@ -127,7 +130,9 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 class _Parser:
     def __init__(self, text: str, tokens: tuple[_Token, ...]) -> None:
-        self.text, self.tokens, self.place = text, tokens, 0
+        self.text = text
+        self.tokens = tokens
+        self.place = 0
         self.steps: list[Fraction | Name | str] = []
 
     def fault(self, cause: Message) -> Refused:
@@ -175,7 +180,8 @@ class _Parser:
             return
         self.operand(depth)
         if self.take("^"):
-            sign, power = -1 if self.take("-") else 1, self.peek()
+            sign = -1 if self.take("-") else 1
+            power = self.peek()
             if not isinstance(power, Fraction) or power.denominator != 1 or power > HIGHEST_POWER:
                 raise self.fault(Message("a power must be a whole number up to %(highest)s.", highest=HIGHEST_POWER))
             self.place += 1

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from core.imports.revisions import latest_revision
-from core.messages import Message
 from core.models import Batch, Utility
-from core.periods import DAY, add_months, months_between
-from core.provenance import Sourced
-from core.text import fold
+from core.values.messages import Message
+from core.values.periods import DAY, add_months, months_between
+from core.values.provenance import Sourced
+from core.values.text import fold
 from tariffs import books
 from tariffs.catalogue import CATALOGUES, Catalogue
 from tariffs.models import Charge, Parameter
@@ -34,9 +34,13 @@ def gaps_of(utility: Utility, wanted: Iterable[Wanted]) -> list[Gap]:
     """Without any that has been filled since."""
     if not (wanted := list(wanted)):
         return []
-    catalogue, revision, drafts = CATALOGUES[utility.regime], latest_revision(), _drafts(utility)
-    parameters, prices = books.parameters(utility, revision), books.price_list(utility, revision)
-    gaps, seen = [], set()
+    catalogue = CATALOGUES[utility.regime]
+    revision = latest_revision()
+    drafts = _drafts(utility)
+    parameters = books.parameters(utility, revision)
+    prices = books.price_list(utility, revision)
+    gaps = []
+    seen = set()
     for each in sorted(wanted):
         book = parameters if each.part == PARAMETER else prices
         # Each month of a series has its own value. Of any other, the first day that lacks it stands for the rest.
@@ -64,7 +68,8 @@ def gaps_of(utility: Utility, wanted: Iterable[Wanted]) -> list[Gap]:
 
 def _likely_term(wanted: Wanted, book: ValueBook, catalogue: Catalogue) -> tuple[date, date | None]:
     last = book.latest(wanted.name, wanted.scope, wanted.day)
-    start, end = wanted.day.replace(day=1), None
+    start = wanted.day.replace(day=1)
+    end = None
     if wanted.part == PARAMETER and catalogue[wanted.name].yearly:
         start = start.replace(month=1)
     if last and last.valid_from and last.valid_until:

@@ -12,18 +12,18 @@ from core.files.grids import Percentage
 from core.files.tables import Row
 from core.imports.kinds import MOST_CHANGES_KEPT, Approval, ImportKind, Load, describe_change
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused, pack
 from core.models import Batch
-from core.periods import DAY
-from core.provenance import Standing
 from core.regimes import Regime
-from core.text import fold
+from core.values.messages import Message, Refused, pack
+from core.values.periods import DAY
+from core.values.provenance import Standing
+from core.values.text import fold
 from tariffs import blocks, formulas
 from tariffs.books import book, pliegos
 from tariffs.catalogue import CATALOGUES, POLICIES, Catalogue
 from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
 from tariffs.pliego import Pliego
-from tariffs.unit_slips import slip_of
+from tariffs.unit_errors import unit_error_of
 
 STANDING = Choice(
     tuple(each.value for each in Standing),
@@ -118,7 +118,8 @@ class DatedKind(ImportKind):
             if row.get("valid_until") and row["valid_until"] < row["valid_from"]:
                 load.fail(row, "valid_until", Message("it ends before it starts."))
             elif key := self.identify(load, row):
-                new, place = self._build(load, key, row), (key[0], fold(key[1]), row["valid_from"])
+                new = self._build(load, key, row)
+                place = (key[0], fold(key[1]), row["valid_from"])
                 old = current.get(place)
                 if place in seen:
                     if seen[place][1] != _content_of(new):
@@ -136,7 +137,8 @@ class DatedKind(ImportKind):
         return None
 
     def _doubt_slips(self, load: Load, fresh: Sequence[tuple[Any, Row]]) -> None:
-        batch, catalogue = load.batch, CATALOGUES[load.batch.regime]
+        batch = load.batch
+        catalogue = CATALOGUES[load.batch.regime]
         stored = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=load.revision)
         # The file's latest row of each name and scope that raised no doubt: the row after a slip is not one too.
         trusted: dict[tuple[str, str], Any] = {}
@@ -148,7 +150,7 @@ class DatedKind(ImportKind):
             before = max(filter(None, candidates), key=lambda each: each.valid_from or date.min, default=None)
             replaced = stored.at(name, scope, new.valid_from)
             earlier = [each.value for each in (before, replaced) if each]
-            if slip := slip_of(new.value, earlier, name=catalogue.label_of(name, scope), unit=unit):
+            if slip := unit_error_of(new.value, earlier, name=catalogue.label_of(name, scope), unit=unit):
                 load.doubt(row, "value", slip)
             else:
                 trusted[name, fold(scope)] = new
@@ -205,10 +207,13 @@ class Parameters(DatedKind):
         return Choice(tuple(labels), labels, shows_values=True)
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        catalogue, column = CATALOGUES[load.batch.regime], "name"
+        catalogue = CATALOGUES[load.batch.regime]
+        column = "name"
         try:
-            spec, column = catalogue[self.names(catalogue).parse(row["name"], None)], "scope"
-            scope, column = spec.scope(row.get("scope") or ""), "value"
+            spec = catalogue[self.names(catalogue).parse(row["name"], None)]
+            column = "scope"
+            scope = spec.scope(row.get("scope") or "")
+            column = "value"
             if isinstance(row["value"], Percentage) and spec.is_percent:
                 row["value"] = row["value"].scaleb(2)
             spec.limits.check(row["value"])
@@ -265,7 +270,8 @@ class Charges(DatedKind):
         )
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        catalogue, key = CATALOGUES[load.batch.regime], formulas.Name(row["concept"], row["tariff"])
+        catalogue = CATALOGUES[load.batch.regime]
+        key = formulas.Name(row["concept"], row["tariff"])
         if not catalogue.charges:
             load.warn(Message("This regime bills from parameters. Its price lists are kept for reference only."))
         if catalogue.priced and key not in catalogue.priced:
@@ -284,10 +290,8 @@ class Charges(DatedKind):
         """A whole pliego's file names a block as it is stored."""
         concept, _, floor = row["concept"].partition(blocks.MARK)
         try:
-            concept, floor = (
-                Choice(tuple(catalogue.charges)).parse(concept, None),
-                Number(above=0).parse(floor, ".") if floor else row.get("above"),
-            )
+            concept = Choice(tuple(catalogue.charges)).parse(concept, None)
+            floor = Number(above=0).parse(floor, ".") if floor else row.get("above")
             if floor and concept not in catalogue.in_blocks:
                 raise Refused(Message("only these come in blocks: %(values)s.", values=", ".join(catalogue.in_blocks)))
             Number(least=0).check(row["value"])
@@ -329,7 +333,8 @@ class Formulas(DatedKind):
         return replace(NAME, help=help), SCOPE, VALID_FROM, FORMULA, *TRAILING_COLUMNS
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        catalogue, key = CATALOGUES[load.batch.regime], formulas.Name(row["name"], row.get("scope") or "")
+        catalogue = CATALOGUES[load.batch.regime]
+        key = formulas.Name(row["name"], row.get("scope") or "")
         if (
             not re.fullmatch(formulas.NAME, key.name)
             or key.name in formulas.FUNCTIONS

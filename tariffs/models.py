@@ -4,8 +4,8 @@ from django.utils.translation import gettext_lazy as _
 
 from core.models.batches import Recorded
 from core.models.fields import ExactField
-from core.provenance import Standing
-from core.roles import Scope
+from core.values.provenance import Standing
+from core.values.roles import Scope
 
 STANDINGS = {
     Standing.STATED.value: _("As its source states"),

@@ -6,17 +6,18 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from core.figures import NumberStyle
-from core.messages import Message, Refused
-from core.money import rounded, trimmed
-from core.provenance import Sourced
+from core.values.figures import NumberStyle
+from core.values.messages import Message, Refused
+from core.values.money import rounded, trimmed
+from core.values.provenance import Sourced
 from tariffs.formulas import Expression, Name, parse
 from tariffs.timeline import CHARGE, PARAMETER, Absence, ValueBook, Wanted
 
 PLACES = 6
 LONGEST_CHAIN = 30
 # A published charge was worked from unrounded parameters, so its last digits may differ from ours.
-TOLERANCE, RELATIVE_TOLERANCE = Decimal("0.000001"), Decimal("0.000002")
+TOLERANCE = Decimal("0.000001")
+RELATIVE_TOLERANCE = Decimal("0.000002")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +63,9 @@ class Pliego:
         formulas: ValueBook,
         defaults: Mapping[Name, Definition],
     ) -> None:
-        self.day, self.parameters, self.published = day, parameters, published
+        self.day = day
+        self.parameters = parameters
+        self.published = published
         own = {
             Name(name, scope): Definition(str(each.value), each.citation, each)
             for name, scope, each in formulas.in_force(day)

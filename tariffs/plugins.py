@@ -3,15 +3,15 @@ from typing import Any
 
 from django.urls import reverse
 
-from core.access import has_role
+from core.access.visibility import has_role
 from core.backoffice.navigation import DATA, LINKS, Link
 from core.exports import Export, Selection, register_exports
 from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, register_kinds
 from core.imports.revisions import latest_revision
-from core.menu import MENU, Entry
-from core.messages import Message
 from core.models import Batch
-from core.roles import EVERY_ROLE
+from core.values.messages import Message
+from core.values.roles import EVERY_ROLE
+from core.web.menu import MENU, MenuItem
 from tariffs import books
 from tariffs.catalogue import CATALOGUES
 from tariffs.imports import Charges, DatedKind, Formulas, Parameters, WholePliego
@@ -63,7 +63,7 @@ register_exports(
         rows=charges_in_force,
     ),
 )
-MENU.append(Entry(25, Message("Pliegos"), "tariffs:pliegos", lambda user: has_role(user, EVERY_ROLE)))
+MENU.append(MenuItem(25, Message("Pliegos"), "tariffs:pliegos", lambda user: has_role(user, EVERY_ROLE)))
 LINKS += [
     Link(DATA, Message("Pliegos"), "description", "tariffs:pliegos"),
     Link(DATA, Message("Formulas"), "function", "admin:tariffs_formula_changelist", serves=has_formulas),

@@ -7,17 +7,18 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from core.immutable import immutable
-from core.messages import Message, Refused
-from core.periods import DAY
-from core.provenance import Sourced
-from core.text import fold
+from core.values.messages import Message, Refused
+from core.values.periods import DAY
+from core.values.provenance import Sourced
+from core.values.text import fold
+from core.values.value_class import value_class
 
-PARAMETER, CHARGE = "parameter", "charge"
+PARAMETER = "parameter"
+CHARGE = "charge"
 
 
-@immutable
-class Entry:
+@value_class
+class DatedValue:
     """`sourced` is None where the entry withdraws the value that starts on that day."""
 
     name: str
@@ -62,7 +63,7 @@ def wanted_by(message: object) -> Iterator[Wanted]:
 class ValueBook:
     """Dated values by name and scope. Entries come oldest first: a later one for the same day supersedes."""
 
-    def __init__(self, entries: Iterable[Entry], part: str = PARAMETER) -> None:
+    def __init__(self, entries: Iterable[DatedValue], part: str = PARAMETER) -> None:
         self.part = part
         by_day: dict[tuple[str, str, bool], dict[date, Sourced | None]] = defaultdict(dict)
         self._spelling: dict[tuple[str, str], str] = {}
@@ -99,7 +100,8 @@ class ValueBook:
 
     def absence(self, name: str, scope: str, day: date) -> Message:
         """Why no value is in force that day."""
-        last, named = self.latest(name, scope, day), f"{name} ({scope})" if scope else name
+        last = self.latest(name, scope, day)
+        named = f"{name} ({scope})" if scope else name
         if last and last.valid_until:
             cause = Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
         else:

@@ -7,13 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from core.imports.importer import Importer, Outcome
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Importer, Outcome
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
 from core.models import Batch, User, Utility
-from core.money import rounded
-from core.periods import DAY
+from core.values.messages import Message, Refused
+from core.values.money import rounded
+from core.values.periods import DAY
 from tariffs import books
 from tariffs.catalogue import CATALOGUES, POLICIES
 from tariffs.formulas import Name
@@ -103,7 +103,8 @@ def _safe_reach(pliego: Pliego, names: Any) -> list[Name]:
 
 
 def differences(before: Pliego, after: Pliego, regime: str) -> dict[str, list[Difference]]:
-    old, new = contents(before, regime), contents(after, regime)
+    old = contents(before, regime)
+    new = contents(after, regime)
     return {
         part: [
             Difference(name, old[part].get(name), new[part].get(name))

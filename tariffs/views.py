@@ -9,23 +9,23 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from core.access import has_role, utilities_of
+from core.access.visibility import has_role, utilities_of
 from core.backoffice.entry import announce
-from core.backoffice.forms import is_confirmed
 from core.files.dates import parse_day
 from core.files.grids import as_text
-from core.files.writing import CONTENT_TYPES
-from core.imports.faulty import Faulty
+from core.files.sheets import CONTENT_TYPES
+from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Importer
-from core.messages import Message, Refused
+from core.imports.rejection import Faulty
 from core.models import Batch, Utility
-from core.pages import download, find, page, show_refusal, signed_in
-from core.roles import EVERY_ROLE, STAFF, Role
-from core.wording import say
-from tariffs import printing, versions
+from core.values.messages import Message, Refused
+from core.values.roles import EVERY_ROLE, STAFF, Role
+from core.values.wording import say
+from core.web.forms import is_confirmed
+from core.web.pages import download, find, page, show_refusal, signed_in
+from tariffs import presentation, versions
 from tariffs.catalogue import CATALOGUES
-from tariffs.publishing import publisher_of
+from tariffs.publication import publisher_of
 from tariffs.versions import Version
 
 PARTS = {
@@ -83,16 +83,16 @@ def show(request: HttpRequest, code: str) -> HttpResponseBase:
     name = f"pliego-{code}-{version.day}"
     try:
         if request.GET.get("format") == "pdf":
-            return download(printing.pdf_of(version), f"{name}.pdf", "application/pdf")
+            return download(presentation.pdf_of(version), f"{name}.pdf", "application/pdf")
         if request.GET.get("format") == "xlsx":
-            return download(printing.xlsx_of(version), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
+            return download(presentation.xlsx_of(version), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
     except Refused as refusal:
         show_refusal(request, refusal)
     return page(
         request,
         "tariffs/pliego.html",
         _("Pliego") + f" · {code}",
-        **printing.context_of(version),
+        **presentation.context_of(version),
         own_prices=[
             (each, each.name.scope) for each in publisher_of(version.utility).charges(version.utility, version.day)
         ],
@@ -107,7 +107,9 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
         if not (own := [each for each in known if each.batch and str(each.batch.pk) == request.GET["batch"]]):
             messages.info(request, _("Nothing changed."))
             return redirect("tariffs:pliegos")
-        first, second, before = None, own[0], own[0].without_its_batch()
+        first = None
+        second = own[0]
+        before = own[0].without_its_batch()
     else:
         first, second = (_version(request, utility, request.GET.get(side, "")) for side in ("a", "b"))
         before = first.pliego()
@@ -132,7 +134,8 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
 def edit(request: HttpRequest, code: str) -> HttpResponse:
     utility = _utility(request, code, STAFF)
     version = Version(utility, _version(request, utility, request.GET.get("version", "")).day)
-    pliego, catalogue = version.pliego(), CATALOGUES[utility.regime]
+    pliego = version.pliego()
+    catalogue = CATALOGUES[utility.regime]
     fields: list[dict[str, Any]] = [
         {"id": f"{part}:{name}", "part": part, "name": name, "was": "" if value is None else as_text(value)}
         for part, values in versions.contents(pliego, utility.regime).items()

@@ -17,19 +17,19 @@ from django.db import connections
 from django.utils.html import strip_tags
 from pypdf import PdfReader
 
-from billing import runs
 from billing.accounts.account import CustomerAccount
-from billing.following import carry_out
 from billing.models import Document, DocumentLine, Hold, Payment
+from billing.runs import lifecycle
+from billing.runs.command import carry_out
 from core.files.instructions import Instructions
+from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Importer
-from core.messages import Refused
 from core.models import Batch, Membership, User, Utility
-from core.periods import parse_month
-from core.wording import say
+from core.values.messages import Refused
+from core.values.periods import parse_month
+from core.values.wording import say
 from customers.models import Contract
-from customers.requests import handling
+from customers.requests import workflow
 
 PROJECT = Path(__file__).parent.parent
 SHARED_DATA = PROJECT.parent / "shared" / "data"
@@ -66,7 +66,7 @@ def refusal(*args, **kwargs):
 
 
 def run(utility, kind, period=None, on="2024-01-15", preview=False):
-    planned = runs.plan(
+    planned = lifecycle.plan(
         utility=utility,
         kind=kind,
         period=period and parse_month(period),
@@ -74,7 +74,7 @@ def run(utility, kind, period=None, on="2024-01-15", preview=False):
         is_preview=preview,
     )
     list(carry_out(planned))
-    return runs.tally_of(planned)
+    return lifecycle.tally_of(planned)
 
 
 def amounts(**document):
@@ -107,7 +107,7 @@ def on(day):
 
 def request(utility, kind, code, day, **more):
     contract = code and Contract.objects.get(utility=utility, code=code)
-    return handling.open_request(
+    return workflow.open_request(
         utility=utility,
         type_code=kind,
         contract=contract,
@@ -120,8 +120,8 @@ def request(utility, kind, code, day, **more):
 
 
 def carry_out_request(opened, day, **stated):
-    outcome = handling.outcomes_of(opened)[0]
-    done = handling.conclude(
+    outcome = workflow.outcomes_of(opened)[0]
+    done = workflow.conclude(
         opened, outcome=outcome, resolution="", day=date.fromisoformat(day), author=None, stated=stated
     )
     return " ".join(map(say, done))

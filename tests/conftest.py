@@ -7,7 +7,7 @@ from django.core.management.commands.migrate import Command as Migrate
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
-from billing.rater import RATERS
+from billing.rating.rater import RATERS
 from config import schema
 from core.regimes import REGIMES
 from reports import clauses
@@ -120,3 +120,13 @@ def django_db_modify_db_settings(django_db_modify_db_settings):
 
     with patch.object(Migrate, "handle", at_once):
         yield
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test's fixtures say whether it is one of the slow kinds that `make quick` leaves out."""
+    for item in items:
+        if "visit" in item.fixturenames:
+            item.add_marker("browser")
+        elif "clean_environment" in item.fixturenames and not item.get_closest_marker("crash"):
+            item.add_marker("install")

@@ -12,10 +12,13 @@ from tests.regimes.mx_sur import example
 
 
 class Operator:
-    project, script = PROJECT, "manage.py"
+    project = PROJECT
+    script = "manage.py"
 
     def __init__(self, environment, folder):
-        self.environment, self.folder, self.home = environment, folder, Path(environment["PLIEGO_HOME"])
+        self.environment = environment
+        self.folder = folder
+        self.home = Path(environment["PLIEGO_HOME"])
 
     def start(self, *words, **streams):
         streams = streams or {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -24,7 +27,8 @@ class Operator:
     def __call__(self, line, status=0):
         process = self.start(self.script, *line.format(here=self.folder).split())
         out, err = process.communicate(timeout=120)
-        assert (process.returncode, "Traceback" in err) == (status, False), err
+        assert process.returncode == status, err
+        assert "Traceback" not in err, err
         return out, err
 
     def python(self, script):
@@ -41,7 +45,8 @@ class Operator:
     def load_example(self):
         self("setup")
         self(f"import_data utilities {self.write('u.csv', example.UTILITIES.format(code='SUR'))}")
-        mda, mtr = self.write("SIN_MDA.csv", example.prices(1000)), self.write("SIN_MTR.csv", example.prices(1200))
+        mda = self.write("SIN_MDA.csv", example.prices(1000))
+        mtr = self.write("SIN_MTR.csv", example.prices(1200))
         self(f"import_data prices {mda} {mtr}")
         contracts = example.contract() + example.contract(contract="L2").splitlines()[1]
         kinds = {"parameters": example.PARAMETERS, "contracts": contracts, "settlements": example.settlements()}

@@ -10,9 +10,9 @@ from rest_framework.response import Response
 
 from api import idempotency
 from api.base import DayFilter, Exact, Id, Readable, Text, validated
-from api.endpoints.loading import Loads
+from api.endpoints.import_rows import Loads
 from billing.accounts.account import CustomerAccount
-from billing.accounts.settling import total_of
+from billing.accounts.allocation import total_of
 from core.models import Batch
 from customers.models import Contract, Customer, Meter, Reading, Terms
 
@@ -101,13 +101,14 @@ class Contracts(Loads, Readable):
     @action(detail=True)
     def balance(self, request: Request, pk: str) -> Response:
         """The present holder's account, today."""
-        contract, today = self.get_object(), self.utility.today()
+        contract = self.get_object()
+        today = self.utility.today()
         account = CustomerAccount(contract, contract.customer)
-        standing = account.standing(today)
+        position = account.position(today)
         figures = {
-            "balance": standing.balance,
-            "overdue": total_of(standing.overdue(today)),
-            "deposit": standing.deposit,
+            "balance": position.balance,
+            "overdue": total_of(position.overdue(today)),
+            "deposit": position.deposit,
         }
         return Response(BalanceSerializer({**figures, "payment_reference": account.reference}).data)
 

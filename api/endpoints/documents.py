@@ -10,13 +10,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from api.base import BillingMonth, DayFilter, Exact, Id, MonthFilter, Readable, Said, a_file
-from billing import explaining, presenting
+from billing.documents import presentation
+from billing.explain import line_explanation
 from billing.models import Document, DocumentLine
-from billing.rating import Input
+from billing.values.lines import Input
 from core.files.grids import as_text
-from core.pages import download
-from core.provenance import Sourced
-from core.wording import say
+from core.values.provenance import Sourced
+from core.values.wording import say
+from core.web.pages import download
 
 
 class LineSerializer(serializers.ModelSerializer):
@@ -75,7 +76,7 @@ class DocumentSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(StatementSerializer(allow_null=True))
     def get_account(self, document: Document) -> Any:
-        statement = presenting.statement_of(document)
+        statement = presentation.statement_of(document)
         return statement and StatementSerializer(statement).data
 
 
@@ -137,7 +138,7 @@ class Documents(Readable):
     @action(detail=True)
     def pdf(self, request: Request, pk: str) -> HttpResponseBase:
         document = self.get_object()
-        return download(presenting.pdf_of(document), f"{document.number}.pdf", "application/pdf")
+        return download(presentation.pdf_of(document), f"{document.number}.pdf", "application/pdf")
 
     @extend_schema(
         parameters=[OpenApiParameter("position", int, OpenApiParameter.PATH)], responses=ExplanationSerializer
@@ -146,11 +147,11 @@ class Documents(Readable):
     def explanation(self, request: Request, pk: str, position: str) -> Response:
         """A line's formula, its values, where each came from, and its clause."""
         document = self.get_object()
-        if (found := explaining.explain(document, int(position))) is None:
+        if (found := line_explanation.explain(document, int(position))) is None:
             raise Http404
         tables = [
             {"title": sheet.name, "header": sheet.header, "rows": [[_text(cell) for cell in row] for row in sheet.rows]}
-            for sheet in (explaining.sheet_of(table) for table, *_ in found.get("tables", ()))
+            for sheet in (line_explanation.sheet_of(table) for table, *_ in found.get("tables", ()))
         ]
         line = document.lines.get(position=position)
         return Response(ExplanationSerializer({**found, "line": line, "tables": tables}).data)

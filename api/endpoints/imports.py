@@ -14,20 +14,20 @@ from rest_framework.response import Response
 
 from api import idempotency
 from api.base import Readable, Said, Scoped, Text, a_file, validated
-from api.endpoints.loading import LoadedSerializer, confirm_field
-from core import storage
+from api.endpoints.import_rows import LoadedSerializer, confirm_field
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.delimited import ENCODINGS
 from core.files.instructions import LAST_HEADER_ROW, MARKS, Instructions, split_pair
-from core.files.writing import CONTENT_TYPES
-from core.imports import mappings, uploads, withdrawing
+from core.files.sheets import CONTENT_TYPES
+from core.imports import mappings, uploads, withdrawal
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.templates import template_of
 from core.models import Batch, Upload
-from core.pages import download
-from core.regimes import require_regime
-from core.roles import STAFF
-from core.wording import say
+from core.models.utilities import require_regime
+from core.storage import file_store
+from core.values.roles import STAFF
+from core.values.wording import say
+from core.web.pages import download
 
 KINDS = sorted(name for name, kind in IMPORT_KINDS.items() if not kind.restricted)
 
@@ -46,7 +46,9 @@ class SendSerializer(serializers.Serializer):
     encoding = serializers.ChoiceField(list(ENCODINGS), required=False)
     sheet = Text(max_length=100, required=False)
     header_row = serializers.IntegerField(min_value=0, max_value=LAST_HEADER_ROW, required=False)
-    column, unit, set = _pairs("HEADING=COLUMN"), _pairs("COLUMN=UNIT"), _pairs("COLUMN=VALUE")
+    column = _pairs("HEADING=COLUMN")
+    unit = _pairs("COLUMN=UNIT")
+    set = _pairs("COLUMN=VALUE")
     option = _pairs("NAME=VALUE")
     mapping = Text(max_length=100, default="", help_text="The name of a saved mapping.")
 
@@ -174,21 +176,23 @@ class Imports(Readable):
     def file(self, request: Request, pk: str) -> HttpResponseBase:
         if not (batch := self.get_object()).sha256:
             raise Http404
-        return download(storage.stream_of(batch.sha256), batch.file_name)
+        return download(file_store.stream_of(batch.sha256), batch.file_name)
 
     @extend_schema(request=WithdrawalSerializer, responses={201: ImportSerializer})
     @action(detail=True, methods=["post"])
     @idempotency.write
     def withdraw(self, request: Request, pk: str) -> Response:
         """For an import that no bill has used. Answers with the withdrawal, which is a `draft` for tariff data."""
-        batch, reason = self.get_object(), validated(WithdrawalSerializer, request.data)["reason"]
-        order = withdrawing.withdraw(batch, reason=reason, channel=Batch.Channel.API, author=self.token.user)
+        batch = self.get_object()
+        reason = validated(WithdrawalSerializer, request.data)["reason"]
+        order = withdrawal.withdraw(batch, reason=reason, channel=Batch.Channel.API, author=self.token.user)
         return Response(ImportSerializer(order).data, status.HTTP_201_CREATED)
 
 
 class Templates(Scoped):
     resource = "imports"
-    lookup_url_kwarg, lookup_value_regex = "kind", "[a-z_]+"
+    lookup_url_kwarg = "kind"
+    lookup_value_regex = "[a-z_]+"
 
     @extend_schema(
         parameters=[OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=KINDS)],

@@ -9,9 +9,9 @@ from rest_framework.response import Response
 from api import idempotency
 from api.base import Cell, DayFilter, Readable, validated
 from api.conventions import Conflict
-from billing.accounts import bank_files, payments
 from billing.models import Payment
-from core.wording import say
+from billing.payments import bank_files, receipts
+from core.values.wording import say
 
 
 class PaymentSerializer(serializers.ModelSerializer):
@@ -67,8 +67,8 @@ class Payments(Readable):
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         """The same payment again answers 200, and another with a used reference 409. One for no contract is queued."""
         stated = validated(IncomingSerializer, request.data)
-        incoming = payments.Incoming(named=stated.pop("contract"), **stated)
-        (received,) = payments.receive(
+        incoming = receipts.Incoming(named=stated.pop("contract"), **stated)
+        (received,) = receipts.receive(
             self.utility, [incoming], channel=Payment.Channel.API, today=self.utility.today(), author=self.token.user
         )
         if received.clashes:

@@ -10,17 +10,17 @@ from rest_framework.response import Response
 
 from api import idempotency
 from api.base import Cell, Readable, Said, Scoped, Text, a_file, validated
-from core import storage
-from core.access import has_role
+from core.access.visibility import has_role
 from core.exports import EXPORTS, Selection
 from core.files.columns import Column, Day, Month
-from core.files.writing import CONTENT_TYPES, sheet_bytes
-from core.messages import Message, Refused
+from core.files.sheets import CONTENT_TYPES, sheet_bytes
 from core.models import Utility
-from core.pages import download
-from core.roles import FILERS, STAFF
+from core.storage import file_store
+from core.values.messages import Message, Refused
+from core.values.roles import FILERS, STAFF
+from core.web.pages import download
 from reports import filing
-from reports.board import State, standing_of, standings
+from reports.board import State, filing_status_of, filing_statuses
 from reports.framework import REPORTS
 from reports.models import Package
 
@@ -42,7 +42,9 @@ class Filings(Scoped):
     @extend_schema(responses=FilingSerializer(many=True))
     def list(self, request: Request) -> Response:
         """Every filing that the utility owes or has made, with what it lacks."""
-        found = [each for utility in self.get_queryset() for each in standings(utility=utility, today=utility.today())]
+        found = [
+            each for utility in self.get_queryset() for each in filing_statuses(utility=utility, today=utility.today())
+        ]
         return Response(FilingSerializer(found, many=True).data)
 
 
@@ -75,7 +77,8 @@ class SubjectSerializer(serializers.Serializer):
 class Packages(Readable):
     """Reports as they were made. A regulator sees only those filed."""
 
-    resource, writers = "reports", FILERS
+    resource = "reports"
+    writers = FILERS
     queryset = Package.objects.select_related("filing")
     serializer_class = PackageSerializer
 
@@ -92,7 +95,7 @@ class Packages(Readable):
             raise Refused(
                 Message("«%(text)s» is not one of: %(values)s.", text=given["report"], values=", ".join(REPORTS))
             )
-        standing = standing_of(
+        standing = filing_status_of(
             utility=self.utility, report=report, subject=given["subject"], today=self.utility.today()
         )
         package = filing.make_package(standing=standing, author=self.token.user)
@@ -102,7 +105,7 @@ class Packages(Readable):
     @action(detail=True)
     def file(self, request: Request, pk: str) -> HttpResponseBase:
         package = self.get_object()
-        return download(storage.fetch(package.sha256), package.file_name, "application/zip")
+        return download(file_store.fetch(package.sha256), package.file_name, "application/zip")
 
 
 class SelectionSerializer(serializers.Serializer):
@@ -114,7 +117,8 @@ class SelectionSerializer(serializers.Serializer):
 class Exports(Scoped):
     resource = "exports"
     queryset = Utility.objects.all()
-    lookup_url_kwarg, lookup_value_regex = "name", "[a-z_]+"
+    lookup_url_kwarg = "name"
+    lookup_value_regex = "[a-z_]+"
     readers = STAFF
     queries = {"retrieve": SelectionSerializer}
 

@@ -8,12 +8,12 @@ from rest_framework.response import Response
 
 from api import idempotency
 from api.base import BillingMonth, Cell, Exact, Flag, FlagFilter, MonthFilter, Readable, validated
-from billing import runs
 from billing.models import Run
-from billing.tasks import dispatch
+from billing.runs import lifecycle
+from billing.runs.tasks import dispatch
 from core.files.columns import Column, Day, Month
-from core.messages import Message, Refused
-from core.periods import refuse_future
+from core.values.messages import Message, Refused
+from core.values.periods import refuse_future
 
 KINDS = [kind.value for kind in (Run.Kind.BILL, Run.Kind.REBILL, Run.Kind.VALIDATE, Run.Kind.VERIFY)]
 
@@ -66,20 +66,23 @@ class Runs(Readable):
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         run = self.get_object()
         return Response(
-            ProgressSerializer({"run": run, "progress": runs.progress_of(run), "tally": runs.tally_of(run)}).data
+            ProgressSerializer(
+                {"run": run, "progress": lifecycle.progress_of(run), "tally": lifecycle.tally_of(run)}
+            ).data
         )
 
     @extend_schema(request=StartSerializer, responses={202: RunSerializer})
     @idempotency.write
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        given, today = validated(StartSerializer, request.data), self.utility.today()
+        given = validated(StartSerializer, request.data)
+        today = self.utility.today()
         if given["kind"] in (Run.Kind.BILL, Run.Kind.VALIDATE) and not given.get("period"):
             raise Refused(Message("Choose the period to bill."))
         period = None if given["kind"] == Run.Kind.VERIFY else given.get("period")
         is_preview = given["is_preview"] and given["kind"] in (Run.Kind.BILL, Run.Kind.REBILL)
         if not is_preview:
-            runs.require_begun(period, today)
-        run = runs.plan(
+            lifecycle.require_begun(period, today)
+        run = lifecycle.plan(
             utility=self.utility,
             kind=given["kind"],
             period=period,

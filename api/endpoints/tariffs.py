@@ -11,13 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from api.base import Cell, Endpoint, Exact, Said, Scoped, Text, unknown, validated
-from api.endpoints.loading import Loads
-from billing import quoting
+from api.endpoints.import_rows import Loads
+from billing.rating import quotes
 from core.files.columns import Choice, Column, Day, parse_exactly
-from core.messages import Message, Refused
 from core.models import Utility
-from core.wording import say
-from tariffs import publishing
+from core.values.messages import Message, Refused
+from core.values.wording import say
+from tariffs import publication
 
 
 class OnADay(serializers.Serializer):
@@ -54,17 +54,18 @@ class TariffsSerializer(serializers.Serializer):
 
 
 def _quoted_day(given: dict[str, Any], utility: Utility) -> date:
-    return given.get("date") or publishing.default_day(utility, utility.today())
+    return given.get("date") or publication.default_day(utility, utility.today())
 
 
 def _tariffs(request: Request, utility: Utility) -> Response:
     day = validated(OnADay, request.query_params).get("date") or utility.today()
-    (charges, parameters), missing = publishing.in_force(utility, day), publishing.missing(utility, day)
+    (charges, parameters) = publication.in_force(utility, day)
+    missing = publication.missing(utility, day)
     found = {
         "charges": charges,
         "parameters": parameters,
         "missing": missing,
-        "start_dates": publishing.start_dates(utility),
+        "start_dates": publication.start_dates(utility),
     }
     return Response(TariffsSerializer({"date": day, "currency": utility.rules.currency, **found}).data)
 
@@ -83,11 +84,13 @@ class Tariffs(Scoped):
 
 
 class Parameters(Loads):
-    resource, import_kind = "tariffs", "parameters"
+    resource = "tariffs"
+    import_kind = "parameters"
 
 
 class Charges(Loads):
-    resource, import_kind = "tariffs", "charges"
+    resource = "tariffs"
+    import_kind = "charges"
 
 
 class PublisherSerializer(serializers.ModelSerializer):
@@ -132,9 +135,10 @@ class Publishers(mixins.ListModelMixin, Endpoint):
 
     authentication_classes = ()
     permission_classes = (permissions.AllowAny,)
-    queryset = publishing.publishers()
+    queryset = publication.publishers()
     serializer_class = PublisherSerializer
-    lookup_field, lookup_value_regex = "code", "[A-Za-z0-9_-]+"
+    lookup_field = "code"
+    lookup_value_regex = "[A-Za-z0-9_-]+"
     queries = {"tariffs": OnADay, "calculator": AtTariffsOf}
 
     @extend_schema(parameters=[OnADay], responses=TariffsSerializer)
@@ -154,8 +158,10 @@ class Publishers(mixins.ListModelMixin, Endpoint):
     @calculator.mapping.post
     def calculate(self, request: Request, code: str) -> Response:
         """What such a bill would come to. Nothing is stored."""
-        utility, given = self.get_object(), validated(QuestionSerializer, request.data)
-        day, stated = _quoted_day(given, utility), dict[str, Any]()
+        utility = self.get_object()
+        given = validated(QuestionSerializer, request.data)
+        day = _quoted_day(given, utility)
+        stated = dict[str, Any]()
         columns = _columns(utility, day)
         errors = unknown(given["values"], [column.name for column in columns])
         for column in columns:
@@ -167,8 +173,8 @@ class Publishers(mixins.ListModelMixin, Endpoint):
                 errors[column.name] = [say(refusal.messages[0])]
         if errors:
             raise serializers.ValidationError({"values": errors})
-        return Response(QuoteSerializer({"date": day, "rating": quoting.quote(utility, day, stated)}).data)
+        return Response(QuoteSerializer({"date": day, "rating": quotes.quote(utility, day, stated)}).data)
 
 
 def _columns(utility: Utility, day: date) -> Any:
-    return quoting.columns(utility, day)
+    return quotes.columns(utility, day)

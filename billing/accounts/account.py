@@ -8,16 +8,18 @@ from typing import Any
 
 from django.urls import reverse
 
-from billing.accounts import posting
-from billing.accounts.history import Holding, histories
+from billing.accounts.allocation import Position, position_on
+from billing.accounts.history import histories
 from billing.accounts.references import reference_of
-from billing.accounts.rules import AccountRules
-from billing.accounts.settling import Entry, Standing, standing_on
+from billing.accounts.transactions import Transaction
+from billing.ledger import posting
 from billing.models import Movement
-from billing.rater import RATERS
+from billing.rating.rater import RATERS
+from billing.values.account_id import AccountId
+from billing.values.account_rules import AccountRules
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
 from core.models import Utility
+from core.values.messages import Message, Refused
 from customers.models import Contract, Customer
 from customers.selection import facts_of, lock_contracts
 from tariffs import books
@@ -43,8 +45,8 @@ class CustomerAccount:
         return RATERS[self.utility.regime].accounts
 
     @property
-    def holding(self) -> Holding:
-        return Holding(self.contract.pk, self.customer.pk)
+    def holding(self) -> AccountId:
+        return AccountId(self.contract.pk, self.customer.pk)
 
     @property
     def only(self) -> dict[str, int]:
@@ -64,22 +66,22 @@ class CustomerAccount:
         return reverse("account", args=self.holding)
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[Transaction]:
         return histories(self.utility, [self.contract.pk])[self.holding]
 
-    def standing(self, day: date) -> Standing:
-        return standing_on(self.entries, day)
+    def position(self, day: date) -> Position:
+        return position_on(self.entries, day)
 
     def lock(self) -> None:
         lock_contracts([self.contract.pk])
         vars(self).pop("entries", None)
 
-    def standing_to_move(self, day: date) -> Standing:
+    def position_to_move(self, day: date) -> Position:
         """Locks it. What is paid out or agreed rests on the balance, so it may not be dated before any part of that."""
         self.lock()
         if day < (last := max((entry.day for entry in self.entries), default=day)):
             raise Refused(Message("The account has moved as late as %(day)s. Use that date or a later one.", day=last))
-        return self.standing(day)
+        return self.position(day)
 
     def post(self, kind: str, day: date, amount: Decimal, **more: Any) -> Movement:
         made = posting.movement(self.utility, self.holding, kind, day, amount, **more)

@@ -8,9 +8,9 @@ from django.urls import reverse
 
 from billing.accounts.one_offs import waiting
 from billing.models import Arrears, Email, Payment
-from core.agenda import Item
-from core.messages import Message
 from core.models import Utility
+from core.values.messages import Message
+from core.web.agenda import Item
 
 
 def money_matters(utility: Utility, today: date) -> Iterator[Item]:
@@ -20,7 +20,8 @@ def money_matters(utility: Utility, today: date) -> Iterator[Item]:
     if count := Payment.objects.filter(utility=utility, state=Payment.State.UNMATCHED).count():
         text = Message("Payments that match no contract, and wait in the queue: %(count)s.", count=count)
         yield Item("warn", Message("Payments"), text, listed("payment", "&state__exact=unmatched"))
-    arrears, topic = Arrears.objects.filter(utility=utility), Message("Collections")
+    arrears = Arrears.objects.filter(utility=utility)
+    topic = Message("Collections")
     if (debt := arrears.filter(overdue__gt=0).aggregate(count=Count("pk"), amount=Sum("overdue")))["count"]:
         amount = utility.style.money(debt["amount"])
         text = Message("Accounts in arrears: %(count)s, for %(amount)s.", count=debt["count"], amount=amount)

@@ -2,19 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from datetime import date, timedelta
-from typing import NamedTuple
+from datetime import timedelta
 
 import orjson
 
-from billing.accounts.settling import OPENING, PLAN_END, Entry
-from billing.accounts.shortening import is_self_contained
+from billing.accounts.checkpoint import is_self_contained
+from billing.accounts.transactions import OPENING, PLAN_END, Transaction
 from billing.models import Movement
 from billing.models.ledger import Account
-from billing.rater import RATERS
-from core.database import fetch, id_array
+from billing.rating.rater import RATERS
+from billing.values.account_id import AccountId
+from billing.values.terms import OpeningTerms
 from core.models import Utility
-from core.money import ZERO
+from core.storage.database import fetch, id_array
+from core.values.money import ZERO
+
+RECEIVABLE = Account.RECEIVABLE.value
+DEPOSITS = Account.DEPOSITS.value
+MATCH = Movement.Kind.MATCH.value
 
 # Both take arrays of contracts, and of the id after which each one's rows are wanted.
 DOCUMENTS = """
@@ -34,7 +39,7 @@ MOVEMENTS = """
     ) p ON true
 """
 GIVEN = "unnest(%s::bigint[], %s::bigint[]) AS wanted (contract, after)"
-# This one takes the contracts' holders instead, and finds the last bill that each got with a fresh start.
+# This one takes the contracts' holders instead, and finds each one's last checkpoint.
 FROM_A_FRESH_START = """(
     SELECT contract, coalesce((
         SELECT id - 1 FROM billing_document
@@ -44,14 +49,7 @@ FROM_A_FRESH_START = """(
 ) wanted"""
 
 
-class Holding(NamedTuple):
-    """Names an account. A contract that changed hands has one for each holder."""
-
-    contract: int
-    customer: int
-
-
-Histories = dict[Holding, list[Entry]]
+Histories = dict[AccountId, list[Transaction]]
 
 
 def histories(utility: Utility, contracts: Collection[int]) -> Histories:
@@ -61,41 +59,64 @@ def histories(utility: Utility, contracts: Collection[int]) -> Histories:
 
 
 def recent_histories(utility: Utility, holders: Mapping[int, int]) -> Histories:
-    """Of each contract's holder: enough for the next bill, however long the account's past. See `shortening`."""
+    """Of each contract's holder: enough for the next bill, however long the account's past. See `checkpoint`."""
     found = _documents(utility, FROM_A_FRESH_START, holders)
-    marks = dict.fromkeys(holders, 0)
-    for (contract, customer), (first, *_) in found.items():
-        if holders[contract] == customer and first.data and "fresh" in first.data:
-            marks[contract] = first.data["mark"]
+    last_movement_ids = dict.fromkeys(holders, 0)
+    for account, documents in found.items():
+        if holders[account.contract] == account.customer and documents[0].is_checkpoint:
+            last_movement_ids[account.contract] = documents[0].balance_forward.last_movement_id
     # A bill names debts, but never the payments that settled them.
-    _with_movements(found, marks, with_receipts=False)
-    reaching_back = [holding.contract for holding, entries in found.items() if not is_self_contained(entries)]
+    _with_movements(found, last_movement_ids, with_receipts=False)
+    reaching_back = [account.contract for account, own in found.items() if not is_self_contained(own)]
     found.update(histories(utility, reaching_back))
     return found
 
 
 def _documents(utility: Utility, wanted: str, by_contract: Mapping[int, int]) -> Histories:
     found: Histories = defaultdict(list)
-    grace = timedelta(days=RATERS[utility.regime].accounts.days_to_pay)
+    days_to_pay = timedelta(days=RATERS[utility.regime].accounts.days_to_pay)
     rows = fetch(DOCUMENTS.format(wanted=wanted), id_array(by_contract), id_array(by_contract.values()))
     for contract, customer, pk, kind, number, day, due, total, corrects, cancels, statement in sorted(rows):
-        stated = statement and orjson.loads(statement)
-        found[Holding(contract, customer)].append(
-            Entry(True, pk, kind, number, day, day, total, ZERO, max(due, day + grace), corrects, cancels, stated)
+        document = Transaction(
+            is_document=True,
+            id=pk,
+            kind=kind,
+            label=number,
+            day=day,
+            value_day=day,
+            change=total,
+            # The regulation may allow longer than the date printed.
+            due=max(due, day + days_to_pay),
+            follows=corrects,
+            voids=cancels,
+            data=statement and orjson.loads(statement),
         )
+        found[AccountId(contract, customer)].append(document)
     return found
 
 
 def _with_movements(found: Histories, after: Mapping[int, int], *, with_receipts: bool = True) -> Histories:
     rows = fetch(MOVEMENTS.format(wanted=GIVEN), id_array(after), id_array(after.values()), with_receipts)
-    receivable, deposits, match = Account.RECEIVABLE.value, Account.DEPOSITS.value, Movement.Kind.MATCH.value
     for contract, customer, pk, kind, day, amount, debit, credit, undoes, terms, payment, number, paid in sorted(rows):
-        signed = {debit: amount, credit: -amount}
-        label, value_day = number or f"M-{pk:06}", paid if kind == match else day
-        change, deposit = signed.get(receivable, ZERO), ZERO - signed.get(deposits, ZERO)
-        voids, plan = undoes is not None and kind != PLAN_END, terms and orjson.loads(terms)
-        due = date.fromisoformat(plan["due"]) if kind == OPENING else None
-        found[Holding(contract, customer)].append(
-            Entry(False, pk, kind, label, day, value_day, change, deposit, due, undoes, voids, plan, payment)
+        debited = {debit: amount, credit: -amount}
+        terms = terms and orjson.loads(terms)
+        movement = Transaction(
+            is_document=False,
+            id=pk,
+            kind=kind,
+            label=number or f"M-{pk:06}",
+            day=day,
+            # A payment that was matched to its account later counts from the day on which it was paid.
+            value_day=paid if kind == MATCH else day,
+            change=debited.get(RECEIVABLE, ZERO),
+            # A deposit is owed to the customer, so it grows by a credit.
+            deposit=ZERO - debited.get(DEPOSITS, ZERO),
+            due=OpeningTerms.from_json(terms).due_date if kind == OPENING else None,
+            follows=undoes,
+            # A plan that ends did hold until then.
+            voids=undoes is not None and kind != PLAN_END,
+            data=terms,
+            payment=payment,
         )
+        found[AccountId(contract, customer)].append(movement)
     return found

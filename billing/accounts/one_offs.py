@@ -9,22 +9,22 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from billing.accounts import rules
 from billing.accounts.account import CustomerAccount
-from billing.accounts.references import holdings_named
-from billing.models import Carriage, Document, OneOff
-from billing.rater import RATERS
-from core.access import has_role
+from billing.accounts.references import accounts_named
+from billing.models import Document, OneOff, OneOffOutcome
+from billing.rating.rater import RATERS
+from billing.values import account_rules
+from core.access.visibility import has_role
 from core.files.columns import Amount, Column, Prose, Text, YesNo
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.imports.revisions import put_in_force
-from core.messages import Message, Refused
 from core.models import Batch, User
-from core.money import ZERO, rounded
 from core.regimes import Regime
-from core.roles import MANAGERS
-from core.wording import for_issue
+from core.values.messages import Message, Refused
+from core.values.money import ZERO, rounded
+from core.values.roles import MANAGERS
+from core.values.wording import for_issue
 from customers.imports.contracts import CONTRACT
 from customers.models import Contract
 from customers.selection import facts_of, lock_contracts
@@ -45,9 +45,9 @@ def waiting(**only: Any) -> QuerySet[OneOff]:
     return OneOff.objects.filter(carriages=None, **only).exclude(batch__status__in=Batch.VOID).order_by("pk")
 
 
-def standing(**only: Any) -> QuerySet[OneOff]:
+def billed_or_waiting(**only: Any) -> QuerySet[OneOff]:
     """Those that are billed or waiting."""
-    withdrawn = Carriage.objects.filter(document=None).values("one_off")
+    withdrawn = OneOffOutcome.objects.filter(document=None).values("one_off")
     return OneOff.objects.filter(**only).exclude(batch__status__in=Batch.VOID).exclude(pk__in=withdrawn)
 
 
@@ -62,11 +62,12 @@ class AccountKind(ImportKind):
 
     def load(self, load: Load) -> None:
         rows = list(load.distinct(lambda row: (row["contract"], row.get("reference") or row.number)).values())
-        holdings = holdings_named(load.utility, {row["contract"] for row in rows})
+        holdings = accounts_named(load.utility, {row["contract"] for row in rows})
         self.prepare(load, {each.contract for each in holdings.values()})
         on_record = OneOff.objects.filter(contract__any={each.contract for each in holdings.values()})
         live = list(on_record.exclude(batch__status__in=Batch.VOID))
-        known, fresh = {(each.contract_id, each.reference): each for each in live if each.reference}, []
+        known = {(each.contract_id, each.reference): each for each in live if each.reference}
+        fresh = []
         alike = {(each.contract_id, each.amount, each.reason) for each in live}
         for row in rows:
             if (holding := holdings.get(row["contract"])) is None:
@@ -77,7 +78,9 @@ class AccountKind(ImportKind):
                 )
             elif made := self.one_off(load, row, holding.contract):
                 made.contract_id, made.customer_id = holding
-                made.batch, made.reference, made.file_row = load.batch, row.get("reference") or "", load.file_row(row)
+                made.batch = load.batch
+                made.reference = row.get("reference") or ""
+                made.file_row = load.file_row(row)
                 old = known.get((holding.contract, made.reference))
                 if old and (old.concept, old.amount) != (made.concept, made.amount):
                     load.fail(row, "reference", Message("it was already used, for %(amount)s.", amount=old.amount))
@@ -96,7 +99,7 @@ class AccountKind(ImportKind):
 
 
 def _shown(one_off: OneOff) -> dict[str, Any]:
-    taxed = {} if one_off.concept == rules.OUTAGE else {"taxed": one_off.concept != rules.UNTAXED}
+    taxed = {} if one_off.concept == account_rules.OUTAGE else {"taxed": one_off.concept != account_rules.UNTAXED}
     return {"amount": one_off.amount, "reason": one_off.reason, **taxed}
 
 
@@ -150,11 +153,17 @@ class OneOffs(AccountKind):
         if not row["amount"]:
             load.fail(row, "amount", Message("it is zero."))
             return None
-        concept = rules.UNTAXED if row.get("taxed") is False else rules.CHARGE if row["amount"] > 0 else rules.CREDIT
+        concept = (
+            account_rules.UNTAXED
+            if row.get("taxed") is False
+            else account_rules.CHARGE
+            if row["amount"] > 0
+            else account_rules.CREDIT
+        )
         if row.get("additional"):
-            if concept == rules.UNTAXED:
+            if concept == account_rules.UNTAXED:
                 load.fail(row, "taxed", Message("an additional service bears tax."))
-            concept = rules.ADDITIONAL
+            concept = account_rules.ADDITIONAL
         return OneOff(concept=concept, amount=row["amount"], reason=row["reason"])
 
 
@@ -173,14 +182,17 @@ class Outages(AccountKind):
         return CONTRACT, reference, *RATERS[regime.code].accounts.outage_columns
 
     def prepare(self, load: Load, contracts: set[int]) -> None:
-        pliego_on, bills = books.pliegos(load.utility, load.revision), defaultdict(list)
+        pliego_on = books.pliegos(load.utility, load.revision)
+        bills = defaultdict(list)
         latest = Document.objects.filter(contract__any=contracts, is_cancellation=False).order_by(
             "contract", "period_key", "-pk"
         )
         for each in latest.distinct("contract", "period_key").only("contract", "start_date", "last_date", "measures"):
             bills[each.contract_id].append((each.span, each.measures))
         facts = facts_of(Contract.objects.filter(id__any=contracts))
-        load.options = {"bases": {each.id: rules.OutageBasis(each, pliego_on, bills[each.id]) for each in facts}}
+        load.options = {
+            "bases": {each.id: account_rules.OutageBasis(each, pliego_on, bills[each.id]) for each in facts}
+        }
 
     def one_off(self, load: Load, row: Row, contract: int) -> OneOff | None:
         try:
@@ -188,7 +200,7 @@ class Outages(AccountKind):
         except Refused as refusal:
             load.fail(row, "", refusal.messages[0])
             return None
-        return OneOff(concept=rules.OUTAGE, amount=-amount, reason=row["reference"], working=for_issue(working))
+        return OneOff(concept=account_rules.OUTAGE, amount=-amount, reason=row["reference"], working=for_issue(working))
 
 
 @transaction.atomic
@@ -237,4 +249,4 @@ def withdraw(one_off: OneOff, user: User) -> None:
     lock_contracts([one_off.contract_id])
     if one_off.carriages.exists():
         raise Refused(Message("It has already been billed or withdrawn."))
-    Carriage.objects.create(one_off=one_off, author=user)
+    OneOffOutcome.objects.create(one_off=one_off, author=user)

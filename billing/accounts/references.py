@@ -5,15 +5,15 @@ from collections.abc import Collection
 from stdnum import iso11649
 from stdnum.iso7064 import mod_97_10
 
-from billing.accounts.history import Holding
 from billing.models import Document
+from billing.values.account_id import AccountId
 from core.models import Utility
 from customers.models import Contract
 
 FEWEST_DIGITS = 6
 
 
-def reference_of(holding: Holding) -> str:
+def reference_of(holding: AccountId) -> str:
     width = max(FEWEST_DIGITS, len(str(max(holding))))
     body = f"{holding.contract:0{width}}{holding.customer:0{width}}"
     return f"RF{mod_97_10.calc_check_digits(body + 'RF')}{body}"
@@ -23,11 +23,12 @@ def spaced(reference: str) -> str:
     return str(iso11649.format(reference))
 
 
-def holdings_named(utility: Utility, names: Collection[str]) -> dict[str, Holding]:
+def accounts_named(utility: Utility, names: Collection[str]) -> dict[str, AccountId]:
     """A contract's code names its present holder's account. A payment reference names its own, whoever holds it now."""
     contracts = Contract.objects.filter(utility=utility)
     found = {
-        code: Holding(*own) for code, *own in contracts.filter(code__among=names).values_list("code", "pk", "customer")
+        code: AccountId(*own)
+        for code, *own in contracts.filter(code__among=names).values_list("code", "pk", "customer")
     }
     coded = {name: holding for name in names if name not in found and (holding := _decode(name))}
     ids = {holding.contract for holding in coded.values()}
@@ -38,12 +39,13 @@ def holdings_named(utility: Utility, names: Collection[str]) -> dict[str, Holdin
     return found | {name: holding for name, holding in coded.items() if holding in real}
 
 
-def _decode(text: str) -> Holding | None:
+def _decode(text: str) -> AccountId | None:
     if not text.isascii() or not iso11649.is_valid(text):
         return None
     compact = iso11649.compact(text)
-    body, half = compact[4:], len(compact[4:]) // 2
+    body = compact[4:]
+    half = len(compact[4:]) // 2
     if not body.isdecimal() or not half:
         return None
-    holding = Holding(int(body[:half]), int(body[half:]))
+    holding = AccountId(int(body[:half]), int(body[half:]))
     return holding if reference_of(holding) == compact else None

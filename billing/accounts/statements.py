@@ -11,19 +11,20 @@ from django.utils.translation import gettext as _
 
 from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
+from billing.accounts.allocation import total_of
 from billing.accounts.references import spaced
-from billing.accounts.settling import Entry, instalments_of, total_of
-from billing.books import KINDS
+from billing.accounts.transactions import Transaction, instalments_of
+from billing.ledger.tables import KINDS
 from billing.models import Movement
-from billing.rater import RATERS
-from core.files.writing import Sheet, workbook
-from core.money import ZERO
-from core.qr import qr_code
+from billing.rating.rater import RATERS
+from core.files.sheets import Sheet, workbook
+from core.output.qr import qr_code
+from core.values.money import ZERO
 
 
 @dataclass(frozen=True)
 class StatementLine:
-    entry: Entry
+    entry: Transaction
     balance: Decimal
     remark: str
 
@@ -45,7 +46,7 @@ class StatementLine:
         return -self.entry.change if self.entry.change < 0 else None
 
 
-def url_of(entry: Entry) -> str:
+def url_of(entry: Transaction) -> str:
     if entry.is_document:
         return reverse("document", args=[entry.id])
     return reverse("payment", args=[entry.payment]) if entry.payment else ""
@@ -53,7 +54,8 @@ def url_of(entry: Entry) -> str:
 
 def lines_of(account: CustomerAccount, day: date) -> list[StatementLine]:
     """Everything up to that day, with the running balance."""
-    lines, balance = [], ZERO
+    lines = []
+    balance = ZERO
     movements = Movement.objects.filter(**account.only).in_bulk()
     for entry in sorted(account.entries, key=lambda each: (each.day, not each.is_document, each.id)):
         if entry.day <= day:
@@ -67,22 +69,23 @@ def lines_of(account: CustomerAccount, day: date) -> list[StatementLine]:
 
 
 def context_of(account: CustomerAccount, day: date) -> dict[str, Any]:
-    standing, concepts = account.standing(day), RATERS[account.utility.regime].concepts
+    position = account.position(day)
+    concepts = RATERS[account.utility.regime].concepts
     unpaid: dict[tuple[bool, int, date], Decimal] = defaultdict(Decimal)
-    for item in standing.items:
+    for item in position.items:
         unpaid[item.entry.is_document, item.entry.id, item.due] += item.amount
     entries = {(each.is_document, each.id): each for each in account.entries}
-    plan = entries[False, standing.plan] if standing.plan else None
+    plan = entries[False, position.plan] if position.plan else None
     return {
         "account": account,
         "style": account.utility.style,
         "day": day,
-        "standing": standing,
-        "overdue": total_of(standing.overdue(day)),
+        "position": position,
+        "overdue": total_of(position.overdue(day)),
         "items": [(entries[key[:2]], url_of(entries[key[:2]]), key[2], amount) for key, amount in unpaid.items()],
         "lines": lines_of(account, day),
         "instalments": [
-            (due, amount, total_of(item for item in standing.items if item.plan and item.due == due))
+            (due, amount, total_of(item for item in position.items if item.plan and item.due == due))
             for due, amount in (instalments_of(plan) if plan else ())
         ],
         "one_offs": [

@@ -12,15 +12,15 @@ from django.utils.translation import gettext_lazy as _
 from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
 from billing.models import Movement, OneOff, Payment
-from billing.pages.accounts import of_movement
-from billing.rater import RATERS
-from core.backoffice.asking import Typed, ask
+from billing.rating.rater import RATERS
+from billing.views.accounts import of_movement
 from core.backoffice.base import RecordedAdmin, ScopedAdmin, UtilityFilter, badge, link, right
-from core.backoffice.exporting import same_names
-from core.messages import Message
+from core.backoffice.export_button import same_names
+from core.backoffice.prompts import Typed, ask
 from core.models import Batch
-from core.pages import signed_in
-from core.wording import say
+from core.values.messages import Message
+from core.values.wording import say
+from core.web.pages import signed_in
 
 TONES = {"applied": "good", "unmatched": "warn", "deposit": "info", "returned": "bad", "withdrawn": "bad"}
 OF_AN_ACCOUNT = {"contract": "contract__code", "customer": "customer__name"}
@@ -39,7 +39,7 @@ class MoneyAdmin(ScopedAdmin):
 class PaymentAdmin(MoneyAdmin):
     import_kind = "payments"
     date_hierarchy = "date"
-    list_display = ("number", "date", "paid_for", "who", "reference", "method", "shown_amount", "standing")
+    list_display = ("number", "date", "paid_for", "who", "reference", "method", "shown_amount", "shown_state")
     list_filter = (UtilityFilter, "state", "channel", "method")
     search_fields = ("number", "reference", "named", "payer", "contract__code", "customer__name")
     export_columns = {
@@ -58,7 +58,7 @@ class PaymentAdmin(MoneyAdmin):
         return str(payment.customer or payment.payer)
 
     @admin.display(description=_("status"), ordering="state")
-    def standing(self, payment: Payment) -> str:
+    def shown_state(self, payment: Payment) -> str:
         return badge(payment.get_state_display(), TONES.get(payment.state, ""))
 
     def has_add_permission(self, request: HttpRequest) -> bool:

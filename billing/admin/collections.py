@@ -8,19 +8,19 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import action
 
-from billing import expiry
 from billing.accounts.account import CustomerAccount
 from billing.admin.accounts import OF_AN_ACCOUNT, MoneyAdmin
 from billing.collections import notices
 from billing.models import Arrears, Email, Notice
-from core.backoffice.asking import Typed, ask
+from billing.rating import expiry
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge, link, right
-from core.backoffice.exporting import same_names
-from core.jobs import enqueue
-from core.messages import Message
+from core.backoffice.export_button import same_names
+from core.backoffice.prompts import Typed, ask
+from core.jobs.queues import enqueue
 from core.models import Utility
-from core.pages import chosen_utility, pdf_or_refusal
 from core.tasks import daily_work
+from core.values.messages import Message
+from core.web.pages import chosen_utility, pdf_or_refusal
 
 STAGE_TONES = {"may_cut": "bad", "ordered": "bad", "cut": "bad", "undelivered": "warn", "notified": "warn"}
 EMAIL_TONES = {"sent": "good", "queued": "info", "failed": "bad"}
@@ -30,7 +30,7 @@ MOST_LETTERS = 200
 @admin.register(Arrears)
 class ArrearsAdmin(ScopedAdmin):
     actions_list = ("work_now",)
-    list_display = ("contract", "customer", "shown_overdue", "bills", "oldest_date", "standing", "checked_date")
+    list_display = ("contract", "customer", "shown_overdue", "bills", "oldest_date", "shown_state", "checked_date")
     list_filter = (UtilityFilter, "stage")
     list_select_related = ("utility", "contract", "customer")
     search_fields = ("contract__code", "customer__name", "customer__tax_id")
@@ -39,7 +39,8 @@ class ArrearsAdmin(ScopedAdmin):
 
     @action(description=_("Do the daily work now"), icon="play_circle", url_path="work")
     def work_now(self, request: HttpRequest) -> HttpResponse:
-        title, back = str(_("Do the daily work now")), reverse("admin:billing_arrears_changelist")
+        title = str(_("Do the daily work now"))
+        back = reverse("admin:billing_arrears_changelist")
         if not isinstance(utility := chosen_utility(request, title), Utility):
             return utility
 
@@ -58,7 +59,7 @@ class ArrearsAdmin(ScopedAdmin):
         return right(row.utility.style.money(row.overdue))
 
     @admin.display(description=_("stage"), ordering="stage")
-    def standing(self, row: Arrears) -> str:
+    def shown_state(self, row: Arrears) -> str:
         return badge(row.get_stage_display(), STAGE_TONES.get(row.stage, ""))
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -108,7 +109,7 @@ class NoticeAdmin(MoneyAdmin):
 
 @admin.register(Email)
 class EmailAdmin(ScopedAdmin):
-    list_display = ("about", "customer", "address", "standing", "attempts", "tried_at", "error")
+    list_display = ("about", "customer", "address", "shown_state", "attempts", "tried_at", "error")
     list_filter = (UtilityFilter, "state")
     list_select_related = ("customer", "document", "notice", "invitation", "request")
     search_fields = ("customer__email", "customer__name", "document__number")
@@ -124,7 +125,7 @@ class EmailAdmin(ScopedAdmin):
         return str(email.about)
 
     @admin.display(description=_("status"), ordering="state")
-    def standing(self, email: Email) -> str:
+    def shown_state(self, email: Email) -> str:
         return badge(email.get_state_display(), EMAIL_TONES.get(email.state, ""))
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:

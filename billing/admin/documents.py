@@ -8,14 +8,14 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from billing.documents.numbering import open_series
 from billing.models import Document, LedgerEntry, Series
-from billing.numbering import open_series
-from billing.pages.accounts import of_movement
-from core.access import utilities_of
+from billing.views.accounts import of_movement
+from core.access.visibility import utilities_of
 from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter, link, right
-from core.backoffice.exporting import same_names
-from core.periods import month_name
-from core.roles import MANAGERS, STAFF
+from core.backoffice.export_button import same_names
+from core.values.periods import month_name
+from core.values.roles import MANAGERS, STAFF
 
 
 @admin.register(Document)

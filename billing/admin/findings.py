@@ -9,7 +9,7 @@ from unfold.decorators import action
 
 from billing.models import Finding
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
-from core.periods import month_name
+from core.values.periods import month_name
 
 
 @admin.register(Finding)

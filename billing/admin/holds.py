@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Hold
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
-from core.backoffice.exporting import same_names
-from core.pages import page
-from core.periods import month_name
+from core.backoffice.export_button import same_names
+from core.values.periods import month_name
+from core.web.pages import page
 
 
 class StateFilter(admin.SimpleListFilter):

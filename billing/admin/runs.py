@@ -12,19 +12,19 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from billing import printing, runs
-from billing.comparison import compare
 from billing.models import Document, Run
-from billing.pages import values
-from billing.tasks import dispatch
+from billing.runs import lifecycle, print_files
+from billing.runs.comparison import compare
+from billing.runs.tasks import dispatch
+from billing.views import values
 from billing.what_if import pages as what_if
-from core import storage
-from core.access import Visitor
+from core.access.visibility import Visitor
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
-from core.backoffice.exporting import same_names
-from core.backoffice.forms import DayField, MonthField, utility_field
-from core.messages import Refused
-from core.pages import download, page, show_refusal, signed_in
+from core.backoffice.export_button import same_names
+from core.storage import file_store
+from core.values.messages import Refused
+from core.web.forms import DayField, MonthField, utility_field
+from core.web.pages import download, page, show_refusal, signed_in
 
 
 class RunForm(forms.Form):
@@ -81,7 +81,7 @@ class RunAdmin(ScopedAdmin):
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, run: Run) -> str:
-        return badge(run.get_status_display(), runs.TONES[run.status])
+        return badge(run.get_status_display(), lifecycle.TONES[run.status])
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return self.has_view_permission(request)
@@ -114,10 +114,10 @@ class RunAdmin(ScopedAdmin):
                 show_refusal(request, refusal)
         if run.kind == Run.Kind.WHAT_IF:
             return what_if.result(request, run)
-        state = runs.state_of(run, now=timezone.now())
+        state = lifecycle.state_of(run, now=timezone.now())
         if run.kind == Run.Kind.PRINT:
             return page(request, "billing/printing.html", self.name(run), **state, **_files(request, run))
-        tally = runs.tally_of(run)
+        tally = lifecycle.tally_of(run)
         return page(
             request,
             "billing/run.html",
@@ -132,20 +132,20 @@ class RunAdmin(ScopedAdmin):
 
     def progress_view(self, request: HttpRequest, object_id: int) -> JsonResponse:
         run = self.find(request, str(object_id))
-        return JsonResponse({"running": run.status == Run.Status.RUNNING, **vars(runs.progress_of(run))})
+        return JsonResponse({"running": run.status == Run.Status.RUNNING, **vars(lifecycle.progress_of(run))})
 
     def _print(self, request: HttpRequest, run: Run) -> Any:
         if "print" in request.POST:
             asked: dict[str, Any] = {"period": run.period, "issued_by": run, "paper_only": "paper_only" in request.POST}
-            return self._start(request, printing.plan(utility=run.utility, **asked, author=signed_in(request)))
+            return self._start(request, print_files.plan(utility=run.utility, **asked, author=signed_in(request)))
         number = request.GET["file"]
         chunk = get_object_or_404(run.chunks.filter(result__file__regex="."), pk=number if number.isdecimal() else 0)
-        return download(storage.stream_of(chunk.result["file"]), printing.name_of(chunk), "application/pdf")
+        return download(file_store.stream_of(chunk.result["file"]), print_files.name_of(chunk), "application/pdf")
 
     def _plan(self, request: HttpRequest, **asked: Any) -> HttpResponse | None:
         try:
-            runs.require_begun(None if asked["is_preview"] else asked["period"], asked["utility"].today())
-            return self._start(request, runs.plan(**asked, author=signed_in(request)))
+            lifecycle.require_begun(None if asked["is_preview"] else asked["period"], asked["utility"].today())
+            return self._start(request, lifecycle.plan(**asked, author=signed_in(request)))
         except Refused as refusal:
             show_refusal(request, refusal)
             return None
@@ -160,6 +160,6 @@ class RunAdmin(ScopedAdmin):
 
 def _files(request: HttpRequest, run: Run) -> dict[str, Any]:
     route = request.GET.get("route", "").replace("\0", "").strip()
-    files = printing.files_of(run).filter(**{"route__iexact": route} if route else {})
+    files = print_files.files_of(run).filter(**{"route__iexact": route} if route else {})
     listed = Paginator(files, 100).get_page(request.GET.get("page"))
-    return {"route": route, "listed": listed, "files": [(each, printing.name_of(each)) for each in listed]}
+    return {"route": route, "listed": listed, "files": [(each, print_files.name_of(each)) for each in listed]}

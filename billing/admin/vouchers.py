@@ -7,11 +7,11 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from billing.delivery.tasks import stamp_soon
 from billing.fiscal import vouchers
 from billing.models import Voucher
-from billing.tasks import stamp_soon
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge, link
-from core.backoffice.exporting import same_names
+from core.backoffice.export_button import same_names
 
 TONES = {"stamped": "good", "waiting": "warn", "sealed": "warn"}
 

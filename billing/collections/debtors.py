@@ -6,35 +6,39 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
-from billing.accounts.history import Holding, histories
-from billing.accounts.rules import CutOffRule
-from billing.accounts.settling import Entry, Item, invoices_of, standing_on
+from billing.accounts.allocation import OpenItem, invoices_of, position_on
+from billing.accounts.history import histories
+from billing.accounts.transactions import Transaction
 from billing.models import Arrears, Notice
-from billing.rater import RATERS
-from core.messages import Message
+from billing.rating.rater import RATERS
+from billing.values.account_id import AccountId
+from billing.values.account_rules import CutOffRule
 from core.models import Utility
+from core.values.messages import Message
 from customers.models import Contract, Disconnection, ServiceRequest
-from customers.requests.handling import still_open
+from customers.requests.workflow import still_open
 
-CUT_OFF, CUT_OFF_FOR_MISUSE, RECONNECTION = "cut_off", "cut_off_for_misuse", "reconnection"
+CUT_OFF = "cut_off"
+CUT_OFF_FOR_MISUSE = "cut_off_for_misuse"
+RECONNECTION = "reconnection"
 NO_RULE = Message("This utility's regulation gives it no right to cut supply off.")
 
 
 @dataclass
 class Debtor:
-    holding: Holding
+    holding: AccountId
     contract: Contract
     day: date
     rule: CutOffRule | None
-    entries: Sequence[Entry]
+    entries: Sequence[Transaction]
     notices: Sequence[Notice]
     # The contract's present disconnection, and its open orders by type.
     cut: Disconnection | None
     orders: dict[str, ServiceRequest]
 
     @cached_property
-    def overdue(self) -> list[Item]:
-        return standing_on(self.entries, self.day).overdue(self.day)
+    def overdue(self) -> list[OpenItem]:
+        return position_on(self.entries, self.day).overdue(self.day)
 
     @property
     def is_holder(self) -> bool:
@@ -61,7 +65,8 @@ class Debtor:
             return [NO_RULE]
         if not self.is_supplied:
             return [Message("This account is not being supplied.")]
-        found, clause = [], self.rule.clause
+        found = []
+        clause = self.rule.clause
         if not self.has_grounds:
             found.append(
                 Message(
@@ -85,7 +90,8 @@ class Debtor:
 
     @property
     def stage(self) -> str | None:
-        stage, notices = Arrears.Stage, self.live_notices(Notice.Kind.CUT_OFF)
+        stage = Arrears.Stage
+        notices = self.live_notices(Notice.Kind.CUT_OFF)
         if self.cut and self.is_holder and (self.overdue or not self.contract.end_date):
             return stage.CUT
         if not self.overdue:
@@ -97,13 +103,14 @@ class Debtor:
         return stage.REMINDED if self.live_notices(Notice.Kind.REMINDER) else stage.OVERDUE
 
 
-def document_of(item: Item) -> int | None:
+def document_of(item: OpenItem) -> int | None:
     return item.entry.id if item.entry.is_document else None
 
 
-def debtors(utility: Utility, ids: Collection[int], day: date) -> dict[Holding, Debtor]:
+def debtors(utility: Utility, ids: Collection[int], day: date) -> dict[AccountId, Debtor]:
     """Every account of those contracts, in a fixed number of queries."""
-    contracts, notices = Contract.objects.filter(id__any=ids).in_bulk(), defaultdict(list)
+    contracts = Contract.objects.filter(id__any=ids).in_bulk()
+    notices = defaultdict(list)
     for notice in Notice.objects.filter(contract__any=ids):
         notices[notice.contract_id, notice.customer_id].append(notice)
     cuts = Disconnection.objects.filter(contract__any=ids, restored_date=None).select_related("order")
@@ -111,7 +118,7 @@ def debtors(utility: Utility, ids: Collection[int], day: date) -> dict[Holding, 
     orders: dict[int | None, dict[str, ServiceRequest]] = defaultdict(dict)
     for order in still_open(contract__any=ids):
         orders[order.contract_id][order.type] = order
-    accounts = {Holding(pk, each.customer_id): list[Entry]() for pk, each in contracts.items()} | histories(
+    accounts = {AccountId(pk, each.customer_id): list[Transaction]() for pk, each in contracts.items()} | histories(
         utility, ids
     )
     rule = RATERS[utility.regime].accounts.cut_off

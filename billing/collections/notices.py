@@ -8,20 +8,20 @@ from decimal import Decimal
 from django.db import transaction
 
 from billing.accounts.account import CustomerAccount
-from billing.accounts.history import Holding
+from billing.accounts.allocation import total_of
 from billing.accounts.references import reference_of, spaced
-from billing.accounts.settling import total_of
+from billing.collections.arrears import follow_up
 from billing.collections.debtors import Debtor, debtors, document_of
-from billing.collections.following import follow_up, in_parts
 from billing.models import Email, Notice
-from billing.rater import RATERS
+from billing.rating.rater import RATERS
+from billing.values.account_id import AccountId
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
 from core.models import User, Utility
-from core.pdf import render_pdf
-from core.qr import qr_code
+from core.output.pdf import render_pdf
+from core.output.qr import qr_code
+from core.values.messages import Message, Refused
 from customers.models import Contract, Customer
-from customers.selection import lock_contracts
+from customers.selection import in_parts, lock_contracts
 from tariffs import books
 
 # Until the utility enters its own. No regulation sets them.
@@ -35,7 +35,8 @@ def _days(utility: Utility, name: str, day: date) -> int:
 
 def collect(utility: Utility, today: date) -> Iterator[Message]:
     """A reminder once for each overdue bill, and a notice as soon as there are grounds for a cut-off."""
-    patience, issued = timedelta(_days(utility, "reminder_days", today)), Counter[str]()
+    patience = timedelta(_days(utility, "reminder_days", today))
+    issued = Counter[str]()
     for ids in in_parts(Contract.objects.filter(utility=utility).order_by("pk").values_list("pk", flat=True)):
         with transaction.atomic():
             lock_contracts(ids)
@@ -75,10 +76,8 @@ def issue(account: CustomerAccount, kind: str, *, day: date, author: User | None
 def _issue(utility: Utility, due: Sequence[tuple[Debtor, str]], day: date, author: User | None) -> list[Notice]:
     if not due:
         return []
-    customers, days = (
-        Customer.objects.in_bulk({each.holding.customer for each, _ in due}),
-        _days(utility, "notice_days", day),
-    )
+    customers = Customer.objects.in_bulk({each.holding.customer for each, _ in due})
+    days = _days(utility, "notice_days", day)
     notices = Notice.objects.bulk_create(
         Notice(
             utility=utility,
@@ -130,7 +129,7 @@ def pdf_of(notices: Sequence[Notice]) -> bytes:
             "qr": qr_code(reference),
         }
         for each in notices
-        for reference in [reference_of(Holding(each.contract_id, each.customer_id))]
+        for reference in [reference_of(AccountId(each.contract_id, each.customer_id))]
     ]
     rule = RATERS[utility.regime].accounts.cut_off
     return render_pdf(

@@ -8,9 +8,9 @@ from django.utils import timezone
 from billing.fiscal import stamping, vouchers
 from billing.fiscal.authority import authority_of
 from billing.models import Hold, Voucher
-from core.agenda import Item
-from core.messages import Message
 from core.models import Utility
+from core.values.messages import Message
+from core.web.agenda import Item
 
 NOTICE = timedelta(hours=24)
 

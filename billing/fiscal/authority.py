@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from billing.models import Voucher
-from billing.rating import Problem
-from core.messages import Message
+from billing.values.problems import Problem
 from core.models import Utility
-from core.registry import Registry
+from core.values.messages import Message
+from core.values.registry import Registry
 
 
 class Sealed(NamedTuple):
@@ -32,7 +32,8 @@ class Rejected(Exception):
 
     def __init__(self, problem: Problem, *, is_unstamped: bool = False) -> None:
         """`is_unstamped` if the provider has also said that no earlier try went through."""
-        self.problem, self.is_unstamped = problem, is_unstamped
+        self.problem = problem
+        self.is_unstamped = is_unstamped
 
 
 class Authority(ABC):

@@ -6,13 +6,15 @@ from datetime import date
 from decimal import Decimal
 from typing import TypedDict
 
-from billing.accounts.history import Holding, histories
-from billing.accounts.settling import Entry, standing_on
+from billing.accounts.allocation import position_on
+from billing.accounts.history import histories
+from billing.accounts.transactions import Transaction
 from billing.fiscal import vouchers
 from billing.fiscal.authority import Authority, authority_of
 from billing.models import Payment, Voucher
+from billing.values.account_id import AccountId
 from core.models import Utility
-from core.money import ZERO
+from core.values.money import ZERO
 
 
 class Part(TypedDict):
@@ -28,8 +30,8 @@ def reconcile(utility: Utility, contracts: Collection[int]) -> None:
     if not contracts or (authority := authority_of(utility)) is None:
         return
     known = defaultdict(list)
-    for each in vouchers.standing().filter(contract__any=contracts).defer("xml").order_by("pk"):
-        known[Holding(each.contract_id, each.customer_id)].append(each)
+    for each in vouchers.live().filter(contract__any=contracts).defer("xml").order_by("pk"):
+        known[AccountId(each.contract_id, each.customer_id)].append(each)
     entries = histories(utility, contracts)
     Voucher.objects.bulk_create(
         Voucher(utility=utility, contract_id=holding.contract, customer_id=holding.customer, payment_id=pk, parts=parts)
@@ -39,13 +41,13 @@ def reconcile(utility: Utility, contracts: Collection[int]) -> None:
 
 
 def _unreported(
-    authority: Authority, entries: Sequence[Entry], known: Sequence[Voucher]
+    authority: Authority, entries: Sequence[Transaction], known: Sequence[Voucher]
 ) -> Iterator[tuple[int, list[Part]]]:
     documents = {each.document_id for each in known}
     left: dict[int, dict[int, Decimal]] = defaultdict(dict)
     owed: dict[tuple[int, int], Decimal] = {}
     unpaid = {each.id: each.change for each in entries if each.is_document}
-    for source, debt, amount in standing_on(
+    for source, debt, amount in position_on(
         entries, max(each.day for each in entries) if entries else date.min
     ).allocations:
         if debt.is_document and debt.id in documents:

@@ -15,9 +15,9 @@ from django.utils import timezone
 from billing.fiscal import payments, vouchers
 from billing.fiscal.authority import AUTHORITIES, Authority, Rejected, Stamp, Unanswered
 from billing.models import Document, Email, Hold, Voucher
-from billing.rating import Problem
-from core.messages import Message, Refused
+from billing.values.problems import Problem
 from core.models import Utility
+from core.values.messages import Message, Refused
 from customers.selection import lock_contracts
 
 logger = logging.getLogger(__name__)
@@ -72,14 +72,17 @@ class Pass:
         lock_contracts([contract])
         if (voucher := due(now).filter(pk=self.after).select_for_update(no_key=True).first()) is None:
             return None
-        can_stamp, voucher.utility = self.authority.can_stamp(self.utility), self.utility
+        can_stamp = self.authority.can_stamp(self.utility)
+        voucher.utility = self.utility
         if voucher.state == State.WAITING or (can_stamp and self._is_stale(voucher, now)):
             related = _related(voucher)
             if any(each.state != State.STAMPED for each in related.values()):
                 _postpone(voucher, now)
                 return None
             voucher.xml, voucher.is_test, remark = self.authority.seal(voucher, related, now)
-            voucher.state, voucher.sealed_at, voucher.remark = State.SEALED, now, remark and remark.to_json()
+            voucher.state = State.SEALED
+            voucher.sealed_at = now
+            voucher.remark = remark and remark.to_json()
             if voucher.document_id:
                 payments.reconcile(self.utility, [contract])
             self.moved += 1
@@ -88,7 +91,8 @@ class Pass:
         if self.is_down or not can_stamp or (voucher.state == State.STAMPED and _must_wait(voucher)):
             _postpone(voucher, now)
             return None
-        voucher.due_at, voucher.attempts = now + WAITS[min(voucher.attempts, len(WAITS) - 1)], voucher.attempts + 1
+        voucher.due_at = now + WAITS[min(voucher.attempts, len(WAITS) - 1)]
+        voucher.attempts = voucher.attempts + 1
         voucher.error = ""
         voucher.save()
         if voucher.state == State.SEALED:
@@ -123,7 +127,8 @@ class Pass:
     def _hold(self, rejection: Rejected) -> None:
         voucher = Voucher.objects.select_for_update(no_key=True).get(pk=self.after)
         is_moot = voucher.reason and voucher.state != State.STAMPED and not voucher.in_doubt
-        voucher.state, voucher.due_at = State.DROPPED if is_moot else voucher.state, None
+        voucher.state = State.DROPPED if is_moot else voucher.state
+        voucher.due_at = None
         voucher.save()
         if not is_moot:
             document = voucher.document or Document.objects.get(pk=voucher.parts[0]["document"])
@@ -148,7 +153,7 @@ def _related(voucher: Voucher) -> dict[int, Voucher]:
     named = [part["document"] for part in voucher.parts or ()]
     if voucher.document and voucher.document.corrects_id:
         named.append(voucher.document.corrects_id)
-    found = vouchers.standing().filter(document__in=named).select_related("document")
+    found = vouchers.live().filter(document__in=named).select_related("document")
     return {each.document_id: each for each in found if each.document_id}
 
 
@@ -179,8 +184,12 @@ def _record(sent: Voucher, stamp: Stamp) -> None:
     voucher = Voucher.objects.select_for_update(no_key=True).get(pk=sent.pk)
     if voucher.folio:
         return
-    voucher.state, voucher.folio, voucher.xml = State.STAMPED, stamp.folio, stamp.xml
-    voucher.in_doubt, voucher.attempts, voucher.due_at = False, 0, timezone.now() if voucher.reason else None
+    voucher.state = State.STAMPED
+    voucher.folio = stamp.folio
+    voucher.xml = stamp.xml
+    voucher.in_doubt = False
+    voucher.attempts = 0
+    voucher.due_at = timezone.now() if voucher.reason else None
     voucher.save()
     _wake(voucher)
     if not voucher.reason and not _release_email(voucher) and (address := voucher.customer.email):

@@ -8,21 +8,21 @@ from django.utils import timezone
 
 from billing.fiscal.authority import AUTHORITIES, authority_of
 from billing.models import Document, Hold, Voucher
-from core.database import copy_rows
-from core.messages import Message, Refused
 from core.models import User, Utility
+from core.storage.database import copy_rows
+from core.values.messages import Message, Refused
 from customers.selection import lock_contracts
 
 State = Voucher.State
 UNSTAMPED = (State.WAITING, State.SEALED)
 
 
-def standing() -> QuerySet[Voucher]:
+def live() -> QuerySet[Voucher]:
     return Voucher.objects.filter(reason="")
 
 
 def stamped_for(documents: Iterable[Document]) -> list[Voucher]:
-    found = standing().filter(document__any=[each.pk for each in documents], state=State.STAMPED)
+    found = live().filter(document__any=[each.pk for each in documents], state=State.STAMPED)
     return list(found.select_related("document").order_by("document"))
 
 
@@ -31,7 +31,7 @@ def lacking_a_stamp(utility: Utility, documents: Sequence[Document]) -> list[Doc
     authority = AUTHORITIES.get(utility.regime)
     if not (documents and authority and authority.stamps_for_real(utility)):
         return []
-    real = standing().filter(document__any=[each.pk for each in documents], state=State.STAMPED, is_test=False)
+    real = live().filter(document__any=[each.pk for each in documents], state=State.STAMPED, is_test=False)
     stamped = set(real.values_list("document", flat=True))
     cancelled = {each.corrects_id for each in documents if each.is_cancellation}
     return [each for each in documents if each.pk not in stamped and (each.corrects_id or each.pk) not in cancelled]
@@ -91,7 +91,8 @@ def cancel(voucher: Voucher, reason: str, *, author: User | None) -> None:
 
 
 def _issue_again(voucher: Voucher, reason: str, author: User | None) -> None:
-    authority, naming = AUTHORITIES[voucher.utility.regime], list(resting_on(voucher).filter(reason=""))
+    authority = AUTHORITIES[voucher.utility.regime]
+    naming = list(resting_on(voucher).filter(reason=""))
     withdraw(voucher, reason, author=author)
     Voucher.objects.create(
         **{name: getattr(voucher, name) for name in ("utility_id", "contract_id", "customer_id", "parts")},
@@ -107,9 +108,11 @@ def _issue_again(voucher: Voucher, reason: str, author: User | None) -> None:
 def withdraw(voucher: Voucher, reason: str, *, author: User | None = None) -> None:
     """One that is in doubt stays in the queue until that is settled, and is then cancelled."""
     voucher = _take(voucher)
-    voucher.reason, voucher.cancelled_by = reason, author
+    voucher.reason = reason
+    voucher.cancelled_by = author
     if voucher.state in UNSTAMPED and not voucher.in_doubt:
-        voucher.state, voucher.due_at = State.DROPPED, None
+        voucher.state = State.DROPPED
+        voucher.due_at = None
     else:
         voucher.due_at = voucher.due_at or timezone.now()
     voucher.save()

@@ -1,4 +1,4 @@
-from billing.models.accounts import Carriage, Movement, OneOff, Payment
+from billing.models.accounts import Movement, OneOff, OneOffOutcome, Payment
 from billing.models.collections import Arrears, Email, ExpiryWarning, Notice
 from billing.models.documents import Document, DocumentLine, Series
 from billing.models.ledger import LedgerEntry, Turnover
@@ -7,7 +7,6 @@ from billing.models.vouchers import Voucher
 
 __all__ = [
     "Arrears",
-    "Carriage",
     "Chunk",
     "Document",
     "DocumentLine",
@@ -19,6 +18,7 @@ __all__ = [
     "Movement",
     "Notice",
     "OneOff",
+    "OneOffOutcome",
     "Payment",
     "Run",
     "Series",

@@ -8,12 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.documents import Document
 from billing.models.ledger import Account
-from core.messages import Message
 from core.models.batches import Recorded
 from core.models.triggers import frozen, refuse_inserts
 from core.models.words import word_index
-from core.roles import FILERS, Scope
-from core.wording import as_issued
+from core.values.messages import Message
+from core.values.roles import FILERS, Scope
+from core.values.wording import as_issued
 
 OWN = Scope(readers=FILERS, owner="customer__accesses__user")
 
@@ -119,8 +119,7 @@ class Movement(models.Model):
     # Of money paid out: the cheque or transfer.
     reference = models.CharField(_("reference"), max_length=100, blank=True)
     reason = models.CharField(_("reason"), max_length=200, blank=True)
-    # Of a plan: `instalments` as [due date, amount], and the `last_document` that it covers. For an opening balance,
-    # see `billing.accounts.openings`.
+    # Of a plan or an opening balance. See `billing.values.terms`.
     terms = models.JSONField(null=True)
     author = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, db_index=False, related_name="+", verbose_name=_("author")
@@ -198,3 +197,7 @@ class Carriage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.one_off} · {self.document}"
+
+
+# Its name in the code. Django takes a model's label and table from its class, and released data holds both.
+OneOffOutcome = Carriage

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.accounts import OWN
 from billing.models.documents import Document
-from core.roles import Scope
+from core.values.roles import Scope
 
 
 class Arrears(models.Model):

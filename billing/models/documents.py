@@ -14,14 +14,15 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from billing.rating import Subject
-from core.messages import Message
+from billing.values.billing_period import BillingPeriod
+from billing.values.determinants import Determinants
 from core.models.fields import ExactField
 from core.models.triggers import after_inserts, frozen, refuse_inserts
-from core.periods import DAY, Period
-from core.roles import EVERY_ROLE, Scope
-from core.rule_versions import FIRST, RulesVersion
-from core.wording import as_issued
+from core.values.messages import Message
+from core.values.periods import DAY, Period
+from core.values.roles import EVERY_ROLE, Scope
+from core.values.rule_versions import FIRST, RulesVersion
+from core.values.wording import as_issued
 from customers.facts import ContractFacts
 
 
@@ -157,7 +158,7 @@ class Document(models.Model):
     rules_version = models.CharField(_("version of the rules"), max_length=12, db_default=str(FIRST))
     measures = models.JSONField()
     notices = models.JSONField()
-    # See `billing.accounts.carrying`. A note that only corrects has none.
+    # A `billing.values.balance_forward.BalanceForward`. A note that only corrects has none.
     statement = models.JSONField(null=True)
     seal = models.CharField(_("seal"), max_length=64)
 
@@ -218,13 +219,17 @@ class Document(models.Model):
         prefix = found[1] or found[2]
         return Q(kind__in=Kind.values, sequence=int(found[3]), number__istartswith=f"{prefix}-" if prefix else "")
 
-    def subject(self, contract: ContractFacts) -> Subject:
+    def subject(self, contract: ContractFacts) -> BillingPeriod:
         """For rating this invoice's period again."""
-        return Subject(contract, self.period_key, self.period, self.priced_date, self.start_date, self.measures)
+        return BillingPeriod(contract, self.period_key, self.period, self.priced_date, self.start_date, self.measures)
 
     @property
     def span(self) -> Period:
         return Period(self.start_date, self.last_date + DAY)
+
+    @property
+    def determinants(self) -> Determinants:
+        return Determinants(self.measures)
 
     @property
     def rated_by(self) -> RulesVersion:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.documents import Document, awaits_its_document, closed_once_issued
 from core.models.triggers import after_inserts, frozen, refuse_inserts
-from core.roles import Scope
+from core.values.roles import Scope
 
 
 class Account(models.TextChoices):

@@ -5,10 +5,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from core.periods import month_name
-from core.roles import Scope
-from core.rule_versions import FIRST
-from core.wording import say
+from core.values.periods import month_name
+from core.values.roles import Scope
+from core.values.rule_versions import FIRST
+from core.values.wording import say
 
 
 class Run(models.Model):
@@ -69,7 +69,7 @@ class Chunk(models.Model):
     contracts = models.PositiveIntegerField()
     route = models.CharField(max_length=40, blank=True, db_default="")
     documents = ArrayField(models.BigIntegerField(), null=True)
-    # A `billing.tally.Tally`, once done.
+    # A `billing.runs.tally.Tally`, once done.
     result = models.JSONField(null=True)
     error = models.TextField(blank=True)
 
@@ -78,7 +78,7 @@ class Chunk(models.Model):
 
 
 class Troubled(models.Model):
-    """A contract's period, and a list of `billing.rating.Problem`."""
+    """A contract's period, and a list of `billing.values.problems.Problem`."""
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, verbose_name=_("utility"))
     contract = models.ForeignKey("customers.Contract", models.CASCADE, verbose_name=_("contract"))

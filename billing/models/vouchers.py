@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.accounts import Payment
 from billing.models.documents import Document
-from core.roles import EVERY_ROLE, Scope
+from core.values.roles import EVERY_ROLE, Scope
 
 
 def _once_set(name: str, *columns: str) -> pgtrigger.Trigger:

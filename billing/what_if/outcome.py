@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from core.money import ZERO
+from core.values.money import ZERO
 
 # The histogram's edges, in per cent. A bill that does not change has a bar of its own, in the middle.
 EDGES = (1, 2, 5, 10, 20)

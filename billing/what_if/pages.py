@@ -13,26 +13,26 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import runs
-from billing.explaining import sheet_of
+from billing.explain.line_explanation import sheet_of
 from billing.models import Run
-from billing.rater import RATERS
-from billing.rating import Table
-from billing.tasks import dispatch
-from billing.what_if import planning
+from billing.rating.rater import RATERS
+from billing.runs import lifecycle
+from billing.runs.tasks import dispatch
+from billing.values.lines import Table
+from billing.what_if import scenario
 from billing.what_if.outcome import EDGES, Change, Outcome
-from core.backoffice.asking import Typed, ask
-from core.charts import Series, bars_and_line
+from core.backoffice.prompts import Typed, ask
 from core.files.columns import Choice, Column, Month, Number
-from core.files.writing import CONTENT_TYPES, workbook
+from core.files.sheets import CONTENT_TYPES, workbook
 from core.imports.kinds import IMPORT_KINDS, title_of
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
 from core.models import Batch, Utility
-from core.money import rounded
-from core.pages import chosen_utility, download, page, signed_in
-from core.periods import Period, month_name
-from core.wording import say
+from core.output.charts import Plot, bars_and_line
+from core.values.messages import Message, Refused
+from core.values.money import rounded
+from core.values.periods import Period, month_name
+from core.values.wording import say
+from core.web.pages import chosen_utility, download, page, signed_in
 from tariffs import books
 from tariffs.catalogue import CATALOGUES
 
@@ -61,7 +61,8 @@ def _changeable(utility: Utility, period: date) -> Iterator[tuple[tuple[str, str
 def start(request: HttpRequest) -> HttpResponse:
     if not isinstance(utility := chosen_utility(request, say(TITLE)), Utility):
         return utility
-    last, drafts = planning.last_billed(utility), {str(each.pk): each for each in _drafts(utility)}
+    last = scenario.last_billed(utility)
+    drafts = {str(each.pk): each for each in _drafts(utility)}
     labels = {"|".join(key): label for key, label in _changeable(utility, last or utility.today())}
     named = {key: Message("%(kind)s: %(name)s", kind=title_of(each), name=str(each)) for key, each in drafts.items()}
     columns = [
@@ -77,7 +78,7 @@ def start(request: HttpRequest) -> HttpResponse:
     def perform(typed: Typed) -> HttpResponse:
         changes = dict(_typed_change(utility, typed, n) for n in range(1, TYPED_ROWS + 1) if _is_typed(typed, n))
         asked: dict[str, Any] = {"period": typed["period"], "draft": drafts.get(typed["draft"]), "typed": changes}
-        dispatch(run := planning.plan(utility=utility, **asked, author=signed_in(request)))
+        dispatch(run := scenario.plan(utility=utility, **asked, author=signed_in(request)))
         return redirect("admin:billing_run_change", run.pk)
 
     return ask(
@@ -109,16 +110,17 @@ def outcome_of(run: Run) -> Outcome:
 
 
 def _context(run: Run) -> dict[str, Any]:
-    state = runs.state_of(run, now=timezone.now())
+    state = lifecycle.state_of(run, now=timezone.now())
     if run.status != Run.Status.DONE:
         return state
-    outcome, edges = outcome_of(run), [f"≤{edge}%" for edge in EDGES] + [f">{EDGES[-1]}%"]
+    outcome = outcome_of(run)
+    edges = [f"≤{edge}%" for edge in EDGES] + [f">{EDGES[-1]}%"]
     labels = [*(f"↓ {each}" for each in reversed(edges)), "=", *(f"↑ {each}" for each in edges)]
-    bars = Series(_("Bills, by how much each falls or rises"), outcome.bars)
+    bars = Plot(_("Bills, by how much each falls or rises"), outcome.bars)
     return state | {
         "outcome": outcome,
         "revenue": sorted(outcome.revenue.items()),
-        "tally": runs.tally_of(run),
+        "tally": lifecycle.tally_of(run),
         "unit": RATERS[run.utility.regime].use_unit,
         "chart": bars_and_line(labels=labels, bars=bars, line=None, style=run.utility.style, labelled=True),
         "bars": list(zip(labels, outcome.bars, strict=True)),
@@ -139,7 +141,8 @@ def _tables(context: dict[str, Any]) -> Iterator[Table]:
     def figures(each: Change) -> tuple[Any, ...]:
         return each.before, each.after, each.amount, None if each.percent is None else rounded(each.percent)
 
-    outcome, tariff = context["outcome"], Message("Tariff")
+    outcome = context["outcome"]
+    tariff = Message("Tariff")
     compared = (Message("As billed"), Message("With the change"), Message("Difference"), "%")
     rows = [(name, each.bills, *figures(each)) for name, each in context["revenue"]]
     yield Table(Message("Revenue by tariff, before taxes"), (tariff, Message("Bills"), *compared), rows)
@@ -158,8 +161,8 @@ def panel(request: HttpRequest, batch: Batch) -> str:
     if (utility := batch.utility) is None:
         return ""
     run = Run.objects.filter(utility=utility, kind=Run.Kind.WHAT_IF, options__batch=batch.pk, options__typed=[]).first()
-    if run is None and batch in _drafts(utility) and (period := planning.last_billed(utility)):
-        run = planning.plan(utility=utility, period=period, draft=batch, author=signed_in(request))
+    if run is None and batch in _drafts(utility) and (period := scenario.last_billed(utility)):
+        run = scenario.plan(utility=utility, period=period, draft=batch, author=signed_in(request))
         try:
             dispatch(run)
         except Refused:

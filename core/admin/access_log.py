@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from core.backoffice.base import ScopedAdmin, UtilityFilter
-from core.backoffice.exporting import same_names
+from core.backoffice.export_button import same_names
 from core.models import AccessRecord
 
 

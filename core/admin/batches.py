@@ -11,21 +11,21 @@ from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from core import storage
-from core.access import has_role
-from core.backoffice import uploading
+from core.access.visibility import has_role
+from core.backoffice import upload_pages
 from core.backoffice.base import BATCH_TONES, ScopedAdmin, UtilityFilter, badge
 from core.backoffice.entry import announce, enter
-from core.backoffice.exporting import same_names
-from core.backoffice.uploading import kinds_for
-from core.imports import approving, withdrawing
+from core.backoffice.export_button import same_names
+from core.backoffice.upload_pages import kinds_for
+from core.imports import approval, withdrawal
 from core.imports.kinds import BATCH_LINKS, BATCH_PANELS, IMPORT_KINDS, labels_of, title_of
-from core.messages import Message, Refused
 from core.models import Batch, User
-from core.pages import download, page, show_refusal, signed_in
 from core.regimes import REGIMES
-from core.roles import STAFF
-from core.wording import say
+from core.storage import file_store
+from core.values.messages import Message, Refused
+from core.values.roles import STAFF
+from core.values.wording import say
+from core.web.pages import download, page, show_refusal, signed_in
 
 
 class KindFilter(admin.SimpleListFilter):
@@ -41,7 +41,7 @@ class KindFilter(admin.SimpleListFilter):
 
 def _may_withdraw(user: User, batch: Batch) -> bool:
     """What the command line loaded for all utilities is for the installation's administrators."""
-    return withdrawing.is_withdrawable(batch) and has_role(
+    return withdrawal.is_withdrawable(batch) and has_role(
         user, STAFF if batch.utility_id else frozenset(), batch.utility_id
     )
 
@@ -81,24 +81,26 @@ class BatchAdmin(ScopedAdmin):
     def get_urls(self) -> list[Any]:
         guard = self.admin_site.admin_view
         return [
-            path("import/", guard(uploading.begin), name="core_batch_import"),
-            path("template/<slug:name>/", guard(uploading.template), name="core_batch_template"),
-            path("uploads/<int:pk>/", guard(uploading.preview), name="core_batch_upload"),
-            path("uploads/<int:pk>/progress/", guard(uploading.progress), name="core_batch_progress"),
-            path("uploads/<int:pk>/errors/", guard(uploading.errors), name="core_batch_errors"),
+            path("import/", guard(upload_pages.begin), name="core_batch_import"),
+            path("template/<slug:name>/", guard(upload_pages.template), name="core_batch_template"),
+            path("uploads/<int:pk>/", guard(upload_pages.preview), name="core_batch_upload"),
+            path("uploads/<int:pk>/progress/", guard(upload_pages.progress), name="core_batch_progress"),
+            path("uploads/<int:pk>/errors/", guard(upload_pages.errors), name="core_batch_errors"),
             path("enter/<slug:name>/", guard(enter), name="core_batch_enter"),
             path("<int:object_id>/file/", guard(self.file_view), name="core_batch_file"),
             *super().get_urls(),
         ]
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        batch, user = self.find(request, object_id), signed_in(request)
+        batch = self.find(request, object_id)
+        user = signed_in(request)
         if request.method == "POST":
-            approve, comment = "approve" in request.POST, request.POST.get("comment", "").replace("\0", "")
+            approve = "approve" in request.POST
+            comment = request.POST.get("comment", "").replace("\0", "")
             try:
                 if "withdraw" in request.POST:
                     return self._withdraw(request, batch, comment)
-                approving.decide(batch=batch, user=user, approve=approve, now=timezone.now(), comment=comment)
+                approval.decide(batch=batch, user=user, approve=approve, now=timezone.now(), comment=comment)
                 messages.success(request, _("Approved and in force.") if approve else _("Rejected."))
             except Refused as refusal:
                 show_refusal(request, refusal)
@@ -116,8 +118,8 @@ class BatchAdmin(ScopedAdmin):
             panels=[panel(request, batch) for panel in BATCH_PANELS],
             withdrawal=batch.withdrawals.exclude(status=Batch.Status.REJECTED).first(),
             may_withdraw=_may_withdraw(user, batch),
-            may_approve=approving.may_approve(user, batch),
-            may_reject=approving.may_reject(user, batch),
+            may_approve=approval.may_approve(user, batch),
+            may_reject=approval.may_reject(user, batch),
             list_route=next(
                 (
                     f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist"
@@ -129,11 +131,11 @@ class BatchAdmin(ScopedAdmin):
         )
 
     def _withdraw(self, request: HttpRequest, batch: Batch, reason: str) -> HttpResponse:
-        if not _may_withdraw(user := signed_in(request), batch) and withdrawing.is_withdrawable(batch):
+        if not _may_withdraw(user := signed_in(request), batch) and withdrawal.is_withdrawable(batch):
             raise PermissionDenied
         if not reason.strip():
             raise Refused(Message("Give the reason for withdrawing it."))
-        order = withdrawing.withdraw(batch, reason=reason, channel=Batch.Channel.BROWSER, author=user)
+        order = withdrawal.withdraw(batch, reason=reason, channel=Batch.Channel.BROWSER, author=user)
         if order.status == Batch.Status.DRAFT:
             return announce(request, order)
         messages.success(request, _("%(batch)s was withdrawn.") % {"batch": batch})
@@ -143,7 +145,7 @@ class BatchAdmin(ScopedAdmin):
         batch = self.find(request, str(object_id))
         try:
             if batch.sha256:
-                return download(storage.stream_of(batch.sha256), batch.file_name)
+                return download(file_store.stream_of(batch.sha256), batch.file_name)
         except Refused as refusal:
             show_refusal(request, refusal)
         return redirect("admin:core_batch_change", batch.pk)

@@ -5,11 +5,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter
-from core.backoffice.exporting import same_names
+from core.backoffice.export_button import same_names
 from core.files.dates import FIRST_YEAR, LAST_YEAR
 from core.models import Calendar, CalendarDay
-from core.pages import page
-from core.roles import STAFF
+from core.values.roles import STAFF
+from core.web.pages import page
 
 
 @admin.register(Calendar)
@@ -18,7 +18,8 @@ class CalendarAdmin(ScopedAdmin):
     list_filter = (UtilityFilter,)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        calendar, asked = self.find(request, object_id), request.GET.get("year", "")
+        calendar = self.find(request, object_id)
+        asked = request.GET.get("year", "")
         year = (
             int(asked) if asked.isdecimal() and FIRST_YEAR <= int(asked) <= LAST_YEAR else calendar.utility.today().year
         )

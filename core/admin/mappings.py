@@ -7,15 +7,16 @@ from django.utils.translation import gettext_lazy as _
 from core.backoffice.base import ScopedAdmin, UtilityFilter
 from core.imports.kinds import IMPORT_KINDS
 from core.models import SavedMapping
-from core.roles import STAFF
-from core.wording import say
+from core.values.roles import STAFF
+from core.values.wording import say
 
 
 @admin.register(SavedMapping)
 class SavedMappingAdmin(ScopedAdmin):
     """They are made in an import's preview, and only read or deleted here."""
 
-    editors, deletable = STAFF, True
+    editors = STAFF
+    deletable = True
     list_display = ("name", "what", "utility", "author", "saved_at")
     list_filter = (UtilityFilter,)
     list_select_related = ("utility", "author")

@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 from unfold.widgets import UnfoldBooleanSwitchWidget
 
+from core.backoffice.access_form import PERSON_FIELDS, GrantForm
 from core.backoffice.base import HistoryAdmin, UtilityFilter, link
-from core.backoffice.exporting import same_names
-from core.backoffice.granting import PERSON_FIELDS, GrantForm
+from core.backoffice.export_button import same_names
 from core.models import Membership, User
-from core.roles import MANAGERS
 from core.signin import second_factor
+from core.values.roles import MANAGERS
 
 
 class AccountForm(UserChangeForm):

@@ -7,11 +7,11 @@ from django.core.validators import MaxValueValidator
 from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.base import HistoryAdmin
-from core.backoffice.exporting import same_names
-from core.messages import Refused
+from core.backoffice.export_button import same_names
 from core.models import Utility
-from core.roles import MANAGERS
-from core.wording import say
+from core.values.messages import Refused
+from core.values.roles import MANAGERS
+from core.values.wording import say
 
 
 class UtilityForm(forms.ModelForm):

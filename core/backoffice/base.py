@@ -13,16 +13,16 @@ from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
 from unfold.decorators import action
 
-from core.access import has_role, utilities_of, visible
-from core.access_log import about
+from core.access.log import about
+from core.access.visibility import has_role, utilities_of, visible
 from core.backoffice.addresses import entry_url, import_url
-from core.backoffice.exporting import ListExport
+from core.backoffice.export_button import ListExport
 from core.backoffice.history import versions_of
 from core.backoffice.lists import LongList, NearPages
 from core.imports.kinds import IMPORT_KINDS
-from core.pages import on_its_clock, page, searched
-from core.roles import STAFF, Role
-from core.search import matching
+from core.values.roles import STAFF, Role
+from core.web.pages import on_its_clock, page, searched
+from core.web.search import matching
 
 
 class UtilityFilter(admin.SimpleListFilter):

@@ -9,23 +9,24 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from core.backoffice.asking import doubt_thousands
-from core.backoffice.forms import column_fields, is_confirmed
-from core.backoffice.uploading import kinds_for
-from core.figures import PLAIN
-from core.imports.faulty import Faulty
+from core.backoffice.prompts import doubt_thousands
+from core.backoffice.upload_pages import kinds_for
+from core.imports.importer import Importer
 from core.imports.kinds import Approval, labels_of
-from core.imports.loading import Importer
-from core.messages import Refused
+from core.imports.rejection import Faulty
 from core.models import Batch
-from core.pages import chosen_utility, page, signed_in
-from core.wording import say
+from core.values.figures import PLAIN
+from core.values.messages import Refused
+from core.values.wording import say
+from core.web.forms import column_fields, is_confirmed
+from core.web.pages import chosen_utility, page, signed_in
 
 
 def enter(request: HttpRequest, name: str) -> HttpResponse:
     if (kind := kinds_for(request.user).get(name)) is None:
         raise Http404
-    title, utility = say(kind.title), None
+    title = say(kind.title)
+    utility = None
     if not kind.restricted:
         if isinstance(chosen := chosen_utility(request, title, kind.serves), HttpResponse):
             return chosen

@@ -15,7 +15,8 @@ def versions_of(row: Any) -> Iterator[tuple[Any, list[tuple[str, Any, Any]]]]:
     """Each version, newest first, with each field that it changed, before and after."""
     records = list(row.history.select_related("history_user")[: MOST_VERSIONS + 1])
     for record, earlier in list(pairwise([*records, None]))[:MOST_VERSIONS]:
-        after, before = _values(record), _values(earlier) if earlier else {}
+        after = _values(record)
+        before = _values(earlier) if earlier else {}
         names = [name for name in {**after, **before} if before.get(name, "") != after.get(name, "")]
         yield record, [(name, before.get(name, ""), after.get(name, "")) for name in names]
 

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from unfold.views import ChangeList
 
-from core.periods import DAY, Period
+from core.values.periods import DAY, Period
 
 COUNTED_AHEAD = 10_000
 
@@ -23,7 +23,8 @@ class NearPages(Paginator[Any]):
     def __init__(self, rows: QuerySet[Any], per_page: int, number: str = "") -> None:
         super().__init__(rows, per_page)
         passed = int(number) - 1 if number.isdecimal() and len(number) < 8 else 0
-        self.rows, self.most = rows, max(passed, 0) * per_page + COUNTED_AHEAD
+        self.rows = rows
+        self.most = max(passed, 0) * per_page + COUNTED_AHEAD
 
     @cached_property
     def count(self) -> int:

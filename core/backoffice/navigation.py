@@ -7,16 +7,20 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 
-from core.access import has_role, utilities_of
-from core.messages import Message
-from core.roles import STAFF, Role
-from core.wording import say
+from core.access.visibility import has_role, utilities_of
+from core.values.messages import Message
+from core.values.roles import STAFF, Role
+from core.values.wording import say
 
 
 @dataclass(frozen=True)
 class Section:
     order: int
     title: Message | None
+
+    @classmethod
+    def of_a_regime(cls, title: Message) -> "Section":
+        return cls(DATA.order + 1, title)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
                 if link.section == section
             ],
         }
-        for section in sorted({link.section for link in links}, key=lambda section: section.order)
+        for section in sorted(dict.fromkeys(link.section for link in links), key=lambda section: section.order)
     ]
 
 

@@ -16,8 +16,8 @@ class Backoffice(UnfoldAdminSite):
 
     def has_permission(self, request: HttpRequest) -> bool:
         # Django builds the site before the models can be imported.
-        from core.access import has_role
-        from core.roles import STAFF
+        from core.access.visibility import has_role
+        from core.values.roles import STAFF
 
         return has_role(request.user, STAFF)
 
@@ -45,6 +45,6 @@ class Backoffice(UnfoldAdminSite):
     login.login_required = False  # type: ignore[attr-defined]
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        from core.agenda import agenda_of
+        from core.web.agenda import agenda_of
 
         return super().index(request, agenda_of(request.user))

@@ -7,21 +7,20 @@ from typing import Any
 from django import forms
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 from unfold import widgets
 
-from core.access import Visitor
-from core.backoffice.forms import column_fields, utility_field
+from core.access.visibility import Visitor
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.delimited import ENCODINGS
 from core.files.faults import CONFIRM
 from core.files.instructions import LAST_HEADER_ROW, Instructions
 from core.files.units import UNITS
 from core.imports.kinds import ImportKind
-from core.messages import Refused
 from core.models import Upload
-from core.wording import say
+from core.values.messages import Refused
+from core.values.wording import say
+from core.web.forms import column_fields, utility_field
 
 
 class ManyFiles(forms.FileInput):
@@ -134,7 +133,9 @@ class ReadingForm(WithOptions):
 
     def _heading(self, place: int, heading: Mapping[str, Any]) -> tuple[Mapping[str, Any], Any, Any]:
         choices = [("", _("Not read")), *((each["name"], say(each["label"])) for each in self.mapping["columns"])]
-        name, target, unit = heading["name"] or heading["key"], f"target_{place}", f"unit_{place}"
+        name = heading["name"] or heading["key"]
+        target = f"target_{place}"
+        unit = f"unit_{place}"
         self.fields[target] = _select(name, choices, **{"aria-label": _("Column") + f": {name}"})
         self.fields[unit] = _text(
             name, list="units", placeholder=heading["unit"], **{"aria-label": _("Unit") + f": {name}"}

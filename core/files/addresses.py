@@ -5,7 +5,7 @@ from django.core.validators import validate_email
 
 from core.files.columns import Text
 from core.files.grids import Cell
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 
 class Email(Text):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from core.files import limits
 from core.files.grids import Content, head_of, opened, size_of
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 # What systems and open spreadsheets leave in a folder.
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
@@ -68,7 +68,8 @@ def unpacked_size(content: Content) -> int:
 def unpacked(content: Content) -> Iterator[tuple[list[tuple[str, Path]], list[str]]]:
     """The tables of a ZIP file by name, on disk until the block ends, and the names of its other files."""
     with tempfile.TemporaryDirectory() as folder:
-        tables, others = [], []
+        tables = []
+        others = []
         with archive_of(content) as archive:
             for place, member in enumerate(sorted(archive.infolist(), key=lambda each: each.filename)):
                 if member.is_dir() or _LITTER.search(member.filename):

@@ -15,9 +15,9 @@ from core.files.dates import parse_day, parse_month
 from core.files.grids import Cell, Percentage, as_text
 from core.files.numbers import NO_PERCENTAGE, number_of
 from core.files.units import Unit, unit_named
-from core.messages import Message, Refused
-from core.money import rounded
-from core.text import squash
+from core.values.messages import Message, Refused
+from core.values.money import rounded
+from core.values.text import squash
 
 _PLAIN = re.compile(r"[A-Za-z0-9_-]+")
 # How spreadsheets and our own exports keep text from being taken for a number or a formula.

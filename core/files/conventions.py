@@ -16,9 +16,9 @@ from core.files.fields import Field
 from core.files.grids import Cell, Percentage, Unreadable
 from core.files.headers import Header
 from core.files.instructions import Country, Instructions
-from core.messages import Message, Refused
-from core.money import WIDE
-from core.text import squash
+from core.values.messages import Message, Refused
+from core.values.money import WIDE
+from core.values.text import squash
 
 MARKS_BY_DELIMITER = {",": ".", ";": ","}
 
@@ -57,9 +57,12 @@ class Conventions:
 
     def reader(self, field: Field) -> Callable[[Cell], object]:
         """What gives the value of one of the field's cells, None for a blank one, or raises `Refused`."""
-        column, kind, mark = field.column, field.column.type, self.mark if field.places else "."
+        column = field.column
+        kind = field.column.type
+        mark = self.mark if field.places else "."
         prepare = self._date if isinstance(kind, Temporal) and field.places else None
-        is_number, is_scaled = isinstance(kind, Number), field.factor != 1
+        is_number = isinstance(kind, Number)
+        is_scaled = field.factor != 1
 
         def read(cell: Cell) -> object:
             if cell == "":
@@ -107,7 +110,8 @@ class Evidence:
     """What a file's cells show, gathered as they pass."""
 
     def __init__(self, header: Header, country: Country) -> None:
-        self.grid, self.country = header.grid, country
+        self.grid = header.grid
+        self.country = country
         self._titled_month = dates.month_named_in(header.titles)
         # Commas, and our own names for the columns: as programs write for Pliego, with a decimal point anywhere.
         self._is_ours = self.grid.delimiter == "," and all(
@@ -197,7 +201,8 @@ class Evidence:
             )
         if stated or self._shown:
             return stated or self._shown, Basis.STATED if stated else Basis.FILE
-        by_delimiter, written = MARKS_BY_DELIMITER.get(self.grid.delimiter), set(self._doubtful)
+        by_delimiter = MARKS_BY_DELIMITER.get(self.grid.delimiter)
+        written = set(self._doubtful)
         if by_delimiter == "." and written == {"."} and (self._is_ours or self.country.mark != ","):
             if self.country.mark == ",":
                 self.notes["mark"] = Message(

@@ -7,11 +7,13 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from core.files.grids import Cell
-from core.messages import Message, Refused
-from core.text import fold
+from core.values.messages import Message, Refused
+from core.values.text import fold
 
-FIRST_YEAR, LAST_YEAR = 1900, 2199
-DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
+FIRST_YEAR = 1900
+LAST_YEAR = 2199
+DAY_FIRST = "day-first"
+MONTH_FIRST = "month-first"
 # Two-digit years from this one on are of the 1900s.
 PIVOT = 50
 _MONTH_NAMES = (
@@ -32,7 +34,8 @@ IN_DIGITS = re.compile(r"([0-9]{1,2})( ?[-/. ] ?)([0-9]{1,2})\2([0-9]{4}|[0-9]{2
 _NAMED_MONTH = re.compile(r"(\b[0-9]{1,2}(?: de |[-/. ]))?\b([a-z]{3,10})(?: del? |[-/., ]+)((?:19|20)[0-9]{2})\b")
 _SERIAL = re.compile(r"[0-9]{5}([.,][0-9]+)?|2958465")
 # 1970 to 2064, and 31 December 9999.
-_SERIALS, _NO_END = range(25_569, 60_000), 2_958_465
+_SERIALS = range(25_569, 60_000)
+_NO_END = 2_958_465
 
 
 def swap_day_and_month(text: str) -> str:

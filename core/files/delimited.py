@@ -12,7 +12,7 @@ from typing import TextIO
 from core.files import limits
 from core.files.faults import Doubt
 from core.files.grids import Content, Grid, NumberedRow, head_of, opened
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 DELIMITERS = ",;\t|"
 ENCODINGS = {"utf-8": "UTF-8", "cp1252": "Windows-1252", "cp850": "MS-DOS (850)", "mac-roman": "Macintosh"}
@@ -90,7 +90,8 @@ def _decide(content: Content, known: str) -> _Text:
 
 
 def _survey(content: Content, encoding: str) -> _Text:
-    found, row = _Text(encoding), 1
+    found = _Text(encoding)
+    row = 1
     try:
         with _stream(content, encoding) as stream:
             while part := stream.read(limits.LONGEST_ROW):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 # What a fault asks for when the row is possible, but more likely a slip.
 CONFIRM = "confirm"

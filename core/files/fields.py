@@ -13,7 +13,7 @@ from core.files.grids import Cell, Unreadable, as_text
 from core.files.headers import Header, part_of
 from core.files.instructions import Instructions
 from core.files.units import PERCENT, UNITS, unit_in, unit_named
-from core.messages import Message, Refused, listing
+from core.values.messages import Message, Refused, listing
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ class Field:
 
 def fields_of(header: Header, columns: Sequence[Column], stated: Instructions, faults: list[Fault]) -> list[Field]:
     """What keeps the header from being read is added to `faults`."""
-    named, places = {column.name: column for column in columns}, defaultdict(list)
+    named = {column.name: column for column in columns}
+    places = defaultdict(list)
     for place, column in sorted(header.targets.items()):
         places[column.name].append(place)
     for name in {*filter(None, stated.columns.values()), *stated.units, *stated.values} - named.keys():
@@ -101,7 +102,8 @@ def _in_units(field: Field, stated: str) -> Field:
                 Message("«%(heading)s» is not a number, so it has no unit.", heading=field.heading), asks="units"
             )
         return field
-    unit, own = unit_named(stated) if stated else unit_in(field.heading), field.column.unit
+    unit = unit_named(stated) if stated else unit_in(field.heading)
+    own = field.column.unit
     if stated and unit is None:
         factor = numbers.readings(stated).get(".")
         if factor is None or factor <= 0 or "," in stated:

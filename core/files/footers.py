@@ -7,7 +7,7 @@ from core.files import limits
 from core.files.columns import Text
 from core.files.fields import Field
 from core.files.grids import Cell, NumberedRow, as_text
-from core.text import fold
+from core.values.text import fold
 
 _TOTAL = re.compile(r"(gran |grand )?(total(es)?|sumas?|sum)\b")
 _LABEL = re.compile(
@@ -23,7 +23,8 @@ def is_total(cells: Sequence[Cell]) -> bool:
 def count_footers(tail: Sequence[NumberedRow], fields: Sequence[Field]) -> int:
     """How many of a table's last rows are no data. What follows a blank row or a note is more likely a note."""
     placed = [field for field in fields if field.places]
-    anchors, count = [field for field in placed if field.column.required] or placed, 0
+    anchors = [field for field in placed if field.column.required] or placed
+    count = 0
     for place, (number, cells) in enumerate(tail):
         is_led = count > 0 or (place > 0 and number - tail[place - 1][0] > 1)
         count = count + 1 if _is_footer(cells, anchors, is_led=is_led) else 0
@@ -34,7 +35,8 @@ def _is_footer(cells: Sequence[Cell], anchors: Sequence[Field], *, is_led: bool)
     filled = [cell for cell in cells if cell != ""]
     if not isinstance(filled[0], str):
         return False
-    text, own = fold(filled[0]), [(field, field.cells([cells])[0]) for field in anchors]
+    text = fold(filled[0])
+    own = [(field, field.cells([cells])[0]) for field in anchors]
     is_labelled = bool(_TOTAL.match(text) or _LABEL.match(text))
     if is_labelled and re.match(r"[a-z ]+:", text):
         return True

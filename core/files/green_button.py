@@ -9,12 +9,15 @@ from typing import NamedTuple
 from core.files import limits
 from core.files.grids import Cell, Content, Grid, NumberedRow, Unreadable, opened
 from core.files.markup import Walker
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 # ESPI's codes: by `uom`, the unit and the power of ten that turns the file's into it.
 UNITS = {"72": ("kWh", -3), "73": ("kVArh", -3), "42": ("m3", 0), "119": ("ft3", 0), "169": ("therm", 0)}
-DELIVERED, USE_IN_THE_INTERVAL, ESTIMATES = ("0", "1"), ("0", "4"), ("8", "9", "12")
-QUARTER, DAY = 900, 86_400
+DELIVERED = ("0", "1")
+USE_IN_THE_INTERVAL = ("0", "4")
+ESTIMATES = ("8", "9", "12")
+QUARTER = 900
+DAY = 86_400
 
 
 class _Reading(NamedTuple):
@@ -41,7 +44,8 @@ class _Feed(Walker):
 
     def __init__(self) -> None:
         self.entries: list[_Entry] = []
-        self.entry, self.count = _Entry(), 0
+        self.entry = _Entry()
+        self.count = 0
         self.reading: dict[str, str] | None = None
 
     def start(self, name: str, attributes: Mapping[str, str]) -> None:
@@ -169,8 +173,10 @@ def _intervals(channels: Sequence[_Channel]) -> Iterator[list[Cell]]:
     }
     for channel in (each for each in channels if each.unit != "kVArh"):
         for each in channel.readings:
-            start, energy = _instant(each.start), _value(channel, each)
+            start = _instant(each.start)
+            energy = _value(channel, each)
             if channel.unit != "kWh" or (each.duration or channel.length) != QUARTER:
                 energy = Unreadable(str(energy), Message("an interval must be of electricity, and last 15 minutes."))
-            stamp, kvarh = start.isoformat() if start else "?", reactive.get((channel.meter, each.start), "")
+            stamp = start.isoformat() if start else "?"
+            kvarh = reactive.get((channel.meter, each.start), "")
             yield [channel.meter, stamp, energy, kvarh, "yes" if each.is_estimate else "no"]

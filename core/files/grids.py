@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import BinaryIO, Self
 
-from core.messages import Message
+from core.values.messages import Message
 
 # A large file stays on disk.
 Content = bytes | Path

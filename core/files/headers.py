@@ -11,8 +11,8 @@ from core.files.columns import Column, Month, Number, Temporal
 from core.files.grids import Grid, as_text
 from core.files.instructions import Country, Instructions
 from core.files.units import unit_named
-from core.messages import Refused
-from core.text import gist, squash
+from core.values.messages import Refused
+from core.values.text import gist, squash
 
 # The headings of a date that comes in several columns, in the order in which their cells are joined.
 PARTS = (("ano", "anio", "year"), ("mes", "month"), ("dia", "day"), ("fecha", "date"), ("hora", "hour", "time"))
@@ -66,7 +66,9 @@ def first_rows(grid: Grid, count: int = limits.MOST_TITLE_ROWS + 1) -> Iterator[
 
 class Finder:
     def __init__(self, columns: Sequence[Column], stated: Instructions, country: Country) -> None:
-        self.columns, self.stated, self.signs = columns, stated, {"$", "pesos", *map(str.casefold, country.signs)}
+        self.columns = columns
+        self.stated = stated
+        self.signs = {"$", "pesos", *map(str.casefold, country.signs)}
         self.named = {column.name: column for column in columns}
         # A column's own spellings win over another's label.
         spelled = [(name, each) for each in columns for name in each.labels]
@@ -78,7 +80,8 @@ class Finder:
         rows = list(first_rows(grid, max(limits.MOST_TITLE_ROWS + 1, self.stated.header_row or 0)))
         if self.stated.header_row == 0:
             return self._matched(Header(grid, 0, [""] * max((len(names) for _, names in rows), default=0)))
-        best, titles = Header(grid), list[str]()
+        best = Header(grid)
+        titles = list[str]()
         for number, names in rows:
             if self.stated.header_row in (None, number):
                 header = self._matched(Header(grid, number, names, titles.copy()))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 MARKS = {"point": ".", "comma": ","}
 LAST_HEADER_ROW = 1000

@@ -1,15 +1,20 @@
 """How large a file may be. Each limit is checked while the file streams past, before its rows are held in memory."""
 
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 MB = 2**20
-LARGEST_FILE, LARGEST_UNPACKED, LARGEST_JSON = 1024 * MB, 2048 * MB, 16 * MB
-MOST_ROWS, MOST_COLUMNS = 10_000_000, 16_384
+LARGEST_FILE = 1024 * MB
+LARGEST_UNPACKED = 2048 * MB
+LARGEST_JSON = 16 * MB
+MOST_ROWS = 10_000_000
+MOST_COLUMNS = 16_384
 # A sheet is held whole, with the empty cells above and to the left of its last.
 MOST_SHEET_CELLS = 25_000_000
-LONGEST_CELL, LONGEST_ROW = 32_767, MB
+LONGEST_CELL = 32_767
+LONGEST_ROW = MB
 MOST_MEMBERS = 5_000
-DEEPEST_XML, MOST_XML_READINGS = 64, 2_000_000
+DEEPEST_XML = 64
+MOST_XML_READINGS = 2_000_000
 MOST_TITLE_ROWS = MOST_FOOTER_ROWS = 40
 MOST_FAULTS = 100_000
 

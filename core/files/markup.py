@@ -5,7 +5,7 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from core.files import limits
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 
 class Walker:
@@ -18,11 +18,14 @@ class Walker:
         """`text` is what the element holds after its last child."""
 
     def walk(self, stream: IO[bytes]) -> None:
-        parser, depth, text = expat.ParserCreate(), 0, ""
+        parser = expat.ParserCreate()
+        depth = 0
+        text = ""
 
         def start(name: str, attributes: Mapping[str, str]) -> None:
             nonlocal depth, text
-            depth, text = depth + 1, ""
+            depth = depth + 1
+            text = ""
             if depth > limits.DEEPEST_XML:
                 raise Refused(Message("its XML is nested more than %(most)s levels deep.", most=limits.DEEPEST_XML))
             self.start(name.rpartition(":")[2], attributes)
@@ -30,7 +33,8 @@ class Walker:
         def end(name: str) -> None:
             nonlocal depth, text
             self.end(name.rpartition(":")[2], text)
-            depth, text = depth - 1, ""
+            depth = depth - 1
+            text = ""
 
         def characters(more: str) -> None:
             nonlocal text
@@ -38,7 +42,9 @@ class Walker:
                 raise _too_long()
 
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
+        parser.StartElementHandler = start
+        parser.EndElementHandler = end
+        parser.CharacterDataHandler = characters
         parser.EntityDeclHandler = _refuse_entities
         try:
             fed = 0

@@ -6,9 +6,11 @@ from decimal import Decimal
 
 from core.files.faults import Doubt
 from core.files.grids import Cell, Percentage
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
-MOST_WHOLE_DIGITS, MOST_DECIMALS, LONGEST = 15, 30, 80
+MOST_WHOLE_DIGITS = 15
+MOST_DECIMALS = 30
+LONGEST = 80
 NO_PERCENTAGE = Message("it is a percentage, and this column takes none.")
 
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")

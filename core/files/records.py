@@ -6,7 +6,7 @@ from typing import Any
 
 from core.files import limits
 from core.files.grids import Cell, Content, Grid, Unreadable, as_text, opened, size_of
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 
 def grid(content: Content) -> Grid:

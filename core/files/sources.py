@@ -4,7 +4,7 @@ import re
 
 from core.files import delimited, green_button, limits, records, workbooks
 from core.files.grids import Content, Grid, head_of, size_of
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 
 def grids(content: Content, encoding: str = "") -> list[Grid]:

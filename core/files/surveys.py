@@ -14,10 +14,12 @@ from functools import lru_cache, partial
 
 from core.files import limits
 from core.files.markup import Walker, attribute
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 # A cell's mark is one of these, or the zeros of a format that pads a number to that many digits.
-ERROR, FORMULA, PERCENT = "error", "formula", "%"
+ERROR = "error"
+FORMULA = "formula"
+PERCENT = "%"
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
@@ -42,7 +44,9 @@ class Survey:
 
     def begin(self, sheet: str) -> None:
         self._earlier_cells += self._height * self._width
-        self.sheet, self._height, self._width = sheet, 0, 0
+        self.sheet = sheet
+        self._height = 0
+        self._width = 0
 
     def count(self, row: int, column: int, characters: int = 0) -> None:
         """A cell that holds something."""
@@ -92,7 +96,10 @@ class _Book(Walker):
     """The parts of an XLSX file that its sheets refer to."""
 
     def __init__(self, found: Survey) -> None:
-        self.found, self.formats, self.in_styles, self.length = found, dict(BUILT_IN_FORMATS), False, 0
+        self.found = found
+        self.formats = dict(BUILT_IN_FORMATS)
+        self.in_styles = False
+        self.length = 0
         self.sheets: dict[str, str] = {}
         self.targets: dict[str, str] = {}
         self.styles: list[str] = []
@@ -132,22 +139,29 @@ def _column_of(letters: str) -> int:
 
 class _Sheet(Walker):
     def __init__(self, found: Survey, book: _Book) -> None:
-        self.found, self.book, self.row, self.column = found, book, -1, -1
+        self.found = found
+        self.book = book
+        self.row = -1
+        self.column = -1
         self.cell: Mapping[str, str] = {}
         self.awaits_result = False
 
     def start(self, name: str, attributes: Mapping[str, str]) -> None:
         if name == "c":
-            self.cell, self.column = attributes, self.column + 1
+            self.cell = attributes
+            self.column = self.column + 1
             if place := attributes.get("r"):
                 letters = place.rstrip("0123456789")
-                self.row, self.column = int(place[len(letters) :]) - 1, _column_of(letters[:4])
+                self.row = int(place[len(letters) :]) - 1
+                self.column = _column_of(letters[:4])
         elif name == "row":
-            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            self.row = int(attributes.get("r", self.row + 2)) - 1
+            self.column = -1
 
     def end(self, name: str, text: str) -> None:
         if name == "v" and text:
-            kind, self.awaits_result = self.cell.get("t", "n"), False
+            kind = self.cell.get("t", "n")
+            self.awaits_result = False
             self.found.count(self.row, self.column, self.book.lengths[int(text)] if kind == "s" else 0)
             if kind == "e":
                 self._mark(ERROR)
@@ -168,14 +182,22 @@ class _OpenSheets(Walker):
     """In ODS, a row or a cell may stand for many alike."""
 
     def __init__(self, found: Survey) -> None:
-        self.found, self.row, self.rows, self.column, self.shown, self.spaces = found, 0, 1, 0, "", 0
+        self.found = found
+        self.row = 0
+        self.rows = 1
+        self.column = 0
+        self.shown = ""
+        self.spaces = 0
         self.cell: Mapping[str, str] = {}
 
     def start(self, name: str, attributes: Mapping[str, str]) -> None:
         if name in ("table-cell", "covered-table-cell"):
-            self.cell, self.shown, self.spaces = attributes, "", 0
+            self.cell = attributes
+            self.shown = ""
+            self.spaces = 0
         elif name == "table-row":
-            self.rows, self.column = int(attributes.get("table:number-rows-repeated", 1)), 0
+            self.rows = int(attributes.get("table:number-rows-repeated", 1))
+            self.column = 0
         elif name == "table":
             self.found.begin(attribute(attributes, "name"))
             self.row = 0

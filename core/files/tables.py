@@ -16,8 +16,8 @@ from core.files.footers import is_total
 from core.files.grids import Cell, Grid, NumberedRow
 from core.files.headers import Header
 from core.files.instructions import Instructions
-from core.messages import Message, Refused
-from core.money import WIDE
+from core.values.messages import Message, Refused
+from core.values.money import WIDE
 
 ROWS_AT_A_TIME = 5000
 
@@ -95,7 +95,8 @@ class Table:
 
     def body(self) -> Iterator[NumberedRow]:
         """The rows between the header and any footer, but for blank ones and a header that is repeated."""
-        names, first = self.header.names, self.header.row
+        names = self.header.names
+        first = self.header.row
         end = self.footers[0][0] if self.footers else 0
         for number, cells in self.grid.rows():
             if number == end:
@@ -105,7 +106,8 @@ class Table:
 
     def parts(self, size: int = ROWS_AT_A_TIME) -> Iterator[list[NumberedRow]]:
         """The body, some rows at a time, each at least as wide as the header."""
-        body, width = self.body(), len(self.header.names)
+        body = self.body()
+        width = len(self.header.names)
         while part := list(islice(body, size if width < 100 else min(size, 100))):
             self._last_width = len(part[-1][1])
             yield [(each[0], [*each[1], *[""] * width][:width]) if len(each[1]) < width else each for each in part]
@@ -130,10 +132,14 @@ class Table:
 
     def blocks(self, faults: list[Fault]) -> Iterator[Block]:
         faults += self.faults
-        totals, sums, done, usual_width = self._totals(), dict[str, Decimal](), 0, 0
+        totals = self._totals()
+        sums = dict[str, Decimal]()
+        done = 0
+        usual_width = 0
         for part in () if self.faults else self.parts():
             usual_width = usual_width or len(part[0][1])
-            before, block = len(faults), self.parse(part, faults, usual_width)
+            before = len(faults)
+            block = self.parse(part, faults, usual_width)
             for name in totals:
                 for value in filter(None, block.values[name]):
                     sums[name] = WIDE.add(sums.get(name, Decimal(0)), value)
@@ -161,7 +167,8 @@ class Table:
         found = [*self._overflowing(part, usual_width), *self._split_at_thousands(part)]
         if overflowing := {fault.row for fault in found}:
             part = [each for each in part if each[0] not in overflowing]
-        numbers, rows = [number for number, _ in part], [cells for _, cells in part]
+        numbers = [number for number, _ in part]
+        rows = [cells for _, cells in part]
         values = {each.column.name: self._values(each, numbers, each.cells(rows), found) for each in self.fields}
         faults += found
         if wrong := {fault.row for fault in found} - overflowing:
@@ -236,7 +243,8 @@ class SentTable(Table):
 
     def rows(self, faults: list[Fault]) -> Iterator[Row]:
         for number, record in enumerate(self.records, 1):
-            row, before = row_at(number, ()), len(faults)
+            row = row_at(number, ())
+            before = len(faults)
             for column in (each for each in self.columns if each.required or each.name in record):
                 try:
                     if not (text := record.get(column.name, "").strip()) and column.required:

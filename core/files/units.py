@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from core.text import squash
+from core.values.text import squash
 
 
 class Unit(NamedTuple):

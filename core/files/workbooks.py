@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from core.files import archives, limits, surveys
 from core.files.grids import Cell, Content, Grid, NumberedRow, Percentage, Unreadable, opened, size_of
-from core.messages import Message, Refused
+from core.values.messages import Message, Refused
 
 NOT_A_WORKBOOK = Message("it is not a spreadsheet that can be opened. Save it again as XLSX or CSV.")
 SPREADSHEET_ERROR = Message("it holds a spreadsheet error, such as #N/A. Correct it.")
@@ -26,7 +26,8 @@ def packed(content: Content) -> list[Grid]:
         with archives.archive_of(content) as archive:
             if not archives.is_workbook(archive):
                 raise Refused(Message("it is a ZIP file inside another. Take it out first."))
-            survey, kind = surveys.survey(archive), "ODS" if "content.xml" in archive.namelist() else "XLSX"
+            survey = surveys.survey(archive)
+            kind = "ODS" if "content.xml" in archive.namelist() else "XLSX"
         with opened(content) as stream:
             book = CalamineWorkbook.from_filelike(stream)
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
@@ -46,7 +47,8 @@ def _rows(sheet: CalamineSheet, marks: Mapping[tuple[int, str], Sequence[int]]) 
         for row in rows:
             marked[row].append(place)
     # The library leaves out the empty columns at the left, and the last rows if they hold only errors.
-    margin, height = [""] * (sheet.start[1] if sheet.start else 0), sheet.end[0] + 1 if sheet.end else 0
+    margin = [""] * (sheet.start[1] if sheet.start else 0)
+    height = sheet.end[0] + 1 if sheet.end else 0
     lacking = repeat((), max(marked, default=-1) + 1 - height)
     for row, values in enumerate(chain(sheet.iter_rows() if height else (), lacking)):
         cells = [*margin, *(_cell(value, row + 1) for value in values)]

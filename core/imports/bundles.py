@@ -8,16 +8,16 @@ from typing import Any
 from django.db import transaction
 
 from core.files import archives
-from core.files.describing import facts_of, mapping_of
+from core.files.description import facts_of, mapping_of
 from core.files.faults import faults_of
 from core.files.grids import Cell, Content
+from core.files.sheets import MOST_SHEET_ROWS, Sheet, workbook
 from core.files.tables import Table
-from core.files.writing import MOST_SHEET_ROWS, Sheet, workbook
-from core.imports.faulty import Faulty
-from core.imports.loading import Importer
-from core.messages import Message, Refused
+from core.imports.importer import Importer
+from core.imports.rejection import Faulty
 from core.models import Batch
-from core.wording import say
+from core.values.messages import Message, Refused
+from core.values.wording import say
 
 MOST_CELLS_REPEATED = 30
 
@@ -29,7 +29,7 @@ class Result:
     batch: Batch | None = None
     repeated: bool = False
     refusal: Faulty | None = None
-    # See `core.files.describing`.
+    # See `core.files.description`.
     facts: list[list[Any]] = field(default_factory=list)
     mapping: dict[str, Any] | None = None
     # The rows that have a fault, by number.
@@ -77,7 +77,8 @@ def _describe(result: Result, table: Table | None) -> None:
     wanted = {fault.row for fault in result.refusal.faults if fault.row} if result.refusal else set()
     # A row that cannot be read is among the faults already.
     with suppress(Refused):
-        result.mapping, last = mapping_of(table), max(wanted, default=0)
+        result.mapping = mapping_of(table)
+        last = max(wanted, default=0)
         for number, cells in table.body() if wanted else ():
             if number in wanted:
                 result.faulty_rows[number] = cells[:MOST_CELLS_REPEATED]

@@ -8,8 +8,8 @@ from django.db.models import ProtectedError, Q, QuerySet
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from core.imports.kinds import Load
-from core.messages import Message, Refused
 from core.models import Batch
+from core.values.messages import Message, Refused
 
 ROWS_AT_A_TIME = 2000
 
@@ -20,7 +20,8 @@ def _trace(batch: Batch) -> dict[str, Any]:
 
 def save_with_history(load: Load, model: type[Any], rows: Iterable[Any], fields: Sequence[str]) -> None:
     rows = list(rows)
-    new, changed = [row for row in rows if row.pk is None], [row for row in rows if row.pk is not None]
+    new = [row for row in rows if row.pk is None]
+    changed = [row for row in rows if row.pk is not None]
     bulk_create_with_history(new, model, **_trace(load.batch))
     if changed:
         bulk_update_with_history(changed, model, fields, **_trace(load.batch))
@@ -53,7 +54,8 @@ def undo(batch: Batch, order: Batch, models: Sequence[type[Any]]) -> None:
 def _restore(batch: Batch, order: Batch, model: type[Any]) -> list[int]:
     """Returns the ids of the rows that had no earlier version."""
     own = dict(written_by(batch, model).values_list("history_id", "id"))
-    ids, made = sorted(set(own.values())), []
+    ids = sorted(set(own.values()))
+    made = []
     fields = [each.name for each in model._meta.concrete_fields if not each.primary_key]
     for first in range(0, len(ids), ROWS_AT_A_TIME):
         versions = model.history.filter(id__any=ids[first : first + ROWS_AT_A_TIME]).order_by("id", "history_id")

@@ -13,16 +13,16 @@ from core.files.faults import CONFIRM, Fault
 from core.files.grids import as_text
 from core.files.limits import MOST_FAULTS
 from core.files.tables import Row, Table
-from core.imports.layouts import Layout
-from core.messages import Message, Refused
 from core.models import Batch, Utility
 from core.regimes import Regime
-from core.registry import Registry
-from core.roles import STAFF
+from core.values.messages import Message, Refused
+from core.values.registry import Registry
+from core.values.roles import STAFF
 
 K = TypeVar("K", bound=Hashable)
 
-MOST_CHANGES_KEPT, MOST_WARNINGS_KEPT = 200, 50
+MOST_CHANGES_KEPT = 200
+MOST_WARNINGS_KEPT = 50
 # Takes what is being done, and how much of how much. The total is zero where it is not known.
 Progress = Callable[[Message, int, int], None]
 
@@ -48,7 +48,7 @@ class Load:
     # Set by a kind whose need of a second person depends on what the rows say.
     needs_approval: bool = False
     # For a file that is as some third party publishes it.
-    layout: Layout | None = None
+    layout: "Layout | None" = None
     on_progress: Progress | None = None
     # The user has said that what looks like a slip is meant.
     is_confirmed: bool = False
@@ -255,3 +255,15 @@ def title_of(batch: Batch) -> Message:
 def register_kinds(*kinds: ImportKind) -> None:
     for kind in kinds:
         IMPORT_KINDS.add(kind.name, kind)
+
+
+class Layout(ABC):
+    title: Message
+    kind: str
+    regime: str
+    # A file is in this layout if it has the required ones.
+    columns: Sequence[Column]
+
+    @abstractmethod
+    def convert(self, load: Load, rows: Iterable[Row]) -> Iterator[Row]:
+        """The kind's rows, each with the number of the file's row that it came from."""

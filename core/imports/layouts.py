@@ -1,29 +1,11 @@
 """Readers for files that others publish, which an import kind takes beside its own columns."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from core.files.columns import Column, Number
+from core.files.columns import Number
 from core.files.grids import Cell
-from core.files.tables import Row
-from core.messages import Message
-from core.text import fold
-
-if TYPE_CHECKING:
-    from core.imports.kinds import Load
-
-
-class Layout(ABC):
-    title: Message
-    kind: str
-    regime: str
-    # A file is in this layout if it has the required ones.
-    columns: Sequence[Column]
-
-    @abstractmethod
-    def convert(self, load: "Load", rows: Iterable[Row]) -> Iterator[Row]:
-        """The kind's rows, each with the number of the file's row that it came from."""
+from core.imports.kinds import Layout
+from core.values.text import fold
 
 
 class Published(Number):

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from core.files.instructions import Instructions
 from core.imports.kinds import ImportKind
-from core.messages import Message, Refused
 from core.models import SavedMapping, User, Utility
+from core.values.messages import Message, Refused
 
 
 def save(

@@ -2,9 +2,9 @@
 
 from django.db.models import Max
 
-from core.database import lock
 from core.imports.kinds import ImportKind
 from core.models import Batch, Utility
+from core.storage.database import lock
 
 
 def latest_revision() -> int:
@@ -19,5 +19,6 @@ def wait_for_turn(kind: ImportKind, utility: Utility | None) -> None:
 def put_in_force(batch: Batch) -> None:
     # The lock lasts until commit, so revisions appear in order: whoever sees one can see all before it.
     lock("revision")
-    batch.status, batch.revision = Batch.Status.IN_FORCE, latest_revision() + 1
+    batch.status = Batch.Status.IN_FORCE
+    batch.revision = latest_revision() + 1
     batch.save()

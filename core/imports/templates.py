@@ -1,12 +1,12 @@
 """An empty file of any import kind, to fill in."""
 
 from core.files.columns import Choice, Column, Day, Month, Text
-from core.files.writing import Sheet, sheet_bytes, workbook
+from core.files.sheets import Sheet, sheet_bytes, workbook
 from core.imports.kinds import ImportKind
 from core.imports.layouts import layouts_of
-from core.messages import Message
 from core.regimes import Regime
-from core.wording import say
+from core.values.messages import Message
+from core.values.wording import say
 
 
 def template_of(kind: ImportKind, regime: Regime | None, file_format: str = "xlsx") -> bytes:
@@ -40,7 +40,8 @@ def _format_of(column: Column) -> str:
 
 
 def _hint(column: Column) -> str:
-    kind, named = column.type, []
+    kind = column.type
+    named = []
     if isinstance(kind, Choice):
         named = [f"{value} ({say(kind.labels[value])})" if value in kind.labels else value for value in kind.values]
     return " ".join(filter(None, [say(column.help or ""), ", ".join(named)]))

@@ -14,24 +14,25 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone, translation
 
-from core import storage
-from core.database import progress_apart
 from core.files import archives, limits
 from core.files.faults import CONFIRM, Fault
 from core.files.instructions import Instructions
 from core.imports.bundles import Result, errors_workbook, load_bundle
-from core.imports.faulty import Faulty
+from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS, Progress
-from core.imports.loading import Importer
-from core.jobs import enqueue
-from core.messages import Message, Refused
+from core.imports.rejection import Faulty
+from core.jobs.queues import enqueue
 from core.models import Batch, Upload
+from core.storage import file_store
+from core.storage.database import progress_apart
+from core.values.messages import Message, Refused
 
 logger = logging.getLogger(__name__)
 
 # Unpacked, and all files together. A smaller upload is read while its sender waits.
 LARGE = limits.MB // 2
-KEPT_FOR, STALLED_AFTER = timedelta(days=7), timedelta(minutes=10)
+KEPT_FOR = timedelta(days=7)
+STALLED_AFTER = timedelta(minutes=10)
 MOST_FAULTS_LISTED = 100
 ERRORS = "errors.xlsx"
 
@@ -59,7 +60,8 @@ def receive(upload: Upload, files: Sequence[UploadedFile], *, stage: str) -> Upl
         except Refused as refusal:
             raise Faulty(each.name or "", [Fault(refusal.messages[0])]) from None
     discard_old(now=timezone.now())
-    upload.files, upload.language = [each.name for each in files], translation.get_language() or "es"
+    upload.files = [each.name for each in files]
+    upload.language = translation.get_language() or "es"
     upload.save()
     _remove(upload, ERRORS)
     stored = [default_storage.save(_name(upload, place), each) for place, each in enumerate(files)]
@@ -69,14 +71,17 @@ def receive(upload: Upload, files: Sequence[UploadedFile], *, stage: str) -> Upl
 
 def _size(name: str) -> int:
     try:
-        with storage.on_disk(name) as path:
+        with file_store.on_disk(name) as path:
             return archives.unpacked_size(path)
     except Refused:
         return 0
 
 
 def start(upload: Upload, stage: str) -> Upload:
-    upload.stage, upload.turn, upload.progress, upload.active_at = stage, upload.turn + 1, {}, timezone.now()
+    upload.stage = stage
+    upload.turn = upload.turn + 1
+    upload.progress = {}
+    upload.active_at = timezone.now()
     upload.save()
     if upload.is_large:
         enqueue(work, upload.pk, upload.turn)
@@ -109,7 +114,8 @@ def work(pk: int, turn: int) -> None:
 
 
 def _attempt(upload: Upload, place: int, on_progress: Progress | None) -> list[Result]:
-    kind, name = IMPORT_KINDS[upload.kind], upload.files[place]
+    kind = IMPORT_KINDS[upload.kind]
+    name = upload.files[place]
     try:
         importer = Importer(
             kind=kind,
@@ -123,7 +129,7 @@ def _attempt(upload: Upload, place: int, on_progress: Progress | None) -> list[R
             on_progress=on_progress,
             is_confirmed=upload.is_confirmed,
         )
-        with storage.on_disk(_name(upload, place)) as path:
+        with file_store.on_disk(_name(upload, place)) as path:
             return load_bundle(importer, name, path)
     except Exception as error:
         logger.exception("Upload %s failed", upload.pk)

@@ -9,9 +9,9 @@ from core.calendars import open_calendars
 from core.files.columns import Choice, Column, Month, Number, Text, YesNo
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
-from core.messages import Message, Refused
 from core.models import Utility
 from core.regimes import REGIMES, Regime
+from core.values.messages import Message, Refused
 
 
 class Utilities(ImportKind):

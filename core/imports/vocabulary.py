@@ -7,9 +7,9 @@ from django.conf import settings
 from django.utils import translation
 
 from core.files.columns import Choice, Column
-from core.messages import Message
-from core.text import squash
-from core.wording import say
+from core.values.messages import Message
+from core.values.text import squash
+from core.values.wording import say
 
 
 def with_labels(columns: Sequence[Column]) -> list[Column]:

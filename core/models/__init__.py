@@ -1,4 +1,4 @@
-import core.database  # noqa: F401 - registers the `any` lookup
+import core.storage.database  # noqa: F401 - registers the `any` lookup
 from core.models.access_log import AccessRecord
 from core.models.batches import Batch
 from core.models.calendars import Calendar, CalendarDay

@@ -3,7 +3,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core.models.triggers import frozen
-from core.roles import MANAGERS, Scope
+from core.values.roles import MANAGERS, Scope
 
 
 class AccessRecord(models.Model):

@@ -16,7 +16,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from core.models.triggers import frozen, refuse_inserts
-from core.roles import Scope
+from core.values.roles import Scope
 
 
 class Batch(models.Model):

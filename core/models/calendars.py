@@ -3,8 +3,8 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from core.regimes import CalendarRule
-from core.roles import Scope
-from core.wording import say
+from core.values.roles import Scope
+from core.values.wording import say
 
 
 class Calendar(models.Model):

@@ -4,7 +4,7 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from core.roles import MANAGERS, Role, Scope
+from core.values.roles import MANAGERS, Role, Scope
 
 
 class User(AbstractUser):

@@ -4,7 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.files.instructions import Instructions, Remembered
-from core.roles import Scope
+from core.values.roles import Scope
 
 
 class Upload(models.Model):

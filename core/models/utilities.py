@@ -7,9 +7,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from core.figures import NumberStyle
 from core.regimes import REGIMES, Regime
-from core.roles import EVERY_ROLE, Scope
+from core.values.figures import NumberStyle
+from core.values.messages import Message, Refused
+from core.values.roles import EVERY_ROLE, Scope
 
 
 class Utility(models.Model):
@@ -63,3 +64,16 @@ class Utility(models.Model):
 
     def day_of(self, instant: datetime) -> date:
         return timezone.localdate(instant, ZoneInfo(self.time_zone))
+
+
+def require_regime(serves: bool, *, what: str, utility: Utility) -> None:
+    """Refuses to use on `utility` something that its regime does not have."""
+    if not serves:
+        raise Refused(
+            Message(
+                "%(utility)s is under regime %(regime)s, which has no %(what)s.",
+                what=what,
+                regime=utility.regime,
+                utility=utility.code,
+            )
+        )

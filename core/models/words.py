@@ -8,9 +8,10 @@ from django.contrib.postgres.search import SearchVectorField
 from django.db.models import BooleanField, Func, TextField
 from django.db.models.functions import Cast
 
-from core.text import fold
+from core.values.text import fold
 
-ACCENTED, BARE = "áàâäãéèêëíìîïóòôöõúùûüñç", "aaaaaeeeeiiiiooooouuuunc"
+ACCENTED = "áàâäãéèêëíìîïóòôöõúùûüñç"
+BARE = "aaaaaeeeeiiiiooooouuuunc"
 
 
 class Words(Func):

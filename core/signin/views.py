@@ -15,17 +15,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.utils.translation import get_language, gettext_lazy
-from django.utils.translation import gettext as _
+from django.utils.translation import get_language, gettext as _, gettext_lazy
 
 from core import tasks
-from core.access import has_role
-from core.jobs import enqueue
+from core.access.visibility import has_role
+from core.jobs.queues import enqueue
 from core.models import User
-from core.pages import page, signed_in, site_url
-from core.qr import qr_code
-from core.roles import EVERY_ROLE
+from core.output.qr import qr_code
 from core.signin import second_factor
+from core.values.roles import EVERY_ROLE
+from core.web.pages import page, signed_in, site_url
 
 BETWEEN_LINKS = timedelta(minutes=5)
 
@@ -79,7 +78,8 @@ def code(request: HttpRequest) -> HttpResponse:
 
 
 def setup(request: HttpRequest) -> HttpResponse:
-    user, form = signed_in(request), CodeForm(request.POST or None)
+    user = signed_in(request)
+    form = CodeForm(request.POST or None)
     if second_factor.is_enrolled(user):
         return redirect("security")
     device = second_factor.pending_device(user)
@@ -101,7 +101,8 @@ def setup(request: HttpRequest) -> HttpResponse:
 
 
 def security(request: HttpRequest) -> HttpResponse:
-    user, form = signed_in(request), CodeForm(request.POST or None)
+    user = signed_in(request)
+    form = CodeForm(request.POST or None)
     form.fields["code"].widget.attrs["autofocus"] = False
     if form.is_valid():
         if second_factor.check(user, form.cleaned_data["code"]):
@@ -133,7 +134,8 @@ def locked_out(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
 
 def ask_for_reset(request: HttpRequest) -> HttpResponse:
     """It answers the same whether or not the address is known, and sends each account one link in five minutes."""
-    form, now = EmailForm(request.POST or None), timezone.now()
+    form = EmailForm(request.POST or None)
+    now = timezone.now()
     if not form.is_valid():
         return _plain(
             request, _("Reset your password"), form=form, hint=_("We will email you a link to choose a new one.")

@@ -12,9 +12,9 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core.database import lock
-from core.messages import Message
 from core.models import User
+from core.storage.database import lock
+from core.values.messages import Message
 
 LASTS = timedelta(days=1)
 PURPOSE = "pliego.welcome"

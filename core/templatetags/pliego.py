@@ -8,9 +8,9 @@ from typing import Any
 from django import template
 from django.utils.formats import date_format
 
-from core import wording
-from core.figures import NumberStyle
-from core.money import rounded
+from core.values import wording
+from core.values.figures import NumberStyle
+from core.values.money import rounded
 
 register = template.Library()
 

@@ -10,16 +10,16 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from tablib import Dataset
 
+from core.backoffice.access_form import PERSON_FIELDS, GrantForm
 from core.backoffice.addresses import entry_url
 from core.backoffice.base import HistoryAdmin, UtilityFilter, link
-from core.backoffice.exporting import same_names
-from core.backoffice.granting import PERSON_FIELDS, GrantForm
+from core.backoffice.export_button import same_names
 from core.files.columns import Choice, Column
 from core.files.grids import as_text
-from core.messages import Refused
-from core.pages import page
-from core.roles import STAFF
-from core.wording import say
+from core.values.messages import Refused
+from core.values.roles import STAFF
+from core.values.wording import say
+from core.web.pages import page
 from customers.imports.contracts import CYCLES, METERINGS
 from customers.models import Contract, Customer, PortalAccess, Terms
 from customers.profiles import PROFILES
@@ -139,7 +139,8 @@ class ContractAdmin(HistoryAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         contract = self.find(request, object_id)
-        profile, code = PROFILES[contract.utility.regime], contract.utility.code
+        profile = PROFILES[contract.utility.regime]
+        code = contract.utility.code
         rows = []
         for terms in contract.terms.order_by(F("valid_from").asc(nulls_first=True)):
             record = record_of(contract, terms, profile)

@@ -11,16 +11,16 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.addresses import entry_url
-from core.backoffice.asking import Typed, ask
 from core.backoffice.base import HistoryAdmin, RecordedAdmin, UtilityFilter, badge, link, right
 from core.backoffice.entry import announce
-from core.backoffice.exporting import same_names
+from core.backoffice.export_button import same_names
+from core.backoffice.prompts import Typed, ask
 from core.files.columns import Column, Prose
-from core.files.writing import CONTENT_TYPES, sheet_bytes
-from core.messages import Message
-from core.pages import download, signed_in
-from core.roles import STAFF
-from customers import cycles, swapping
+from core.files.sheets import CONTENT_TYPES, sheet_bytes
+from core.values.messages import Message
+from core.values.roles import STAFF
+from core.web.pages import download, signed_in
+from customers import cycles, meter_swap
 from customers.models import Acceptance, Contract, IntervalDay, Meter, Reading, ReadingCycle
 
 TRACE = {"import": "batch_id"}
@@ -88,10 +88,11 @@ class MeterAdmin(HistoryAdmin):
         old = self.find(request, str(object_id))
 
         def perform(typed: Typed) -> HttpResponse:
-            return announce(request, swapping.swap(old, typed, author=signed_in(request), comment=typed["comment"]))
+            return announce(request, meter_swap.swap(old, typed, author=signed_in(request), comment=typed["comment"]))
 
-        columns = [*swapping.columns(old), Column("comment", Message("Reason for the change"), Prose())]
-        title, initial = _("Swap this meter") + f" · {old}", swapping.initial(old)
+        columns = [*meter_swap.columns(old), Column("comment", Message("Reason for the change"), Prose())]
+        title = _("Swap this meter") + f" · {old}"
+        initial = meter_swap.initial(old)
         return ask(
             request, title, columns=columns, perform=perform, style=old.utility.style, initial=initial, submit=_("Save")
         )

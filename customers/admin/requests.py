@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from core.access import utilities_of
+from core.access.visibility import utilities_of
 from core.backoffice.base import HistoryAdmin, UtilityFilter, badge
-from core.backoffice.exporting import same_names
-from core.roles import STAFF
-from core.wording import say
+from core.backoffice.export_button import same_names
+from core.values.roles import STAFF
+from core.values.wording import say
 from customers.models import ServiceRequest
 from customers.requests import board
 from customers.requests.types import REQUEST_TYPES

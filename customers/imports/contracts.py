@@ -12,13 +12,13 @@ from core.files.grids import as_text
 from core.files.tables import Row
 from core.imports.history import save_with_history
 from core.imports.kinds import Load
-from core.messages import Message, Refused
-from core.periods import Period
 from core.regimes import Regime
-from core.text import fold
+from core.values.messages import Message, Refused
+from core.values.periods import Period
+from core.values.text import fold
 from customers.facts import ContractFacts
 from customers.imports.meters import FITTING_COLUMNS, METER, fit_meters
-from customers.imports.undoing import EditingKind
+from customers.imports.withdrawal import EditingKind
 from customers.models import Contract, Customer, Meter, ReadingCycle, Terms
 from customers.profiles import PROFILES
 from customers.records import record_of
@@ -124,7 +124,8 @@ class Contracts(EditingKind):
         by_contract: dict[str, list[Row]] = defaultdict(list)
         for row in load.distinct(lambda row: (row["contract"], _terms_date(row))).values():
             by_contract[row["contract"]].append(row)
-        codes, named = list(by_contract), dict[str, str]()
+        codes = list(by_contract)
+        named = dict[str, str]()
         for first in range(0, len(codes), CONTRACTS_AT_A_TIME):
             _Part(load, {code: by_contract[code] for code in codes[first : first + CONTRACTS_AT_A_TIME]}, named).write()
         if not load.faults:
@@ -143,8 +144,10 @@ class _Part:
     """Some of a file's contracts, written in a fixed number of queries. `named` is each tax id's name in the file."""
 
     def __init__(self, load: Load, rows: dict[str, list[Row]], named: dict[str, str]) -> None:
-        self.load, self.named = load, named
-        self.regime, self.profile = load.utility.rules, PROFILES[load.utility.regime]
+        self.load = load
+        self.named = named
+        self.regime = load.utility.rules
+        self.profile = PROFILES[load.utility.regime]
         self.rows = {code: sorted(own, key=lambda row: _terms_date(row) or date.min) for code, own in rows.items()}
         known = Contract.objects.filter(utility=load.utility, code__in=rows).order_by("pk")
         locked = known.select_related("customer", "route").select_for_update(of=["self"], no_key=True)
@@ -176,7 +179,8 @@ class _Part:
         """Each good row, with the columns that the file lacks filled from what is stored, and the stored record."""
         merged: list[tuple[Row, dict[str, Any] | None]] = []
         for row in rows:
-            since, before = _terms_date(row), None
+            since = _terms_date(row)
+            before = None
             if contract := self.contracts.get(code):
                 earlier = [day for day in self.terms[code] if day and since and day <= since]
                 before = record_of(contract, self.terms[code][max(earlier, default=None)], self.profile)
@@ -185,7 +189,8 @@ class _Part:
                     row, "valid_from", Message("a new contract needs a row with its first terms and no date.")
                 )
                 continue
-            is_new, row.stored = since not in self.terms[code], before or {}
+            is_new = since not in self.terms[code]
+            row.stored = before or {}
             dropped = self.profile.one_off_columns if is_new else ()
             row.update({name: value for name, value in row.stored.items() if name not in row and name not in dropped})
             row["cycle"] = row.get("cycle") or self.profile.cycles[0]
@@ -240,7 +245,8 @@ class _Part:
         return len(self.load.faults) == faults
 
     def _apply(self, row: Row, before: dict[str, Any] | None) -> None:
-        code, since = row["contract"], _terms_date(row)
+        code = row["contract"]
+        since = _terms_date(row)
         contract = self.contracts.setdefault(code, Contract(utility=self.load.utility, code=code))
         is_new = since not in self.terms[code]
         terms = self.terms[code].setdefault(since, Terms(contract=contract, valid_from=since))
@@ -265,8 +271,10 @@ class _Part:
         self.load.compare(f"{code} · {since}" if since else code, before, after)
 
     def _customer(self, row: Row, contract: Contract) -> Customer:
-        tax_id, holder = row["tax_id"], getattr(contract, "customer", None)
-        stays, generic = holder is not None and holder.tax_id == tax_id, tax_id in self.regime.generic_tax_ids
+        tax_id = row["tax_id"]
+        holder = getattr(contract, "customer", None)
+        stays = holder is not None and holder.tax_id == tax_id
+        generic = tax_id in self.regime.generic_tax_ids
         if holder and not stays:
             change = Message(
                 "%(contract)s changes hands. Its documents stay with %(name)s.",

@@ -8,13 +8,13 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
-from core.database import copy_rows
 from core.files.columns import Choice, Column, Number, Text
 from core.files.faults import Doubt
 from core.files.tables import Row, Table
 from core.imports.kinds import Load
-from core.messages import Message, Refused
 from core.regimes import Regime
+from core.storage.database import copy_rows
+from core.values.messages import Message, Refused
 from customers.imports import stamps
 from customers.imports.meters import METER, METER_OPTION, serial_of, stays_of, stays_on
 from customers.imports.readings import ESTIMATED, MeteringKind
@@ -54,7 +54,8 @@ class Intervals(MeteringKind):
     )
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
-        stamp, amount = stamps.StampType(), Number(least=0)
+        stamp = stamps.StampType()
+        amount = Number(least=0)
         one_of = Message("One of start, end and time; local time, or with its offset.")
         rest: dict[str, Any] = {"required": False, "typed": False}
         return (
@@ -133,7 +134,8 @@ class Intervals(MeteringKind):
                 load.fail(row, "end", Message("an interval must last 15 minutes."))
             else:
                 by_meter[serial].append(row)
-        stays, today = stays_of(load, by_meter), load.utility.today()
+        stays = stays_of(load, by_meter)
+        today = load.utility.today()
         for serial, rows in by_meter.items():
             days = self._by_day(load, rows, column)
             placed = {}
@@ -178,7 +180,8 @@ class Intervals(MeteringKind):
         dates = [day for _, day in placed]
         known = stored.curves(meters={pk for pk, _ in placed}, days=(min(dates), max(dates)), revision=load.revision)
         for (pk, day), given in sorted(placed.items()):
-            length, old = len(starts_of(day, load.utility.time_zone)), _unpacked(known.get((pk, day)))
+            length = len(starts_of(day, load.utility.time_zone))
+            old = _unpacked(known.get((pk, day)))
             new = {place: values for place, values in {**old, **given}.items() if place < length}
             if gaps := length - len(new):
                 load.warn(
@@ -193,10 +196,8 @@ class Intervals(MeteringKind):
                 load.batch.unchanged += 1
                 continue
             kwh, kvarh = ([new[place][part] if place in new else None for place in range(length)] for part in (0, 1))
-            total, estimated = (
-                sum(values[0] for values in new.values()),
-                sorted(place for place in new if new[place][2]),
-            )
+            total = sum(values[0] for values in new.values())
+            estimated = sorted(place for place in new if new[place][2])
             before = {"kwh": sum(values[0] for values in old.values()), "intervals": 0} if old else None
             load.compare(f"{serial} {day}", before, {"kwh": total, "intervals": sum(old.get(n) != new[n] for n in new)})
             yield (

@@ -14,8 +14,8 @@ from core.files.faults import Doubt
 from core.files.tables import Row
 from core.imports.history import save_with_history
 from core.imports.kinds import Load
-from core.messages import Message
-from core.periods import DAY
+from core.values.messages import Message
+from core.values.periods import DAY
 from customers.models import Meter
 
 METER = Column(
@@ -119,7 +119,8 @@ def _record(meter: Meter) -> dict[str, Any]:
 
 def _place(load: Load, row: Row, meter: Meter, own: list[Meter], touched: dict[int, Meter]) -> bool:
     """Puts a new meter after the contract's last, or moves the day of a swap. False if that cannot be."""
-    day, others = row.get("installed"), [each for each in own if each is not meter]
+    day = row.get("installed")
+    others = [each for each in own if each is not meter]
     is_new = len(others) == len(own)
     if is_new and others and day is None:
         cause = Message(

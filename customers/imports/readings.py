@@ -6,17 +6,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.database import copy_rows
 from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
 from core.files.conventions import Basis, may_be_month_first
 from core.files.grids import Cell
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
-from core.messages import Message, Refused
 from core.regimes import Regime
+from core.storage.database import copy_rows
+from core.values.messages import Message, Refused
 from customers.imports.contracts import CONTRACT, contracts_named
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stays_of, stays_on
-from customers.imports.undoing import EditingKind
+from customers.imports.withdrawal import EditingKind
 from customers.metering import stored
 from customers.metering.usage import PEAK, REGISTERS
 from customers.models import Acceptance, Reading
@@ -98,7 +98,8 @@ class Readings(MeteringKind):
         )
 
     def load(self, load: Load) -> None:
-        today, is_in_doubt = load.utility.today(), load.table.conventions.dates_basis is Basis.COUNTRY
+        today = load.utility.today()
+        is_in_doubt = load.table.conventions.dates_basis is Basis.COUNTRY
         days: dict[tuple[str, int], tuple[date, ...]] = {}
         telling = None
         for rows in load.distinct_parts(
@@ -119,11 +120,13 @@ class Readings(MeteringKind):
             self._store(load, rows[first : first + READINGS_AT_A_TIME])
 
     def _store(self, load: Load, rows: Sequence[Row]) -> None:
-        stays, days = stays_of(load, {row["meter"] for row in rows}), [row["date"] for row in rows]
+        stays = stays_of(load, {row["meter"] for row in rows})
+        days = [row["date"] for row in rows]
         ids = {stay.pk for own in stays.values() for stay in own}
         known = stored.readings(meters=ids, days=(min(days), max(days)), revision=load.revision)
         fresh: list[tuple[Any, ...]] = []
-        batch, comment = load.batch.pk, load.batch.comment[:200]
+        batch = load.batch.pk
+        comment = load.batch.comment[:200]
         placed = [(row, stay) for row in rows for stay in stays_on(load, row, stays, row["meter"], row["date"])]
         for row, stay in placed:
             old = known.get(stay.pk, {}).get(row["date"], {}).get(row["register"])

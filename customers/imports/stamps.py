@@ -12,8 +12,8 @@ from zoneinfo import ZoneInfo
 from core.files.columns import Temporal
 from core.files.dates import parse_day
 from core.files.grids import Cell, as_text
-from core.messages import Message, Refused
-from core.periods import DAY
+from core.values.messages import Message, Refused
+from core.values.periods import DAY
 
 _STAMP = re.compile(
     r"(?P<day>.+?)(?:[ T]+(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::00(?:\.0+)?)?"
@@ -40,13 +40,15 @@ class StampType(Temporal):
     has_time: bool = True
 
     def parse(self, cell: Cell, mark: str | None) -> Stamp:
-        found, day = _STAMP.fullmatch(text := " ".join(as_text(cell).split())), None
+        found = _STAMP.fullmatch(text := " ".join(as_text(cell).split()))
+        day = None
         with suppress(Refused):
             day = parse_day(found["day"]) if found else None
         # A spreadsheet gives midnight as a bare date. In text, a bare date more likely has its time in another column.
         if not found or not day or not (found["hour"] or isinstance(cell, date)):
             raise Refused(Message("«%(text)s» is not a date and time. Write YYYY-MM-DD HH:MM.", text=text))
-        hour, minute = int(found["hour"] or 0), int(found["minute"] or 0)
+        hour = int(found["hour"] or 0)
+        minute = int(found["minute"] or 0)
         if found["half"] and hour <= 12:
             hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
         if minute not in (0, 15, 30, 45) or (hour, minute) > (24, 0):
@@ -70,7 +72,9 @@ def instants(stamps: Sequence[Stamp], *, mark_ends: bool, zone: ZoneInfo) -> lis
             mark_ends and not stamp.clock and any(stamps[n][:2] == (stamp.day, LAST_QUARTER) for n in neighbours)
         )
         local.append(datetime.combine(stamp.day, time()) + (DAY if closes_day else stamp.clock))
-    newest_first, times, seen = local[0] > local[-1], Counter(local), Counter[datetime]()
+    newest_first = local[0] > local[-1]
+    times = Counter(local)
+    seen = Counter[datetime]()
     found: list[datetime | Message] = []
     for naive, stamp in zip(local, stamps, strict=True):
         if stamp.offset is not None:

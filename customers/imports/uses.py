@@ -13,11 +13,11 @@ from core.files.columns import Choice, Column, Day, Month, Number
 from core.files.tables import Row, row_at
 from core.files.units import SPELLINGS, UNITS
 from core.imports.kinds import Load
-from core.messages import Message
-from core.money import trimmed
-from core.periods import add_months
 from core.regimes import Regime
-from core.wording import in_spanish
+from core.values.messages import Message
+from core.values.money import trimmed
+from core.values.periods import add_months
+from core.values.wording import in_spanish
 from customers.imports.meters import METER, METER_OPTION, serial_of, stays_of, stays_on
 from customers.imports.readings import ESTIMATED, Readings
 from customers.metering import stored
@@ -25,7 +25,8 @@ from customers.metering.usage import Read
 
 REGISTERS = {"kWh": "kwh", "kVArh": "kvarh", "m3": "m3", "GJ": "m3"}
 NAMES = tuple(name for name, unit in UNITS.items() if unit.base in REGISTERS)
-DECIMALS, METERS_AT_A_TIME = 6, 1000
+DECIMALS = 6
+METERS_AT_A_TIME = 1000
 
 
 class Uses(Readings):
@@ -93,10 +94,8 @@ class Uses(Readings):
         for part in (dials[first : first + METERS_AT_A_TIME] for first in range(0, len(dials), METERS_AT_A_TIME)):
             stays = stays_of(load, {serial for serial, _ in part})
             ids = [stay.pk for own in stays.values() for stay in own]
-            known, readings = (
-                stored.readings(meters=ids, days=(date.min, date.max), revision=load.revision),
-                list[Row](),
-            )
+            known = stored.readings(meters=ids, days=(date.min, date.max), revision=load.revision)
+            readings = list[Row]()
             for serial, register in part:
                 rows = _in_order(load, by_dial[serial, register])
                 for stay in stays_on(load, rows[-1], stays, serial, rows[-1]["end"])[:1]:
@@ -188,5 +187,6 @@ def _readings(load: Load, rows: Sequence[Row], stay: Any, dial: Mapping[date, Re
             load.batch.unchanged += 1
             continue
         place = {"meter": stay.serial, "date": day, "register": row["register"], "value": value}
-        reason, is_estimate = in_spanish(Message("Worked out from the use")), row.get("estimated") and day == row["end"]
+        reason = in_spanish(Message("Worked out from the use"))
+        is_estimate = row.get("estimated") and day == row["end"]
         yield row_at(row.number, {**place, "estimated": is_estimate, "reason": reason})

@@ -6,17 +6,18 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-from core.immutable import immutable
-from core.messages import Message
-from core.periods import DAY, Period, name_days
-from core.provenance import Origin
+from core.values.messages import Message
+from core.values.periods import DAY, Period, name_days
+from core.values.provenance import Origin
+from core.values.value_class import value_class
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering.usage import Finding
 
-QUARTER, PER_HOUR = timedelta(minutes=15), 4
+QUARTER = timedelta(minutes=15)
+PER_HOUR = 4
 
 
-@immutable
+@value_class
 class Curve:
     kwh: Sequence[Decimal | None]
     kvarh: Sequence[Decimal | None]

@@ -9,11 +9,11 @@ from typing import SupportsInt
 import numpy as np
 from numpy.typing import NDArray
 
-from core.immutable import Deferred, immutable
-from core.messages import Message
-from core.money import WIDE
-from core.periods import Period
-from core.provenance import Origin
+from core.values.messages import Message
+from core.values.money import WIDE
+from core.values.periods import Period
+from core.values.provenance import Origin
+from core.values.value_class import Deferred, value_class
 from customers.metering import usage
 from customers.metering.intervals import PER_HOUR, Curve, band_of, spike_rank, starts_of
 from customers.metering.usage import PEAK, DayUse, Finding, History, Usage
@@ -40,15 +40,15 @@ class Timetable:
         self.named = named
 
 
-@immutable
-class Series:
+@value_class
+class ScaledEnergy:
     """Energy in units of its smallest decimal."""
 
     units: NDArray[np.int64]
     places: int
 
     @classmethod
-    def of(cls, values: Sequence[Decimal]) -> "Series":
+    def of(cls, values: Sequence[Decimal]) -> "ScaledEnergy":
         places = max(0, -int(sum(values, Decimal(0)).as_tuple().exponent))
         units = [int(value.scaleb(places, WIDE)) for value in values]
         # Python's own integers where a sum might overflow, as with the thirty decimals that some exports write.
@@ -58,13 +58,13 @@ class Series:
         return WIDE.scaleb(int(units), -self.places)
 
 
-@immutable
+@value_class
 class Load:
     """A meter's every quarter-hour of a span."""
 
-    kwh: Series
+    kwh: ScaledEnergy
     # None unless all of them have it.
-    kvarh: Series | None
+    kvarh: ScaledEnergy | None
     has_some_kvarh: bool
     is_estimate: bool
     # Of each day.
@@ -76,8 +76,8 @@ class Load:
         reactive = [value for curve in curves for value in curve.kvarh if value is not None]
         active = [value for curve in curves for value in curve.kwh if value is not None]
         return cls(
-            Series.of(active),
-            Series.of(reactive) if len(reactive) == len(active) else None,
+            ScaledEnergy.of(active),
+            ScaledEnergy.of(reactive) if len(reactive) == len(active) else None,
             any(curve.kvarh for curve in curves),
             any(curve.estimated for curve in curves),
             [curve.origin for curve in curves],
@@ -85,13 +85,16 @@ class Load:
 
 
 def measure(load: Load, timetable: Timetable, *, history: History, limit: Decimal) -> Usage:
-    kwh, span = load.kwh, timetable.span
+    kwh = load.kwh
+    span = timetable.span
     place = kwh.units.argmax()
-    highest, sums = int(kwh.units[place]), timetable.owners.dot(np.add.reduceat(kwh.units, timetable.runs)).tolist()
+    highest = int(kwh.units[place])
+    sums = timetable.owners.dot(np.add.reduceat(kwh.units, timetable.runs)).tolist()
     quantities = dict(zip(timetable.registers, map(kwh.exact, sums), strict=True))
     quantities[PEAK] = kwh.exact(highest * PER_HOUR)
     findings = list(usage.against_the_usual(quantities["kwh"], span, history, limit))
-    rank, times = spike_rank(len(kwh.units)), min(usage.UNUSUAL, limit)
+    rank = spike_rank(len(kwh.units))
+    times = min(usage.UNUSUAL, limit)
     # The usual level is at least the mean of what is left if all above it were the highest. That seldom leaves a doubt.
     if highest * (rank + 1) > times * (sums[0] - highest * (len(kwh.units) - rank - 1)):
         findings[:0] = _spike(kwh, int(place), timetable, limit)
@@ -112,7 +115,9 @@ def measure(load: Load, timetable: Timetable, *, history: History, limit: Decima
 
 def _days(load: Load, timetable: Timetable) -> Iterator[DayUse]:
     for day, (first, end), origin in zip(timetable.span, timetable.days, load.origins, strict=True):
-        units, named, exact = load.kwh.units[first:end], timetable.named[first:end], load.kwh.exact
+        units = load.kwh.units[first:end]
+        named = timetable.named[first:end]
+        exact = load.kwh.exact
         quantities = {"kwh": exact(units.sum()), PEAK: exact(units.max()) * PER_HOUR}
         quantities |= {band: exact(units[named == band].sum()) for band in timetable.bands}
         if load.kvarh:
@@ -120,14 +125,15 @@ def _days(load: Load, timetable: Timetable) -> Iterator[DayUse]:
         yield DayUse(day, quantities, origin)
 
 
-def _by_hour(kwh: Series, timetable: Timetable) -> list[Decimal]:
+def _by_hour(kwh: ScaledEnergy, timetable: Timetable) -> list[Decimal]:
     hours = np.array([start.hour for start in timetable.starts])
     return [kwh.exact(kwh.units[hours == hour].sum()) for hour in range(24)]
 
 
-def _spike(kwh: Series, place: int, timetable: Timetable, limit: Decimal) -> Iterator[Finding]:
+def _spike(kwh: ScaledEnergy, place: int, timetable: Timetable, limit: Decimal) -> Iterator[Finding]:
     rank = spike_rank(len(kwh.units))
-    highest, level = kwh.exact(kwh.units[place]), kwh.exact(np.partition(kwh.units, rank)[rank])
+    highest = kwh.exact(kwh.units[place])
+    level = kwh.exact(np.partition(kwh.units, rank)[rank])
     if level and highest > min(Decimal(usage.UNUSUAL), limit) * level:
         message = Message(
             "Demand spiked to %(kw)s kW on %(day)s at %(time)s. It seldom passes %(usual)s kW.",

@@ -9,10 +9,10 @@ from itertools import pairwise
 from operator import lt
 from typing import Any
 
-from core.immutable import Deferred
-from core.messages import Message
-from core.periods import DAY, Period, add_months
-from core.provenance import Origin
+from core.values.messages import Message
+from core.values.periods import DAY, Period, add_months
+from core.values.provenance import Origin
+from core.values.value_class import Deferred
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import usage
 from customers.metering.usage import BANDS, NO_HISTORY, PEAK, REGISTERS, Finding, History, Leg, Read, Usage
@@ -29,7 +29,8 @@ NONE = Decimal(0)
 
 def boundaries(contract: ContractFacts, readings: Mapping[int, Iterable[date]]) -> list[date]:
     """The days on which the contract's periods open and close."""
-    days, last = set(), contract.end + DAY if contract.end else date.max
+    days = set()
+    last = contract.end + DAY if contract.end else date.max
     for meter in contract.meters:
         since = max(contract.start, meter.installed) if meter.installed else contract.start
         until = min(last, meter.removed) if meter.removed else last
@@ -82,18 +83,32 @@ def year_before(contract: ContractFacts, dials: Dials, span: Period) -> History:
         readings = {meter.id: _by_day(dials.get(meter.id, {})) for meter in contract.meters}
         return history(contract, readings, span.start, since=since)
 
-    if len(contract.meters) == 1 and not (meter := contract.meters[0]).installed:
-        if not (own := dials.get(meter.id)):
-            return NO_HISTORY
-        if len(own) == 1 and (dial := own.get("kwh") or own.get("m3")):
-            first, end = bisect_left(dial[0], max(since, contract.start)), bisect_right(dial[0], span.start)
-            days, values = dial[0][first:end], dial[1][first:end]
-            if len(days) < 2:
-                return NO_HISTORY
-            if all(values[1:]) and values[0] is not None and all(map(lt, days, days[1:])) and values == sorted(values):
-                total = (values[-1] - values[0]) * meter.multiplier
-                return History(Deferred(periods), len(days) - 1, total, (days[-1] - days[0]).days)
-    return History.of(periods())
+    if len(contract.meters) != 1 or contract.meters[0].installed:
+        return History.of(periods())
+    meter = contract.meters[0]
+    registers = dials.get(meter.id)
+    if not registers:
+        return NO_HISTORY
+    dial = registers.get("kwh") or registers.get("m3")
+    if len(registers) > 1 or not dial:
+        return History.of(periods())
+    all_days, all_values = dial
+    within = slice(bisect_left(all_days, max(since, contract.start)), bisect_right(all_days, span.start))
+    days = all_days[within]
+    values = all_values[within]
+    if len(days) < 2:
+        return NO_HISTORY
+    if not _only_went_forward(days, values):
+        return History.of(periods())
+    total = (values[-1] - values[0]) * meter.multiplier
+    return History(periods=Deferred(periods), count=len(days) - 1, total=total, days=(days[-1] - days[0]).days)
+
+
+def _only_went_forward(days: Sequence[date], values: list[Any]) -> bool:
+    """No reading was withdrawn or corrected, and the dial never fell or rolled over."""
+    if values[0] is None or not all(values[1:]):
+        return False
+    return all(map(lt, days, days[1:])) and values == sorted(values)
 
 
 def _year_before(span: Period) -> date:
@@ -110,6 +125,7 @@ def _by_day(dials: Mapping[str, tuple[list[date], list[Any]]]) -> dict[date, dic
 
 
 def _stays(contract: ContractFacts, span: Period) -> Iterator[tuple[MeterFacts, date, date]]:
+    """Each meter that was in place during the span, and the days of its first and last readings there."""
     for meter in contract.meters:
         first = max(span.start, meter.installed) if meter.installed else span.start
         last = min(span.end, meter.removed) if meter.removed else span.end
@@ -125,19 +141,24 @@ def _quantities(
     contract: ContractFacts, readings: Readings, span: Period, registers: Sequence[str]
 ) -> tuple[dict[str, Decimal], list[Leg]]:
     """Of each register that every meter of the period has at both its ends."""
-    stays, shared = list(_stays(contract, span)), registers
+    stays = list(_stays(contract, span))
+    if not stays:
+        return {}, []
     for meter, first, last in stays:
         by_day = readings.get(meter.id, {})
-        opening, closing = by_day.get(first, ()), by_day.get(last, ())
-        shared = [each for each in shared if each in closing and (each in opening or each == PEAK)]
-    quantities, legs = {}, []
-    for register in shared if stays else ():
-        own: list[Leg] = []
+        opening = by_day.get(first, ())
+        closing = by_day.get(last, ())
+        # The maximum demand is reset at each reading, so it needs no opening one.
+        registers = [each for each in registers if each in closing and (each in opening or each == PEAK)]
+    quantities = {}
+    legs = []
+    for register in registers:
+        own_legs: list[Leg] = []
         for meter, first, last in stays:
-            own += _legs(meter, readings[meter.id], register, first, last)
-        parts = [leg.quantity for leg in own]
+            own_legs += _legs(meter, readings[meter.id], register, first, last)
+        parts = [leg.quantity for leg in own_legs]
         quantities[register] = max(parts) if register == PEAK else sum(parts, NONE)
-        legs += own
+        legs += own_legs
     return quantities, legs
 
 
@@ -155,6 +176,7 @@ def _legs(
     for (start, before), (end, after) in pairwise(reads):
         advance = after.value - before.value
         if advance < 0 and meter.digits:
+            # The dial rolled over. `_falls` judges whether that is plausible.
             advance += 10**meter.digits
         yield Leg(meter.serial, register, start, end, before, after, meter.multiplier, advance * meter.multiplier)
 

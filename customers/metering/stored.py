@@ -9,8 +9,8 @@ from typing import Any
 from django.db.models import F
 from django.db.models.lookups import IsNull
 
-from core.database import fetch, rows_of
-from core.provenance import Origin
+from core.storage.database import fetch, rows_of
+from core.values.provenance import Origin
 from customers.metering.intervals import Curve
 from customers.metering.registers import Dials
 from customers.metering.usage import Read

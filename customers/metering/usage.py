@@ -6,11 +6,11 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from core.immutable import immutable
-from core.messages import Message
-from core.money import rounded
-from core.periods import Period
-from core.provenance import Origin
+from core.values.messages import Message
+from core.values.money import rounded
+from core.values.periods import Period
+from core.values.provenance import Origin
+from core.values.value_class import value_class
 
 BANDS = ("kwh_punta", "kwh_intermedia", "kwh_valle")
 PEAK = "kw_max"
@@ -18,11 +18,12 @@ CUMULATIVE = ("kwh", *BANDS, "kvarh", "m3")
 REGISTERS = (*CUMULATIVE, PEAK)
 
 # Use this many times the usual raises a warning; the utility's limit, by default `USE_LIMIT`, holds the bill.
-UNUSUAL, USE_LIMIT = 3, Decimal(10)
+UNUSUAL = 3
+USE_LIMIT = Decimal(10)
 FEWEST_PERIODS = 3
 
 
-@immutable
+@value_class
 class Finding:
     message: Message
     holds: bool = False
@@ -30,14 +31,14 @@ class Finding:
     is_gap: bool = False
 
 
-@immutable
+@value_class
 class Read:
     value: Decimal
     origin: Origin
     is_estimate: bool = False
 
 
-@immutable
+@value_class
 class Leg:
     """One register of one meter between two readings. For the maximum demand there is no earlier one."""
 
@@ -55,14 +56,14 @@ class Leg:
         return self.before is not None and self.after.value < self.before.value
 
 
-@immutable
+@value_class
 class DayUse:
     day: date
     quantities: Mapping[str, Decimal]
     origin: Origin
 
 
-@immutable
+@value_class
 class Usage:
     span: Period
     # By register.
@@ -92,7 +93,7 @@ def total_of(quantities: Mapping[str, Decimal]) -> Decimal | None:
     return quantities.get("kwh", quantities.get("m3"))
 
 
-@immutable
+@value_class
 class History:
     """Earlier periods and their totals, oldest first, and their sums."""
 
@@ -119,8 +120,12 @@ def against_the_usual(total: Decimal, span: Period, history: History, limit: Dec
         yield Finding(Message("No use was recorded in this period."))
     elif history.count >= FEWEST_PERIODS:
         # The two daily means, each times both numbers of days.
-        own, usual = total * history.days, history.total * span.days
-        if (holds := own > limit * usual) or own > usual * UNUSUAL or own * UNUSUAL < usual:
+        own = total * history.days
+        usual = history.total * span.days
+        holds = own > limit * usual
+        is_high = own > usual * UNUSUAL
+        is_low = own * UNUSUAL < usual
+        if holds or is_high or is_low:
             message = Message(
                 "Use was %(daily)s a day, far from the usual %(usual)s.",
                 daily=rounded(Fraction(total) / span.days),

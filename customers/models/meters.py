@@ -7,7 +7,7 @@ from simple_history.models import HistoricalRecords
 from core.models.batches import Recorded
 from core.models.fields import ExactField
 from core.models.words import word_index
-from core.roles import Scope
+from core.values.roles import Scope
 
 OF_A_METER = Scope(utility="meter__utility")
 

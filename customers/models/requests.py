@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from core.models.triggers import frozen
-from core.roles import FILERS, Scope
+from core.values.roles import FILERS, Scope
 
 
 class ServiceRequest(models.Model):

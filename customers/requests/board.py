@@ -7,11 +7,11 @@ from typing import Any
 from django.db.models import F, Q
 from django.urls import reverse
 
-from core import agenda
-from core.messages import Message
 from core.models import Utility
+from core.values.messages import Message
+from core.web import agenda
 from customers.models import ServiceRequest
-from customers.requests.handling import still_open
+from customers.requests.workflow import still_open
 
 SOON = timedelta(days=2)
 LANES: dict[str, tuple[Message, str]] = {
@@ -45,7 +45,9 @@ def by_deadline() -> tuple[Any, ...]:
 
 
 def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
-    url, topic, own = f"{reverse('requests')}?utility={utility.code}", Message("Requests"), still_open(utility=utility)
+    url = f"{reverse('requests')}?utility={utility.code}"
+    topic = Message("Requests")
+    own = still_open(utility=utility)
     late, soon = (own.filter(lane(name, today)).count() for name in ("late", "soon"))
     if late:
         text = Message("Requests, orders and claims past their deadline: %(count)s.", count=late)

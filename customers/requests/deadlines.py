@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from core.calendars import BusinessDays
 from core.files.columns import Number
 from core.imports.revisions import latest_revision
-from core.messages import Message
 from core.models import Utility
 from core.regimes import OFFICES, Deadline
+from core.values.messages import Message
 from customers.requests.types import REQUEST_TYPES
 from tariffs import books
 from tariffs.catalogue import ParameterSpec, one_of

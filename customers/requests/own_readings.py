@@ -6,9 +6,9 @@ from typing import Any
 
 from core.files.columns import Column, Day
 from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
 from core.models import User
-from customers.amending import DIAL, dial_columns, meter_of, read_dials
+from core.values.messages import Message, Refused
+from customers.amendments import DIAL, dial_columns, meter_of, read_dials
 from customers.metering import stored
 from customers.metering.usage import PEAK
 from customers.models import Contract, ServiceRequest

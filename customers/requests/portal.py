@@ -10,17 +10,17 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from core.access_log import about
-from core.backoffice.asking import Typed, ask
+from core.access.log import about
+from core.backoffice.prompts import Typed, ask
 from core.files.columns import Choice, Column, Day, Paragraphs
 from core.files.grids import as_text
-from core.messages import Message, Refused
-from core.pages import page, signed_in
-from core.periods import refuse_future
-from core.wording import in_spanish
-from customers.amending import dial_columns
+from core.values.messages import Message, Refused
+from core.values.periods import refuse_future
+from core.values.wording import in_spanish
+from core.web.pages import page, signed_in
+from customers.amendments import dial_columns
 from customers.models import Contract, ServiceRequest
-from customers.requests import handling, own_readings
+from customers.requests import own_readings, workflow
 from customers.requests.board import by_deadline, lane_of
 from customers.requests.types import INVOICE, REQUEST_TYPES, types_for
 from customers.selection import own_customers
@@ -99,9 +99,9 @@ def _ask(
 ) -> HttpResponse:
     def perform(typed: Typed) -> HttpResponse:
         kind, description, stated = describe(typed)
-        if handling.still_open(contract=contract, channel=ServiceRequest.Channel.PORTAL).count() >= MOST_OPEN:
+        if workflow.still_open(contract=contract, channel=ServiceRequest.Channel.PORTAL).count() >= MOST_OPEN:
             raise Refused(Message("This contract has many requests open. Add a note to one of them instead."))
-        opened = handling.open_request(
+        opened = workflow.open_request(
             utility=contract.utility,
             type_code=kind,
             contract=contract,
@@ -112,11 +112,12 @@ def _ask(
             stated=stated,
         )
         if files := [(each.name or "", each.read()) for each in request.FILES.getlist("files")]:
-            handling.annotate(opened, text="", files=files, is_shared=True, author=signed_in(request))
+            workflow.annotate(opened, text="", files=files, is_shared=True, author=signed_in(request))
         messages.success(request, _("Received. Its number is %(number)s.") % {"number": opened})
         return redirect("request", opened.pk)
 
-    style, template = contract.utility.style, "core/plain_form.html"
+    style = contract.utility.style
+    template = "core/plain_form.html"
     return ask(
         request, title, columns=columns, perform=perform, style=style, template=template, submit=_("Send"), **more
     )

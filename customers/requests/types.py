@@ -9,9 +9,9 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core.files.columns import Column, Text
-from core.messages import Message
 from core.models import User
-from core.registry import Registry
+from core.values.messages import Message
+from core.values.registry import Registry
 from customers.models import ServiceRequest
 from customers.profiles import PROFILES
 

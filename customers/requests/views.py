@@ -8,19 +8,18 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core import storage
-from core.access import has_role, utilities_of, visible
-from core.backoffice.asking import Typed, ask
-from core.backoffice.forms import labelled_choice
+from core.access.visibility import has_role, utilities_of, visible
+from core.backoffice.prompts import Typed, ask
 from core.files.columns import Choice, Column, Day, Paragraphs, Text
-from core.messages import Message, Refused
-from core.pages import chosen_utility, download, find, page, show_refusal, signed_in
-from core.periods import refuse_future
-from core.roles import FILERS, STAFF
-from core.wording import say
+from core.storage import file_store
+from core.values.messages import Message, Refused
+from core.values.periods import refuse_future
+from core.values.roles import FILERS, STAFF
+from core.values.wording import say
+from core.web.forms import labelled_choice
+from core.web.pages import chosen_utility, download, find, page, show_refusal, signed_in
 from customers.models import RequestNote, ServiceRequest
-from customers.requests import board as lanes
-from customers.requests import handling
+from customers.requests import board as lanes, workflow
 from customers.requests.types import INVOICE, REQUEST_TYPES, Family, type_of, types_for
 from customers.selection import contract_named, own_customers
 
@@ -76,7 +75,7 @@ def new(request: HttpRequest) -> HttpResponse:
     )
 
     def perform(typed: Typed) -> HttpResponse:
-        opened = handling.open_request(
+        opened = workflow.open_request(
             utility=utility,
             type_code=typed["type"],
             contract=contract_named(utility, typed["contract"]) if typed["contract"] else None,
@@ -97,7 +96,8 @@ def new(request: HttpRequest) -> HttpResponse:
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    found, user = find(request, ServiceRequest.objects.all(), pk=pk), signed_in(request)
+    found = find(request, ServiceRequest.objects.all(), pk=pk)
+    user = signed_in(request)
     works_here = has_role(user, STAFF, found.utility_id)
     is_insider = has_role(user, FILERS, found.utility_id)
     may_write = works_here or own_customers(user).filter(pk=found.customer_id or 0).exists()
@@ -106,12 +106,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             raise PermissionDenied
         try:
             if works_here and "take" in request.POST:
-                handling.take(found, user)
+                workflow.take(found, user)
             elif found.closed_date and not works_here:
                 raise Refused(Message("%(number)s is already concluded.", number=str(found)))
             else:
                 text = request.POST.get("text", "").strip()
-                handling.annotate(
+                workflow.annotate(
                     found,
                     text=Paragraphs().parse(text, None) if text else "",
                     files=[(each.name or "", each.read()) for each in request.FILES.getlist("files")],
@@ -121,7 +121,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         except Refused as refusal:
             show_refusal(request, refusal)
         return redirect("request", pk)
-    kind, notes = REQUEST_TYPES[found.type], found.notes.select_related("author")
+    kind = REQUEST_TYPES[found.type]
+    notes = found.notes.select_related("author")
     return page(
         request,
         "customers/request.html",
@@ -140,8 +141,10 @@ def conclude(request: HttpRequest, pk: int, *, favourably: bool) -> HttpResponse
     found = find(request, ServiceRequest.objects.all(), roles=STAFF, pk=pk)
     if found.closed_date:
         return redirect("request", pk)
-    kind, today, outcome = type_of(found), found.utility.today(), ServiceRequest.Outcome
-    outcomes = handling.outcomes_of(found) if favourably else (outcome.REJECTED, outcome.CANCELLED)
+    kind = type_of(found)
+    today = found.utility.today()
+    outcome = ServiceRequest.Outcome
+    outcomes = workflow.outcomes_of(found) if favourably else (outcome.REJECTED, outcome.CANCELLED)
     columns = (
         Column("outcome", Message("Outcome"), labelled_choice(outcomes)),
         Column("day", Message("Concluded on"), Day()),
@@ -150,7 +153,7 @@ def conclude(request: HttpRequest, pk: int, *, favourably: bool) -> HttpResponse
     )
 
     def perform(typed: Typed) -> HttpResponse:
-        for done in handling.conclude(
+        for done in workflow.conclude(
             found,
             outcome=typed["outcome"],
             resolution=typed["resolution"],
@@ -177,7 +180,7 @@ def attachment(request: HttpRequest, pk: int) -> HttpResponseBase:
     if not note.is_shared and not has_role(request.user, FILERS, note.request.utility_id):
         raise Http404
     try:
-        return download(storage.fetch(note.sha256), note.file_name)
+        return download(file_store.fetch(note.sha256), note.file_name)
     except Refused as refusal:
         show_refusal(request, refusal)
         return redirect("request", note.request_id)

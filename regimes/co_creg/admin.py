@@ -4,15 +4,12 @@ from django.contrib import admin
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext_lazy as _
 
-from core.backoffice.addresses import entry_url
-from core.backoffice.base import RecordedAdmin, UtilityFilter, badge, link, right
-from core.backoffice.exporting import same_names
-from core.imports.kinds import IMPORT_KINDS
-from core.periods import month_name
+from regime_kit.app import IMPORT_KINDS, RecordedAdmin, UtilityFilter, badge, entry_url, link, right, same_names
+from regime_kit.rules import month_name
 from regimes.co_creg import stored
 from regimes.co_creg.imports.records import recognised
 from regimes.co_creg.models import Call, HourlyCost, IcrCost, UnitCost, WholesaleLine
-from regimes.co_creg.regime import Retail
+from regimes.co_creg.rules.terms import STYLE
 
 
 def figure(name: str, description: Any = None) -> Any:
@@ -20,7 +17,7 @@ def figure(name: str, description: Any = None) -> Any:
 
     @admin.display(description=description or name, ordering=name)
     def shown(row: Any) -> str:
-        return right("" if (value := getattr(row, name)) is None else Retail.style.number(value))
+        return right("" if (value := getattr(row, name)) is None else STYLE.number(value))
 
     shown.__name__ = name
     return shown

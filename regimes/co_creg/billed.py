@@ -8,13 +8,8 @@ from typing import Any
 from django.db.models import Count, Q, QuerySet, Sum
 from django.db.models.functions import TruncMonth
 
-from billing.models import Document, DocumentLine
-from billing.models.documents import Kind
-from billing.rating import Table
-from core.messages import Message
-from core.models import Utility
-from core.money import ZERO
-from core.periods import Period, month_name
+from regime_kit.app import Document, DocumentKind, DocumentLine, Utility
+from regime_kit.rules import ZERO, Message, Period, Table, month_name
 from regimes.co_creg.rules.bill import CONCEPTS
 from regimes.co_creg.rules.terms import TARIFFS
 
@@ -28,7 +23,7 @@ def issued(utility: Utility, span: Period) -> QuerySet[Document]:
 
 def invoices(utility: Utility, span: Period) -> QuerySet[Document]:
     """Without those issued again in place of a cancelled one."""
-    return issued(utility, span).filter(kind=Kind.INVOICE, edition=0)
+    return issued(utility, span).filter(kind=DocumentKind.INVOICE, edition=0)
 
 
 def _lines(documents: QuerySet[Document]) -> QuerySet[DocumentLine]:
@@ -47,7 +42,8 @@ def kwh(utility: Utility, period: date) -> Decimal:
 
 
 def balance(utility: Utility, span: Period) -> list[Table]:
-    subsidy, contribution = Q(concept="subsidy"), Q(concept="contribution")
+    subsidy = Q(concept="subsidy")
+    contribution = Q(concept="contribution")
     lines = (
         _lines(issued(utility, span)).filter(subsidy | contribution).annotate(month=TruncMonth("document__issue_date"))
     )
@@ -64,10 +60,8 @@ def balance(utility: Utility, span: Period) -> list[Table]:
     by_tariff = {
         each["document__tariff"]: each for each in lines.values("document__tariff").annotate(**sums).order_by()
     }
-    months, total = (
-        lines.values("month").annotate(**sums).order_by("month"),
-        row(Message("Total"), lines.aggregate(**sums)),
-    )
+    months = lines.values("month").annotate(**sums).order_by("month")
+    total = row(Message("Total"), lines.aggregate(**sums))
     header = (
         Message("Contracts"),
         Message("kWh subsidised"),

@@ -2,11 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from core.files.columns import Choice, Column, Text, YesNo
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.messages import Message
-from customers.profiles import ContractProfile
+from regime_kit.app import ContractProfile, Load, Row
+from regime_kit.rules import Choice, Column, Message, Text, YesNo
 from regimes.co_creg import stored
 from regimes.co_creg.rules import terms
 from regimes.co_creg.rules.quotes import ALTITUDE, ALTITUDE_LABEL

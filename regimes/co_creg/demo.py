@@ -7,26 +7,31 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from billing import mailing
-from billing.models import Document, Run
-from billing.presenting import pdf_of
-from billing.sampling import SAMPLE, Stage
-from core.commands import write_file
-from core.imports.revisions import latest_revision
-from core.models import Utility
-from core.money import rounded
-from core.periods import DAY, Period, add_months, month_name
-from customers.models import Contract
-from customers.requests import handling
+from regime_kit.app import (
+    SAMPLE,
+    Contract,
+    Document,
+    Run,
+    Stage,
+    Utility,
+    latest_revision,
+    outbox,
+    pdf_of,
+    workflow,
+    write_file,
+)
+from regime_kit.rules import DAY, Period, add_months, month_name, rounded
 from regimes.co_creg import stored
 from regimes.co_creg.costs import sheet
+from regimes.co_creg.identity import ANYONE
 from regimes.co_creg.imports.records import recognised
-from regimes.co_creg.regime import ANYONE
 from regimes.co_creg.rules.hourly import HOURS
 from regimes.co_creg.rules.market import READING_COST
 from regimes.co_creg.rules.quality import year_in_effect
 
-CODE, BILLED_MONTHS, BASE_YEAR = "DEMO-CO", 4, 2023
+CODE = "DEMO-CO"
+BILLED_MONTHS = 4
+BASE_YEAR = 2023
 # Each month's cost as a share of the first's. Every third moves 3 % or more, and the last is not yet published.
 TREND = (
     "1",
@@ -109,7 +114,8 @@ CLAIMS = (
 def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=CODE).exists():
         _play(Stage(CODE, samples / "inputs" / "co_creg"), today)
-    utility, revision = Utility.objects.get(code=CODE), latest_revision()
+    utility = Utility.objects.get(code=CODE)
+    revision = latest_revision()
     write_file(
         samples / "colombia-factura.pdf",
         pdf_of(Document.objects.filter(utility=utility, contract__code="U-001").latest("pk")),
@@ -123,7 +129,8 @@ def tell(*, today: date, samples: Path) -> str:
 
 def _play(stage: Stage, today: date) -> None:
     now = today.replace(day=1)
-    months, first = [add_months(now, ago) for ago in range(1 - len(TREND), 1)], add_months(now, -BILLED_MONTHS)
+    months = [add_months(now, ago) for ago in range(1 - len(TREND), 1)]
+    first = add_months(now, -BILLED_MONTHS)
     stage.load(
         "utilities",
         "code name tax_id regime payment_days sample address phones",
@@ -183,8 +190,9 @@ def _play(stage: Stage, today: date) -> None:
         stage.pay(month.start, after={"U-004": None}, usually=9, today=today)
     stage.load("calls", "reference date seconds answered_by returned", _calls(Period(first, today)))
     for kind, n, channel, ago, days, outcome in CLAIMS:
-        contract, received = Contract.objects.get(utility=stage.utility, code=f"U-{n:03}"), today - ago * DAY
-        claim = handling.open_request(
+        contract = Contract.objects.get(utility=stage.utility, code=f"U-{n:03}")
+        received = today - ago * DAY
+        claim = workflow.open_request(
             utility=stage.utility,
             type_code=kind,
             contract=contract,
@@ -193,10 +201,10 @@ def _play(stage: Stage, today: date) -> None:
             received=received,
             author=None,
         )
-        handling.conclude(
+        workflow.conclude(
             claim, outcome=outcome, resolution="Respuesta de muestra.", day=received + days * DAY, author=None
         )
-    list(mailing.send_all(stage.utility, today))
+    list(outbox.send_all(stage.utility, today))
 
 
 def _parameters(months: list[date]) -> Iterator[tuple[Any, ...]]:
@@ -245,7 +253,9 @@ def _expenses() -> Iterator[tuple[Any, ...]]:
 
 def _readings(months: list[date]) -> Iterator[tuple[Any, ...]]:
     for n, (tariff, *_, cycle, pricing, usual) in enumerate(USERS, 1):
-        chance, step, dial = random.Random(n), 2 if cycle == "bimonthly" else 1, 1000
+        chance = random.Random(n)
+        step = 2 if cycle == "bimonthly" else 1
+        dial = 1000
         shares = {"kwh_punta": 0.15, "kwh_intermedia": 0.65, "kwh_valle": 0.2} if pricing == "bands" else {"kwh": 1}
         for month in months[::-step][::-1]:
             dial += round(usual * step * chance.uniform(0.85, 1.15))

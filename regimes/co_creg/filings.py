@@ -7,26 +7,32 @@ from datetime import date
 from django.db.models import Count, Max
 from django.db.models.functions import TruncQuarter
 
-from billing.models import Document
-from billing.rating import Table
-from core import storage
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import Batch, Utility
-from core.periods import DAY, Period, month_name
+from regime_kit.app import (
+    Batch,
+    Document,
+    Obligation,
+    TabularReport,
+    Utility,
+    describe,
+    file_store,
+    latest_revision,
+    quarter_name,
+    span_of,
+)
+from regime_kit.rules import DAY, Message, Period, Table, month_name
 from regimes.co_creg import billed, quality
+from regimes.co_creg.identity import CODE
 from regimes.co_creg.models import IcrCost
-from regimes.co_creg.regime import CODE
 from regimes.co_creg.remuneration import tables
 from regimes.co_creg.remuneration.records import study_of
 from regimes.co_creg.rules.market import OWN
 from regimes.co_creg.rules.quality import DAYS_TO_REPORT
-from reports.framework import Obligation
-from reports.tabular import TabularReport, describe, quarter_name, span_of
 
 
 class Quality(TabularReport):
-    name, file_name, regime = "commercial_quality", "calidad-comercial", CODE
+    name = "commercial_quality"
+    file_name = "calidad-comercial"
+    regime = CODE
     title = Message("Commercial quality, for the SUI (§3.4)")
     addressee = "Superintendencia de Servicios Públicos Domiciliarios"
     notes = (
@@ -47,7 +53,7 @@ class Quality(TabularReport):
                 missing=[Message("The call log has nothing for %(months)s.", months=", ".join(silent))]
                 if silent
                 else [],
-                facts=storage.digest(repr([sorted((+each).items()) for each in own.values()]).encode()),
+                facts=file_store.digest(repr([sorted((+each).items()) for each in own.values()]).encode()),
             )
             for subject in dict.fromkeys(map(quarter_name, found))
             for span in [span_of(subject)]
@@ -62,8 +68,11 @@ class Quality(TabularReport):
 
 
 class Balance(TabularReport):
-    name, file_name, regime = "subsidy_balance", "subsidios-y-contribuciones", CODE
-    title, addressee = billed.BALANCE, "Ministerio de Minas y Energía"
+    name = "subsidy_balance"
+    file_name = "subsidios-y-contribuciones"
+    regime = CODE
+    title = billed.BALANCE
+    addressee = "Ministerio de Minas y Energía"
     notes = (billed.BY_ISSUE, Message("The ministry's layout and deadline were not at hand."))
 
     def obligations(self, *, utility: Utility, today: date) -> list[Obligation]:
@@ -89,8 +98,11 @@ class Balance(TabularReport):
 class Remuneration(TabularReport):
     """A year's is the worksheet of its last month so far."""
 
-    name, file_name, regime = "remuneration", "remuneracion", CODE
-    title, notes = tables.REMUNERATION, tables.NOTES
+    name = "remuneration"
+    file_name = "remuneracion"
+    regime = CODE
+    title = tables.REMUNERATION
+    notes = tables.NOTES
 
     def obligations(self, *, utility: Utility, today: date) -> list[Obligation]:
         if (first := IcrCost.objects.as_of(latest_revision()).filter(utility=utility).first()) is None:
@@ -109,7 +121,8 @@ class Remuneration(TabularReport):
         ]
 
     def tables(self, utility: Utility, subject: str, today: date) -> Sequence[Table]:
-        study, month = study_of(utility), _month_of(int(subject), today)
+        study = study_of(utility)
+        month = _month_of(int(subject), today)
         return [
             tables.of_all(study, month, utility),
             *(

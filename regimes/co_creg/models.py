@@ -1,9 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.models.batches import Recorded
-from core.models.fields import ExactField
-from core.roles import Scope
+from regime_kit.app import ExactField, Recorded, Scope
 
 
 class OfARetailer(Recorded):

@@ -8,26 +8,28 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.urls import reverse
 
-from billing.pages.worksheets import worksheet
-from billing.rating import Table
-from core.backoffice.addresses import entry_url, import_url
-from core.backoffice.asking import Typed
-from core.files.columns import Choice, Column
-from core.messages import Message, Refused
-from core.models import Utility
-from core.pages import of_a_utility
-from core.periods import Period, month_name
+from regime_kit.app import (
+    Paper,
+    Typed,
+    Utility,
+    describe,
+    entry_url,
+    import_url,
+    of_a_utility,
+    quarter_name,
+    span_of,
+    worksheet,
+)
+from regime_kit.rules import Choice, Column, Message, Name, Period, Refused, Table, month_name
 from regimes.co_creg import billed, quality
 from regimes.co_creg.costs.sheet import QUALITY
+from regimes.co_creg.identity import CODE
 from regimes.co_creg.imports.costs import MONTH
 from regimes.co_creg.parameters import YEAR
-from regimes.co_creg.regime import CODE
 from regimes.co_creg.remuneration import tables
 from regimes.co_creg.remuneration.records import study_of
 from regimes.co_creg.rules.formulas import RECONSTRUCTED
 from regimes.co_creg.rules.market import OWN
-from reports.tabular import Paper, describe, quarter_name, span_of
-from tariffs.formulas import Name
 
 
 @of_a_utility(tables.REMUNERATION, CODE)

@@ -3,17 +3,28 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from billing.accounts.rules import CONCEPTS, MONTHLY_RATE, RECONNECTION
-from core.files.columns import Number
-from core.messages import Message, Refused
+from regime_kit.rules import (
+    CONCEPTS,
+    MONTHLY_RATE,
+    RECONNECTION,
+    Catalogue,
+    Message,
+    Number,
+    ParameterSpec,
+    Refused,
+    one_of,
+)
 from regimes.co_creg.rules import bill, formulas, quality, strata, terms
 from regimes.co_creg.rules.costs import COMPONENTS
 from regimes.co_creg.rules.formulas import PER_BILL
 from regimes.co_creg.rules.terms import PER_KWH
-from tariffs.catalogue import Catalogue, ParameterSpec, one_of
 
-POSITIVE, FRACTION, FLAG = Number(above=0), Number(least=0, most=1), Number(least=0, most=1, whole=True)
-YEAR, SHARE, AT_LEAST_0 = Number(least=1990, most=2199, whole=True), Message("fraction"), Number(least=0)
+POSITIVE = Number(above=0)
+FRACTION = Number(least=0, most=1)
+FLAG = Number(least=0, most=1, whole=True)
+YEAR = Number(least=1990, most=2199, whole=True)
+SHARE = Message("fraction")
+AT_LEAST_0 = Number(least=0)
 
 
 def a_market(text: str) -> str:
@@ -87,7 +98,8 @@ def _of_markets() -> Iterator[ParameterSpec]:
     yield ParameterSpec("PFT", Message("Mean monthly bill in the base year"), "COP", _a_sector, is_public=False)
 
 
-BY_INDICATOR, IN_ITS_UNIT = one_of(*quality.INDICATORS), Message("per cent, or days")
+BY_INDICATOR = one_of(*quality.INDICATORS)
+IN_ITS_UNIT = Message("per cent, or days")
 MARKET_INPUTS = list(_of_markets())
 CATALOGUE = Catalogue(
     [

@@ -6,20 +6,23 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from billing.explaining import shown_table
-from billing.pages.public import asked_day
-from billing.rating import Table
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import Utility
-from core.pages import page, pdf_or_refusal
-from core.periods import Period, add_months
-from core.wording import say
+from regime_kit.app import (
+    Utility,
+    asked_day,
+    describe,
+    latest_revision,
+    page,
+    pdf_or_refusal,
+    publishers,
+    quarter_name,
+    say,
+    shown_table,
+    span_of,
+)
+from regime_kit.rules import Message, Period, Table, add_months
 from regimes.co_creg import quality, stored
 from regimes.co_creg.costs import sheet
-from regimes.co_creg.regime import CODE
-from reports.tabular import describe, quarter_name, span_of
-from tariffs.publishing import publishers
+from regimes.co_creg.identity import CODE
 
 # §3.5: the last quarter, and two years before it.
 QUARTERS_SHOWN = 9
@@ -31,12 +34,11 @@ def _retailer(code: str) -> Utility:
 
 @login_not_required
 def tariff_sheet(request: HttpRequest, code: str) -> HttpResponseBase:
-    utility, revision = _retailer(code), latest_revision()
-    day, tariffs, hours = (
-        asked_day(request, utility),
-        stored.tariffs(utility, revision),
-        stored.hours(utility, revision),
-    )
+    utility = _retailer(code)
+    revision = latest_revision()
+    day = asked_day(request, utility)
+    tariffs = stored.tariffs(utility, revision)
+    hours = stored.hours(utility, revision)
     back = f"{reverse('public_utility', args=[code])}?date={day}"
     return pdf_or_refusal(request, lambda: sheet.paper(utility, tariffs, hours, day).pdf(), f"tarifas-{day}", back=back)
 
@@ -64,7 +66,8 @@ def history(request: HttpRequest, code: str) -> HttpResponseBase:
 @login_not_required
 def indicators(request: HttpRequest, code: str) -> HttpResponseBase:
     utility = _retailer(code)
-    end, first = span_of(quarter_name(utility.today())).start, quality.first_month(utility)
+    end = span_of(quarter_name(utility.today())).start
+    first = quality.first_month(utility)
     spans = [Period(add_months(end, -3 * ago - 3), add_months(end, -3 * ago)) for ago in range(QUARTERS_SHOWN)]
     spans = [each for each in spans if first and first < each.end]
     found = quality.tallies(utility, Period(spans[-1].start, end)) if spans else {}

@@ -10,21 +10,22 @@ from typing import Any
 from django.db.models import Count, Min, Q
 from django.db.models.functions import TruncMonth
 
-from billing.models import Document
-from billing.rating import Table
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import Utility
-from core.money import Exact, rounded
-from core.periods import Period
-from customers.models import Contract, ServiceRequest
-from customers.requests.handling import FAVOURABLE
-from customers.requests.types import REQUEST_TYPES, Family
+from regime_kit.app import (
+    FAVOURABLE,
+    REQUEST_TYPES,
+    Contract,
+    Document,
+    Family,
+    ServiceRequest,
+    Utility,
+    books,
+    latest_revision,
+)
+from regime_kit.rules import Exact, Message, Period, Table, rounded
 from regimes.co_creg import billed
 from regimes.co_creg.models import Call
 from regimes.co_creg.rules import quality
 from regimes.co_creg.rules.quality import APPEAL, COMPLAINTS, IN_TIME, INDICATORS, MEDIA, Standard, Tally, Verdict
-from tariffs import books
 
 PLACES = 4
 IS_A_DRAFT = Message("These are the indicators of CREG 701 038/2024, which is a draft.")
@@ -78,10 +79,8 @@ def tallies(utility: Utility, span: Period) -> dict[date, Tally]:
 
 
 def _of_requests(utility: Utility, span: Period) -> Iterator[tuple[date, str, int]]:
-    days, claims = (
-        (span.start, span.last),
-        [code for code, each in REQUEST_TYPES.items() if each.family == Family.CLAIM],
-    )
+    days = (span.start, span.last)
+    claims = [code for code, each in REQUEST_TYPES.items() if each.family == Family.CLAIM]
     own = ServiceRequest.objects.filter(
         Q(received_date__range=days) | Q(closed_date__range=days), utility=utility, type__in=claims
     )
@@ -176,7 +175,8 @@ class Evaluation:
 
 def evaluate(utility: Utility, year: int) -> Evaluation:
     """With the parameters in force as the year ends. For one still running, on its months so far. Raises `Refused`."""
-    parameters, whole = books.parameters(utility, latest_revision()), Period.year_of(date(year, 1, 1))
+    parameters = books.parameters(utility, latest_revision())
+    whole = Period.year_of(date(year, 1, 1))
     span = whole.clip(whole.start, Period.month_of(utility.today()).last) or whole
     base_year = int(parameters.require("base_year", "", whole.last).value)
     first = int(found.value) if (found := parameters.at("quality_first_year", "", whole.last)) else base_year + 2

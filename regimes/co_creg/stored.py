@@ -7,17 +7,14 @@ from typing import Any
 
 from django.db.models import Model
 
-from core.models import Batch, Utility
-from core.periods import month_name
-from core.provenance import Origin
-from core.text import fold
+from regime_kit.app import Batch, Utility, books, suppositions
+from regime_kit.rules import Origin, fold, month_name
 from regimes.co_creg.models import Call, HourlyCost, IcrCost, UnitCost, WholesaleLine
-from regimes.co_creg.rules.computing import Purchase
+from regimes.co_creg.rules.components import Purchase
 from regimes.co_creg.rules.costs import COMPONENTS, Cost, Schedule
 from regimes.co_creg.rules.hourly import REPLACED, Hour
 from regimes.co_creg.rules.strata import Tariffs
 from regimes.co_creg.rules.terms import SUBSIDISED
-from tariffs import books, supposing
 
 KEYS: dict[type[Model], tuple[str, ...]] = {
     UnitCost: ("level", "month"),
@@ -51,7 +48,7 @@ def supposed_key(component: str, level: str, month: date) -> tuple[str, str, str
 
 
 def _parts(row: UnitCost) -> dict[str, Decimal]:
-    values = supposed.values if (supposed := supposing.current()) else {}
+    values = supposed.values if (supposed := suppositions.current()) else {}
     stated = _stated(row, COMPONENTS)
     return {name: values.get(supposed_key(name, row.level, row.month), value) for name, value in stated.items()}
 

@@ -1,8 +1,7 @@
 from django.urls import path
 
 from regimes.co_creg import pages, public
-from regimes.co_creg.costs import minimum
-from regimes.co_creg.costs import pages as costs
+from regimes.co_creg.costs import minimum, pages as costs
 
 app_name = "co_creg"
 urlpatterns = [

@@ -8,25 +8,34 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from core.backoffice.base import BATCH_TONES, RecordedAdmin, ScopedAdmin, UtilityFilter, badge, right
-from core.backoffice.exporting import same_names
-from core.backoffice.forms import DayField, column_fields, utility_field
-from core.files.writing import CONTENT_TYPES
-from core.imports.revisions import latest_revision
-from core.jobs import enqueue
-from core.messages import Refused
-from core.pages import download, page, show_refusal, signed_in
-from core.wording import say
+from regime_kit.app import (
+    BATCH_TONES,
+    CONTENT_TYPES,
+    DayField,
+    RecordedAdmin,
+    ScopedAdmin,
+    UtilityFilter,
+    badge,
+    books,
+    column_fields,
+    download,
+    enqueue,
+    latest_revision,
+    page,
+    right,
+    same_names,
+    say,
+    show_refusal,
+    signed_in,
+    utility_field,
+)
+from regime_kit.rules import CATALOGUES, Refused
 from regimes.gt_cnee import tasks
-from regimes.gt_cnee.adjustments import computing, report
+from regimes.gt_cnee.adjustments import computation, report
 from regimes.gt_cnee.imports import FIGURES, Purchases
 from regimes.gt_cnee.models import Adjustment, Advice, LampCount, Purchase
-from regimes.gt_cnee.regime import Distribution
-from regimes.gt_cnee.reviewing import CHOOSERS
-from tariffs import books
-from tariffs.catalogue import CATALOGUES
-
-STYLE = Distribution.style
+from regimes.gt_cnee.parameters import STYLE
+from regimes.gt_cnee.tariff_review import CHOOSERS
 
 
 @admin.register(Purchase)
@@ -86,10 +95,11 @@ class AdjustmentAdmin(ScopedAdmin):
         return self.has_view_permission(request)
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        if (kind := request.GET.get("kind", "")) not in computing.METHODS:
-            kinds = [(each, computing.METHODS[each].paragraphs) for each in Adjustment.Kind]
+        if (kind := request.GET.get("kind", "")) not in computation.METHODS:
+            kinds = [(each, computation.METHODS[each].paragraphs) for each in Adjustment.Kind]
             return page(request, "gt_cnee/adjustment_kinds.html", _("Adjustments"), kinds=kinds)
-        form, columns = forms.Form(request.POST or None), computing.METHODS[kind].columns
+        form = forms.Form(request.POST or None)
+        columns = computation.METHODS[kind].columns
         form.fields.update(utility=utility_field(request.user, serves=Purchases().serves), **column_fields(columns))
         given = {}
         for column in columns if form.is_valid() else ():
@@ -98,9 +108,12 @@ class AdjustmentAdmin(ScopedAdmin):
             except Refused as refusal:
                 form.add_error(column.name, say(refusal.messages[0]))
         if form.is_valid():
-            utility, day = form.cleaned_data["utility"], given.pop(columns[0].name)
+            utility = form.cleaned_data["utility"]
+            day = given.pop(columns[0].name)
             assert day is not None
-            adjustment = computing.request(utility=utility, kind=kind, day=day, given=given, author=signed_in(request))
+            adjustment = computation.request(
+                utility=utility, kind=kind, day=day, given=given, author=signed_in(request)
+            )
             _queue(request, tasks.compute_adjustment, adjustment.pk)
             return redirect("admin:gt_cnee_adjustment_change", adjustment.pk)
         hint = _("This is a draft until a second person approves it.")

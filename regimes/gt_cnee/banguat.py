@@ -2,24 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 
-from core.files.columns import Column, Day
-from core.files.tables import Row, row_at
-from core.imports.kinds import Load
-from core.imports.layouts import Layout, Published
-from core.messages import Message
+from regime_kit.app import Layout, Load, PublishedFigure, Row, row_at
+from regime_kit.rules import Column, Day, Message
 
 RATE = "exchange_rate"
 
 
 class ExchangeRates(Layout):
     title = Message("Banguat's reference exchange rate")
-    kind, regime = "parameters", "gt_cnee"
+    kind = "parameters"
+    regime = "gt_cnee"
     columns = (
         Column("date", Message("Date"), Day(is_daily=True), headers="fecha"),
         Column(
             "rate",
             Message("Exchange rate"),
-            Published(above=0),
+            PublishedFigure(above=0),
             headers="TCR|TCR 1/|tipo de cambio de referencia",
             is_named=False,
         ),

@@ -2,17 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from core.files.columns import Choice, Column, Day, Number, Text, YesNo
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import User
-from core.text import fold
-from customers.amending import enter
-from customers.models import Contract
-from customers.profiles import ContractProfile
-from customers.selection import facts_of
+from regime_kit.app import Contract, ContractProfile, Load, Row, User, enter, facts_of, latest_revision
+from regime_kit.rules import Choice, Column, Day, Message, Number, Text, YesNo, fold
 from regimes.gt_cnee.models import LampCount
 from regimes.gt_cnee.rules import classes
 

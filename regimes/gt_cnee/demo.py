@@ -10,21 +10,27 @@ from typing import Any
 
 from django.utils import timezone
 
-from billing.models import Document, Run
-from billing.presenting import pdf_of
-from billing.sampling import Stage
-from core.commands import write_file
-from core.models import User, Utility
-from core.periods import Period, add_months
-from customers.metering.intervals import starts_of
-from regimes.gt_cnee import demo_accounts, reviewing
-from regimes.gt_cnee.adjustments import computing, report
+from regime_kit.app import (
+    Document,
+    Run,
+    Stage,
+    User,
+    Utility,
+    pdf_of,
+    pliego_presentation,
+    starts_of,
+    versions,
+    write_file,
+)
+from regime_kit.rules import Period, add_months
+from regimes.gt_cnee import demo_accounts, tariff_review
+from regimes.gt_cnee.adjustments import computation, report
 from regimes.gt_cnee.adjustments.sales import sales_in
 from regimes.gt_cnee.models import Adjustment
 from regimes.gt_cnee.rules.tariffs import SOCIAL, TARIFFS
-from tariffs import printing, versions
 
-CODE, SOURCE = "DEMO-GT", "Valor de muestra"
+CODE = "DEMO-GT"
+SOURCE = "Valor de muestra"
 QUARTER = Period(date(2014, 2, 1), date(2014, 5, 1))
 HOUSEHOLDS = 30
 # Tariff, contracted kW, load factor, and kVArh for each kWh.
@@ -48,7 +54,7 @@ def tell(*, today: date, samples: Path) -> str:
             samples / f"gt-{name}.pdf",
             pdf_of(Document.objects.filter(utility=utility, contract__code=contract).latest("pk")),
         )
-    write_file(samples / "gt-pliego.pdf", printing.pdf_of(versions.Version(utility, QUARTER.start)))
+    write_file(samples / "gt-pliego.pdf", pliego_presentation.pdf_of(versions.Version(utility, QUARTER.start)))
     adjustment = Adjustment.objects.filter(utility=utility).earliest("pk")
     write_file(samples / "gt-ajuste.pdf", report.pdf_of(adjustment))
     write_file(samples / "gt-ajuste.xlsx", report.xlsx_of(adjustment))
@@ -106,7 +112,7 @@ def _play(stage: Stage, today: date) -> None:
     demo_accounts.set_policies(stage, QUARTER.start)
     for month in QUARTER.months():
         if month.start.month == 4:
-            reviewing.review(utility, date(2014, 4, 15))
+            tariff_review.review(utility, date(2014, 4, 15))
             stage.run(Run.Kind.VALIDATE, month.start.replace(day=10), month.start)
         stage.run(Run.Kind.BILL, month.last, month.start)
         late = {demo_accounts.LATE_PAYER: 41 if month.start == QUARTER.start else 25}
@@ -119,15 +125,16 @@ def _play(stage: Stage, today: date) -> None:
     )
     given = {"expected_kwh": Decimal(1_900_000), "yearly_rate": Decimal("0.1368")}
     author = User.objects.filter(username="demo-analyst").first()
-    asked = computing.request(
+    asked = computation.request(
         utility=utility, kind=Adjustment.Kind.QUARTERLY, day=date(2014, 1, 1), given=given, author=author
     )
-    computing.compute(asked.pk, now=timezone.now())
+    computation.compute(asked.pk, now=timezone.now())
 
 
 def _contracts() -> Iterator[tuple[Any, ...]]:
     for n in range(1, HOUSEHOLDS + 1):
-        cycle, town = "bimonthly" if n % 10 == 0 else "monthly", "San Ejemplo" if n % 3 == 0 else "Villa Muestra"
+        cycle = "bimonthly" if n % 10 == 0 else "monthly"
+        town = "San Ejemplo" if n % 3 == 0 else "Villa Muestra"
         yield (
             f"H-{n:03}",
             f"Hogar de muestra {n}",
@@ -176,13 +183,16 @@ def _readings() -> Iterator[tuple[Any, ...]]:
     """A year of history. The last household but one is misread in April, for the validation queue."""
     days = [add_months(date(2013, 4, 5), ahead) for ahead in range(13)]
     for n in range(1, HOUSEHOLDS + 1):
-        chance, dial, step = random.Random(n), 1000, 2 if n % 10 == 0 else 1
+        chance = random.Random(n)
+        dial = 1000
+        step = 2 if n % 10 == 0 else 1
         usual = 340 if n == 1 else chance.uniform(60, 520)
         for day in days[::step]:
             dial += round(usual * step * (1 + 0.15 * math.sin(day.month / 2)) * chance.uniform(0.9, 1.1))
             yield f"M-{n:03}", day, "kwh", dial + (20_000 if (n, day) == (HOUSEHOLDS - 1, days[-1]) else 0)
     for n, (tariff, kw, factor, reactive) in enumerate(BUSINESSES, 1):
-        chance, kwh = random.Random(tariff), 0.0
+        chance = random.Random(tariff)
+        kwh = 0.0
         shares = (
             {"kwh_punta": 0.2, "kwh_intermedia": 0.55, "kwh_valle": 0.25} if TARIFFS[tariff].is_hourly else {"kwh": 1}
         )

@@ -3,18 +3,22 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from billing import mailing
-from billing.accounts import deposits, plans
-from billing.accounts.account import CustomerAccount
-from billing.accounts.payments import Incoming
-from billing.collections import notices
-from billing.models import Notice
-from billing.sampling import Stage
-from core.models import User
-from core.periods import add_months
-from customers.amending import enter
-from customers.models import Contract, ServiceRequest
-from customers.requests import handling
+from regime_kit.app import (
+    Contract,
+    CustomerAccount,
+    Incoming,
+    Notice,
+    ServiceRequest,
+    Stage,
+    User,
+    deposits,
+    enter,
+    notices,
+    outbox,
+    plans,
+    workflow,
+)
+from regime_kit.rules import add_months
 
 SOURCE = "Valor de muestra"
 DEBTORS = ("H-002", "H-004", "H-005", "H-007")
@@ -45,14 +49,15 @@ def set_policies(stage: Stage, since: date) -> None:
 
 
 def play(stage: Stage, today: date) -> None:
-    utility, analyst = stage.utility, User.objects.filter(username="demo-analyst").first()
+    utility = stage.utility
+    analyst = User.objects.filter(username="demo-analyst").first()
 
     def account(code: str) -> CustomerAccount:
         contract = Contract.objects.get(utility=utility, code=code)
         return CustomerAccount(contract, contract.customer)
 
     def opened(kind: str, code: str, channel: str, ago: int, text: str) -> ServiceRequest:
-        return handling.open_request(
+        return workflow.open_request(
             utility=utility,
             type_code=kind,
             contract=account(code).contract,
@@ -75,11 +80,11 @@ def play(stage: Stage, today: date) -> None:
     for notice in Notice.objects.filter(utility=utility, contract__code__in=("H-004", "H-005")):
         notices.record_delivery(notice, how="En mano, en el domicilio", day=notice.date, today=today)
     order = opened("cut_off", "H-004", "internal", 6, "Tres facturas vencidas.")
-    handling.conclude(
+    workflow.conclude(
         order, outcome="done", resolution="Corte en la acometida.", day=today - timedelta(5), author=analyst
     )
     for each in REQUESTS:
         opened(*each)
     record = {"contract": "C-002", "amount": "1250.00", "reason": "Reposición de medidor dañado (muestra)"}
     enter("one_offs", record, utility=utility, author=analyst, comment="")
-    list(mailing.send_all(utility, today))
+    list(outbox.send_all(utility, today))

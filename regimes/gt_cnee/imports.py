@@ -4,15 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import fields
 from datetime import date
 
-from core.files.columns import Column, Day, Month, Number, Text
-from core.imports.kinds import ImportKind, Load
-from core.messages import Message
-from core.models import Utility
-from core.periods import month_name
-from core.provenance import Origin
-from core.regimes import Regime
-from core.text import fold
-from customers.imports.contracts import CONTRACT, contracts_named
+from regime_kit.app import CONTRACT, ImportKind, Load, Regime, Utility, contracts_named
+from regime_kit.rules import Column, Day, Message, Month, Number, Origin, Text, fold, month_name
 from regimes.gt_cnee.models import LampCount, Purchase
 from regimes.gt_cnee.rules import quarter
 from regimes.gt_cnee.rules.lamps import Lamps
@@ -41,7 +34,9 @@ class Purchases(ImportKind):
     regime = "gt_cnee"
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
-        block, both, positive = Message("For the non-social block."), Message("For both blocks."), Number(above=0)
+        block = Message("For the non-social block.")
+        both = Message("For both blocks.")
+        positive = Number(above=0)
         return (
             Column("month", Message("Month"), Month(), headers="mes|periodo"),
             Column("energy_cost", Message("Cost of energy (Q)"), Number(), headers="costo de energía", help=block),
@@ -96,17 +91,17 @@ class LampCounts(ImportKind):
     def load(self, load: Load) -> None:
         rows = list(load.distinct(lambda row: (row["contract"], row["valid_from"], fold(row["lamp"]))).values())
         contracts = contracts_named(load, rows)
-        known, fresh = stored_lamps([each.id for each in contracts.values()], load.revision), []
+        known = stored_lamps([each.id for each in contracts.values()], load.revision)
+        fresh = []
         for row in (row for row in rows if row["contract"] in contracts):
-            contract, since = contracts[row["contract"]], row["valid_from"]
+            contract = contracts[row["contract"]]
+            since = row["valid_from"]
             if all(terms.metering != "unmetered" for terms in contract.terms):
                 load.fail(
                     row, "contract", Message("this contract has a meter. Lamps are billed only where there is none.")
                 )
-            old, after = (
-                known.get(contract.id, {}).get((since, fold(row["lamp"]))),
-                {name: row[name] for name in ("count", "watts")},
-            )
+            old = known.get(contract.id, {}).get((since, fold(row["lamp"])))
+            after = {name: row[name] for name in ("count", "watts")}
             if load.compare(
                 f"{contract.code} {since} {row['lamp']}",
                 {"count": old.count, "watts": old.watts} if old else None,

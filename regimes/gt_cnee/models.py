@@ -3,11 +3,8 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.models.batches import Recorded
-from core.models.fields import ExactField
-from core.models.triggers import frozen
-from core.periods import month_name
-from core.roles import Scope
+from regime_kit.app import ExactField, Recorded, Scope, frozen
+from regime_kit.rules import month_name
 
 
 class Purchase(Recorded):

@@ -3,16 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
-from billing.models import Document
-from core.imports.revisions import latest_revision
-from core.models import User, Utility
-from core.pdf import render_pdf
-from core.periods import add_months
-from customers.amending import amend
-from customers.models import Contract, Terms
+from regime_kit.app import Contract, Document, Terms, User, Utility, amend, books, latest_revision, render_pdf
+from regime_kit.rules import add_months
 from regimes.gt_cnee.rules.surcharges import MONTHS_TO_CORRECT
 from regimes.gt_cnee.rules.tariffs import TARIFFS
-from tariffs import books
 
 
 def low_factors(utility: Utility, **only: object) -> list[tuple[Document, Decimal, Decimal]]:
@@ -20,12 +14,11 @@ def low_factors(utility: Utility, **only: object) -> list[tuple[Document, Decima
     with_demand = Terms.objects.filter(tariff__in=[code for code, each in TARIFFS.items() if each.has_demand])
     documents = Document.objects.filter(contract__any=set(with_demand.values_list("contract", flat=True)))
     measured = documents.filter(utility=utility, measures__has_key="power_factor", **only)
-    parameters, found = books.parameters(utility, latest_revision()), []
+    parameters = books.parameters(utility, latest_revision())
+    found = []
     for document in measured.select_related("contract").order_by("contract", "-period_key", "-pk").distinct("contract"):
-        factor, limit = (
-            Decimal(document.measures["power_factor"]),
-            parameters.at("power_factor_limit", "", document.issue_date),
-        )
+        factor = document.determinants.quantity("power_factor")
+        limit = parameters.at("power_factor_limit", "", document.issue_date)
         if limit and factor < limit.value:
             found.append((document, factor, limit.value))
     return found
@@ -37,7 +30,8 @@ def notify(contract: Contract, *, day: date, author: User) -> None:
 
 def letter(document: Document) -> bytes:
     """To the document's recipient. It cites the last period billed by the day of the notice, whenever it is printed."""
-    day, utility = date.fromisoformat(document.contract.attributes["pf_notice"]), document.utility
+    day = date.fromisoformat(document.contract.attributes["pf_notice"])
+    utility = document.utility
     context = {
         "document": document,
         "cited": low_factors(utility, contract=document.contract, issue_date__lte=day),

@@ -4,17 +4,14 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from core.access import utilities_of
-from core.files.dates import parse_day
-from core.messages import Refused
-from core.pages import download, page, show_refusal, signed_in
-from core.roles import STAFF
+from regime_kit.app import STAFF, download, page, parse_day, show_refusal, signed_in, utilities_of
+from regime_kit.rules import Refused
 from regimes.gt_cnee import power_factor
-from regimes.gt_cnee.regime import Distribution
+from regimes.gt_cnee.parameters import CODE
 
 
 def low_power_factors(request: HttpRequest) -> HttpResponseBase:
-    utilities = utilities_of(request.user, STAFF).filter(regime=Distribution.code)
+    utilities = utilities_of(request.user, STAFF).filter(regime=CODE)
     rows = [row for utility in utilities for row in power_factor.low_factors(utility)]
     for document, _factor, _limit in rows:
         contract = document.contract

@@ -3,15 +3,15 @@ from typing import Any
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from core.backoffice.base import RecordedAdmin, UtilityFilter
-from core.backoffice.exporting import same_names
+from regime_kit.app import RecordedAdmin, UtilityFilter, same_names
 from regimes.mexico.imports import FIELDS
 from regimes.mexico.models import Taxpayer
 
 
 @admin.register(Taxpayer)
 class TaxpayerAdmin(RecordedAdmin):
-    import_kind, typed_entry = "tax_data", True
+    import_kind = "tax_data"
+    typed_entry = True
     list_display = fields = readonly_fields = ("name", "rfc", "tax_regime", "postcode", "use", "status", "origin")
     list_filter = (UtilityFilter, "batch__status")
     list_select_related = ("customer", "batch")

@@ -6,11 +6,10 @@ from dateutil.easter import easter
 from stdnum.exceptions import ValidationError
 from stdnum.mx import rfc
 
-from core.figures import NumberStyle
-from core.messages import Message, Refused
-from core.regimes import Regime, public_holidays
-from reports.models import Regulator
+from regime_kit.app import Regime, Regulator, public_holidays
+from regime_kit.rules import Message, NumberStyle, Refused
 
+STYLE = NumberStyle(symbol="$")
 SUCCESSION = "Sustituyó a la CRE en marzo de 2025; el día no está verificado"
 
 
@@ -29,7 +28,7 @@ def bank_holidays(year: int) -> dict[date, str]:
 
 class MexicanRegime(Regime):
     currency = "MXN"
-    style = NumberStyle(symbol="$")
+    style = STYLE
     time_zone = "America/Mexico_City"
     tax_id_name = "RFC"
     generic_tax_ids = frozenset({"XAXX010101000", "XEXX010101000"})

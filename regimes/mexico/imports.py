@@ -4,16 +4,8 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
-from billing.fiscal import vouchers
-from billing.fiscal.authority import AUTHORITIES
-from billing.models import Hold, Voucher
-from billing.tasks import stamp_soon
-from core.files.columns import Column, Text
-from core.files.tables import Row
-from core.imports.kinds import ImportKind, Load
-from core.messages import Message, Refused
-from core.regimes import Regime
-from customers.models import Customer
+from regime_kit.app import AUTHORITIES, Customer, Hold, ImportKind, Load, Regime, Row, Voucher, stamp_soon, vouchers
+from regime_kit.rules import Column, Message, Refused, Text
 from regimes.mexico.cfdi import catalogue
 from regimes.mexico.cfdi.authority import Cfdi
 from regimes.mexico.models import Taxpayer
@@ -63,7 +55,8 @@ class TaxData(ImportKind):
             named = Customer.objects.filter(
                 utility=load.utility, has_generic_id=False, tax_id__in=[_compact(row["tax_id"]) for row in rows]
             )
-            customers, fresh = {each.tax_id: each for each in named}, []
+            customers = {each.tax_id: each for each in named}
+            fresh = []
             stored = Taxpayer.objects.as_of(load.revision).filter(customer__in=named)
             known = {each.customer_id: {name: getattr(each, name) for name in FIELDS} for each in stored}
             for row in rows:

@@ -2,8 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from core.models.batches import Recorded
-from core.roles import Scope
+from regime_kit.app import Recorded, Scope
 
 
 class Signatory(models.Model):
@@ -21,7 +20,7 @@ class Signatory(models.Model):
     postcode = models.CharField(max_length=5)
     generic_by_default = models.BooleanField(default=False)
 
-    # In DER, as base64. The key and the secret are encrypted by `core.vault`.
+    # In DER, as base64. The key and the secret are encrypted by `core.storage.vault`.
     certificate = models.TextField()
     key = models.TextField()
     number = models.CharField(max_length=40)

@@ -13,19 +13,22 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from unfold import widgets
 
-from billing.fiscal import vouchers
-from billing.models import Document
-from billing.tasks import stamp_soon
-from core.access import has_role
-from core.backoffice.forms import MonthField
-from core.backoffice.upload_forms import ManyFiles
-from core.messages import Refused
-from core.models import Utility
-from core.pages import chosen_utility, page
-from core.roles import MANAGERS
-from core.wording import say
+from regime_kit.app import (
+    MANAGERS,
+    Document,
+    ManyFiles,
+    MonthField,
+    Utility,
+    chosen_utility,
+    has_role,
+    page,
+    say,
+    stamp_soon,
+    vouchers,
+)
+from regime_kit.rules import Refused
 from regimes.mexico.cfdi import catalogue
-from regimes.mexico.cfdi.setting_up import Settings, set_up
+from regimes.mexico.cfdi.setup import Settings, set_up
 from regimes.mexico.imports import is_mexican
 from regimes.mexico.models import Signatory
 

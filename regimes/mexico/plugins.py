@@ -3,12 +3,8 @@ from datetime import date
 
 from django.urls import reverse
 
-from core import agenda
-from core.backoffice.navigation import CUSTOMERS, LINKS, ORGANISATION, Link
-from core.imports.kinds import register_kinds
-from core.messages import Message
-from core.models import Utility
-from core.roles import MANAGERS
+from regime_kit.app import CUSTOMERS, MANAGERS, ORGANISATION, Plugin, StaffPage, Utility, agenda, register
+from regime_kit.rules import Message
 from regimes.mexico.imports import TaxData, is_mexican
 from regimes.mexico.models import Signatory
 
@@ -16,9 +12,8 @@ NOTICE_DAYS = 60
 
 
 def certificate(utility: Utility, today: date) -> Iterator[agenda.Item]:
-    if not is_mexican(utility.regime):
-        return
-    title, url = Message("CFDI settings"), f"{reverse('mexico:settings')}?utility={utility.code}"
+    title = Message("CFDI settings")
+    url = f"{reverse('mexico:settings')}?utility={utility.code}"
     if (own := Signatory.objects.filter(utility=utility).first()) is None:
         yield agenda.Item("warn", title, Message("With no certificate, invoices are issued without their CFDI."), url)
     elif (last := utility.day_of(own.expires_at)) < today:
@@ -29,9 +24,14 @@ def certificate(utility: Utility, today: date) -> Iterator[agenda.Item]:
         yield agenda.Item("warn", title, Message("With no PAC, invoices are sealed and not stamped."), url)
 
 
-register_kinds(TaxData())
-agenda.PROVIDERS.append(certificate)
-LINKS += [
-    Link(CUSTOMERS, Message("Tax data"), "id_card", "admin:mexico_taxpayer_changelist", serves=is_mexican),
-    Link(ORGANISATION, Message("CFDI settings"), "verified", "mexico:settings", MANAGERS, serves=is_mexican),
-]
+@register
+class ElectronicInvoicing(Plugin):
+    import_kinds = (TaxData(),)
+    staff_pages = (
+        StaffPage(Message("Tax data"), "id_card", "admin:mexico_taxpayer_changelist", CUSTOMERS),
+        StaffPage(Message("CFDI settings"), "verified", "mexico:settings", ORGANISATION, MANAGERS),
+    )
+    agenda_items = staticmethod(certificate)
+
+    def serves(self, regime: str) -> bool:
+        return is_mexican(regime)

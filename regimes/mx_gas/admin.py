@@ -4,10 +4,9 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from core.backoffice.base import RecordedAdmin, UtilityFilter, link, right
-from core.backoffice.exporting import same_names
+from regime_kit.app import RecordedAdmin, UtilityFilter, link, right, same_names
+from regimes.mexico.country import STYLE
 from regimes.mx_gas.models import DailyFlow, MissedReading
-from regimes.mx_gas.regime import GasDistribution
 from regimes.mx_gas.transport.pages import month_url
 
 TRACE = {"import": "batch_id", "status": "batch__status"}
@@ -61,12 +60,12 @@ class DailyFlowAdmin(OfAContract):
 
     @admin.display(description=_("confirmed (GJ)"), ordering="confirmed_gj")
     def shown_confirmed(self, row: DailyFlow) -> str:
-        return right(GasDistribution.style.number(row.confirmed_gj))
+        return right(STYLE.number(row.confirmed_gj))
 
     @admin.display(description=_("injected (GJ)"), ordering="injected_gj")
     def shown_injected(self, row: DailyFlow) -> str:
-        return right(GasDistribution.style.number(row.injected_gj))
+        return right(STYLE.number(row.injected_gj))
 
     @admin.display(description=_("delivered (GJ)"), ordering="delivered_gj")
     def shown_delivered(self, row: DailyFlow) -> str:
-        return right(GasDistribution.style.number(row.delivered_gj))
+        return right(STYLE.number(row.delivered_gj))

@@ -2,23 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 
-from core.files.columns import Choice, Column, Day, Number
-from core.files.tables import Row, row_at
-from core.imports.kinds import Load
-from core.imports.layouts import Layout, Published
-from core.messages import Message
-from core.periods import Period
-from regimes.mx_gas.regime import CODE
+from regime_kit.app import Layout, Load, PublishedFigure, Row, row_at
+from regime_kit.rules import Choice, Column, Day, Message, Number, Period
+from regimes.mx_gas.parameters import CODE
 
 DAY = Column("date", Message("Date"), Day(is_monthly=True), headers="fecha")
-DAILY, MONTHLY = "SF43783", "SF283"
+DAILY = "SF43783"
+MONTHLY = "SF283"
 
 
 class Rates(Layout):
-    kind, regime = "parameters", CODE
+    kind = "parameters"
+    regime = CODE
 
     def __init__(self, title: Message, source: str, rate: Column, *more: Column) -> None:
-        self.title, self.source, self.columns = title, source, (DAY, rate, *more)
+        self.title = title
+        self.source = source
+        self.columns = (DAY, rate, *more)
 
     def convert(self, load: Load, rows: Iterable[Row]) -> Iterator[Row]:
         for row in (each for each in rows if each["rate"] is not None):
@@ -44,7 +44,7 @@ class MonthlyMeans(Rates):
 
 
 def _rate(headers: str) -> Column:
-    return Column("rate", Message("TIIE, percent a year"), Published(), headers=headers, is_named=False)
+    return Column("rate", Message("TIIE, percent a year"), PublishedFigure(), headers=headers, is_named=False)
 
 
 LAYOUTS = (

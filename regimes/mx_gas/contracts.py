@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from core.files.columns import Choice, Column, Day, Number, Text, YesNo
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.messages import Message
-from customers.profiles import ContractProfile
-from regimes.mx_gas.regime import USE
+from regime_kit.app import ContractProfile, Load, Row
+from regime_kit.rules import Choice, Column, Day, Message, Number, Text, YesNo
+from regimes.mx_gas.parameters import USE
 from regimes.mx_gas.rules import terms
 from regimes.mx_gas.rules.rationing import PRIORITIES
 
@@ -125,7 +122,8 @@ class GasProfile(ContractProfile):
                 )
         last: dict[str, str] = {}
         for row in rows:
-            before, since = last.get(row["contract"]) or row.stored.get("modality"), row.get("valid_from")
+            before = last.get(row["contract"]) or row.stored.get("modality")
+            since = row.get("valid_from")
             if since and since != row["start"] and since.day != 1 and before != row["modality"]:
                 load.fail(row, "modality", Message("the modality can change only on the first of a month."))
             last[row["contract"]] = row["modality"]

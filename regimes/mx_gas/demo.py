@@ -10,22 +10,28 @@ from typing import Any
 
 from django.utils import timezone
 
-from billing import mailing
-from billing.fiscal import stamping
-from billing.models import Document, Run
-from billing.presenting import pdf_of
-from billing.sampling import SAMPLE, Stage
-from core.commands import write_file
-from core.models import Utility
-from core.periods import DAY, Period, add_months
-from customers.models import Contract
-from customers.requests import handling
-from regimes.mexico.cfdi import sampling
+from regime_kit.app import (
+    SAMPLE,
+    Contract,
+    Document,
+    Run,
+    Stage,
+    Utility,
+    outbox,
+    pdf_of,
+    stamping,
+    workflow,
+    write_file,
+)
+from regime_kit.rules import DAY, Period, add_months
+from regimes.mexico.cfdi import demo
 from regimes.mx_gas import evidence
 from regimes.mx_gas.requests import meters
 from regimes.mx_gas.transport import balances, nominations
 
-CODE, HOMES, BILLED_MONTHS = "DEMO-GAS", 12, 3
+CODE = "DEMO-GAS"
+HOMES = 12
+BILLED_MONTHS = 3
 FIRM = ("Cerámicas de Muestra, S.A. de C.V.", "CMU100101AB1")
 RESERVED = {"T-001": 1000, "T-002": 600}
 PRICES = {
@@ -39,7 +45,7 @@ FEES = {"collection": 78, "reconnection": 390, "returned_cheque": 250, "connecti
 def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=CODE).exists():
         _play(Stage(CODE, samples / "inputs" / "mx_gas"), today)
-    sampling.write_samples(Utility.objects.get(code=CODE), samples, "gas")
+    demo.write_samples(Utility.objects.get(code=CODE), samples, "gas")
     documents = Document.objects.filter(utility__code=CODE)
     for name, contract in (("estimada", "C-001"), ("ajuste", "H-001"), ("transporte", "T-001")):
         write_file(samples / f"gas-{name}.pdf", pdf_of(documents.filter(contract__code=contract).latest("pk")))
@@ -72,7 +78,7 @@ def _play(stage: Stage, today: date) -> None:
         f"{columns} negotiated_tariff email zone address",
         [(*row, "Ciudad de México", "Dirección de muestra") for row in _contracts(first)],
     )
-    sampling.rehearse(stage)
+    demo.rehearse(stage)
     missed = {"MC-001": add_months(now, -1).replace(day=5), "MH-001": add_months(now, -2).replace(day=5)}
     stage.load("readings", "meter date register value", (row for row in _readings(now) if missed.get(row[0]) != row[1]))
     stage.load(
@@ -83,7 +89,8 @@ def _play(stage: Stage, today: date) -> None:
     utility = stage.utility
     for contract in Contract.objects.filter(utility=utility, code__in=RESERVED):
         for month in Period(first, add_months(now, 1)).months():
-            wanted, received = {day: _ordered(contract.code, day) for day in month}, month.start - 20 * DAY
+            wanted = {day: _ordered(contract.code, day) for day in month}
+            received = month.start - 20 * DAY
             nominations.nominate(contract, month.start, wanted, received_at=nominations.start_of(received), author=None)
     following = Period.month_of(add_months(now, 1))
     if nominations.start_of(following.start) > timezone.now() + nominations.CHANGE_NOTICE:
@@ -96,7 +103,7 @@ def _play(stage: Stage, today: date) -> None:
         stage.pay(month.start, after={"H-003": 24, "H-005": None}, usually=10, today=today)
     list(balances.watch(utility, today))
     list(meters.order_verifications(utility, today))
-    handling.open_request(
+    workflow.open_request(
         utility=utility,
         type_code="new_service",
         contract=None,
@@ -107,7 +114,7 @@ def _play(stage: Stage, today: date) -> None:
         author=None,
     )
     stamping.drain(utility)
-    list(mailing.send_all(utility, today))
+    list(outbox.send_all(utility, today))
 
 
 def _parameters(since: date) -> Iterator[tuple[Any, ...]]:
@@ -133,10 +140,8 @@ def _charges() -> Iterator[tuple[Any, ...]]:
 
 
 def _contracts(first: date) -> Iterator[tuple[Any, ...]]:
-    transport, other = (
-        ("IND", first, "monthly", "transport", "industrial", "", ""),
-        ("Vidrio de Muestra, S.A.", "VMU100101AB1"),
-    )
+    transport = ("IND", first, "monthly", "transport", "industrial", "", "")
+    other = ("Vidrio de Muestra, S.A.", "VMU100101AB1")
     yield "T-001", *FIRM, *transport, RESERVED["T-001"], "firm", "", "planta@example.com"
     yield "T-002", *other, *transport, RESERVED["T-002"], "interruptible", "CONV-01", ""
     start = add_months(first, -56)
@@ -156,7 +161,8 @@ def _contracts(first: date) -> Iterator[tuple[Any, ...]]:
         "planta@example.com",
     )
     for n in range(1, HOMES + 1):
-        holder, cycle = (f"Hogar de muestra {n}", "XAXX010101000"), "bimonthly" if n % 4 == 0 else "monthly"
+        holder = (f"Hogar de muestra {n}", "XAXX010101000")
+        cycle = "bimonthly" if n % 4 == 0 else "monthly"
         yield (
             f"H-{n:03}",
             *holder,
@@ -177,7 +183,9 @@ def _contracts(first: date) -> Iterator[tuple[Any, ...]]:
 def _readings(now: date) -> Iterator[tuple[Any, ...]]:
     """The business has a history long enough for the model, and uses a little less each year."""
     for n in range(HOMES + 1):
-        chance, dial, step = random.Random(n), 1000, 2 if n and n % 4 == 0 else 1
+        chance = random.Random(n)
+        dial = 1000
+        step = 2 if n and n % 4 == 0 else 1
         usual = chance.uniform(18, 45) if n else 900
         for ago in range(17 if n else 58, 0, -step):
             day = add_months(now, -ago).replace(day=5)

@@ -1,19 +1,11 @@
 """Anexo D §9: an estimate's file, with the visits made, the method, and the true-up."""
 
-from decimal import Decimal
-
-from billing.models import Document
-from billing.presenting import pdf_of
-from billing.rating import Table
-from billing.replay import Replay
-from core.messages import Message
-from core.money import ZERO
+from regime_kit.app import Document, Paper, Replay, describe, pdf_of, zipped
+from regime_kit.rules import ZERO, Message, Table
 from regimes.mx_gas import stored
 from regimes.mx_gas.rules.bundled import Deduction
 from regimes.mx_gas.rules.concepts import BY_VOLUME, LINES
 from regimes.mx_gas.rules.estimates import Estimate
-from reports.filing import zipped
-from reports.tabular import Paper, describe
 
 
 def estimate_behind(document: Document) -> Document | None:
@@ -57,7 +49,8 @@ def _visits(estimated: Document) -> Table:
 
 
 def _true_up(invoice: Document) -> list[Table]:
-    taken, net = Deduction.from_measures(invoice.measures), Decimal(invoice.measures["m3"])
+    taken = Deduction.from_measures(invoice.measures)
+    net = invoice.determinants.quantity("m3")
     assert taken is not None
     amounts = {line.concept: line.amount for line in Replay.around(invoice).lines[invoice.pk]}
     rows = [

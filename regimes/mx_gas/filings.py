@@ -9,21 +9,35 @@ from typing import Any
 
 from django.db.models import Count, Max, Min, QuerySet, Sum
 
-from billing.models import Document, DocumentLine
-from billing.rating import Table
-from core import storage
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import Utility
-from core.money import ZERO, rounded, trimmed
-from core.periods import Period, add_months, month_name
-from core.provenance import Standing
-from regimes.mx_gas.regime import CATALOGUE, CODE
+from regime_kit.app import (
+    Document,
+    DocumentLine,
+    Obligation,
+    TabularReport,
+    Utility,
+    books,
+    describe,
+    file_store,
+    latest_revision,
+    publication,
+    quarter_name,
+    span_of,
+)
+from regime_kit.rules import (
+    ZERO,
+    Ladder,
+    Message,
+    Period,
+    Standing,
+    Table,
+    add_months,
+    block_name,
+    month_name,
+    rounded,
+    trimmed,
+)
+from regimes.mx_gas.parameters import CATALOGUE, CODE
 from regimes.mx_gas.rules.concepts import HEDGE, LINES, PASS_THROUGH, PER_GJ
-from reports.framework import Obligation
-from reports.tabular import TabularReport, describe, quarter_name, span_of
-from tariffs import books, publishing
-from tariffs.blocks import Ladder, block_name
 
 NEGOTIABLE = ("service", *PER_GJ)
 NO_DAY = Message("The terms set no day for this report.")
@@ -62,7 +76,8 @@ class OfBills(TabularReport):
 
 
 class NegotiatedTariffs(OfBills):
-    name, file_name = "negotiated_tariffs", "tarifas-convencionales"
+    name = "negotiated_tariffs"
+    file_name = "tarifas-convencionales"
     title = Message("Negotiated tariffs (§1.8.1)")
     notes = (Message("Amounts are before VAT, and include the notes on each invoice."), NO_DAY)
 
@@ -143,7 +158,8 @@ def _prices(utility: Utility, bills: Sequence[Document]) -> Iterator[tuple[Any, 
 
 
 class PassThroughCosts(OfBills):
-    name, file_name = "pass_through", "costos-trasladables"
+    name = "pass_through"
+    file_name = "costos-trasladables"
     title = Message("Pass-through costs (§1.8.4)")
     notes = NegotiatedTariffs.notes
 
@@ -159,7 +175,8 @@ class PassThroughCosts(OfBills):
             count=Count("document__contract", distinct=True), total=Sum("amount")
         )
         monthly = [(month_name(month), count, total) for month, count, total in months.order_by("document__period")]
-        costs, billed = _by_cost(utility, year), sum((total for _, _, total in monthly), ZERO)
+        costs = _by_cost(utility, year)
+        billed = sum((total for _, _, total in monthly), ZERO)
         summary = [
             *costs.items(),
             (Message("Rounding of each bill"), billed - sum(costs.values())),
@@ -184,7 +201,9 @@ def _by_cost(utility: Utility, year: Period) -> dict[str, Decimal]:
     """A true-up's parts cover its estimate's days too, which are taken off."""
     documents = _within(Document.objects.filter(utility=utility), Period(add_months(year.start, -12), year.end))
     latest = documents.order_by("contract", "period_key", "-pk").distinct("contract", "period_key")
-    totals, before, prefix = defaultdict[str, Decimal](Decimal), dict[str, Decimal](), f"{PASS_THROUGH}:"
+    totals = defaultdict[str, Decimal](Decimal)
+    before = dict[str, Decimal]()
+    prefix = f"{PASS_THROUGH}:"
     for period, measures in latest.values_list("period", "measures").iterator():
         parts = {
             name.removeprefix(prefix): Decimal(value) for name, value in measures.items() if name.startswith(prefix)
@@ -197,7 +216,9 @@ def _by_cost(utility: Utility, year: Period) -> dict[str, Decimal]:
 
 
 class PriceList(TabularReport):
-    name, file_name, regime = "price_list", "lista-de-tarifas", CODE
+    name = "price_list"
+    file_name = "lista-de-tarifas"
+    regime = CODE
     title = Message("List of maximum prices and tariffs (§1.8.2)")
     notes = (
         Message(
@@ -214,16 +235,17 @@ class PriceList(TabularReport):
                 description=f"{day:%d/%m/%Y}",
                 due_date=date(year, 12, 31),
                 missing=[] if listed else [Message("No price list is in force on %(day)s.", day=day)],
-                facts=storage.digest(repr([(each.name, each.value) for each in listed]).encode()),
+                facts=file_store.digest(repr([(each.name, each.value) for each in listed]).encode()),
             )
             for year in range(min(first, today).year, today.year + 1)
             for day in [min(today, date(year, 12, 31))]
-            for listed in [publishing.in_force(utility, day)[0]]
+            for listed in [publication.in_force(utility, day)[0]]
         ]
 
     def tables(self, utility: Utility, subject: str, today: date) -> Sequence[Table]:
-        by_tariff, sample = defaultdict(list), Message("Sample")
-        for each in publishing.in_force(utility, min(today, span_of(subject).last))[0]:
+        by_tariff = defaultdict(list)
+        sample = Message("Sample")
+        for each in publication.in_force(utility, min(today, span_of(subject).last))[0]:
             by_tariff[each.name.scope].append(
                 (each.label, each.value, each.unit, sample if each.standing == Standing.SAMPLE else each.source)
             )
@@ -237,7 +259,7 @@ class PriceList(TabularReport):
                 each.unit,
                 sample if each.standing == Standing.SAMPLE else each.source,
             )
-            for each in publishing.in_force(utility, min(today, span_of(subject).last))[1]
+            for each in publication.in_force(utility, min(today, span_of(subject).last))[1]
             if each.name.name in ("gas_price", HEDGE, PASS_THROUGH)
         ]
         return [

@@ -6,20 +6,24 @@ from typing import Any
 
 from django.utils import timezone
 
-from core.calendars import BusinessDays
-from core.files.columns import Column, Day, Number, Prose, Text, YesNo
-from core.files.tables import Row
-from core.imports.kinds import ImportKind, Load
-from core.messages import Message
-from core.periods import DAY, Period
-from core.regimes import OFFICES, Regime
-from customers.facts import ContractFacts
-from customers.imports.contracts import CONTRACT, contracts_named
-from customers.imports.meters import METER, stays_of, stays_on
-from customers.models import Meter
+from regime_kit.app import (
+    CONTRACT,
+    METER,
+    OFFICES,
+    BusinessDays,
+    ImportKind,
+    Load,
+    Meter,
+    Regime,
+    Row,
+    contracts_named,
+    stays_of,
+    stays_on,
+)
+from regime_kit.rules import DAY, Column, ContractFacts, Day, Message, Number, Period, Prose, Text, YesNo
 from regimes.mx_gas import stored
 from regimes.mx_gas.models import DailyFlow, MissedReading
-from regimes.mx_gas.regime import CODE
+from regimes.mx_gas.parameters import CODE
 from regimes.mx_gas.rules.terms import TRANSPORT, Service
 from regimes.mx_gas.transport import nominations
 
@@ -61,16 +65,15 @@ class MissedReadings(ImportKind):
 
     def load(self, load: Load) -> None:
         rows = list(load.distinct(lambda row: (row["meter"], row["date"])).values())
-        stays, calendar = (
-            stays_of(load, {row["meter"] for row in rows}),
-            BusinessDays(utility=load.utility, purpose=OFFICES),
-        )
+        stays = stays_of(load, {row["meter"] for row in rows})
+        calendar = BusinessDays(utility=load.utility, purpose=OFFICES)
         owners = dict(
             Meter.objects.filter(pk__in=[each.pk for own in stays.values() for each in own]).values_list(
                 "pk", "contract"
             )
         )
-        known, fresh = stored.missed(set(owners.values()), load.revision), []
+        known = stored.missed(set(owners.values()), load.revision)
+        fresh = []
         for row in rows:
             visit = row.get("second_visit")
             if row["date"] > load.utility.today() and not row.get("withdraw"):
@@ -136,9 +139,12 @@ class DailyFlows(ImportKind):
     def load(self, load: Load) -> None:
         if not (rows := list(load.distinct(lambda row: (row["contract"], row["date"])).values())):
             return
-        contracts, days = contracts_named(load, rows), [row["date"] for row in rows]
-        ids, span = [each.id for each in contracts.values()], Period(min(days), max(days) + DAY)
-        known, fresh = stored.flows(ids, span, load.revision), []
+        contracts = contracts_named(load, rows)
+        days = [row["date"] for row in rows]
+        ids = [each.id for each in contracts.values()]
+        span = Period(min(days), max(days) + DAY)
+        known = stored.flows(ids, span, load.revision)
+        fresh = []
         nominated = nominations.confirmed(ids, span, timezone.now())
         for row in (row for row in rows if row["contract"] in contracts):
             contract = contracts[row["contract"]]
@@ -159,7 +165,8 @@ class DailyFlows(ImportKind):
 
 
 def _checked(load: Load, row: Row, contract: ContractFacts, nominated: dict[date, Any]) -> dict[str, Any] | None:
-    day, stated = row["date"], row.get("confirmed_gj")
+    day = row["date"]
+    stated = row.get("confirmed_gj")
     service = Service.of(contract, day)
     if day > load.utility.today():
         load.fail(row, "date", Message("%(day)s is in the future.", day=day))

@@ -6,14 +6,17 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from billing.models import Document
-from core.charts import HALF, WIDE, Series, bars_and_line
-from core.messages import Message
-from core.money import trimmed
-from core.periods import Period, add_months
-from core.wording import say
-from customers.facts import ContractFacts
-from customers.metering import stored as metering
+from regime_kit.app import (
+    HALF_CHART,
+    WIDE_CHART,
+    Document,
+    InvoiceLayout,
+    Plot,
+    bars_and_line,
+    meter_data as metering,
+    say,
+)
+from regime_kit.rules import ContractFacts, Message, Period, Rating, add_months, trimmed
 from regimes.mx_gas.rules import bundled, terms, transport
 from regimes.mx_gas.rules.accounts import GasAccounts
 from regimes.mx_gas.rules.concepts import GAS, HEDGE, LINES
@@ -25,7 +28,8 @@ LISTED = ("distribution", "use", "capacity", "service")
 def details(
     document: Document, contract: ContractFacts, rated: bundled.Bill | transport.Month | None
 ) -> dict[str, Any]:
-    service, rules = terms.Service.of(contract, document.start_date), GasAccounts()
+    service = terms.Service.of(contract, document.start_date)
+    rules = GasAccounts()
     last_day = max(document.due_date, document.issue_date + timedelta(rules.days_to_pay))
     context = {
         "service": service,
@@ -42,7 +46,9 @@ def details(
 
 
 def _bundled(document: Document, bill: bundled.Bill) -> dict[str, Any]:
-    prices, stretches, monthly = bill.prices, bill.stretches(), bill.monthly_gj
+    prices = bill.prices
+    stretches = bill.stretches()
+    monthly = bill.monthly_gj
     scopes = [scope for scope in GAS if any(prices.gas(scope, day) for day in bill.services)]
 
     def charges(day: date) -> tuple[Fraction | None, ...]:
@@ -82,7 +88,8 @@ def _bundled(document: Document, bill: bundled.Bill) -> dict[str, Any]:
 
 def _opening(document: Document, bill: bundled.Bill) -> Decimal | None:
     """The last real reading before an estimate."""
-    days, meters = (bill.span.start, bill.span.start), [each.id for each in bill.contract.meters]
+    days = (bill.span.start, bill.span.start)
+    meters = [each.id for each in bill.contract.meters]
     found = metering.readings(meters=meters, days=days, revision=document.revision) if bill.estimate else {}
     return next((own[days[0]]["m3"].value for own in found.values() if "m3" in own[days[0]]), None)
 
@@ -98,7 +105,7 @@ def _transport(document: Document, month: transport.Month) -> dict[str, Any]:
         .order_by("period_key", "-pk")
         .distinct("period_key")
     )
-    billed = [(each.span, Decimal(each.measures["delivered"])) for each in earlier]
+    billed = [(each.span, each.determinants.quantity("delivered")) for each in earlier]
     flows = month.flows.values()
     return {
         "flows": {
@@ -111,10 +118,19 @@ def _transport(document: Document, month: transport.Month) -> dict[str, Any]:
 
 def _charts(document: Document, periods: list[tuple[Period, Decimal]], title: Message) -> dict[str, str]:
     year = [(span, used) for span, used in periods if span.end >= add_months(document.span.end, -12)]
-    labels, series = [f"{span.last:%m/%y}" for span, _ in year], Series(say(title), [used for _, used in year])
+    labels = [f"{span.last:%m/%y}" for span, _ in year]
+    series = Plot(say(title), [used for _, used in year])
     return {
         name: bars_and_line(
             labels=labels, bars=series, line=None, style=document.utility.style, labelled=True, size=size
         )
-        for name, size in (("chart", WIDE), ("printed_chart", HALF))
+        for name, size in (("chart", WIDE_CHART), ("printed_chart", HALF_CHART))
     }
+
+
+class GasInvoice(InvoiceLayout):
+    pdf_template = "mx_gas/document_pdf.html"
+    page_template = "mx_gas/document.html"
+
+    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
+        return details(document, contract, rating.detail if rating else None)

@@ -2,10 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.models.batches import Recorded
-from core.models.fields import ExactField
-from core.models.triggers import frozen
-from core.roles import Scope
+from regime_kit.app import ExactField, Recorded, Scope, frozen
 
 OF_A_CONTRACT = Scope(utility="contract__utility")
 

@@ -4,42 +4,52 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
-from django.db.models import Max
-from django.urls import reverse
-
-from billing.metered import METER_DATA, MeteredRater, billable
-from billing.models import Document
-from billing.rater import CONTRACTS, PRICE_LIST, Concept, DebitLimit, Need, Used
-from billing.rating import Held, Problem, Rating, Subject
-from core.files.columns import Column
-from core.files.grids import as_text
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import Utility
-from core.periods import DAY, Period
-from customers.facts import ContractFacts, TermsFacts
-from customers.metering import stored as metering
-from customers.metering.usage import Usage
-from regimes.mx_gas import invoice, stored
-from regimes.mx_gas.models import DailyFlow
-from regimes.mx_gas.rules import bundled, common, quotes, terms, transport
+from regime_kit.app import (
+    CONTRACTS,
+    METER_DATA,
+    PRICE_LIST,
+    Concept,
+    DebitLimit,
+    MeteredRater,
+    Need,
+    Utility,
+    billable,
+    books,
+    meter_data as metering,
+)
+from regime_kit.rules import (
+    DAY,
+    BillingPeriod,
+    ContractFacts,
+    Determinants,
+    Held,
+    Message,
+    Period,
+    Problem,
+    Rating,
+    TermsFacts,
+    Usage,
+    as_text,
+)
+from regimes.mx_gas import stored
+from regimes.mx_gas.audit import GasAuditor
+from regimes.mx_gas.invoice import GasInvoice
+from regimes.mx_gas.portal import GasCalculator, GasPortal
+from regimes.mx_gas.rules import bundled, common, terms, transport
 from regimes.mx_gas.rules.accounts import GasAccounts
 from regimes.mx_gas.rules.concepts import BY_VOLUME, LINES
 from regimes.mx_gas.rules.prices import Prices
 from regimes.mx_gas.volumes import SINCE, MissedDays, Volumes
-from tariffs import books
-from tariffs.pliego import Pliego
 
-Measure = Callable[[Subject], Usage | None]
+Measure = Callable[[BillingPeriod], Usage | None]
 
 
 def prices_of(utility: Utility, revision: int) -> Prices:
     return Prices(books.parameters(utility, revision), books.price_list(utility, revision))
 
 
-def is_transport(subject: Subject) -> bool:
+def is_transport(subject: BillingPeriod) -> bool:
     return terms.Service.of(subject.contract, subject.start or subject.month).modality == terms.TRANSPORT
 
 
@@ -57,12 +67,13 @@ class GasRater(MeteredRater):
             hint=Message("An opening and a closing reading of each meter, or a transport user's daily flows."),
         ),
     )
-    pdf_template = "mx_gas/document_pdf.html"
-    page_template = "mx_gas/document.html"
     accounts = GasAccounts()
     use_unit = "GJ"
-    measured_parameters = ("calorific_value",)
     debit_limit = DebitLimit(6, terms.clause("2.2.2"))
+    invoice_layout_class = GasInvoice
+    portal_class = GasPortal
+    calculator_class = GasCalculator
+    auditor_class = GasAuditor
 
     def registers(self, terms: TermsFacts) -> Collection[str]:
         return ("m3",)
@@ -84,8 +95,9 @@ class GasRater(MeteredRater):
 
     def due(
         self, *, utility: Utility, contracts: Sequence[ContractFacts], month: date, issue_date: date, revision: int
-    ) -> list[Subject]:
-        subjects, settled = [], stored.cash_outs({each.id for each in contracts}, revision)
+    ) -> list[BillingPeriod]:
+        subjects = []
+        settled = stored.cash_outs({each.id for each in contracts}, revision)
         for subject in super().due(
             utility=utility, contracts=contracts, month=month, issue_date=issue_date, revision=revision
         ):
@@ -96,19 +108,19 @@ class GasRater(MeteredRater):
                 subjects.append(subject)
         return subjects
 
-    def measurer(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Measure:
+    def measurer(self, *, utility: Utility, subjects: Sequence[BillingPeriod], revision: int) -> Measure:
         volumes = Volumes([each.contract for each in subjects], revision, prices_of(utility, revision))
         return self._measurer(utility, subjects, volumes)
 
-    def _measurer(self, utility: Utility, subjects: Sequence[Subject], volumes: Volumes) -> Measure:
+    def _measurer(self, utility: Utility, subjects: Sequence[BillingPeriod], volumes: Volumes) -> Measure:
         """A true-up's use runs from the last real reading."""
 
-        def whole(subject: Subject) -> Subject:
+        def whole(subject: BillingPeriod) -> BillingPeriod:
             return replace(subject, start=volumes.real_start(subject) or subject.start)
 
         read = super().measurer(utility=utility, subjects=[whole(each) for each in subjects], revision=volumes.revision)
 
-        def measure(subject: Subject) -> Usage | None:
+        def measure(subject: BillingPeriod) -> Usage | None:
             if not volumes.is_estimate(subject):
                 return read(subject if is_transport(subject) else whole(subject))
             assert subject.start is not None
@@ -121,18 +133,20 @@ class GasRater(MeteredRater):
 
         return measure
 
-    def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
+    def prepare(
+        self, *, utility: Utility, subjects: Sequence[BillingPeriod], revision: int
+    ) -> Callable[[BillingPeriod], Rating]:
         prices = prices_of(utility, revision)
         volumes = Volumes([each.contract for each in subjects], revision, prices)
-        measure, carried = self._measurer(utility, subjects, volumes), [each for each in subjects if is_transport(each)]
-        ids, days = (
-            {each.contract.id for each in carried},
-            Period(min(each.month for each in subjects), max(each.key for each in subjects) + DAY),
-        )
-        flows, settled = stored.flows(ids, days, revision), stored.cash_outs(ids, revision)
+        measure = self._measurer(utility, subjects, volumes)
+        carried = [each for each in subjects if is_transport(each)]
+        ids = {each.contract.id for each in carried}
+        days = Period(min(each.month for each in subjects), max(each.key for each in subjects) + DAY)
+        flows = stored.flows(ids, days, revision)
+        settled = stored.cash_outs(ids, revision)
         together = {(each.contract.id, each.key): each for each in subjects}
 
-        def deduction(subject: Subject) -> bundled.Deduction:
+        def deduction(subject: BillingPeriod) -> bundled.Deduction:
             """What the estimate was billed; or what it will have been, where this same run bills or corrects it."""
             if subject.is_replay and (kept := bundled.Deduction.from_measures(subject.kept)):
                 return kept
@@ -148,7 +162,7 @@ class GasRater(MeteredRater):
                 return billed.deduction
             return bundled.Deduction(Decimal(fresh.measures["m3"]), Decimal(fresh.measures["gj"]), amounts)
 
-        def rate(subject: Subject) -> Rating:
+        def rate(subject: BillingPeriod) -> Rating:
             contract = subject.contract
             if (usage := measure(subject)) is None:
                 if last_span := _last_span(subject):
@@ -162,7 +176,8 @@ class GasRater(MeteredRater):
                 span = Period(subject.start, subject.key + DAY) if is_cash_out else usage.span
                 month = transport.Month(contract, span, flows[contract.id], prices, subject.issue_date, last)
                 return transport.cash_out(month) if is_cash_out else transport.rate(month)
-            span, is_true_up = Period(subject.start, subject.key), usage.span.start < subject.start
+            span = Period(subject.start, subject.key)
+            is_true_up = usage.span.start < subject.start
             missed = volumes.missed(contract)
             bill = bundled.Bill(
                 contract,
@@ -181,42 +196,13 @@ class GasRater(MeteredRater):
         return rate
 
     def use_of(self, measures: Mapping[str, str]) -> Decimal | None:
-        return Decimal(measures["gj"]) if "gj" in measures else None
-
-    def history_unit(self, contract: ContractFacts) -> str:
-        return "GJ" if terms.Service.of(contract, date.max).modality == terms.TRANSPORT else "m³"
-
-    def last_measured(self, contract: ContractFacts) -> date | None:
-        flowed = DailyFlow.objects.in_force().filter(contract=contract.id).aggregate(last=Max("date"))["last"]
-        return max(filter(None, [flowed, super().last_measured(contract)]), default=None)
-
-    def use_history(self, contract: ContractFacts, span: Period) -> Sequence[Used]:
-        if self.history_unit(contract) != "GJ":
-            return super().use_history(contract, span)
-        flows = stored.flows([contract.id], span, latest_revision())[contract.id]
-        months = (
-            month for month in map(contract.served, span.months()) if month and all(day in flows for day in month)
-        )
-        return [Used(month, sum((flows[day].delivered for day in month), Decimal(0)), None) for month in months]
-
-    def pages(self, contract: ContractFacts) -> Sequence[tuple[Message, str]]:
-        if not terms.has_transport(contract):
-            return ()
-        return [(Message("Nominations and balance"), reverse("mx_gas:transport", args=[contract.id]))]
-
-    def quote_columns(self, utility: Utility, pliego: Pliego) -> Sequence[Column]:
-        return quotes.columns(pliego)
-
-    def quote(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Rating:
-        return quotes.quote(stated, pliego)
-
-    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
-        return invoice.details(document, contract, rating.detail if rating else None)
+        return Determinants(measures).optional("gj")
 
 
-def _last_span(subject: Subject) -> Period | None:
+def _last_span(subject: BillingPeriod) -> Period | None:
     """If the contract ends with this bill."""
-    contract, month = subject.contract, Period.month_of(subject.month)
+    contract = subject.contract
+    month = Period.month_of(subject.month)
     if subject.start is None or contract.end is None:
         return None
     if is_transport(subject):

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from core.periods import Period
-from core.provenance import Origin
+from regime_kit.rules import Origin, Period
 from regimes.mx_gas.models import CashOut, DailyFlow, MissedReading
 from regimes.mx_gas.rules.transport import Flow
 

@@ -2,10 +2,9 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.urls import path
 
-from billing.models import Document
-from core.pages import download, find
+from regime_kit.app import Document, download, find
 from regimes.mx_gas import evidence
-from regimes.mx_gas.transport import pages, planning
+from regimes.mx_gas.transport import pages, system_pages
 
 
 def estimate_file(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -19,8 +18,8 @@ urlpatterns = [
     path("estimates/<int:pk>/", estimate_file, name="estimate_file"),
     path("contracts/<int:pk>/", pages.month, name="transport"),
     path("nominations/<int:pk>/", pages.answer, name="answer"),
-    path("transport/", planning.users, name="users"),
-    path("capacity/", planning.available, name="capacity"),
-    path("rationing/", planning.rationing, name="rationing"),
-    path("rebate/", planning.yearly_rebate, name="rebate"),
+    path("transport/", system_pages.users, name="users"),
+    path("capacity/", system_pages.available, name="capacity"),
+    path("rationing/", system_pages.rationing, name="rationing"),
+    path("rebate/", system_pages.yearly_rebate, name="rebate"),
 ]

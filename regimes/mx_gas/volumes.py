@@ -8,15 +8,19 @@ from decimal import Decimal
 
 from django.db.models import Sum
 
-from billing.models import Document, DocumentLine
-from billing.rating import Held, Problem, Subject
-from core.messages import Message
-from core.periods import DAY, Period
-from core.provenance import Sourced
-from customers.facts import ContractFacts
-from customers.metering import registers
-from customers.metering import stored as metering
-from customers.metering.usage import Usage
+from regime_kit.app import Document, DocumentLine, meter_data as metering, registers
+from regime_kit.rules import (
+    DAY,
+    BillingPeriod,
+    ContractFacts,
+    Determinants,
+    Held,
+    Message,
+    Period,
+    Problem,
+    Sourced,
+    Usage,
+)
 from regimes.mx_gas import stored
 from regimes.mx_gas.rules import estimates
 from regimes.mx_gas.rules.bundled import Bill, Deduction
@@ -40,14 +44,16 @@ class Billed:
 
     @property
     def deduction(self) -> Deduction:
-        return Deduction(Decimal(self.measures["m3"]), Decimal(self.measures["gj"]), self.amounts)
+        determinants = Determinants(self.measures)
+        return Deduction(determinants.quantity("m3"), determinants.quantity("gj"), self.amounts)
 
 
 class MissedDays:
     """For some contracts, in a fixed number of queries. Only those with a missed reading cost more than one."""
 
     def __init__(self, contracts: Sequence[ContractFacts], revision: int) -> None:
-        self.revision, self._missed = revision, stored.missed({each.id for each in contracts}, revision)
+        self.revision = revision
+        self._missed = stored.missed({each.id for each in contracts}, revision)
         meters = {meter.id for each in contracts if each.id in self._missed for meter in each.meters}
         self.readings = metering.readings(meters=meters, days=(date.min, date.max), revision=revision) if meters else {}
         self.billed = estimated_bills(set(self._missed), revision) if meters else {}
@@ -56,7 +62,8 @@ class MissedDays:
         """Those for which no reading has turned up. A second visit, read or not, is part of the first."""
         if not (days := self._missed.get(contract.id)):
             return set()
-        read, billed = self.read(contract), self.billed.get(contract.id, {})
+        read = self.read(contract)
+        billed = self.billed.get(contract.id, {})
 
         def is_absorbed(day: date) -> bool:
             return any(day < each <= day + SECOND_VISIT for each in read) or any(
@@ -76,10 +83,10 @@ class Volumes(MissedDays):
         self.prices = prices
         self._made: dict[tuple[int, date], Estimate] = {}
 
-    def is_estimate(self, subject: Subject) -> bool:
+    def is_estimate(self, subject: BillingPeriod) -> bool:
         return subject.start is not None and subject.key in self.missed(subject.contract)
 
-    def real_start(self, subject: Subject) -> date | None:
+    def real_start(self, subject: BillingPeriod) -> date | None:
         """The last real reading, if the period opens on a day that has none."""
         if subject.start is None or subject.contract.id not in self._missed:
             return None
@@ -94,7 +101,7 @@ class Volumes(MissedDays):
         real = registers.history(contract, self.readings, until, since=date.min)
         return with_estimates(real, self.billed.get(contract.id, {}), until)
 
-    def estimate(self, subject: Subject) -> Estimate:
+    def estimate(self, subject: BillingPeriod) -> Estimate:
         """Made once: a replay or a rebilling takes it from the invoice. Raises `Held`."""
         if "estimate" in subject.kept:
             return Estimate.from_text(subject.kept["estimate"])
@@ -102,10 +109,12 @@ class Volumes(MissedDays):
             self._made[place] = self._make(subject)
         return self._made[place]
 
-    def _make(self, subject: Subject) -> Estimate:
+    def _make(self, subject: BillingPeriod) -> Estimate:
         assert subject.start is not None
-        contract, span = subject.contract, Period(subject.start, subject.key)
-        service, history = Service.of(contract, span.start), self.history(contract, span.start)
+        contract = subject.contract
+        span = Period(subject.start, subject.key)
+        service = Service.of(contract, span.start)
+        history = self.history(contract, span.start)
         if cause := estimates.objection(
             span.end, read=self.read(contract), missed=self.missed(contract), cycle=service.cycle
         ):

@@ -11,15 +11,25 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 from tablib import Dataset
 
-from core.backoffice.base import RecordedAdmin, ScopedAdmin, UtilityFilter, badge, right
-from core.backoffice.exporting import same_names
-from core.backoffice.forms import DayField, utility_field
-from core.imports.kinds import IMPORT_KINDS
-from core.jobs import enqueue
-from core.messages import Refused
-from core.pages import page, show_refusal, signed_in
-from core.wording import say
-from regimes.mx_sur import fetching, tasks
+from regime_kit.app import (
+    IMPORT_KINDS,
+    DayField,
+    RecordedAdmin,
+    ScopedAdmin,
+    UtilityFilter,
+    badge,
+    enqueue,
+    page,
+    right,
+    same_names,
+    say,
+    show_refusal,
+    signed_in,
+    utility_field,
+)
+from regime_kit.rules import Refused
+from regimes.mexico.country import STYLE
+from regimes.mx_sur import price_fetch, tasks
 from regimes.mx_sur.models import (
     CapacityCost,
     MarketCost,
@@ -30,9 +40,7 @@ from regimes.mx_sur.models import (
     SettledDay,
     ZoneDay,
 )
-from regimes.mx_sur.regime import LastResort
 
-STYLE = LastResort.style
 TRACE = {"import": "batch_id", "status": "batch__status"}
 
 
@@ -62,7 +70,8 @@ class HourlyAdmin(RecordedAdmin):
 
     def get_data_for_export(self, request: HttpRequest, queryset: Any, **kwargs: Any) -> Any:
         """A row an hour, as the import has them."""
-        table, width = Dataset(headers=[*self.export_columns, "hour", *self.arrays]), len(self.export_columns)
+        table = Dataset(headers=[*self.export_columns, "hour", *self.arrays])
+        width = len(self.export_columns)
         for row in queryset.values_list(*self.export_columns.values(), *self.arrays):
             hours = enumerate(_by_hour(*row[width:]), 1)
             table.extend([*row[:width], hour, *values] for hour, values in hours if _known(values))
@@ -157,13 +166,15 @@ class FigureAdmin(RecordedAdmin):
 
 @admin.register(MeasuredDemand)
 class MeasuredDemandAdmin(FigureAdmin):
-    import_kind, unit = "demands", "kW"
+    import_kind = "demands"
+    unit = "kW"
     export_columns = {"contract": "contract__code", "period": "period", "kw": "value", "source": "source", **TRACE}
 
 
 @admin.register(CapacityCost)
 class CapacityCostAdmin(FigureAdmin):
-    import_kind, unit = "capacity_costs", "MXN"
+    import_kind = "capacity_costs"
+    unit = "MXN"
     export_columns = {
         "contract": "contract__code",
         "year": "period__year",
@@ -210,7 +221,7 @@ class PriceFetchAdmin(ScopedAdmin):
         )
         if form.is_valid():
             try:
-                fetching.span(form.cleaned_data["first_date"], form.cleaned_data["last_date"])
+                price_fetch.span(form.cleaned_data["first_date"], form.cleaned_data["last_date"])
                 enqueue(
                     tasks.fetch_prices, PriceFetch.objects.create(**form.cleaned_data, author=signed_in(request)).pk
                 )

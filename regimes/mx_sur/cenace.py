@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import urllib3
 
-from core.messages import Message, Refused
-from core.periods import DAY, Period
+from regime_kit.rules import DAY, Message, Period, Refused
 from regimes.mx_sur.places import node_name
 
 DEFAULT_URL = "https://ws01.cenace.gob.mx:8082/SWPML/SIM"
-MOST_NODES, MOST_ZONES, MOST_DAYS = 20, 10, 7
+MOST_NODES = 20
+MOST_ZONES = 10
+MOST_DAYS = 7
 LARGEST_REPLY = 8 * 2**20
 # A key starts with its control region's number, and most end in a hyphen and a voltage. A zone's name is words.
 NODE_KEY = re.compile(r"[0-9]{2}[A-Z0-9]{2,8}(-[0-9.]{2,5})?")
@@ -90,7 +91,8 @@ class PriceService:
         url = f"{service}/{call.system}/{call.market}/{','.join(names)}/{days}/JSON"
         try:
             with self.http.request("GET", url, preload_content=False, redirect=False) as reply:
-                status, body = reply.status, reply.read(LARGEST_REPLY)
+                status = reply.status
+                body = reply.read(LARGEST_REPLY)
         except urllib3.exceptions.HTTPError as error:
             cause = str(getattr(error, "reason", None) or error)
             raise Unanswered(

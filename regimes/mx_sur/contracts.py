@@ -6,12 +6,8 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from core.files.columns import Choice, Column, Number, Text
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.messages import Message
-from core.text import fold
-from customers.profiles import ContractProfile
+from regime_kit.app import ContractProfile, Load, Row
+from regime_kit.rules import Choice, Column, Message, Number, Text, fold
 from regimes.mx_sur.models import Node
 from regimes.mx_sur.places import node_name, place_name
 from regimes.mx_sur.rules.market import TIME_ZONES

@@ -2,17 +2,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from core.exports import Export, Selection
-from core.messages import Message
-from core.periods import DAY, month_name
-from regimes.mx_sur.cuarto import standing
+from regime_kit.app import Export, Selection
+from regime_kit.rules import DAY, Message, month_name
+from regimes.mx_sur.cuarto import duties
 from regimes.mx_sur.services import services_of
 
 
 def cuarto(selection: Selection) -> Iterator[tuple[Any, ...]]:
-    for service, obligation in standing.obligations(utility=selection.utility, today=selection.utility.today()):
+    for service, obligation in duties.obligations(utility=selection.utility, today=selection.utility.today()):
         documents = [each for each in obligation.documents if each.issue_date <= (selection.day or each.issue_date)]
-        for each in standing.last_billed(documents):
+        for each in duties.last_billed(documents):
             if selection.period in (None, each.period):
                 figures = each.contracted_kw, each.energy_kwh, each.cel_obligation
                 yield service.code, each.contract, month_name(each.period), *figures, obligation.due_date

@@ -5,10 +5,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.models.batches import Recorded
-from core.models.fields import ExactField
-from core.periods import month_name
-from core.roles import Scope
+from regime_kit.app import ExactField, Recorded, Scope
+from regime_kit.rules import month_name
 
 OF_A_LOAD = Scope(utility="contract__utility")
 PUBLIC = Scope(utility=None)

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from core.models import Utility
-from customers.facts import ContractFacts
-from customers.models import Contract
-from customers.selection import facts_of
+from regime_kit.app import Contract, Utility, facts_of
+from regime_kit.rules import ContractFacts
 from regimes.mx_sur.models import ZoneDay
 
 ATTRIBUTE = "zone_loads"

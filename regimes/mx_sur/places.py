@@ -1,9 +1,7 @@
 """Tariff divisions, control regions and nodes, spelled one way."""
 
-from core.messages import Message, Refused
-from core.text import fold
+from regime_kit.rules import Message, Refused, fold, one_of
 from regimes.mx_sur.rules.inputs import TARIFFS
-from tariffs.catalogue import one_of
 
 KNOWN = (
     "Baja California|Baja California Sur|Bajío|Centro Occidente|Centro Oriente|Centro Sur|Golfo Centro|Golfo Norte"

@@ -1,39 +1,23 @@
-"""Feeding the rules from the database, and the regime's part of an invoice."""
+"""Feeding the rules from the database."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from typing import Any
 
-from billing.models import Document
-from billing.rater import CONTRACTS, Concept, Need, Rater, Slip, Slips, Used
-from billing.rating import Rating, Subject
-from core.charts import Series, bars_and_line
-from core.files.columns import Column
-from core.imports.revisions import latest_revision
-from core.messages import Message
-from core.models import Utility
-from core.money import ZERO, product, rounded, trimmed
-from core.periods import DAY, Period, add_months, months_between
-from core.text import fold
-from core.wording import say
-from customers.facts import ContractFacts
-from customers.models import Contract
-from customers.selection import facts_of
+from regime_kit.app import CONTRACTS, Concept, Contract, Need, Rater, Utility, books, facts_of
+from regime_kit.rules import BillingPeriod, ContractFacts, Determinants, Message, Period, Rating, Wanted, fold
 from regimes.mx_sur import stored
-from regimes.mx_sur.models import CapacityCost, MeasuredDemand, SettledDay
+from regimes.mx_sur.audit import LastResortAuditor
+from regimes.mx_sur.invoice import LastResortInvoice
+from regimes.mx_sur.models import CapacityCost, MeasuredDemand
 from regimes.mx_sur.neighbours import ATTRIBUTE, neighbours_of, with_neighbours
-from regimes.mx_sur.rules import bill, names, other_costs, quotes
+from regimes.mx_sur.portal import LastResortCalculator, LastResortPortal
+from regimes.mx_sur.rules import bill, names
 from regimes.mx_sur.rules.completeness import scoped_rates
-from regimes.mx_sur.rules.inputs import KW_PER_MW, Hourly, Load, MarketCharge, Month, Records
-from regimes.mx_sur.rules.service_fee import FIR
+from regimes.mx_sur.rules.inputs import Hourly, Load, MarketCharge, Records
 from regimes.mx_sur.services import services_of
-from tariffs import books
-from tariffs.pliego import Pliego
-from tariffs.timeline import Wanted
 
 
 class LastResortRater(Rater):
@@ -52,8 +36,10 @@ class LastResortRater(Rater):
         Need(("settlements",), Message("Each load's hourly energy, as CENACE settled it.")),
         Need(("market_charges",), Message("The supplier's other market costs, by day.")),
     )
-    pdf_template = "mx_sur/document_pdf.html"
-    page_template = "mx_sur/document.html"
+    invoice_layout_class = LastResortInvoice
+    portal_class = LastResortPortal
+    calculator_class = LastResortCalculator
+    auditor_class = LastResortAuditor
 
     def enrich(self, *, utility: Utility, contracts: Sequence[ContractFacts]) -> Sequence[ContractFacts]:
         services = services_of(utility, {contract.attributes["service"] for contract in contracts})
@@ -81,7 +67,9 @@ class LastResortRater(Rater):
 
         return [each for each in values if not each.scope or is_needed(each)]
 
-    def prepare(self, *, utility: Utility, subjects: Sequence[Subject], revision: int) -> Callable[[Subject], Rating]:
+    def prepare(
+        self, *, utility: Utility, subjects: Sequence[BillingPeriod], revision: int
+    ) -> Callable[[BillingPeriod], Rating]:
         ids = {subject.contract.id for subject in subjects}
         days = min(each.month for each in subjects), Period.month_of(max(each.month for each in subjects)).last
         nodes = {terms.attributes["node"] for subject in subjects for terms in subject.contract.terms}
@@ -110,12 +98,14 @@ class LastResortRater(Rater):
             by_concept[day][concept] = charge
         charges = {day: list(concepts.values()) for day, concepts in by_concept.items()}
 
-        def rate(subject: Subject) -> Rating:
-            contract, period = subject.contract, Period.month_of(subject.month)
+        def rate(subject: BillingPeriod) -> Rating:
+            contract = subject.contract
+            period = Period.month_of(subject.month)
             if (served := contract.served(period)) is None:
                 # Its dates were corrected after this month was billed: a note takes it all back.
                 return Rating(period, ())
-            end, others = contract.attributes["service_end"], neighbours[contract.attributes.get(ATTRIBUTE)]
+            end = contract.attributes["service_end"]
+            others = neighbours[contract.attributes.get(ATTRIBUTE)]
             return bill.rate(
                 Records(
                     contract=contract,
@@ -137,82 +127,5 @@ class LastResortRater(Rater):
 
         return rate
 
-    def slips(self, *, utility: Utility, revision: int) -> Slips:
-        usual = super().slips(utility=utility, revision=revision)
-
-        def guess(subject: Subject, rating: Rating) -> Iterable[Slip]:
-            for earlier in range(len(FIR)):
-                moved = {**subject.contract.attributes, "service_start": str(add_months(subject.month, -earlier))}
-                cause = Message(
-                    "The wrong FIR month: that of month %(n)s, %(factor)s.", n=earlier + 1, factor=FIR[earlier]
-                )
-                yield Slip(cause, replace(subject, contract=replace(subject.contract, attributes=moved)))
-            yield from usual(subject, rating)
-
-        return guess
-
     def use_of(self, measures: Mapping[str, str]) -> Decimal | None:
-        return Decimal(measures["energy_kwh"]) if measures else None
-
-    def last_measured(self, contract: ContractFacts) -> date | None:
-        return (
-            SettledDay.objects.in_force()
-            .filter(contract=contract.id)
-            .order_by("date")
-            .values_list("date", flat=True)
-            .last()
-        )
-
-    def use_history(self, contract: ContractFacts, span: Period) -> Sequence[Used]:
-        """Of the days settled so far. The demand is that of the highest hour."""
-        settled = stored.settlements(contracts=[contract.id], days=(span.start, span.last), revision=latest_revision())
-        by_day = {
-            day: [values[1] * KW_PER_MW for values, _ in hours.values()]
-            for (_, day, _), hours in sorted(settled.items())
-        }
-        return [
-            Used(Period(days[0], days[-1] + DAY), trimmed(sum(kwh)), trimmed(max(kwh)))
-            for month in filter(None, map(contract.served, span.months()))
-            if (days := [day for day in month if by_day.get(day)])
-            for kwh in [[each for day in days for each in by_day[day]]]
-        ]
-
-    def quote_columns(self, utility: Utility, pliego: Pliego) -> Sequence[Column]:
-        return quotes.columns(pliego)
-
-    def quote(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Rating:
-        return quotes.quote(stated, pliego)
-
-    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
-        utility, span = document.utility, document.span
-        service_start = date.fromisoformat(contract.attributes["service_start"])
-        context = {
-            "load": Load.on(contract, span.start),
-            "service_start": service_start,
-            "month_of_service": months_between(service_start, span.start) + 1,
-        }
-        if rating is None or rating.detail is None:
-            return context
-        exact = other_costs.by_concept(rating.detail.shares)
-        costs, total = [(name, rounded(amount)) for name, amount in exact.items()], rounded(sum(exact.values()))
-        return context | {
-            "measures": rating.measures,
-            "other_costs": costs,
-            "other_costs_total": total,
-            "other_costs_rounding": total - sum((amount for _, amount in costs), ZERO),
-            "chart": _chart(rating.detail.month, utility),
-        }
-
-
-def _chart(month: Month, utility: Utility) -> str:
-    cost = dict.fromkeys(month.served, Fraction(0))
-    for hour in month.hours:
-        cost[hour.day] += Fraction(product(hour.mda_mwh, hour.mda_price))
-        cost[hour.day] += Fraction(product(hour.deviation_mwh, hour.mtr_price))
-    prices = [cost[day] / Fraction(mwh) if mwh else None for day, mwh in month.daily_settled_mwh.items()]
-    return bars_and_line(
-        labels=[str(day.day) for day in month.served],
-        bars=Series(say(Message("Metered energy (MWh), bars")), list(month.daily_mwh.values())),
-        line=Series(say(Message("Mean price of the energy (MXN/MWh), line")), prices),
-        style=utility.style,
-    )
+        return Determinants(measures).optional("energy_kwh")

@@ -7,12 +7,8 @@ from datetime import date
 
 from django.db.models.fields.json import KT
 
-from core.messages import Message
-from core.models import Utility
-from core.periods import DAY
-from customers.facts import ContractFacts
-from customers.models import Contract, Customer
-from customers.selection import facts_of
+from regime_kit.app import Contract, Customer, Utility, facts_of
+from regime_kit.rules import DAY, ContractFacts, Message
 from regimes.mx_sur.rules import term
 
 

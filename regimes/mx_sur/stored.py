@@ -6,9 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.models import Utility
-from core.provenance import Origin, Sourced
-from core.text import squash
+from regime_kit.app import Utility
+from regime_kit.rules import Origin, Sourced, squash
 from regimes.mx_sur.models import CapacityCost, MarketCost, MeasuredDemand, PriceDay, SettledDay, ZoneDay
 from regimes.mx_sur.rules.inputs import MarketCharge
 

@@ -2,12 +2,9 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from core.access import has_role, utilities_of
-from core.exports import Selection
-from core.pages import page
-from core.roles import STAFF
+from regime_kit.app import STAFF, Selection, has_role, page, utilities_of
 from regimes.mx_sur import exports
-from regimes.mx_sur.regime import LastResort
+from regimes.mx_sur.parameters import CODE
 from regimes.mx_sur.rules import term
 from regimes.mx_sur.services import services_of
 
@@ -24,6 +21,6 @@ def services(request: HttpRequest) -> HttpResponse:
             ],
             "discounts": list(exports.discounts(Selection(utility=utility))),
         }
-        for utility in utilities_of(request.user, STAFF).filter(regime=LastResort.code)
+        for utility in utilities_of(request.user, STAFF).filter(regime=CODE)
     ]
     return page(request, "mx_sur/services.html", _("Services and discounts"), boards=boards)

@@ -9,21 +9,22 @@ from decimal import Decimal
 from django.conf import settings
 from django.utils import translation
 
-from billing.rater import RATERS
+from billing.rating.rater import RATERS
 from core.files.columns import Amount, Column, Day, Month, Text
 from core.files.faults import Fault, faults_of
 from core.files.grids import Content
 from core.files.instructions import Country, Instructions
-from core.files.reading import open_table
-from core.imports.faulty import Faulty
+from core.files.reader import open_table
+from core.imports.rejection import Faulty
 from core.imports.vocabulary import with_labels
-from core.messages import Message, Refused
 from core.models import Utility
-from core.text import squash
-from core.wording import say
+from core.values.messages import Message, Refused
+from core.values.text import squash
+from core.values.wording import say
 from customers.imports.contracts import CONTRACT
 
-TOTAL, SUBTOTAL = "total", "subtotal"
+TOTAL = "total"
+SUBTOTAL = "subtotal"
 # What a bill's total has beyond its lines.
 UNITEMISED = "unitemised"
 COLUMNS = (
@@ -66,12 +67,14 @@ def read(
     """And what the auditor should know of how it was read. `names` are the other system's, each with its concept."""
     bills: dict[str, dict[date, TheirBill]] = defaultdict(lambda: defaultdict(TheirBill))
     codes = _spellings(utility) | {squash(text): code for text, code in names.items()}
-    faults, table = list[Fault](), None
+    faults = list[Fault]()
+    table = None
     country = Country(utility.style.decimal, (utility.style.symbol, utility.rules.currency))
     try:
         table = open_table(content, with_labels(COLUMNS), stated=stated, country=country)
         for row in table.rows(faults):
-            bill, concept = bills[row["contract"]][row["period"]], codes.get(squash(row["concept"]), row["concept"])
+            bill = bills[row["contract"]][row["period"]]
+            concept = codes.get(squash(row["concept"]), row["concept"])
             bill.amounts[concept] = bill.amounts.get(concept, 0) + row["amount"]
             bill.days.update(filter(None, [row.get("issue_date")]))
     except Refused as refusal:
@@ -89,7 +92,8 @@ def read(
 
 
 def _spellings(utility: Utility) -> dict[str, str]:
-    concepts, found = RATERS[utility.regime].concepts, {TOTAL: TOTAL, SUBTOTAL: SUBTOTAL}
+    concepts = RATERS[utility.regime].concepts
+    found = {TOTAL: TOTAL, SUBTOTAL: SUBTOTAL}
     for language, _ in settings.LANGUAGES:
         with translation.override(language):
             found |= {squash(say(concept.label)): code for code, concept in concepts.items()}

@@ -5,16 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import zip_longest
 
-from billing.accounts.extras import with_extras
-from billing.accounts.rules import COLLECTION, CONCEPTS, LATE_INTEREST
-from billing.rater import RATERS, Slip, rate_all
-from billing.rating import Line, Rating
-from core.messages import Message
+from billing.accounts.account_lines import with_account_lines
+from billing.rating.auditor import SuspectedError
+from billing.rating.rater import RATERS, rate_all
+from billing.values.account_rules import COLLECTION, CONCEPTS, LATE_INTEREST
+from billing.values.lines import Line, Rating
 from core.models import Utility
-from core.money import ZERO, rounded
-from reports.audits.allowing import Case
+from core.values.messages import Message
+from core.values.money import ZERO, rounded
+from reports.audits.allowed_bills import Case
 from reports.audits.bills import TOTAL, UNITEMISED
-from tariffs.supposing import supposing
+from tariffs.suppositions import supposing
 
 CENT = Decimal("0.01")
 
@@ -34,13 +35,14 @@ def differing(case: Case, allowed: Mapping[str, Decimal]) -> list[str]:
 
 def slips_behind(utility: Utility, cases: Sequence[Case], revision: int) -> list[dict[str, Message]]:
     """For each case, by concept. Of the slips that fit a concept, the one that leaves fewest differences wins."""
-    rater, found = RATERS[utility.regime], [dict[str, tuple[int, Message]]() for _ in cases]
+    rater = RATERS[utility.regime]
+    found = [dict[str, tuple[int, Message]]() for _ in cases]
     wrong = [set(differing(each, allowed_in(each, (part.rating for part in each.parts)))) for each in cases]
-    guess = rater.slips(utility=utility, revision=revision)
+    guess = rater.auditor.suspected_errors(utility=utility, revision=revision)
     tried = [list(guess(each.parts[0].subject, each.parts[0].rating)) if len(each.parts) == 1 else [] for each in cases]
     settled: set[int] = set()
     for turn in zip_longest(*tried):
-        alike: dict[int, list[tuple[int, Slip]]] = defaultdict(list)
+        alike: dict[int, list[tuple[int, SuspectedError]]] = defaultdict(list)
         for place, slip in enumerate(turn):
             if slip and place not in settled:
                 alike[id(slip.supposition)].append((place, slip))
@@ -50,7 +52,7 @@ def slips_behind(utility: Utility, cases: Sequence[Case], revision: int) -> list
             for (place, slip), rating in zip(group, ratings, strict=True):
                 if isinstance(rating, Rating) and rating.lines:
                     case = cases[place]
-                    whole = with_extras(rating, rater.accounts, rater.concepts, new=case.parts[0].extras)
+                    whole = with_account_lines(rating, rater.accounts, rater.concepts, new=case.parts[0].extras)
                     left = set(differing(case, allowed_in(case, [whole])))
                     # One that mends a line only by spoiling more is a coincidence.
                     for concept in wrong[place] - left if len(left) < len(wrong[place]) else ():
@@ -64,7 +66,8 @@ def plain_cause(
     case: Case, concept: str, line: Line | None, allowed: Mapping[str, Decimal], utility: Utility
 ) -> Message | None:
     """What the amounts alone suggest."""
-    billed, own = case.theirs.amounts.get(concept, ZERO), allowed.get(concept, ZERO)
+    billed = case.theirs.amounts.get(concept, ZERO)
+    own = allowed.get(concept, ZERO)
     rater = RATERS[utility.regime]
     if concept in (LATE_INTEREST, COLLECTION) and abs(billed - own) > CENT:
         return Message("It rests on the payments on record here, which may not be all.")

@@ -16,24 +16,24 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.explaining import shown_table
-from billing.rater import RATERS
-from core import storage
-from core.access import has_role, utilities_of, visible
-from core.access_log import about, keep_from_utilities
+from billing.explain.line_explanation import shown_table
+from billing.rating.rater import RATERS
+from core.access.log import about, keep_from_utilities
+from core.access.visibility import has_role, utilities_of, visible
 from core.backoffice.upload_forms import FilesField, ManyFiles, convention_fields
 from core.files import limits
 from core.files.grids import Content
 from core.files.instructions import Instructions
-from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
+from core.files.sheets import CONTENT_TYPES, Sheet, sheet_bytes
 from core.imports.kinds import IMPORT_KINDS
-from core.jobs import enqueue
-from core.messages import Message, Refused, unpack
+from core.jobs.queues import enqueue
 from core.models import Utility
-from core.pages import download, find, on_its_clock, page, pdf_or_refusal, show_refusal, signed_in
-from core.roles import EVERY_ROLE, FILERS, Role
-from core.wording import say
-from reports.audits import auditing, bills, results
+from core.storage import file_store
+from core.values.messages import Message, Refused, unpack
+from core.values.roles import EVERY_ROLE, FILERS, Role
+from core.values.wording import say
+from core.web.pages import download, find, on_its_clock, page, pdf_or_refusal, show_refusal, signed_in
+from reports.audits import bills, procedure, results
 from reports.models import Audit
 from reports.tasks import carry_out_audit
 
@@ -59,19 +59,19 @@ def audits(request: HttpRequest) -> HttpResponse:
 class AuditForm(forms.Form):
     def __init__(self, *given: Any, utility: Utility) -> None:
         super().__init__(*given)
-        self.fields[auditing.BILLS] = forms.FileField(label=_("Bills to audit"), widget=ManyFiles(single=True))
-        self.kinds = [kind.name for kind in auditing.kinds_for(utility)]
+        self.fields[procedure.BILLS] = forms.FileField(label=_("Bills to audit"), widget=ManyFiles(single=True))
+        self.kinds = [kind.name for kind in procedure.kinds_for(utility)]
         self.fields.update(
             {name: FilesField(label=say(IMPORT_KINDS[name].title), required=False) for name in self.kinds}
         )
         self.fields.update(convention_fields())
-        self.usual = [self[name] for name in (auditing.BILLS, *USUAL) if name in self.fields]
-        self.others = [self[name] for name in self.fields if name not in (auditing.BILLS, *USUAL)]
+        self.usual = [self[name] for name in (procedure.BILLS, *USUAL) if name in self.fields]
+        self.others = [self[name] for name in self.fields if name not in (procedure.BILLS, *USUAL)]
 
     @property
     def chosen(self) -> list[tuple[str, str, Content]]:
         """Raises `Refused`."""
-        sent = [(auditing.BILLS, self.cleaned_data[auditing.BILLS])]
+        sent = [(procedure.BILLS, self.cleaned_data[procedure.BILLS])]
         sent += [(name, each) for name in self.kinds for each in self.cleaned_data[name] if each]
         return [(kind, each.name, _content(each)) for kind, each in sent]
 
@@ -94,7 +94,7 @@ def new(request: HttpRequest, code: str) -> HttpResponseBase:
     if form.is_valid():
         stated = Instructions(mark=form.cleaned_data["mark"], dates=form.cleaned_data["dates"])
         try:
-            made = auditing.request(
+            made = procedure.request(
                 utility, form.chosen, stated=stated, author=signed_in(request), is_regulators=is_regulators
             )
             enqueue(carry_out_audit, made.pk)
@@ -116,7 +116,7 @@ def _again(request: HttpRequest, found: Audit) -> HttpResponse:
     chosen = zip(results.unknown_names(found), request.POST.getlist("concept"), strict=False)
     if not (names := {text: code for text, code in chosen if code}):
         raise Refused(Message("Choose the charge that at least one name stands for."))
-    enqueue(carry_out_audit, (made := auditing.again(found, names, author=signed_in(request))).pk)
+    enqueue(carry_out_audit, (made := procedure.again(found, names, author=signed_in(request))).pk)
     return redirect("audit", made.pk)
 
 
@@ -127,7 +127,8 @@ def progress(request: HttpRequest, pk: int) -> JsonResponse:
 
 def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = _find(request, pk)
-    is_stalled, name = auditing.is_stalled(found, now=timezone.now()), f"auditoria-{found.pk}"
+    is_stalled = procedure.is_stalled(found, now=timezone.now())
+    name = f"auditoria-{found.pk}"
     if request.GET.get("export") == "pdf":
         return pdf_or_refusal(
             request, results.paper(found, is_printed=True).pdf, name, back=reverse("audit", args=[pk])
@@ -138,7 +139,7 @@ def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
         if "file" in request.GET:
             if not (own := [each for each in found.files if each["sha256"] == request.GET["file"]]):
                 raise Http404
-            return download(storage.stream_of(own[0]["sha256"]), own[0]["name"])
+            return download(file_store.stream_of(own[0]["sha256"]), own[0]["name"])
         if "concept" in request.POST:
             return _again(request, found)
         if request.method == "POST" and is_stalled:
@@ -147,7 +148,8 @@ def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
             return redirect("audit", pk)
     except Refused as refusal:
         show_refusal(request, refusal)
-    query, rows = request.GET.get("q", "").replace("\0", "").strip(), results.differences(found)
+    query = request.GET.get("q", "").replace("\0", "").strip()
+    rows = results.differences(found)
     listed = Paginator(rows.filter(Q(contract__icontains=query)), 50).get_page(request.GET.get("page"))
     return page(
         request,
@@ -164,7 +166,7 @@ def audit(request: HttpRequest, pk: int) -> HttpResponseBase:
         unrated=results.unrated(found)[:50],
         unknown_names=results.unknown_names(found),
         names=[(text, results.label_of(found, code)) for text, code in found.names.items()],
-        concepts=[(code, results.label_of(found, code)) for code in auditing.concepts_of(found.utility)],
+        concepts=[(code, results.label_of(found, code)) for code in procedure.concepts_of(found.utility)],
     )
 
 

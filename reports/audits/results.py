@@ -6,12 +6,12 @@ from typing import Any
 
 from django.db.models import Count, F, Q, QuerySet, Sum
 
-from billing.rater import RATERS
-from billing.rating import Table
-from core.files.writing import MOST_SHEET_ROWS
-from core.messages import Message, unpack
-from core.money import ZERO
-from core.periods import month_name
+from billing.rating.rater import RATERS
+from billing.values.lines import Table
+from core.files.sheets import MOST_SHEET_ROWS
+from core.values.messages import Message, unpack
+from core.values.money import ZERO
+from core.values.periods import month_name
 from reports.audits.bills import SUBTOTAL, TOTAL, UNITEMISED
 from reports.models import Audit, Difference
 from reports.tabular import Paper
@@ -23,7 +23,8 @@ SUMS = {
     "above": Sum(EXCESS, filter=Q(billed__gt=F("allowed")), default=ZERO),
     "below": Sum(-EXCESS, filter=Q(billed__lt=F("allowed")), default=ZERO),
 }
-ABOVE, BELOW = Message("Above the legal maximum"), Message("Below the legal maximum")
+ABOVE = Message("Above the legal maximum")
+BELOW = Message("Below the legal maximum")
 WHOLES = {TOTAL: Message("Total"), SUBTOTAL: Message("Subtotal"), UNITEMISED: Message("Not itemised")}
 NO_CAUSE = Message("No known slip gives this amount.")
 
@@ -68,7 +69,8 @@ def summaries(audit: Audit) -> list[Table]:
 
 
 def paper(audit: Audit, *, is_printed: bool) -> Paper:
-    most, summed = MOST_PRINTED if is_printed else MOST_SHEET_ROWS - 1, totals(audit)
+    most = MOST_PRINTED if is_printed else MOST_SHEET_ROWS - 1
+    summed = totals(audit)
     overall: Sequence[tuple[Message, int | Decimal]] = (
         (Message("Bills in the file"), audit.bills),
         (Message("Bills with a difference"), summed["wrong"]),

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from django.core.management import call_command
 
-from core.messages import Refused
+from core.values.messages import Refused
 from tests.acceptance.playing import ON_REAL_PRICES, OWN, rows_of, steps_of
 from tests.acts import needs_shared_data
 
@@ -42,7 +42,8 @@ def totals(rows, columns):
 
 def differences(output, expected, absolute="0", relative="0"):
     columns = expected.splitlines()[0].split(",")
-    want, got = totals(rows_of(expected), columns), totals(rows_of(output), columns)
+    want = totals(rows_of(expected), columns)
+    got = totals(rows_of(output), columns)
     return {
         key: f"expected {float(want.get(key, 0))}, got {float(got.get(key, 0))}"
         for key in {*want, *got}
@@ -52,11 +53,13 @@ def differences(output, expected, absolute="0", relative="0"):
 
 @pytest.mark.parametrize("case", ALL)
 def test_the_case_holds(db, case, tmp_path, capsysbinary):
-    steps, output = list(steps_of(case, tmp_path)), ""
+    steps = list(steps_of(case, tmp_path))
+    output = ""
     assert {sign for sign, _ in steps} <= set("$?=z")
     for (sign, words), (next_sign, next_words) in zip(steps, [*steps[1:], ("", [])], strict=True):
         if sign == "$":
-            status, printed = status_of(words), capsysbinary.readouterr()
+            status = status_of(words)
+            printed = capsysbinary.readouterr()
             assert status == (int(next_words[0]) if next_sign == "?" else 0), (words, printed.err.decode())
             output = printed.out.decode()
         elif sign == "=":

@@ -13,7 +13,8 @@ def api():
         user = person(f"{role}-{utility.code}-{len(scopes)}", utility, role)
         secret = tokens.create(user=user, utility=utility, name="Test", scopes=scopes, **more)
         client = Client(headers={"authorization": f"Bearer {secret}"})
-        client.cookies["django_language"], client.secret = "en", secret
+        client.cookies["django_language"] = "en"
+        client.secret = secret
         client.send = lambda path, body, **headers: client.post(
             f"/api/v1/{path}", body, "application/json", headers=headers
         )

@@ -35,11 +35,9 @@ def test_from_a_contract_and_its_readings_to_an_explained_invoice(gt, api):
     (invoice,) = client.read("documents/", contract="U", period="2014-02")["results"]
     assert (invoice["total"], invoice["account"]["due"], invoice["lines"][1]["rate"]) == ("824.20", "824.20", "1.80206")
     explained = client.read(f"documents/{invoice['id']}/lines/2/")
-    assert (explained["worked"], explained["inputs"][0]["value"], explained["replays"]) == (
-        "400 × 1.80206",
-        "400",
-        True,
-    )
+    assert explained["worked"] == "400 × 1.80206"
+    assert explained["inputs"][0]["value"] == "400"
+    assert explained["replays"]
     assert "F-000001" in text_of(client.get(f"/api/v1/documents/{invoice['id']}/pdf/").getvalue())
     assert AccessRecord.objects.filter(action="download", token="Test", utility=gt).count() == 1
     (contract,) = client.read("contracts/", meter="MU")["results"]
@@ -56,7 +54,9 @@ def test_bulk_readings_go_in_whole_or_not_at_all_and_a_correction_replaces(gt, a
     good = readings(m01="1")["rows"][0]
     for column, text in (("value", 1.5), ("value", "1,500"), ("date", "05/01/2014"), ("date", "2199-01-05"), ("x", "")):
         (fault,) = client.send("readings/", {"rows": [good, good | {"register": "kvarh", column: text}]}).json()["rows"]
-        assert (fault["row"], fault["column"], "file" in fault["detail"]) == ("2", column, False)
+        assert fault["row"] == "2"
+        assert fault["column"] == column
+        assert "file" not in fault["detail"]
     assert [each["column"] for each in client.send("readings/", {"rows": [{}]}).json()["rows"]] == list(good)
     assert Reading.objects.count() == 0
     for value in ("1", "2"):
@@ -94,7 +94,8 @@ def test_cursor_pages_give_each_row_once(gt, api):
     user(gt)
     read(gt, {f"2013-0{n}-05": n for n in range(1, 6)})
     client = api(gt)
-    page, values = client.read("readings/", limit=2, since="2013-02-01"), []
+    page = client.read("readings/", limit=2, since="2013-02-01")
+    values = []
     while page:
         values += [each["value"] for each in page["results"]]
         page = page["next"] and client.get(page["next"]).json()
@@ -102,7 +103,8 @@ def test_cursor_pages_give_each_row_once(gt, api):
 
 
 def test_a_tariff_change_is_a_draft_that_changes_nothing_yet(gt, api):
-    client, row = api(gt), {"tariff": "BTS", "concept": "energy", "valid_from": "2014-02-01", "value": "9"}
+    client = api(gt)
+    row = {"tariff": "BTS", "concept": "energy", "valid_from": "2014-02-01", "value": "9"}
     assert client.send("tariffs/charges/", {"rows": [row]}).json()["status"] == "draft"
     charges = client.read("tariffs/in-force/", date="2014-02-01")["charges"]
     assert ([each["value"] for each in charges if each["scope"] == "BTS"], Batch.objects.first().channel) == (
@@ -113,7 +115,8 @@ def test_a_tariff_change_is_a_draft_that_changes_nothing_yet(gt, api):
 
 @pytest.mark.django_db(transaction=True)
 def test_an_idempotency_key_makes_a_repeat_harmless_even_at_once(flat, api):
-    client, body = api(flat), {"kind": "verify"}
+    client = api(flat)
+    body = {"kind": "verify"}
     first, second = at_once(*[lambda: client.send("runs/", body, idempotency_key="K")] * 2)
     assert (first.status_code, first.json(), Run.objects.count()) == (202, second.json(), 1)
     assert client.send("runs/", {"kind": "rebill"}, idempotency_key="K").status_code == 409
@@ -121,7 +124,8 @@ def test_an_idempotency_key_makes_a_repeat_harmless_even_at_once(flat, api):
 
 
 def test_a_token_is_stored_hashed_and_stops_when_revoked_or_expired(flat, api, english):
-    live, old = api(flat), api(flat, "analyst", last_date=date(2020, 1, 1))
+    live = api(flat)
+    old = api(flat, "analyst", last_date=date(2020, 1, 1))
     assert live.secret not in str(list(Token.objects.values()))
     assert [each.get("/api/v1/runs/").status_code for each in (live, old)] == [200, 401]
     token = Token.objects.get(last_date=None)
@@ -129,16 +133,16 @@ def test_a_token_is_stored_hashed_and_stops_when_revoked_or_expired(flat, api, e
     assert live.get("/api/v1/runs/").status_code == 401
     form = {"utility": flat.pk, "name": "Late", "scopes": "runs:read", "last_date": "2020-01-01"}
     page = words(english(Token.objects.get(revoked_at=None).user).post("/api/tokens/", form))
-    assert ("Expired Last day: 2020-01-01" in page, "That day has passed" in page, Token.objects.count()) == (
-        True,
-        True,
-        2,
-    )
+    assert "Expired Last day: 2020-01-01" in page
+    assert "That day has passed" in page
+    assert Token.objects.count() == 2
 
 
 def test_a_regulators_token_reads_documents_and_only_filed_reports(sur, api):
     run(sur, "bill", "2023-02")
-    officer, regulator, asked = api(sur, "compliance"), api(sur, "regulator"), {"report": "cuarto", "subject": "S1"}
+    officer = api(sur, "compliance")
+    regulator = api(sur, "regulator")
+    asked = {"report": "cuarto", "subject": "S1"}
     package = officer.send("reports/packages/", asked).json()
     assert (
         "manifiesto.json"
@@ -156,17 +160,16 @@ def test_a_regulators_token_reads_documents_and_only_filed_reports(sur, api):
 def test_each_token_and_each_stranger_is_throttled(flat, api, client, monkeypatch):
     for throttle in (ByToken, ByAddress):
         monkeypatch.setattr(throttle, "rate", "2/minute", raising=False)
-    first, second = api(flat), api(flat, "analyst")
+    first = api(flat)
+    second = api(flat, "analyst")
     assert [each.get("/api/v1/runs/").status_code for each in (first, first, first, second)] == [200, 200, 429, 200]
     spoofed = [client.get("/api/v1/public/utilities/", headers={"x-forwarded-for": f"10.0.0.{n}"}) for n in range(3)]
     assert [each.status_code for each in spoofed] == [200, 200, 429]
 
 
 def test_anyone_can_calculate_a_bill(gt, client):
-    url, body = (
-        "/api/v1/public/utilities/GT/calculator/",
-        {"date": "2014-02-10", "values": {"tariff": "BTS", "kwh": "400"}},
-    )
+    url = "/api/v1/public/utilities/GT/calculator/"
+    body = {"date": "2014-02-10", "values": {"tariff": "BTS", "kwh": "400"}}
     assert client.post(url, body, "application/json").json()["total"] == "824.20"
     assert "BTS" in client.get(url).json()[0]["choices"]
     for odd in ("null", '{"values": {"\\ud800": 1}}', {"values": {"tariff": "BTS", "kwh": "1,500"}}):

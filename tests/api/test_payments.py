@@ -19,12 +19,15 @@ def call(flat, client):
             "/api/v1/payments/", PAYMENT | changes, "application/json", headers={"authorization": f"Bearer {secret}"}
         )
 
-    post.secret, post.manager = secret, manager
+    post.secret = secret
+    post.manager = manager
     return post
 
 
 def test_a_payment_counts_once_and_keeps_its_cent(call):
-    first, again, other = call(), call(), call(amount="5")
+    first = call()
+    again = call()
+    other = call(amount="5")
     assert [each.status_code for each in (first, again, other)] == [201, 200, 409]
     assert (first.json()["amount"], first.json()["receipt"], first.json()) == ("262144.01", "R-000001", again.json())
     assert call(contract="nobody", reference="B").json()["state"] == "unmatched"

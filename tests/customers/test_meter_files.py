@@ -4,12 +4,13 @@ from decimal import Decimal
 
 import pytest
 
-from core.wording import say
+from core.values.wording import say
 from regimes.gt_cnee.models import Purchase
 from tests.acts import held, load, refusal
 from tests.regimes.gt_cnee.example import PURCHASES, bill, distributor, read, user
 
-READINGS, METERS = "meter,date,register,value\n", "contract,meter,installed,multiplier\n"
+READINGS = "meter,date,register,value\n"
+METERS = "contract,meter,installed,multiplier\n"
 FORMULAS = "name,scope,valid_from,formula\n"
 MONTH_FIRST = READINGS + "MU,04/05/2014,kwh,1\nMU,05/05/2014,kwh,2\nMU,06/05/2014,kwh,3"
 

@@ -10,12 +10,11 @@ import openpyxl
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from billing.models import Document, DocumentLine, Finding
-from core.periods import Period
-from core.provenance import Origin
+from core.values.periods import Period
+from core.values.provenance import Origin
 from customers import cycles
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import registers
@@ -161,7 +160,8 @@ class TestValidation:
         if limit:
             load("parameters", f"name,valid_from,value\nuse_limit,2014-01-01,{limit}", gt)
         run(gt, "validate", "2014-02")
-        assert (Finding.objects.get().holds, text in Finding.objects.get().reason) == (holds, True)
+        assert Finding.objects.get().holds == holds
+        assert text in Finding.objects.get().reason
         bill(gt)
         assert text in (held(gt)["U"] if holds else notices())
         assert Finding.objects.count() == holds
@@ -297,7 +297,8 @@ def test_a_cycle_read_on_day_31_does_not_drift_and_its_sheet_comes_back_as_readi
     assert [cycles.next_reading(cycle, date(2014, month, 1)).day for month in (2, 3, 4)] == [28, 31, 30]
     time_machine.move_to("2014-02-10 18:00 +0000")
     response = english(person("analyst", gt, "analyst")).get(f"/admin/customers/readingcycle/{cycle.pk}/sheet/")
-    book, out = openpyxl.load_workbook(io.BytesIO(response.getvalue())), io.BytesIO()
+    book = openpyxl.load_workbook(io.BytesIO(response.getvalue()))
+    out = io.BytesIO()
     book.active["D2"] = 80
     book.save(out)
     time_machine.move_to("2014-02-28 18:00 +0000")
@@ -317,16 +318,21 @@ def test_a_cycle_read_on_day_31_does_not_drift_and_its_sheet_comes_back_as_readi
 )
 def test_real_meters_bill_on_mth_as_their_own_rows_add_up(db, name, zone, stamp, month):
     """Against sums made straight from the file's text, at MTH's charges as CNEE-43-2014 publishes them."""
-    path, energy, peak, reactive = SHARED_DATA / "meters" / name, defaultdict(Fraction), 0, 0
+    path = SHARED_DATA / "meters" / name
+    energy = defaultdict(Fraction)
+    peak = 0
+    reactive = 0
     for when, active, inductive, *_ in list(csv.reader(path.read_text("utf-8-sig").splitlines()))[1:]:
-        (first, second, _), (hour, minute) = when.split()[0].split("/"), map(int, when.split()[1].split(":"))
+        (first, second, _) = when.split()[0].split("/")
+        (hour, minute) = map(int, when.split()[1].split(":"))
         if int(second if stamp == "end" else first) == 3:
             hour, per_hour = ((hour * 60 + minute - 15) // 60 % 24, 1) if stamp == "end" else (hour, 4)
             kwh = Fraction(active) / per_hour
             energy[
                 "energy_punta" if 18 <= hour < 22 else "energy_intermedia" if 6 <= hour < 18 else "energy_valle"
             ] += kwh
-            peak, reactive = max(peak, 4 * kwh), reactive + max(Fraction(inductive), 0) / per_hour
+            peak = max(peak, 4 * kwh)
+            reactive = reactive + max(Fraction(inductive), 0) / per_hour
     charges = {
         "fixed": "2264.524558",
         "energy_punta": "1.061934",

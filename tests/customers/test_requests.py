@@ -5,10 +5,10 @@ import pytest
 from django.core import mail
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from billing import mailing
+from billing.delivery import outbox
 from core.models import Calendar
 from customers.models import Customer, PortalAccess, RequestNote, ServiceRequest
-from customers.requests import handling
+from customers.requests import workflow
 from tests.acts import carry_out_request, load, person, refusal, refused, request, words
 from tests.regimes.gt_cnee import example
 
@@ -54,12 +54,13 @@ def test_a_customer_is_emailed_the_outcome_only_of_what_they_asked_for(flat):
         request(flat, kind, "FLAT-1", "2023-03-01") for kind in ("other_claim", "inspection", "information")
     )
     ServiceRequest.objects.filter(pk=own.pk).update(channel="internal")
-    mailing.tell(own)
+    outbox.tell(own)
     for each in (order, own, claim):
-        handling.conclude(each, outcome="rejected", resolution="Sin cambios.", day=date(2023, 3, 2), author=None)
+        workflow.conclude(each, outcome="rejected", resolution="Sin cambios.", day=date(2023, 3, 2), author=None)
     told, answered = mail.outbox
     assert f"Aviso {own}" in told.body
-    assert (str(claim) in answered.subject, "Sin cambios." in answered.body) == (True, True)
+    assert str(claim) in answered.subject
+    assert "Sin cambios." in answered.body
 
 
 def test_the_board_and_the_home_page_show_what_is_late(flat, english, time_machine):
@@ -78,26 +79,25 @@ def test_the_board_and_the_home_page_show_what_is_late(flat, english, time_machi
 
 
 def test_a_customer_sees_only_the_notes_and_files_shared_with_them(flat, english):
-    url, client = (
-        f"/requests/{request(flat, 'billing_claim', 'FLAT-1', '2023-03-01').pk}/",
-        english(person("analyst", flat, "analyst")),
-    )
+    url = f"/requests/{request(flat, 'billing_claim', 'FLAT-1', '2023-03-01').pk}/"
+    client = english(person("analyst", flat, "analyst"))
     client.post(url, {"text": "Internal", "files": SimpleUploadedFile("a.html", b"<script>")})
     client.post(url, {"text": "<b>Shared</b>", "shared": "on", "files": SimpleUploadedFile("b.html", b"<script>")})
     private, shared = (f"/requests/files/{note.pk}/" for note in RequestNote.objects.exclude(sha256=""))
-    owner, other = person("owner"), person("other")
+    owner = person("owner")
+    other = person("other")
     for user, tax_id in ((owner, "ID1"), (other, "ID2")):
         PortalAccess.objects.create(user=user, customer=Customer.objects.get(tax_id=tax_id))
     assert [english(other).get(each).status_code for each in (url, shared)] == [404, 404]
     page = english(owner).post(url, {"take": ""}, follow=True)
-    assert ("Internal" in words(page), "&lt;b&gt;Shared" in page.text, ServiceRequest.objects.get().assignee) == (
-        False,
-        True,
-        None,
-    )
+    assert "Internal" not in words(page)
+    assert "&lt;b&gt;Shared" in page.text
+    assert ServiceRequest.objects.get().assignee is None
     assert [client.get(each).status_code for each in (private, f"{url}conclude/")] == [404, 404]
     assert client.get(shared)["Content-Disposition"].startswith("attachment")
     assert page.text.count(f"{RequestNote.objects.last().created_at.astimezone(ZoneInfo(flat.time_zone)):%H:%M}") == 2
     officer = english(person("officer", flat, "compliance"))
     page = officer.get(url).text
-    assert ("Internal" in page, "<textarea" in page, officer.post(url, {"text": "x"}).status_code) == (True, False, 403)
+    assert "Internal" in page
+    assert "<textarea" not in page
+    assert officer.post(url, {"text": "x"}).status_code == 403

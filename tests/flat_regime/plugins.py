@@ -1,32 +1,25 @@
 from decimal import Decimal
 
-from billing.accounts.rules import MONTHLY_RATE, AccountRules, CutOffRule
-from billing.rater import RATERS, Concept, Rater
-from billing.rating import Explanation, Held, Input, Line, Problem, Rating
-from core.figures import NumberStyle
-from core.messages import Message
-from core.periods import Period
-from core.regimes import OFFICES, REGIMES, Deadline, Regime
-from customers.profiles import PROFILES, ContractProfile
-from tariffs import books
-from tariffs.catalogue import CATALOGUES, Catalogue, ParameterSpec
+from regime_kit.app import OFFICES, Concept, Deadline, Rater, RegimePlugin, books, register
+from regime_kit.rules import (
+    MONTHLY_RATE,
+    AccountRules,
+    Catalogue,
+    CutOffRule,
+    Explanation,
+    Held,
+    Input,
+    Line,
+    Message,
+    NumberStyle,
+    ParameterSpec,
+    Period,
+    Problem,
+    Rating,
+)
 
 CHARGES = {name: Message(name) for name in ("fixed", "power", "meter", "levy")}
 FEES = {name: Message(name) for name in ("collection", "reconnection", "returned_cheque")}
-
-
-class Flat(Regime):
-    code = "flat"
-    title = Message("Sample")
-    currency = "XTS"
-    style = NumberStyle(decimal=",", thousands=".", symbol="¤")
-    time_zone = "America/Guatemala"
-    tax_id_name = "ID"
-    generic_tax_ids = frozenset({"NONE"})
-    deadlines = {"billing_claim": Deadline(10, "§8", OFFICES)}
-
-    def clean_tax_id(self, text):
-        return text.upper()
 
 
 def line(concept, quantity, price):
@@ -61,10 +54,12 @@ class FlatRater(Rater):
     accounts = FlatAccounts()
 
     def prepare(self, *, utility, subjects, revision):
-        prices, parameters = books.price_list(utility, revision), books.parameters(utility, revision)
+        prices = books.price_list(utility, revision)
+        parameters = books.parameters(utility, revision)
 
         def rate(subject):
-            terms, day = subject.contract.terms_on(subject.month), subject.month
+            terms = subject.contract.terms_on(subject.month)
+            day = subject.month
             lines = [
                 line(concept, terms.contracted_kw if concept == "power" else Decimal(1), price)
                 for concept in CHARGES
@@ -78,7 +73,18 @@ class FlatRater(Rater):
         return rate
 
 
-REGIMES.add("flat", Flat())
-CATALOGUES.add("flat", Catalogue([ParameterSpec("tax", Message("tax")), MONTHLY_RATE], charges=CHARGES | FEES))
-PROFILES.add("flat", ContractProfile())
-RATERS.add("flat", FlatRater())
+@register
+class Flat(RegimePlugin):
+    code = "flat"
+    title = Message("Sample")
+    currency = "XTS"
+    style = NumberStyle(decimal=",", thousands=".", symbol="¤")
+    time_zone = "America/Guatemala"
+    tax_id_name = "ID"
+    generic_tax_ids = frozenset({"NONE"})
+    deadlines = {"billing_claim": Deadline(10, "§8", OFFICES)}
+    catalogue = Catalogue([ParameterSpec("tax", Message("tax")), MONTHLY_RATE], charges=CHARGES | FEES)
+    rater = FlatRater()
+
+    def clean_tax_id(self, text):
+        return text.upper()

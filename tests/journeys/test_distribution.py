@@ -28,7 +28,8 @@ def test_from_adopting_a_pliego_to_approving_its_quarterly_adjustment(visit):
     load("utilities", "code,name,tax_id,regime\nGT,Distribuidora,1000000-3,gt_cnee")
     for role in ("analyst", "manager"):
         person(role, Utility.objects.get(), role)
-    analyst, manager = visit("analyst"), visit("manager")
+    analyst = visit("analyst")
+    manager = visit("manager")
 
     go(analyst, "Pliegos")
     press(analyst, "Adoptar la plantilla CNEE-43-2014")

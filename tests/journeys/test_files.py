@@ -12,7 +12,8 @@ def test_an_analyst_maps_a_vendors_file_once_and_withdraws_a_wrong_one(visit, mo
     utility = example.distributor()
     example.user(utility)
     person("ana", utility, "analyst")
-    page, text = visit("ana"), "Lector 3000\nSerie;Día;Acum.\nMU;{}/01/2014;1.250\n"
+    page = visit("ana")
+    text = "Lector 3000\nSerie;Día;Acum.\nMU;{}/01/2014;1.250\n"
 
     preview(page, "readings", {"enero.csv": text.format(15).encode("cp1252")})
     errors = openpyxl.load_workbook(saved(page, page.get_by_role("link", name="Descargar los errores"))).active

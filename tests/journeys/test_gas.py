@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from core.periods import add_months
+from core.values.periods import add_months
 from customers.models import Customer, PortalAccess
 from tests.acts import person
 from tests.journeys.steps import go, inspect, press

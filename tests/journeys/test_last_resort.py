@@ -5,7 +5,7 @@ import zipfile
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from core.files.writing import Sheet, workbook
+from core.files.sheets import Sheet, workbook
 from tests.acts import PASSWORD, person
 from tests.journeys.steps import files, go, press, preview, saved, upload
 from tests.regimes.mx_sur import example

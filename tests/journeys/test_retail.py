@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from core.periods import add_months
+from core.values.periods import add_months
 from tests.acts import person, text_of
 from tests.journeys.steps import go, inspect, press, saved
 from tests.regimes.co_creg import example

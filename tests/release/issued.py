@@ -2,9 +2,9 @@
 
 from django.utils import translation
 
-from billing import explaining
+from billing.explain import line_explanation
 from billing.models import Document
-from core.wording import say
+from core.values.wording import say
 
 
 def as_shown():
@@ -13,7 +13,7 @@ def as_shown():
 
 
 def _shown(document):
-    explained = (explaining.explain(document, position) for position in range(1, document.line_count + 1))
+    explained = (line_explanation.explain(document, position) for position in range(1, document.line_count + 1))
     return {
         "notices": [say(each) for each in getattr(document, "issued_notices", document.notices)],
         "lines": [f"{each['line'].concept} {each['line'].amount} = {each.get('worked')}" for each in explained],

@@ -15,8 +15,9 @@ from django.db.models import Model
 from config.celery import app
 
 PROJECT = Path(__file__).parents[2]
-OURS = ("config", "core", "tariffs", "customers", "billing", "reports", "api", "regimes")
-TASK, ABSTRACT = "task", " needs:"
+OURS = ("config", "core", "tariffs", "customers", "billing", "reports", "api", "regime_kit", "regimes")
+TASK = "task"
+ABSTRACT = " needs:"
 Parameter = inspect.Parameter
 POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 GATHERING = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)

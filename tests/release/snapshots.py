@@ -12,15 +12,15 @@ from django.db import connection
 from django.urls import get_resolver
 from drf_spectacular.generators import SchemaGenerator
 
-from core import storage
 from core.exports import EXPORTS, Selection
-from core.files.writing import sheet_bytes
+from core.files.sheets import sheet_bytes
 from core.imports.kinds import IMPORT_KINDS
 from core.models import Utility
 from core.regimes import REGIMES
+from core.storage import file_store
 from reports.framework import REPORTS
-from tests.access.world import furnished
 from tests.acts import PROJECT, pay
+from tests.core.access.world import furnished
 from tests.regimes.co_creg import example as retail
 from tests.regimes.mexico.example import stamped
 from tests.release.names import OURS, names
@@ -119,7 +119,8 @@ def endpoints(document):
 
 
 def breaks(promised, now):
-    promised, now = set(promised), set(now)
+    promised = set(promised)
+    now = set(now)
     gone = {each for each in promised - now if not each.endswith(REQUIRED)}
     demanded = {each for each in now - promised if each.endswith(REQUIRED) and each.partition(": ")[0] in promised}
     return sorted(gone | demanded)
@@ -130,7 +131,7 @@ def contents():
     own = [model for model in apps.get_models() if model.__module__.partition(".")[0] in OURS]
     return {
         "rows": {model._meta.label: model._default_manager.count() for model in own},
-        "files": list(storage.every_digest()),
+        "files": list(file_store.every_digest()),
         "books": {
             f"{utility.code} {name}": json.loads(
                 sheet_bytes(EXPORTS[name].sheet(Selection(utility=utility, period=None, day=None)), file_format="json")

@@ -22,7 +22,9 @@ def altered(source, target, change):
 
 def test_a_server_is_restored_as_embedded_and_back_and_passes_verify(transactional_db, pliego, settings, tmp_path):
     certify(utility := example.supplier()), tax_data(utility), run(utility, "bill", "2023-02")
-    seal, first, second = Document.objects.get().seal, tmp_path / "first.zip", tmp_path / "second.zip"
+    seal = Document.objects.get().seal
+    first = tmp_path / "first.zip"
+    second = tmp_path / "second.zip"
     home = {"PLIEGO_HOME": str(settings.PLIEGO_HOME), "DATABASE_URL": url_of_the_tests_database()}
     Operator(pliego.environment | home, tmp_path)(f"backup --out {first}")
     assert stat.S_IMODE(first.stat().st_mode) == 0o600

@@ -8,10 +8,10 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from billing.checklist import steps_of
+from billing.runs.checklist import steps_of
 from core.models import User
 from core.signin import welcome
-from core.wording import say
+from core.values.wording import say
 from tests.acts import PASSWORD, load, person, run, words
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution

@@ -29,7 +29,8 @@ def installed(pliego, tmp_path):
     subprocess.run(
         [sys.executable, "-m", "pip", "install", *options, "--target", tmp_path / "site", PROJECT], check=True
     )
-    pliego.project, pliego.script = tmp_path, tmp_path / "site/bin/pliego"
+    pliego.project = tmp_path
+    pliego.script = tmp_path / "site/bin/pliego"
     pliego.environment |= {"PYTHONPATH": str(tmp_path / "site"), "PATH": os.defpath}
     return pliego
 
@@ -44,10 +45,8 @@ def test_the_demo_bills_prints_and_serves_and_can_be_repeated_after_a_kill(insta
         while "http://" not in printed:
             printed += (line := demo.stdout.readline())
             assert line, printed
-        site, opener = (
-            re.search(r"http://\S+", printed)[0],
-            urllib.request.build_opener(urllib.request.ProxyHandler({})),
-        )
+        site = re.search(r"http://\S+", printed)[0]
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         assert "Iniciar sesión" in opener.open(site).read().decode()
         assert opener.open(f"{site}static/pliego/pages.css").status == 200
         with pytest.raises(urllib.error.HTTPError) as missing:
@@ -62,5 +61,6 @@ def test_the_demo_bills_prints_and_serves_and_can_be_repeated_after_a_kill(insta
     assert {path.suffix for path in (pliego.home / "samples").iterdir()} == {".pdf", ".zip", ".xlsx", ".xml", ""}
     printed = (pliego.home / "samples/mx-F-000001.pdf").read_bytes()
     fonts = PdfReader(io.BytesIO(printed)).pages[0]["/Resources"]["/Font"].values()
-    assert ("CFDI de prueba" in text_of(printed), all("Inter" in each["/BaseFont"] for each in fonts)) == (True, True)
+    assert "CFDI de prueba" in text_of(printed)
+    assert all("Inter" in each["/BaseFont"] for each in fonts)
     assert not pliego.database_is_up

@@ -17,10 +17,10 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from billing.models import Document
 from config.logs import JsonLines
-from core import storage
 from core.models import Batch, Upload, User
-from tests.access.world import token_of
+from core.storage import file_store
 from tests.acts import person, program
+from tests.core.access.world import token_of
 from tests.processes import running, url_of_the_tests_database
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_sur import example
@@ -43,10 +43,8 @@ def test_the_stack_bills_and_logs_nothing_personal(transactional_db, pliego):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         address = f"127.0.0.1:{probe.getsockname()[1]}"
     with ExitStack() as stack:
-        folder, web = (
-            stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp")),
-            stack.enter_context(requests.Session()),
-        )
+        folder = stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp"))
+        web = stack.enter_context(requests.Session())
         command = [
             program("redis-server"),
             "--port",
@@ -58,7 +56,8 @@ def test_the_stack_bills_and_logs_nothing_personal(transactional_db, pliego):
             "--dir",
             folder,
         ]
-        redis, web.trust_env = stack.enter_context(running(subprocess.Popen(command, stdout=subprocess.DEVNULL))), False
+        redis = stack.enter_context(running(subprocess.Popen(command, stdout=subprocess.DEVNULL)))
+        web.trust_env = False
         pliego.environment |= SITE | {
             "DATABASE_URL": url_of_the_tests_database(),
             "REDIS_URL": f"redis+socket://{folder}/redis",
@@ -91,11 +90,9 @@ def test_the_stack_bills_and_logs_nothing_personal(transactional_db, pliego):
         assert ask(f"/api/v1/documents/{Document.objects.get().pk}/pdf/").content.startswith(b"%PDF")
         ask("/api/v1/customers/?tax_id=HMU100101AB1"), ask("/Hoteles/")
         redis.terminate(), redis.wait()
-        assert (ask("/health/").status_code, ask("/ready/").status_code, ask("/ready/").json()["broker"]) == (
-            200,
-            503,
-            False,
-        )
+        assert ask("/health/").status_code == 200
+        assert ask("/ready/").status_code == 503
+        assert not ask("/ready/").json()["broker"]
         # A worker with no broker is slow to leave.
         stack.enter_context(running(subprocess.Popen(command, stdout=subprocess.DEVNULL)))
     text = (pliego.folder / "log").read_text()
@@ -113,13 +110,11 @@ def test_a_log_line_keeps_neither_a_librarys_values_nor_an_errors_text(db, clien
         with transaction.atomic():
             User.objects.create(username="ana.ruiz")
     except IntegrityError:
-        logging.getLogger("billing.runs").exception("Chunk %s failed", 7)
+        logging.getLogger("billing.runs.lifecycle").exception("Chunk %s failed", 7)
     lines = [JsonLines().format(each) for each in caplog.records]
-    assert ("ana.ruiz" in caplog.text, "ana.ruiz" in "".join(lines), "127.0.0.1" in "".join(lines)) == (
-        True,
-        False,
-        False,
-    )
+    assert "ana.ruiz" in caplog.text
+    assert "ana.ruiz" not in "".join(lines)
+    assert "127.0.0.1" not in "".join(lines)
     last = json.loads(lines[-1])
     assert (last["message"], last["error"]["type"], last["error"]["cause"]["code"]) == (
         "Chunk 7 failed",
@@ -152,5 +147,6 @@ def test_files_need_no_local_disk(remote_store, gt, english):
         assert client.get(f"{url}errors/").status_code == (200 if value == "x" else 302)
     client.post(url, {"confirm": "", "turn": 1})
     kept = Batch.objects.get(kind="readings").sha256
-    assert (storage.fetch(kept), kept in storage.every_digest()) == (content, True)
+    assert file_store.fetch(kept) == content
+    assert kept in file_store.every_digest()
     assert len(default_storage.listdir("uploads")[1]) == Upload.objects.count() == 2

@@ -14,7 +14,7 @@ OPEN_IT = """
 import json
 from django.core.management import call_command
 from billing.models import Document
-from billing.presenting import pdf_of
+from billing.documents.presentation import pdf_of
 from core.models import Utility
 from regimes.mexico.cfdi.certificates import signer_of
 from regimes.mexico.models import Signatory
@@ -52,7 +52,8 @@ def test_the_api_keeps_its_schema(db, release):
 
 
 def test_a_lost_field_and_a_new_demand_are_seen(db):
-    promised, changed = list(snapshots.endpoints(snapshots.openapi())), snapshots.openapi()
+    promised = list(snapshots.endpoints(snapshots.openapi()))
+    changed = snapshots.openapi()
     del changed["components"]["schemas"]["Document"]["properties"]["total"]
     changed["paths"]["/api/v1/runs/"]["get"]["parameters"].append({"in": "query", "name": "x", "required": True})
     found = snapshots.breaks(promised, snapshots.endpoints(changed))
@@ -62,7 +63,8 @@ def test_a_lost_field_and_a_new_demand_are_seen(db):
 @RELEASES
 def test_its_stored_database_opens_whole_and_passes_verify(pliego, release):
     pliego(f"restore {release / 'backup.zip'}")
-    then, now = json.loads((release / "contents.json").read_text()), json.loads(pliego.python(OPEN_IT))
+    then = json.loads((release / "contents.json").read_text())
+    now = json.loads(pliego.python(OPEN_IT))
     assert {name: count for name, count in then["rows"].items() if now["rows"][name] < count} == {}
     assert set(then["files"]) <= set(now["files"])
     for name, rows in then["books"].items():
@@ -77,7 +79,8 @@ def test_a_new_database_is_just_as_the_migrations_would_leave_it(db, pliego):
         "call_command('migrate', verbosity=0); call_command('createcachetable'); print(json.dumps(schema()))"
     )
     migrated = set(json.loads(pliego.python(script)))
-    assert (len(migrated) > 1000, migrated ^ set(snapshots.schema())) == (True, set())
+    assert len(migrated) > 1000
+    assert migrated ^ set(snapshots.schema()) == set()
 
 
 def test_the_migrations_are_up_to_date_and_the_checks_pass(db, capsys):

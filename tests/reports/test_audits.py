@@ -13,8 +13,8 @@ from django.core.management import call_command
 from billing.models import Document
 from core.files.instructions import Instructions
 from core.models import AccessRecord
-from core.wording import say
-from reports.audits import auditing
+from core.values.wording import say
+from reports.audits import procedure
 from reports.models import Audit
 from tests.acceptance import playing as cases
 from tests.acts import load, pay, person, text_of, words
@@ -34,8 +34,8 @@ def bill(amounts, code="U", period="2014-02", day="2014-02-20"):
 
 def audit(utility, text, **others):
     files = [(kind, f"{kind}.csv", own.encode()) for kind, own in {"bills": HEADER + text, **others}.items()]
-    made = auditing.request(utility, files, stated=Instructions())
-    auditing.carry_out(made.pk)
+    made = procedure.request(utility, files, stated=Instructions())
+    procedure.carry_out(made.pk)
     made.refresh_from_db()
     assert made.status == "done", list(map(say, made.notes))
     return {each.concept: (str(each.excess), say(each.cause or "")) for each in made.differences.all()}
@@ -53,7 +53,9 @@ def household(gt):
     "case", [each for each in cases.CASES if "run_billing" in each.read_text()], ids=lambda each: each.parent.name
 )
 def test_a_cases_expected_lines_have_no_difference_but_those_planted(db, case, has_billed, tmp_path, capsysbinary):
-    days, chance, audited = {}, random.Random(1), 0
+    days = {}
+    chance = random.Random(1)
+    audited = 0
 
     def found(rows):
         (path := tmp_path / "bills.csv").write_text(HEADER + "".join(",".join(map(str, row)) + "\n" for row in rows))
@@ -74,7 +76,8 @@ def test_a_cases_expected_lines_have_no_difference_but_those_planted(db, case, h
             rows = [
                 [r["contract"], r["period"], days[utility, r["period"]], r["concept"], r["amount"]] for r in expected
             ]
-            issued, planted = Document.objects.count(), Counter()
+            issued = Document.objects.count()
+            planted = Counter()
             assert found(rows) == {}
             for row, error in zip(chance.sample(rows, 4), ("0.01", "-0.01", "123.45", "-7"), strict=True):
                 row[-1] = Decimal(row[-1]) + Decimal(error)
@@ -180,8 +183,10 @@ def test_a_regulators_audit_with_its_own_contracts_changes_nothing_and_is_theirs
     def sent(**texts):
         return {kind: SimpleUploadedFile(f"{kind}.csv", text.encode()) for kind, text in texts.items()}
 
-    regulator, officer = person("cnee", gt, "regulator"), person("olga", gt, "compliance")
-    client, before = english(regulator), stored()
+    regulator = person("cnee", gt, "regulator")
+    officer = person("olga", gt, "compliance")
+    client = english(regulator)
+    before = stored()
     later = bill(HOUSEHOLD | {"energy": "730.82"}, period="2014-03", day="2014-03-20")
     readings = "meter,date,register,value\n" + "".join(f"MU,2014-0{n}-05,kwh,{n * 400}\n" for n in (1, 2, 3))
     files = {"bills": HEADER + bill(HOUSEHOLD | {"vat": "88.30"}) + later, "contracts": distribution.contract()}

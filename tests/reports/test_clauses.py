@@ -2,7 +2,7 @@ import ast
 
 import pytest
 
-from billing.rater import RATERS
+from billing.rating.rater import RATERS
 from core.regimes import REGIMES
 from reports import clauses
 from tests.acts import PROJECT, person, run, words
@@ -50,4 +50,6 @@ def test_a_regulator_goes_from_a_line_to_its_clause(sur, english):
     link = "/clauses/?regime=mx_sur&amp;clause=A/032/2021%20%C2%A72.3"
     assert link in client.get(f"/documents/{sur.document_set.get().pk}/lines/4/").text
     page = words(client.get(link.replace("&amp;", "&")))
-    assert ("A/032/2021 §2.3" in page, "§2.4" in page, "regulated.py::certificates" in page) == (True, False, True)
+    assert "A/032/2021 §2.3" in page
+    assert "§2.4" not in page
+    assert "regulated.py::certificates" in page

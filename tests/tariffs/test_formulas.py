@@ -1,10 +1,9 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from core.messages import Refused
+from core.values.messages import Refused
 from tariffs.formulas import Name, parse
 
 VALUES = {Name("a"): Fraction(3), Name("b", "Baja Tensión"): Fraction(1, 3)}

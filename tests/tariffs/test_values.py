@@ -5,13 +5,13 @@ import pytest
 from django.db import DatabaseError, transaction
 from django.utils import timezone
 
-from core import storage
 from core.exports import EXPORTS, Selection
-from core.imports.approving import decide
+from core.imports.approval import decide
 from core.imports.revisions import latest_revision
-from core.messages import Refused
 from core.models import Batch
 from core.regimes import REGIMES
+from core.storage import file_store
+from core.values.messages import Refused
 from tariffs import books
 from tariffs.models import Parameter
 from tests.acts import flat_utility, load, person, refusal
@@ -44,7 +44,8 @@ def test_a_value_with_a_wrong_date_can_be_withdrawn(flat):
 
 
 def test_an_own_value_wins_over_a_shipped_one_for_that_utility_alone(db):
-    border, inland = example.bare_supplier("A"), example.bare_supplier("B")
+    border = example.bare_supplier("A")
+    inland = example.bare_supplier("B")
     load("parameters", f"{HEADER}vat,2020-01-01,0.08,2023-12-31", border)
     found = [value(border, "2023-06-01", "vat"), value(border, "2024-06-01", "vat"), value(inland, "2023-06-01", "vat")]
     assert found == ["0.08", "0.16", "0.16"]
@@ -63,8 +64,10 @@ def test_the_same_file_again_changes_nothing_even_after_a_correction(flat):
     first = load("parameters", text, flat).batch
     load("parameters", f"{HEADER}tax,2023-01-01,0.12,", flat)
     again = load("parameters", text, flat)
-    assert (again.repeated, again.batch, value(flat, "2023-02-01")) == (True, first, "0.12")
-    assert storage.fetch(first.sha256) == text.encode()
+    assert again.repeated
+    assert again.batch == first
+    assert value(flat, "2023-02-01") == "0.12"
+    assert file_store.fetch(first.sha256) == text.encode()
 
 
 def test_a_dry_run_and_a_bare_header_store_no_value(flat):

@@ -1,28 +1,12 @@
-from billing.metered import MeteredRater, billable
-from billing.rater import RATERS, Concept
-from billing.rating import Held, Problem, Rating
-from core.figures import NumberStyle
-from core.messages import Message
-from core.periods import Period
-from core.regimes import REGIMES, Regime
-from customers.profiles import PROFILES, ContractProfile
-from tariffs import books
-from tariffs.catalogue import CATALOGUES, Catalogue, ParameterSpec
+from regime_kit.app import Concept, ContractProfile, MeteredRater, RegimePlugin, billable, books, register
+from regime_kit.rules import Catalogue, Held, Message, NumberStyle, ParameterSpec, Period, Problem, Rating
 
 from . import rules
 
 
-class Water(Regime):
-    code, title = "water", Message("Drinking water (sample)")
-    currency, style, time_zone = "PEN", NumberStyle(symbol="S/"), "America/Lima"
-    tax_id_name = "RUC"
-
-    def clean_tax_id(self, text):
-        return text.upper()
-
-
 class WaterProfile(ContractProfile):
-    cycles, meterings = ("monthly",), ("register",)
+    cycles = ("monthly",)
+    meterings = ("register",)
 
 
 class WaterRater(MeteredRater):
@@ -34,28 +18,44 @@ class WaterRater(MeteredRater):
 
     def prepare(self, *, utility, subjects, revision):
         measure = self.measurer(utility=utility, subjects=subjects, revision=revision)
-        prices, parameters = books.price_list(utility, revision), books.parameters(utility, revision)
+        prices = books.price_list(utility, revision)
+        parameters = books.parameters(utility, revision)
 
-        def rate(subject):
-            if (usage := measure(subject)) is None:
-                return Rating(Period.month_of(subject.month), ())
-            notices, day = billable(usage), usage.span.start
-            tariff = subject.contract.terms_on(day).tariff
-            fixed, price = (require(prices, name, tariff, day, "charges") for name in ("fixed", "water"))
-            free = require(parameters, "free_m3", "", day, "parameters")
-            lines = [rules.fixed(fixed), rules.water(usage.total, free, price)]
+        def rate(period):
+            usage = measure(period)
+            if usage is None:
+                return Rating(Period.month_of(period.month), ())
+            notices = billable(usage)
+            day = usage.span.start
+            tariff = period.contract.terms_on(day).tariff
+            fixed_charge = require(prices, "fixed", tariff, day, "charges")
+            price = require(prices, "water", tariff, day, "charges")
+            free_m3 = require(parameters, "free_m3", "", day, "parameters")
+            lines = [rules.fixed(fixed_charge), rules.water(usage.total, free_m3, price)]
             return Rating(usage.span, lines, notices, measures=usage.quantities)
 
         return rate
 
 
 def require(book, name, scope, day, import_kind):
-    if (found := book.at(name, scope, day)) is None:
+    found = book.at(name, scope, day)
+    if found is None:
         raise Held(Problem.of_a_parameter(book.absence(name, scope, day), day, import_kind))
     return found
 
 
-REGIMES.add("water", Water())
-CATALOGUES.add("water", Catalogue([ParameterSpec("free_m3", Message("Free volume"), "m³")], charges=rules.CHARGES))
-PROFILES.add("water", WaterProfile())
-RATERS.add("water", WaterRater())
+@register
+class Water(RegimePlugin):
+    code = "water"
+    title = Message("Drinking water (sample)")
+    currency = "PEN"
+    style = NumberStyle(symbol="S/")
+    time_zone = "America/Lima"
+    tax_id_name = "RUC"
+
+    catalogue = Catalogue([ParameterSpec("free_m3", Message("Free volume"), "m³")], charges=rules.CHARGES)
+    profile = WaterProfile()
+    rater = WaterRater()
+
+    def clean_tax_id(self, text):
+        return text.upper()

@@ -1,8 +1,6 @@
 from decimal import Decimal
 
-from billing.rating import Explanation, Input, Line
-from core.messages import Message
-from core.provenance import Sourced
+from regime_kit.rules import Explanation, Input, Line, Message, Sourced
 
 CHARGES = {"fixed": Message("Fixed charge"), "water": Message("Water")}
 

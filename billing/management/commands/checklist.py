@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext_lazy, pgettext
 
-from billing.checklist import steps_of, usual_month
-from core.commands import SOME_HELD, PliegoCommand, add_period, add_utility, find_utility
-from core.wording import say
+from billing.runs.checklist import steps_of, usual_month
+from core.jobs.commands import SOME_HELD, PliegoCommand, add_period, add_utility, find_utility
+from core.values.wording import say
 
 
 class Command(PliegoCommand):

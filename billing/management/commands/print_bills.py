@@ -2,12 +2,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from billing import printing
-from billing.following import RunCommand
-from core.commands import add_period, add_utility, find_utility, write_file
+from billing.runs import print_files
+from billing.runs.command import RunCommand
+from core.jobs.commands import add_period, add_utility, find_utility, write_file
 
 
 class Command(RunCommand):
@@ -22,8 +21,8 @@ class Command(RunCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         chosen = {name: options[name] for name in ("period", "route", "paper_only")}
-        run = printing.plan(utility=find_utility(options["utility"]), **chosen)
+        run = print_files.plan(utility=find_utility(options["utility"]), **chosen)
         self.follow(run)
-        for name, content in printing.printed(run):
+        for name, content in print_files.printed(run):
             write_file(options["out"] / name, content)
         self.report(_("Files written: %(count)s.") % {"count": run.chunks.count()})

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext_lazy
 
-from billing.following import RunCommand
 from billing.models import Run
-from core.commands import add_period, add_utility
+from billing.runs.command import RunCommand
+from core.jobs.commands import add_period, add_utility
 
 
 class Command(RunCommand):

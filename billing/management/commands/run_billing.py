@@ -1,14 +1,13 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from billing.comparison import compare
-from billing.following import RunCommand
 from billing.models import Run
-from core.commands import add_period, add_utility
-from core.wording import say
+from billing.runs.command import RunCommand
+from billing.runs.comparison import compare
+from core.jobs.commands import add_period, add_utility
+from core.values.wording import say
 
 
 class Command(RunCommand):

@@ -4,14 +4,13 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.db.models import Q
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from billing.fiscal import stamping, vouchers
 from billing.fiscal.authority import AUTHORITIES
 from billing.models import Document, Hold, Voucher
-from core.commands import SOME_HELD, PliegoCommand, find_utility, month, write_file
-from core.regimes import require_regime
+from core.jobs.commands import SOME_HELD, PliegoCommand, find_utility, month, write_file
+from core.models.utilities import require_regime
 
 
 class Command(PliegoCommand):

@@ -1,12 +1,11 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from billing.following import RunCommand
 from billing.models import Run
-from core.commands import add_utility
+from billing.runs.command import RunCommand
+from core.jobs.commands import add_utility
 
 
 class Command(RunCommand):

@@ -3,11 +3,10 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from config import backups
-from core.commands import PliegoCommand
+from core.jobs.commands import PliegoCommand
 
 
 class Command(PliegoCommand):

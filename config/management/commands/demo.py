@@ -12,19 +12,19 @@ from django.core.management.base import CommandParser
 from django.core.servers import basehttp
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand
-from core.database import lock
-from core.messages import Message, Refused
+from core.jobs.commands import PliegoCommand
 from core.models import Membership, User, Utility
 from core.regimes import REGIMES
-from core.roles import Role
 from core.signin import second_factor
+from core.storage.database import lock
+from core.values.messages import Message, Refused
+from core.values.roles import Role
 from customers.models import Customer, PortalAccess
 
-ADMINISTRATOR, CUSTOMER = "demo-admin", "demo-customer"
+ADMINISTRATOR = "demo-admin"
+CUSTOMER = "demo-customer"
 ROLES = {f"demo-{role.value}": role for role in Role}
 
 

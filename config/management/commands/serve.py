@@ -7,15 +7,14 @@ from django.core.management.base import CommandParser
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.urls import get_resolver
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from config import health
-from core.commands import PliegoCommand
-from core.messages import Message, Refused
+from core.jobs.commands import PliegoCommand
 from core.signin import welcome
+from core.values.messages import Message, Refused
 
 # Long enough to make a filing's package while the user waits.
 TIMEOUT = 300
@@ -25,7 +24,8 @@ class Unadorned(Logger):
     """Sends gunicorn's own messages through Pliego's log, and keeps no access log, which would hold addresses."""
 
     def setup(self, cfg: Any) -> None:
-        self.loglevel, self.error_log.propagate = logging.WARNING, True
+        self.loglevel = logging.WARNING
+        self.error_log.propagate = True
 
 
 class Site(BaseApplication):

@@ -2,11 +2,10 @@ from typing import Any
 
 from django.core.management import call_command
 from django.db import connection
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
 from config import schema
-from core.commands import PliegoCommand
+from core.jobs.commands import PliegoCommand
 from core.models import User
 from core.regimes import REGIMES
 

@@ -1,14 +1,13 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core import daily
-from core.commands import PliegoCommand, add_utility, day, find_utility
-from core.messages import Message, Refused
+from core.jobs import daily
+from core.jobs.commands import PliegoCommand, add_utility, day, find_utility
 from core.models import Utility
-from core.wording import say
+from core.values.messages import Message, Refused
+from core.values.wording import say
 
 
 class Command(PliegoCommand):

@@ -3,12 +3,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand, add_period, add_utility, day, find_utility
 from core.exports import EXPORTS, Selection
-from core.files.writing import CONTENT_TYPES, write_sheet
+from core.files.sheets import CONTENT_TYPES, write_sheet
+from core.jobs.commands import PliegoCommand, add_period, add_utility, day, find_utility
 
 
 class Command(PliegoCommand):
@@ -27,7 +26,8 @@ class Command(PliegoCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         selection = Selection(utility=find_utility(options["utility"]), period=options["period"], day=options["date"])
-        sheet, path = EXPORTS[options["kind"]].sheet(selection), options["out"]
+        sheet = EXPORTS[options["kind"]].sheet(selection)
+        path = options["out"]
         ending = path.suffix.lower().lstrip(".") if path else ""
         file_format = options["format"] or (ending if ending in CONTENT_TYPES else "csv")
         mark = selection.utility.style.decimal if options["excel"] else ""

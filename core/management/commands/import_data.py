@@ -5,20 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import REFUSED, PliegoCommand, add_utility, find_utility, write_file
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.delimited import ENCODINGS
 from core.files.instructions import LAST_HEADER_ROW, MARKS, Instructions, split_pair
 from core.imports import mappings
 from core.imports.bundles import Result, errors_workbook, load_bundle
+from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS, ImportKind
-from core.imports.loading import Importer
-from core.messages import Message, Refused
+from core.jobs.commands import REFUSED, PliegoCommand, add_utility, find_utility, write_file
 from core.models import Batch
-from core.wording import say
+from core.values.messages import Message, Refused
+from core.values.wording import say
 
 SECONDS_BETWEEN_REPORTS = 5
 
@@ -27,7 +26,8 @@ class Command(PliegoCommand):
     summary = gettext_lazy("Load files, each whole or not at all. What they hold is in force at once.")
 
     def add_arguments(self, parser: CommandParser) -> None:
-        self.parser, add = parser, parser.add_argument
+        self.parser = parser
+        add = parser.add_argument
         add("kind", choices=sorted(IMPORT_KINDS))
         add("files", nargs="+", type=Path, metavar="FILE")
         add_utility(parser, required=False)
@@ -119,7 +119,8 @@ class Command(PliegoCommand):
         return results
 
     def _describe(self, result: Result, *, in_full: bool) -> None:
-        batch, name = result.batch, result.name
+        batch = result.batch
+        name = result.name
         assert batch is not None
         if result.repeated:
             self.report(_("%(file)s: already loaded as import #%(number)s.") % {"file": name, "number": batch.pk})

@@ -2,13 +2,12 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand, add_utility, find_utility, write_file
+from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Importer
 from core.imports.templates import template_of
+from core.jobs.commands import PliegoCommand, add_utility, find_utility, write_file
 from core.models import Batch
 
 
@@ -21,7 +20,8 @@ class Command(PliegoCommand):
         parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=_("the file to write"))
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind, path = IMPORT_KINDS[options["kind"]], options["out"]
+        kind = IMPORT_KINDS[options["kind"]]
+        path = options["out"]
         utility = find_utility(options["utility"]) if options["utility"] else None
         regime = Importer(kind=kind, channel=Batch.Channel.COMMAND, utility=utility).regime
         write_file(path, template_of(kind, regime, "csv" if path.suffix.lower() == ".csv" else "xlsx"))

@@ -1,13 +1,12 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand
-from core.imports.withdrawing import withdraw
-from core.messages import Message, Refused
+from core.imports.withdrawal import withdraw
+from core.jobs.commands import PliegoCommand
 from core.models import Batch
+from core.values.messages import Message, Refused
 
 
 class Command(PliegoCommand):

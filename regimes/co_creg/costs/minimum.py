@@ -9,26 +9,18 @@ from typing import Any
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
-from billing.pages.worksheets import worksheet
-from billing.rating import Table
-from core.backoffice.asking import Typed
-from core.files.columns import Column, Number
-from core.messages import Message, Refused
-from core.models import Utility
-from core.money import rounded
-from core.pages import of_a_utility
-from core.periods import Period, add_months, month_name
+from regime_kit.app import Typed, Utility, of_a_utility, worksheet
+from regime_kit.rules import Column, Message, Name, Number, Period, Refused, Table, add_months, month_name, rounded
 from regimes.co_creg import billed
 from regimes.co_creg.costs.pages import submit
+from regimes.co_creg.identity import CODE
 from regimes.co_creg.imports.costs import MONTH
-from regimes.co_creg.regime import CODE
 from regimes.co_creg.remuneration.records import study_of
 from regimes.co_creg.rules.bill import LOSS, MINIMUM
-from regimes.co_creg.rules.computing import LOSS_LIMIT, PERIODS_COMPARED, demand_loss
+from regimes.co_creg.rules.components import LOSS_LIMIT, PERIODS_COMPARED, demand_loss
 from regimes.co_creg.rules.formulas import RECONSTRUCTED
 from regimes.co_creg.rules.market import OWN
 from regimes.co_creg.rules.terms import CIRCULAR
-from tariffs.formulas import Name
 
 
 @dataclass(frozen=True)
@@ -53,7 +45,8 @@ def work_out(utility: Utility, period: date, demand: Decimal | None, issued: dat
         return Minimum(
             [*tables, Table(Message("Only a loss of over a fifth allows a minimum charge"), ("", ""), rows)], ()
         )
-    charge, span = rounded(study_of(utility).market(OWN, issued).value(Name("Cf"))), Period.month_of(issued)
+    charge = rounded(study_of(utility).market(OWN, issued).value(Name("Cf")))
+    span = Period.month_of(issued)
     # Rounded up, so that a loss just over the limit stays over it.
     share = Context(prec=6, rounding=ROUND_UP).divide(*loss.as_integer_ratio())
     common = {

@@ -10,27 +10,35 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.urls import reverse
 
-from billing.pages.worksheets import worksheet
-from core.backoffice.addresses import entry_url, import_url
-from core.backoffice.asking import Typed
-from core.backoffice.forms import is_confirmed
-from core.files.columns import Column, Day
-from core.files.dates import parse_day
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import Batch, Utility
-from core.pages import find, of_a_utility, page, pdf_or_refusal, signed_in
-from core.periods import month_name
-from core.roles import STAFF
-from customers.amending import enter
+from regime_kit.app import (
+    STAFF,
+    Batch,
+    Typed,
+    Utility,
+    enter,
+    entry_url,
+    find,
+    import_url,
+    is_confirmed,
+    latest_revision,
+    of_a_utility,
+    page,
+    parse_day,
+    pdf_or_refusal,
+    signed_in,
+    worksheet,
+)
+from regime_kit.rules import Column, Day, Message, Refused, month_name
 from regimes.co_creg import stored
 from regimes.co_creg.contracts import LEVEL
-from regimes.co_creg.costs import sheet, working
+from regimes.co_creg.costs import sheet, worksheets
+from regimes.co_creg.identity import CODE
 from regimes.co_creg.imports.costs import COT, MONTH, PARTS, REBATE
 from regimes.co_creg.models import UnitCost
-from regimes.co_creg.regime import CODE
 
-COSTS, COMPUTE, PUBLISH = Message("Costs and publication"), Message("Work out a month"), Message("Publish")
+COSTS = Message("Costs and publication")
+COMPUTE = Message("Work out a month")
+PUBLISH = Message("Publish")
 ALPHA = Message("Factor α′")
 
 
@@ -76,8 +84,8 @@ def costs(request: HttpRequest, title: str, utility: Utility) -> HttpResponseBas
 def compute(request: HttpRequest, title: str, utility: Utility) -> HttpResponseBase:
     figures = [replace(each, required=False) for each in (*PARTS.values(), COT, REBATE)]
 
-    def work(typed: Typed) -> working.Proposal:
-        return working.compute(
+    def work(typed: Typed) -> worksheets.Proposal:
+        return worksheets.compute(
             utility, typed["level"], typed["month"], {each.name: typed[each.name] for each in figures}
         )
 
@@ -106,8 +114,8 @@ def compute(request: HttpRequest, title: str, utility: Utility) -> HttpResponseB
 
 @of_a_utility(PUBLISH, CODE)
 def publish(request: HttpRequest, title: str, utility: Utility) -> HttpResponseBase:
-    def work(typed: Typed) -> working.Proposal:
-        return working.publish(utility, typed["month"], typed["day"], typed["level"])
+    def work(typed: Typed) -> worksheets.Proposal:
+        return worksheets.publish(utility, typed["month"], typed["day"], typed["level"])
 
     return worksheet(
         request,
@@ -137,7 +145,7 @@ def alpha(request: HttpRequest, title: str, utility: Utility) -> HttpResponseBas
         utility,
         columns=[MONTH],
         initial={"month": month_name(utility.today())},
-        work=lambda typed: working.alpha(utility, typed["month"]),
+        work=lambda typed: worksheets.alpha(utility, typed["month"]),
         hint=Message(
             "Circular 003: the tariff in force at the end of the month before, over that month's computed CU."
         ),
@@ -157,8 +165,10 @@ def batch_sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
         raise Http404
     with contextlib.suppress(Refused):
         day = parse_day(request.GET.get("date", ""))
-    revision, draft = latest_revision(), None if batch.revision else batch
-    tariffs, hours = stored.tariffs(utility, revision, draft), stored.hours(utility, revision)
+    revision = latest_revision()
+    draft = None if batch.revision else batch
+    tariffs = stored.tariffs(utility, revision, draft)
+    hours = stored.hours(utility, revision)
     return pdf_or_refusal(
         request,
         lambda: sheet.paper(utility, tariffs, hours, day, is_draft=bool(draft)).pdf(),

@@ -7,25 +7,29 @@ from typing import Any
 
 from django.urls import reverse
 
-from billing.rating import Table
-from core.charts import NARROW, WIDE, Series, stacked
-from core.figures import NumberStyle
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import Utility
-from core.periods import month_name
-from core.text import fold
-from core.wording import in_spanish, say
+from regime_kit.app import (
+    NARROW_CHART,
+    WIDE_CHART,
+    Named,
+    Paper,
+    Plot,
+    Published,
+    Publisher,
+    Utility,
+    in_spanish,
+    latest_revision,
+    say,
+    stacked,
+)
+from regime_kit.rules import Message, Name, NumberStyle, Refused, Table, fold, month_name
 from regimes.co_creg import stored
 from regimes.co_creg.rules import bill, hourly, strata
 from regimes.co_creg.rules.costs import APPLIED, COMPONENTS, COMPUTED, DISCOUNT, OPTION, Cost, Level
 from regimes.co_creg.rules.strata import Tariffs
 from regimes.co_creg.rules.terms import CONTRIBUTING, PER_KWH, SUBSIDISED, SUBSISTENCES, TARIFFS
-from reports.tabular import Paper
-from tariffs.formulas import Name
-from tariffs.publishing import Named, Published, Publisher
 
-SHEET, HISTORY = Message("Tariff sheet"), Message("Unit cost over time")
+SHEET = Message("Tariff sheet")
+HISTORY = Message("Unit cost over time")
 QUALITY = Message("Commercial quality")
 MONTHS_CHARTED = 36
 NOTES = (
@@ -94,7 +98,8 @@ def _by_time(priced: Sequence[tuple[Cost, Sequence[hourly.Hour]]]) -> Iterator[T
 
 
 def paper(utility: Utility, tariffs: Tariffs, hours: bill.HourlyCosts, day: date, *, is_draft: bool = False) -> Paper:
-    found, costs = tables(tariffs, hours, day), tariffs.schedule.in_force(day)
+    found = tables(tariffs, hours, day)
+    costs = tariffs.schedule.in_force(day)
     since = max(each.published or day for each in costs)
     subtitle = (
         Message("Draft, not approved: %(day)s", day=since) if is_draft else Message("In force from %(day)s", day=since)
@@ -105,12 +110,12 @@ def paper(utility: Utility, tariffs: Tariffs, hours: bill.HourlyCosts, day: date
     )
 
 
-def chart(costs: Sequence[Cost], style: NumberStyle, *, size: int = WIDE) -> str:
+def chart(costs: Sequence[Cost], style: NumberStyle, *, size: int = WIDE_CHART) -> str:
     costs = costs[-MONTHS_CHARTED:]
     return stacked(
         labels=[f"{each.month:%m/%y}" for each in costs],
-        layers=[Series(name, [each.parts[name] for each in costs]) for name in COMPONENTS],
-        line=Series("CU" if size == NARROW else f"{say(APPLIED)} ({PER_KWH})", [each.applied for each in costs]),
+        layers=[Plot(name, [each.parts[name] for each in costs]) for name in COMPONENTS],
+        line=Plot("CU" if size == NARROW_CHART else f"{say(APPLIED)} ({PER_KWH})", [each.applied for each in costs]),
         style=style,
         size=size,
     )
@@ -118,7 +123,7 @@ def chart(costs: Sequence[Cost], style: NumberStyle, *, size: int = WIDE) -> str
 
 def shown(level: Level, costs: Sequence[Cost], style: NumberStyle) -> tuple[Any, ...]:
     """A level as `co_creg/costs.html` has it."""
-    return level.name, chart(costs, style), chart(costs[-12:], style, size=NARROW), _rows(level, costs)
+    return level.name, chart(costs, style), chart(costs[-12:], style, size=NARROW_CHART), _rows(level, costs)
 
 
 def _rows(level: Level, costs: Sequence[Cost]) -> list[dict[str, Any]]:
@@ -164,10 +169,12 @@ class CostPublisher(Publisher):
         ]
 
     def _values(self, utility: Utility, day: date) -> Iterator[tuple[Cost, Name, Message, Decimal | None]]:
-        tariffs, names = stored.tariffs(utility, latest_revision()), {COMPUTED: "computed", DISCOUNT: "discount"}
+        tariffs = stored.tariffs(utility, latest_revision())
+        names = {COMPUTED: "computed", DISCOUNT: "discount"}
         hours = stored.hours(utility, latest_revision())
         for cost in tariffs.schedule.in_force(day):
-            scope, own = in_spanish(level_name(cost.level)), hours.get((fold(cost.level), cost.month), ())
+            scope = in_spanish(level_name(cost.level))
+            own = hours.get((fold(cost.level), cost.month), ())
             for band, price in hourly.band_prices(cost, own).items():
                 yield (
                     cost,

@@ -7,15 +7,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.models import Document
-from core.files.columns import Column, Day, Month, Number
-from core.files.tables import Row
-from core.imports.kinds import MOST_CHANGES_KEPT, Load, describe_change
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import Batch, Utility
-from core.money import rounded
-from core.periods import add_months, month_name
+from regime_kit.app import MOST_CHANGES_KEPT, Batch, Document, Load, Row, Utility, describe_change, latest_revision
+from regime_kit.rules import Column, Day, Message, Month, Number, Refused, add_months, month_name, rounded
 from regimes.co_creg import stored
 from regimes.co_creg.contracts import LEVEL
 from regimes.co_creg.imports.keyed import Keyed
@@ -31,7 +24,8 @@ class Price(Number):
     takes_percent = False
 
 
-PRICE, SIGNED = Price(least=0, most=10**5), Price(least=-(10**5), most=10**5)
+PRICE = Price(least=0, most=10**5)
+SIGNED = Price(least=-(10**5), most=10**5)
 SPANISH = {
     "G": "generación",
     "T": "transmisión",
@@ -73,7 +67,8 @@ ROUNDING = Decimal("0.05")
 
 
 class UnitCosts(Keyed):
-    name, model = "unit_costs", UnitCost
+    name = "unit_costs"
+    model = UnitCost
     sets_prices = True
     prices = (*(name for name, column in PARTS.items() if column.type is PRICE), *SUBSIDISED)
     title = Message("Unit costs")
@@ -225,10 +220,8 @@ def doubts_of(utility: Utility, tariffs: Tariffs, cost: Cost) -> Iterator[Messag
         )
     try:
         for stratum in SUBSIDISED:
-            paid, share = (
-                tariffs.subsidised(cost, stratum),
-                tariffs.parameters.at("subsidised_share", stratum, cost.published),
-            )
+            paid = tariffs.subsidised(cost, stratum)
+            share = tariffs.parameters.at("subsidised_share", stratum, cost.published)
             if share and paid.value < share.value * cost.applied - ROUNDING:
                 yield Message(
                     "%(stratum)s of %(month)s is under %(share)s of the CU. Check it.",

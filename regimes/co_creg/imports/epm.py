@@ -5,15 +5,9 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from core.files.columns import Choice, Column, Month, Number, Text
-from core.files.grids import Cell
-from core.files.tables import Row, row_at
-from core.imports.kinds import Load
-from core.imports.layouts import Layout
-from core.messages import Message, Refused
-from core.periods import month_name
-from core.text import squash
-from regimes.co_creg.regime import CODE
+from regime_kit.app import Layout, Load, Row, row_at
+from regime_kit.rules import Cell, Choice, Column, Message, Month, Number, Refused, Text, month_name, squash
+from regimes.co_creg.identity import CODE
 from regimes.co_creg.rules.costs import COMPONENTS
 from regimes.co_creg.rules.terms import SUBSIDISED
 
@@ -52,7 +46,8 @@ def _price(name: str, heading: str) -> Column:
 
 class OpenData(Layout):
     title = Message("EPM's open data on tariffs")
-    kind, regime = "unit_costs", CODE
+    kind = "unit_costs"
+    regime = CODE
     columns = (
         Column("pricing", Message("Pricing"), Choice(("Monomia", "Horaria")), headers="tipo de información"),
         Column("figure", Message("Concept"), Text(), headers="tipo de dato"),

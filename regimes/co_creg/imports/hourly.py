@@ -2,12 +2,8 @@
 
 from collections.abc import Sequence
 
-from core.files.columns import Choice, Column, Number
-from core.files.tables import Row
-from core.imports.kinds import Approval, Load
-from core.messages import Message
-from core.periods import month_name
-from core.text import fold
+from regime_kit.app import Approval, Load, Row
+from regime_kit.rules import Choice, Column, Message, Number, fold, month_name
 from regimes.co_creg import stored
 from regimes.co_creg.contracts import LEVEL
 from regimes.co_creg.imports.costs import MONTH, PARTS, PRICE, SPANISH
@@ -17,7 +13,9 @@ from regimes.co_creg.rules import hourly
 
 
 class HourlyCosts(Keyed):
-    name, model, approval = "hourly_costs", HourlyCost, Approval.ALWAYS
+    name = "hourly_costs"
+    model = HourlyCost
+    approval = Approval.ALWAYS
     sets_prices = True
     prices = hourly.REPLACED
     title = Message("Hourly costs")
@@ -72,10 +70,8 @@ class HourlyCosts(Keyed):
     )
 
     def review_all(self, load: Load, rows: Sequence[Row]) -> None:
-        hours, schedule = (
-            stored.hours(load.utility, load.revision, load.batch),
-            stored.schedule(load.utility, load.revision),
-        )
+        hours = stored.hours(load.utility, load.revision, load.batch)
+        schedule = stored.schedule(load.utility, load.revision)
         for key, row in {(fold(row["level"]), row["month"]): row for row in reversed(rows)}.items():
             if absent := sorted({*hourly.HOURS} - {each.number for each in hours.get(key, ())}) if key in hours else ():
                 load.fail(

@@ -4,18 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from core.files.columns import Choice, Column, Day
-from core.files.dates import MONTHS
-from core.files.faults import Doubt
-from core.files.tables import Row, row_at
-from core.imports.kinds import Load
-from core.imports.layouts import Layout, Published
-from core.messages import Message, Refused
-from core.periods import DAY
-from core.text import fold
-from regimes.co_creg.regime import CODE
+from regime_kit.app import MONTHS, Doubt, Layout, Load, PublishedFigure, Row, row_at
+from regime_kit.rules import DAY, Choice, Column, Day, Message, Refused, fold
+from regimes.co_creg.identity import CODE
 
-INDEX = Published(above=0)
+INDEX = PublishedFigure(above=0)
 NAME = Column("name", Message("Index"), Choice(("ipc", "ipp")), required=False)
 MONTH = Choice(tuple(map(str, range(1, 13))), spellings={name: str(number) for name, number in MONTHS.items()})
 _NAMED = {
@@ -25,7 +18,8 @@ _NAMED = {
 
 
 class Indices(Layout):
-    kind, regime = "parameters", CODE
+    kind = "parameters"
+    regime = CODE
 
     def name_of(self, load: Load, row: Row) -> str:
         """Both indices come under one header, so the titles, the file's name or the user must say which this is."""

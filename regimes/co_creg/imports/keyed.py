@@ -7,16 +7,11 @@ from typing import Any
 
 from django.db.models import Q
 
-from core.files.columns import Column, YesNo
-from core.files.tables import Row
-from core.imports.kinds import ImportKind, Load
-from core.messages import Message
-from core.models import Batch
-from core.regimes import Regime
+from regime_kit.app import Batch, ImportKind, Load, Regime, Row
+from regime_kit.rules import Column, Message, YesNo, unit_error_of
 from regimes.co_creg import stored
-from regimes.co_creg.regime import CODE
+from regimes.co_creg.identity import CODE
 from regimes.co_creg.rules.terms import PER_KWH
-from tariffs.unit_slips import slip_of
 
 Key = tuple[Any, ...]
 
@@ -24,7 +19,8 @@ WITHDRAW = Column("withdraw", Message("Withdraw"), YesNo(), required=False, head
 
 
 class Keyed(ImportKind):
-    regime, merges_rows = CODE, True
+    regime = CODE
+    merges_rows = True
     model: Any
     layout: Sequence[Column]
     # Columns that are checked against, and not kept.
@@ -55,8 +51,10 @@ class Keyed(ImportKind):
         """Report the faults that show once the new and changed rows are written."""
 
     def load(self, load: Load) -> None:
-        rows, stated = self.rows(load), [each for each in (*self.layout, WITHDRAW) if each.name not in self.keys]
-        known, fresh = self.known(load, list(rows.values())), []
+        rows = self.rows(load)
+        stated = [each for each in (*self.layout, WITHDRAW) if each.name not in self.keys]
+        known = self.known(load, list(rows.values()))
+        fresh = []
         for key, row in rows.items():
             before = {each.name: getattr(old, each.name) for each in stated} if (old := known.get(key)) else {}
             # A file that lacks a column says nothing of it.
@@ -93,7 +91,7 @@ class Keyed(ImportKind):
             is_doubted = False
             for name in self.prices:
                 values = [getattr(each, name) for each in earlier]
-                if slip := slip_of(getattr(new, name), values, name=labels[name], unit=PER_KWH):
+                if slip := unit_error_of(getattr(new, name), values, name=labels[name], unit=PER_KWH):
                     load.doubt(row, name, slip)
                     is_doubted = True
             if not is_doubted:

@@ -7,17 +7,13 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from core.files.columns import Amount, Choice, Column, Day, Number, Text, YesNo
-from core.files.grids import Cell, as_text
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.messages import Message, Refused
-from core.text import fold
+from regime_kit.app import Load, Row
+from regime_kit.rules import Amount, Cell, Choice, Column, Day, Message, Number, Refused, Text, YesNo, as_text, fold
 from regimes.co_creg import stored
+from regimes.co_creg.identity import DATA
 from regimes.co_creg.imports.keyed import Key, Keyed
 from regimes.co_creg.models import Call, IcrCost
 from regimes.co_creg.parameters import YEAR, a_market
-from regimes.co_creg.regime import DATA
 from regimes.co_creg.rules.market import READING_COST
 
 
@@ -52,7 +48,8 @@ class Wait(Number):
 
 
 class IcrCosts(Keyed):
-    name, model = "icr_costs", IcrCost
+    name = "icr_costs"
+    model = IcrCost
     title = Message("ICR costs")
     layout = (
         Column(
@@ -87,7 +84,8 @@ class IcrCosts(Keyed):
 
 
 class Calls(Keyed):
-    name, model = "calls", Call
+    name = "calls"
+    model = Call
     title = Message("Call log")
     layout = (
         Column(

@@ -3,20 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from core.files.columns import Amount, Column, Month, Number, Text
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.messages import Message
-from core.money import rounded
+from regime_kit.app import Load, Row
+from regime_kit.rules import Amount, Column, Message, Month, Number, Text, rounded
 from regimes.co_creg.imports.keyed import Key, Keyed
 from regimes.co_creg.models import WholesaleLine
 
 # A purchase outside these COP/kWh is more likely a slip of units.
-CHEAPEST, DEAREST = 10, 10_000
+CHEAPEST = 10
+DEAREST = 10_000
 
 
 class Wholesale(Keyed):
-    name, model = "wholesale", WholesaleLine
+    name = "wholesale"
+    model = WholesaleLine
     title = Message("Wholesale purchases")
     layout = (
         Column(

@@ -8,13 +8,8 @@ from functools import cached_property
 
 from django.db.models import Count, OuterRef, Q, Subquery
 
-from billing.models import Document
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import Utility
-from core.periods import Period, add_months, month_name
-from core.text import fold
-from customers.models import Disconnection
+from regime_kit.app import Disconnection, Document, Utility, books, latest_revision
+from regime_kit.rules import Message, Name, Period, Refused, add_months, fold, month_name
 from regimes.co_creg import billed, quality, stored
 from regimes.co_creg.imports.records import recognised
 from regimes.co_creg.models import IcrCost
@@ -23,17 +18,17 @@ from regimes.co_creg.rules.costs import Cost, Level
 from regimes.co_creg.rules.market import OWN, Given, Market, Study
 from regimes.co_creg.rules.quality import year_in_effect
 from regimes.co_creg.rules.terms import index_of
-from tariffs import books
-from tariffs.formulas import Name
 
 MONTHS_AVERAGED = 60
 
 
 def study_of(utility: Utility) -> Study:
-    pliego_on, names = books.pliegos(utility, revision := latest_revision()), {OWN: OWN}
+    pliego_on = books.pliegos(utility, revision := latest_revision())
+    names = {OWN: OWN}
     expenses: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(dict)
     for (market, year, concept), row in stored.latest(IcrCost, utility, revision).items():
-        expenses[market, year][concept], names[market] = row.amount, row.market
+        expenses[market, year][concept] = row.amount
+        names[market] = row.market
     inputs = {spec.name for spec in MARKET_INPUTS}
     for name, scope in pliego_on(date.min).parameters.named():
         market = scope.rpartition("/")[0] if name in ("Ncut", "PFT") else scope
@@ -49,7 +44,8 @@ def study_of(utility: Utility) -> Study:
 
 class Records:
     def __init__(self, utility: Utility, revision: int) -> None:
-        self.utility, self.revision = utility, revision
+        self.utility = utility
+        self.revision = revision
 
     def given(self, market: Market, name: Name) -> Given | None:
         if name.name == "missed" and market.known("ACS_step") == 0:
@@ -95,10 +91,8 @@ class Records:
         return found
 
     def _mean_cost(self, market: Market) -> Given:
-        months, base = (
-            [add_months(date(market.base_year, 12, 1), -ago) for ago in range(MONTHS_AVERAGED)],
-            market.value(Name("IPC0")),
-        )
+        months = [add_months(date(market.base_year, 12, 1), -ago) for ago in range(MONTHS_AVERAGED)]
+        base = market.value(Name("IPC0"))
         try:
             real = [
                 Fraction(cost.computed - cost.parts["Cv"])
@@ -122,10 +116,8 @@ class Records:
         # Part of a year would pass for the whole.
         if len(billed.invoices(self.utility, year).dates("issue_date", "month")) < len(year.months()):
             return None
-        documents, source = (
-            billed.issued(self.utility, year),
-            Message("Documents issued in %(when)s", when=str(market.base_year)),
-        )
+        documents = billed.issued(self.utility, year)
+        source = Message("Documents issued in %(when)s", when=str(market.base_year))
         if name.name == "Fact":
             return Given(billed.invoices(self.utility, year).count(), source)
         if name.name == "VTF":

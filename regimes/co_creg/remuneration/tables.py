@@ -6,17 +6,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from billing.rating import Table
-from core.figures import NumberStyle
-from core.messages import Message, Refused
-from core.models import Utility
-from core.money import rounded
-from core.provenance import Sourced, Standing
+from regime_kit.app import Utility
+from regime_kit.rules import Message, Name, NumberStyle, Refused, Sourced, Standing, Table, rounded
 from regimes.co_creg.imports.records import recognised
 from regimes.co_creg.parameters import CATALOGUE
 from regimes.co_creg.rules.formulas import ITEMS, RECONSTRUCTED, RESULTS
 from regimes.co_creg.rules.market import OWN, READING_COST, Market, Study
-from tariffs.formulas import Name
 
 REMUNERATION = Message("Retail remuneration")
 NOTES = (
@@ -27,7 +22,9 @@ NOTES = (
     ),
     Message("In CFS, billing is the mean of the four quarters, as Sub1 and Sub2 are."),
 )
-NAME, MEANING, VALUE = Message("Name"), Message("Meaning"), Message("Value")
+NAME = Message("Name")
+MEANING = Message("Meaning")
+VALUE = Message("Value")
 
 
 def name_of(market: Market, utility: Utility) -> str:

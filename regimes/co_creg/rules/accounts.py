@@ -1,8 +1,6 @@
 """Arrears. Neither CREG text speaks of them, so the terms and amounts are the retailer's own."""
 
-from billing.accounts.rules import RECONNECTION, AccountRules, CutOffRule
-from core.provenance import Sourced
-from tariffs.pliego import Pliego
+from regime_kit.rules import RECONNECTION, AccountRules, CutOffRule, Pliego, Sourced
 
 
 class RetailAccounts(AccountRules):

@@ -5,21 +5,32 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from billing import shares
-from billing.rating import Explanation, Held, Input, Line, Problem, Rating, Table
-from core.messages import Message, Refused
-from core.money import ZERO
-from core.periods import month_name
-from core.provenance import Sourced, Standing
-from core.text import fold
-from customers.metering.usage import CUMULATIVE, Usage
+from regime_kit.rules import (
+    CUMULATIVE,
+    ZERO,
+    Explanation,
+    Held,
+    Input,
+    Line,
+    Message,
+    Problem,
+    Rating,
+    Refused,
+    Sourced,
+    Standing,
+    Table,
+    Usage,
+    ValueBook,
+    fold,
+    month_name,
+    shares,
+)
 from regimes.co_creg.rules import energy
 from regimes.co_creg.rules.costs import Cost
 from regimes.co_creg.rules.energy import Bill
 from regimes.co_creg.rules.hourly import Hour
 from regimes.co_creg.rules.strata import FITTED, Tariffs, cost_input
 from regimes.co_creg.rules.terms import CIRCULAR, MEAN, PER_KWH, STYLE, SUBSIDISED, Service
-from tariffs.timeline import ValueBook
 
 # By folded level and month.
 HourlyCosts = Mapping[tuple[str, date], Sequence[Hour]]
@@ -32,8 +43,10 @@ CONCEPTS = {
     "fixed": Message("Fixed charge"),
     "minimum": Message("Top-up to the minimum charge"),
 }
-SUBSISTENCE, SUBSIDISED_TARIFF = Message("Subsistence use"), Message("Subsidised tariff")
-LOSS, MINIMUM = Message("Loss of demand against the three periods before"), Message("Minimum charge")
+SUBSISTENCE = Message("Subsistence use")
+SUBSIDISED_TARIFF = Message("Subsidised tariff")
+LOSS = Message("Loss of demand against the three periods before")
+MINIMUM = Message("Minimum charge")
 SECOND_HAND = Message("The subsidy or contribution rests on second-hand values, not checked against their legal texts.")
 
 
@@ -108,18 +121,18 @@ def _solidarity(bill: Bill, above: Sequence[Line]) -> tuple[Line | None, list[So
 
 
 def _subsidy(bill: Bill, billable: Decimal) -> Line | None:
-    monthly, months = subsistence(bill), bill.service.months
-    paid, kwh = bill.tariffs.subsidised(bill.cost, bill.service.tariff), min(billable, monthly.value * months)
+    monthly = subsistence(bill)
+    months = bill.service.months
+    paid = bill.tariffs.subsidised(bill.cost, bill.service.tariff)
+    kwh = min(billable, monthly.value * months)
     if not (relief := bill.cost.applied - paid.value):
         return None
 
     def explain() -> Explanation:
         source = Message("Worked out as below, and rounded to four decimals.") if paid.formula else [bill.cost.origin]
         behind = [cost_input(bill.cost), *paid.inputs]
-        names, values = (
-            {each.symbol: each.symbol for each in behind},
-            {each.symbol: STYLE.number(each.value) for each in behind},
-        )
+        names = {each.symbol: each.symbol for each in behind}
+        values = {each.symbol: STYLE.number(each.value) for each in behind}
         working = Table(
             SUBSIDISED_TARIFF,
             (Message("Formula"), Message("With its values"), Message("Value")),
@@ -155,7 +168,8 @@ def _fixed(bill: Bill, prices: ValueBook) -> Line | None:
     if "fixed" not in prices.names:
         return None
     counted = Counter(prices.at("fixed", bill.service.tariff, day) for day in bill.usage.span)
-    price, months = min(counted, key=lambda each: (-counted[each], each.value if each else 0)), bill.service.months
+    price = min(counted, key=lambda each: (-counted[each], each.value if each else 0))
+    months = bill.service.months
     if price is None or not price.value:
         return None
     inputs = [
@@ -175,7 +189,8 @@ def _fixed(bill: Bill, prices: ValueBook) -> Line | None:
 
 
 def _minimum(bill: Bill, above: Sequence[Line], day: date) -> Line | None:
-    least, total = bill.tariffs.parameters.at("minimum_charge", "", day), sum((line.amount for line in above), ZERO)
+    least = bill.tariffs.parameters.at("minimum_charge", "", day)
+    total = sum((line.amount for line in above), ZERO)
     if least is None or total >= least.value:
         return None
     loss = bill.tariffs.parameters.require("demand_loss", "", day)

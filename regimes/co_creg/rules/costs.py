@@ -8,10 +8,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from core.messages import Message, Refused
-from core.periods import Period
-from core.provenance import Origin
-from core.text import fold
+from regime_kit.rules import Message, Origin, Period, Refused, fold
 
 COMPONENTS = {
     "G": Message("Generation"),
@@ -21,8 +18,10 @@ COMPONENTS = {
     "PR": Message("Losses"),
     "R": Message("Restrictions"),
 }
-COMPUTED, APPLIED = Message("Computed CU"), Message("Applied CU")
-OPTION, DISCOUNT = Message("Tariff option (COT)"), Message("Discount for all users")
+COMPUTED = Message("Computed CU")
+APPLIED = Message("Applied CU")
+OPTION = Message("Tariff option (COT)")
+DISCOUNT = Message("Discount for all users")
 THRESHOLD = Fraction(3, 100)
 
 
@@ -57,7 +56,8 @@ class Level:
     """One voltage level's costs, in order of month."""
 
     def __init__(self, name: str, costs: Iterable[Cost]) -> None:
-        self.name, self.costs = name, sorted(costs, key=lambda each: each.month)
+        self.name = name
+        self.costs = sorted(costs, key=lambda each: each.month)
         self.publications = sorted((each for each in self.costs if each.published), key=lambda each: _day(each))
         self._days = [_day(each) for each in self.publications]
 

@@ -5,12 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from billing.explanations import usage_tables
-from billing.rating import Explanation, Input, Line, Table
-from core.messages import Message, Refused
-from core.periods import month_name
-from core.provenance import Sourced
-from customers.metering.usage import Usage
+from regime_kit.rules import Explanation, Input, Line, Message, Refused, Sourced, Table, Usage, month_name, usage_tables
 from regimes.co_creg.rules import hourly
 from regimes.co_creg.rules.costs import APPLIED, Cost
 from regimes.co_creg.rules.hourly import BANDS, Hour
@@ -58,7 +53,8 @@ class Bill:
 
     def slices(self) -> list[tuple[Message | str, Decimal, Decimal]]:
         """Each hour or band, its kWh and its price. Raises `Refused`."""
-        cost, read = self.cost, self.usage.by_hour() if self.usage.by_hour else ()
+        cost = self.cost
+        read = self.usage.by_hour() if self.usage.by_hour else ()
         if self.service.pricing == BY_HOUR:
             return [(each.label, read[each.number - 1], each.price(cost)) for each in self.hours]
         prices = hourly.band_prices(cost, self.hours)
@@ -80,7 +76,8 @@ class Bill:
 def energy(bill: Bill) -> Line:
     if bill.service.pricing != MEAN:
         return _by_time(bill)
-    kwh, price = bill.usage.total, bill.cost.applied
+    kwh = bill.usage.total
+    price = bill.cost.applied
     return Line.of(
         concept="energy",
         clause="Res. CREG 108/1997, art. 35",

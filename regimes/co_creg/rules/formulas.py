@@ -1,9 +1,7 @@
 """The draft's formulas. Our copy has lost them all, so each is reconstructed from the definitions around it."""
 
-from core.messages import Message
+from regime_kit.rules import Definition, Message, Name
 from regimes.co_creg.rules.terms import DRAFT, PER_KWH, TARIFFS
-from tariffs.formulas import Name
-from tariffs.pliego import Definition
 
 RECONSTRUCTED = Message(
     "CREG 701 038/2024 is a draft, and our copy lacks its formulas. These are reconstructed from its definitions, and "

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from core.messages import Message
-from core.money import rounded
-from core.provenance import Origin
+from regime_kit.rules import Message, Origin, rounded
 from regimes.co_creg.rules.costs import Cost
 from regimes.co_creg.rules.strata import PLACES
 

@@ -7,23 +7,18 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from core.messages import Message, Refused
-from core.money import Exact
-from core.periods import add_months, month_name
-from core.provenance import Sourced
-from core.text import fold
+from regime_kit.rules import Exact, Message, Name, Pliego, Refused, Sourced, add_months, fold, month_name
 from regimes.co_creg.rules.formulas import SECTORS
 from regimes.co_creg.rules.outliers import Fences
 from regimes.co_creg.rules.terms import index_of
-from tariffs.formulas import Name
-from tariffs.pliego import Pliego
 
 OWN = ""
 READING_COST = "02150300"
 # One value serves every market, unless a market has its own.
 SHARED = ("base_year", "fallback_share", "mo", "Nrm", "P", "X", "AMI", "ACS_step", "IPC0", "IPC1", "EA1", "EA2", "T")
 YEARS_OF_HISTORY = 5
-PEERS, HISTORY = Message("The markets"), Message("Its own history")
+PEERS = Message("The markets")
+HISTORY = Message("Its own history")
 
 
 @dataclass(frozen=True)
@@ -59,8 +54,11 @@ class Study:
         from_records: Callable[["Market", Name], Given | None],
     ) -> None:
         """`expenses` are by folded market, year and concept. `from_records` gives what the utility's own data shows."""
-        self.pliego_on, self.names, self.expenses = pliego_on, names, expenses
-        self.recognised, self.from_records = recognised, from_records
+        self.pliego_on = pliego_on
+        self.names = names
+        self.expenses = expenses
+        self.recognised = recognised
+        self.from_records = from_records
         self._markets: dict[tuple[str, date], Market] = {}
 
     def market(self, name: str, month: date) -> "Market":
@@ -74,7 +72,8 @@ class Market(Pliego):
 
     def __init__(self, study: Study, name: str, month: date) -> None:
         vars(self).update(vars(study.pliego_on(month)), _values={})
-        self.study, self.name = study, name
+        self.study = study
+        self.name = name
         self._given: dict[Name, Given] = {}
         self._open: set[Name] = set()
 
@@ -124,7 +123,8 @@ class Market(Pliego):
         if (own := self.known("Cf_own")) is None:
             return []
         peers = [found for each in self.peers if (found := each.known("Cf_own")) is not None]
-        trials, years = [Trial("Cf_own", PEERS, own, Fences.of(peers))], dict(self._real_expenses())
+        trials = [Trial("Cf_own", PEERS, own, Fences.of(peers))]
+        years = dict(self._real_expenses())
         if (base := self.known("base_year")) is not None and int(base) in years:
             trials.append(Trial("GC + CL", HISTORY, years[int(base)], Fences.of(years.values())))
         return trials
@@ -146,7 +146,8 @@ class Market(Pliego):
 
     def _real_expenses(self) -> Iterator[tuple[int, Fraction]]:
         """Each year on file that has its December's IPC, in pesos of the base year."""
-        base, counted = self.known("IPC0"), (*self.study.recognised, READING_COST)
+        base = self.known("IPC0")
+        counted = (*self.study.recognised, READING_COST)
         for (market, year), own in self.study.expenses.items():
             index = self.parameters.at("ipc", "", december := date(year, 12, 1))
             if market == fold(self.name) and base and index and index.valid_from == december:
@@ -165,10 +166,8 @@ class Market(Pliego):
                     index_of(self.parameters, month).value, Message("IPC of %(month)s", month=month_name(month))
                 )
             case "GC" | "CL":
-                own, counted = (
-                    self.expenses(self.base_year),
-                    self.study.recognised if name.name == "GC" else [READING_COST],
-                )
+                own = self.expenses(self.base_year)
+                counted = self.study.recognised if name.name == "GC" else [READING_COST]
                 return Given(
                     sum(own.get(each, 0) for each in counted),
                     Message("ICR costs of %(year)s", year=str(self.base_year)),

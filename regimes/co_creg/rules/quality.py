@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
-from core.messages import Message
+from regime_kit.rules import Message
 from regimes.co_creg.rules.outliers import Fences
 
 # What was counted in a month or a year. A name with a colon is a part of the count before it.
@@ -106,8 +106,10 @@ class Standard:
     reduction: Fraction | None
 
     def judge(self, indicator: Indicator, months: Sequence[Tally]) -> Verdict:
-        value, base = indicator.of(total(months)), self.bases.get(indicator.code, indicator.of(total(self.base_months)))
-        target, falls = self.targets.get(indicator.code), indicator.falls_yearly and self.reduction is not None
+        value = indicator.of(total(months))
+        base = self.bases.get(indicator.code, indicator.of(total(self.base_months)))
+        target = self.targets.get(indicator.code)
+        falls = indicator.falls_yearly and self.reduction is not None
         if target is None and falls and base is not None:
             target = base * max(1 - (self.reduction or Fraction(0)), Fraction(0))
 

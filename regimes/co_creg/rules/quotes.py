@@ -4,19 +4,27 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from billing.rating import Rating
-from core.files.columns import Choice, Column, Number, YesNo
-from core.messages import Message, Refused
-from core.periods import DAY, Period
-from customers.facts import CYCLE_MONTHS
-from customers.metering.usage import Usage
+from regime_kit.rules import (
+    CYCLE_MONTHS,
+    DAY,
+    Choice,
+    Column,
+    Message,
+    Number,
+    Period,
+    Pliego,
+    Rating,
+    Refused,
+    Usage,
+    YesNo,
+)
 from regimes.co_creg.rules import bill
 from regimes.co_creg.rules.costs import Schedule
 from regimes.co_creg.rules.strata import Tariffs
 from regimes.co_creg.rules.terms import SUBSIDISED, TARIFFS, Service
-from tariffs.pliego import Pliego
 
-QUANTITY, ALTITUDE = Number(least=0, most=10**9), Number(least=-100, most=6000, whole=True)
+QUANTITY = Number(least=0, most=10**9)
+ALTITUDE = Number(least=-100, most=6000, whole=True)
 ALTITUDE_LABEL = Message("Altitude (m)")
 
 
@@ -55,5 +63,6 @@ def quote(stated: Mapping[str, Any], pliego: Pliego, schedule: Schedule) -> Rati
     if schedule[service.level].in_force(pliego.day) is None:
         raise Refused(Message("No tariff had been published by %(day)s.", day=pliego.day))
     used = {name: Decimal(stated[name]) for name in ("kwh", "kvarh") if stated[name] is not None}
-    usage, tariffs = Usage(Period(pliego.day, pliego.day + DAY), used), Tariffs(schedule, pliego.parameters)
+    usage = Usage(Period(pliego.day, pliego.day + DAY), used)
+    tariffs = Tariffs(schedule, pliego.parameters)
     return bill.rate(service, usage, tariffs=tariffs, hours={}, prices=pliego.published, issue_date=pliego.day)

@@ -5,13 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.rating import Input
-from core.messages import Message, Refused
-from core.money import rounded
-from core.periods import add_months, month_name
+from regime_kit.rules import Input, Message, Refused, ValueBook, add_months, month_name, rounded
 from regimes.co_creg.rules.costs import APPLIED, Cost, Schedule
 from regimes.co_creg.rules.terms import CONTRIBUTING, PER_KWH, SUBSIDISED, index_of
-from tariffs.timeline import ValueBook
 
 PLACES = 4
 # Their tariff follows the IPC from one publication to the next.
@@ -33,12 +29,14 @@ class Subsidised:
 
 class Tariffs:
     def __init__(self, schedule: Schedule, parameters: ValueBook) -> None:
-        self.schedule, self.parameters = schedule, parameters
+        self.schedule = schedule
+        self.parameters = parameters
         self._known: dict[tuple[Cost, str], Subsidised] = {}
 
     def subsidised(self, cost: Cost, stratum: str) -> Subsidised:
         """Of a published cost. Raises `Refused`."""
-        level, chain = self.schedule[cost.level], [cost]
+        level = self.schedule[cost.level]
+        chain = [cost]
         # Each rests on the one before, back to one that is known, entered or first.
         while stratum in INDEXED and stratum not in chain[-1].entered and (chain[-1], stratum) not in self._known:
             if (earlier := level.before(chain[-1])) is None:
@@ -81,7 +79,8 @@ class Tariffs:
         if stratum in cost.entered:
             return Subsidised(cost.entered[stratum])
         share = self.parameters.require("subsidised_share", stratum, cost.published or cost.month)
-        least, inputs = Fraction(share.value * cost.applied), [Input("s", LEAST_SHARE, share.value, source=share)]
+        least = Fraction(share.value * cost.applied)
+        inputs = [Input("s", LEAST_SHARE, share.value, source=share)]
         if stratum not in INDEXED or (earlier := self.schedule[cost.level].before(cost)) is None:
             return Subsidised(rounded(least, PLACES), "{s} × {CU}", inputs)
         last = self._known[earlier, stratum].value

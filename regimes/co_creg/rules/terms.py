@@ -4,15 +4,23 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from core.figures import NumberStyle
-from core.messages import Message, Refused
-from core.periods import month_name
-from core.provenance import Sourced
-from customers.facts import CYCLE_MONTHS, ContractFacts
-from tariffs.timeline import PARAMETER, Absence, ValueBook, Wanted
+from regime_kit.rules import (
+    CYCLE_MONTHS,
+    PARAMETER,
+    Absence,
+    ContractFacts,
+    Message,
+    NumberStyle,
+    Refused,
+    Sourced,
+    ValueBook,
+    Wanted,
+    month_name,
+)
 
 STYLE = NumberStyle(decimal=",", thousands=".", symbol="$")
-CIRCULAR, DRAFT = "Circular CREG 003/1998", "Proyecto CREG 701 038/2024"
+CIRCULAR = "Circular CREG 003/1998"
+DRAFT = "Proyecto CREG 701 038/2024"
 PER_KWH = "COP/kWh"
 TARIFFS = {
     **{f"E{number}": Message("Stratum %(number)s", number=number) for number in range(1, 7)},
@@ -20,8 +28,11 @@ TARIFFS = {
     "IND": Message("Industrial"),
     "OFI": Message("Official"),
 }
-SUBSIDISED, CONTRIBUTING = ("E1", "E2", "E3"), ("E5", "E6", "COM", "IND")
-MEAN, BY_BAND, BY_HOUR = "mean", "bands", "hourly"
+SUBSIDISED = ("E1", "E2", "E3")
+CONTRIBUTING = ("E5", "E6", "COM", "IND")
+MEAN = "mean"
+BY_BAND = "bands"
+BY_HOUR = "hourly"
 PRICINGS = {
     MEAN: Message("One price for all hours"),
     BY_BAND: Message("Peak, middle and off-peak"),

@@ -6,18 +6,22 @@ from typing import Any
 
 from django.utils import translation
 
-from billing.explaining import sheet_of, shown_table
-from billing.rating import Table
-from core.files.writing import workbook
-from core.messages import Message
-from core.models import Batch, Utility
-from core.pdf import render_pdf
-from core.periods import add_months, month_name
-from regimes.gt_cnee.adjustments.computing import METHODS, tables_of
+from regime_kit.app import (
+    Batch,
+    Edition,
+    Obligation,
+    Report,
+    Utility,
+    render_pdf,
+    sheet_of,
+    shown_table,
+    versions,
+    workbook,
+)
+from regime_kit.rules import Message, Table, add_months, month_name
+from regimes.gt_cnee.adjustments.computation import METHODS, tables_of
 from regimes.gt_cnee.models import Adjustment
 from regimes.gt_cnee.rules.tariffs import CHARGES
-from reports.framework import Edition, Obligation, Report
-from tariffs import versions
 
 PROPOSED = {
     "AT": Message("Quarterly adjustment"),

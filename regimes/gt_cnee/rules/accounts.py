@@ -5,13 +5,22 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from billing.accounts.rules import LATE_INTEREST, OUTAGE, RECONNECTION, AccountRules, CutOffRule, OutageBasis
-from core.files.columns import Column, Day, Number
-from core.messages import Message
-from core.money import rounded
-from core.provenance import Sourced
+from regime_kit.rules import (
+    LATE_INTEREST,
+    OUTAGE,
+    RECONNECTION,
+    AccountRules,
+    Column,
+    CutOffRule,
+    Day,
+    Message,
+    Number,
+    OutageBasis,
+    Pliego,
+    Sourced,
+    rounded,
+)
 from regimes.gt_cnee.rules.tariffs import clause
-from tariffs.pliego import Pliego
 
 # §54 names no charge for street lighting or the tolls.
 RECONNECTION_CLASSES = {

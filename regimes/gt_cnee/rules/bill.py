@@ -4,23 +4,38 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from billing import shares
-from billing.rating import Explanation, Held, Input, Line, Problem, Rating
-from core.messages import Message, Refused
-from core.money import product, trimmed
-from core.provenance import Sourced, Standing
-from customers.metering.usage import PEAK
+from regime_kit.rules import (
+    PARAMETER,
+    PEAK,
+    Absence,
+    Explanation,
+    Held,
+    Input,
+    Line,
+    Message,
+    Problem,
+    Rating,
+    Refused,
+    Sourced,
+    Standing,
+    Wanted,
+    product,
+    shares,
+    trimmed,
+)
 from regimes.gt_cnee.rules import charges, surcharges
 from regimes.gt_cnee.rules.charges import Bill
 from regimes.gt_cnee.rules.tariffs import clause
-from tariffs.timeline import PARAMETER, Absence, Wanted
 
 LEVIES = ("lighting_levy_rate", "lighting_levy_flat")
 SAMPLE = Standing.SAMPLE.value
 
 
 def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
-    notices, faults, supply, is_sample = list(notices), [], [], False
+    notices = list(notices)
+    faults = []
+    supply = []
+    is_sample = False
     for concept in bill.tariff.concepts:
         price = bill.pliego.price(concept, bill.tariff.code)
         if (charge := price.value) is not None:
@@ -55,8 +70,10 @@ def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
 def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
     if not (municipality := bill.contract.attributes.get("municipality")):
         return []
-    book, day = bill.pliego.parameters, bill.pliego.day
-    share, flat = book.at(LEVIES[0], municipality, day), book.at(LEVIES[1], municipality, day)
+    book = bill.pliego.parameters
+    day = bill.pliego.day
+    share = book.at(LEVIES[0], municipality, day)
+    flat = book.at(LEVIES[1], municipality, day)
     if share and flat and share.valid_from == flat.valid_from:
         raise Refused(
             Message("%(municipality)s has both a rate and a flat lighting levy. End one.", municipality=municipality)

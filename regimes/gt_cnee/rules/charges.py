@@ -4,16 +4,26 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.explanations import charge_input, pliego_tables, usage_tables
-from billing.rating import Explanation, Input, Line
-from core.messages import Message
-from core.money import Exact, product
-from core.periods import add_months, months_in
-from customers.facts import CYCLE_MONTHS, ContractFacts
-from customers.metering.usage import PEAK, Usage
+from regime_kit.rules import (
+    CYCLE_MONTHS,
+    PEAK,
+    ContractFacts,
+    Exact,
+    Explanation,
+    Input,
+    Line,
+    Message,
+    Pliego,
+    Usage,
+    add_months,
+    charge_input,
+    months_in,
+    pliego_tables,
+    product,
+    usage_tables,
+)
 from regimes.gt_cnee.rules import classes
 from regimes.gt_cnee.rules.tariffs import CHARGE_UNITS, CHARGES, TARIFFS, clause
-from tariffs.pliego import Pliego
 
 ON_THE_ISSUE_DATE = Message("Charges are those in force on the issue date: the published one, else the derived one.")
 MONTHLY = Message(
@@ -34,10 +44,13 @@ class Bill:
     def __init__(
         self, contract: ContractFacts, usage: Usage, pliego: Pliego, supposing: str = "", regardless: str = ""
     ) -> None:
-        self.contract, self.usage, self.pliego = contract, usage, pliego
+        self.contract = contract
+        self.usage = usage
+        self.pliego = pliego
         # Those of the period's first day: a period cannot be split, as tariffs read different registers.
         self.terms = contract.terms_on(usage.span.start)
-        code, days = supposing or self.terms.tariff, usage.span.days
+        code = supposing or self.terms.tariff
+        days = usage.span.days
         self.tariff = TARIFFS[
             regardless or classes.billed_tariff(code, cycle=self.terms.cycle, kwh=usage.total, days=days)
         ]
@@ -64,7 +77,8 @@ class Bill:
     @property
     def contracted_kw(self) -> Exact:
         """Each day counts at the power contracted for it."""
-        span, first = self.usage.span, self.terms.contracted_kw or Decimal(0)
+        span = self.usage.span
+        first = self.terms.contracted_kw or Decimal(0)
         if self.contract.terms_on(span.last) is self.terms:
             return first
         return Fraction(sum(self.contract.terms_on(day).contracted_kw or first for day in span)) / span.days
@@ -81,7 +95,8 @@ def line_of(bill: Bill, concept: str, charge: Decimal) -> Line:
 
 
 def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register: str = "") -> Explanation:
-    price, readings = bill.pliego.price(concept, bill.tariff.code), [ON_THE_ISSUE_DATE]
+    price = bill.pliego.price(concept, bill.tariff.code)
+    readings = [ON_THE_ISSUE_DATE]
     if "{m}" in formula:
         readings.append(MONTHLY)
     if bill.tariff.code in classes.HOUSEHOLD:

@@ -6,15 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from core.messages import Message
-from core.periods import DAY, Period, add_months
-from customers.facts import ContractFacts
+from regime_kit.rules import DAY, ContractFacts, Message, Period, add_months
 from regimes.gt_cnee.rules.tariffs import SOCIAL, TARIFFS
 
 SIMPLE_LIMIT_KW = 11
 LOCK_MONTHS = 6
 PEAK_LOAD_FACTOR = Fraction(6, 10)
-SOCIAL_KWH_A_DAY, SOCIAL_KWH_A_MONTH = 10, 300
+SOCIAL_KWH_A_DAY = 10
+SOCIAL_KWH_A_MONTH = 300
 HOUSEHOLD = ("BTS", SOCIAL)
 # By voltage: in the peak, out of it, and hourly.
 OPTIONS = {"BT": ("BTDP", "BTDFP", "BTH"), "MT": ("MTDP", "MTDFP", "MTH")}
@@ -43,7 +42,8 @@ def class_fault(tariff: str, contracted_kw: Decimal | None) -> Message | None:
 
 def load_factor(periods: Sequence[tuple[Period, Decimal, Decimal]]) -> Fraction | None:
     """§6: mean energy over mean maximum demand times the period's mean hours. Each period has its kWh and its kW."""
-    hours, peaks = 24 * sum(span.days for span, _, _ in periods), sum(kw for _, _, kw in periods)
+    hours = 24 * sum(span.days for span, _, _ in periods)
+    peaks = sum(kw for _, _, kw in periods)
     return Fraction(sum(kwh for _, kwh, _ in periods)) * len(periods) / (Fraction(peaks) * hours) if peaks else None
 
 
@@ -58,7 +58,9 @@ def tariff_free_from(contract: ContractFacts) -> date:
 
 def early_changes(contract: ContractFacts) -> Iterator[Message]:
     """Each change that breaks a six-month lock. Only the tariff's lock also runs from the contract's start."""
-    tariff_since, class_since, power_since = contract.start, None, None
+    tariff_since = contract.start
+    class_since = None
+    power_since = None
     for old, new in pairwise(contract.terms):
         day = new.valid_from or contract.start
 
@@ -71,7 +73,8 @@ def early_changes(contract: ContractFacts) -> Iterator[Message]:
                 yield Message("the peak class cannot change again until %(day)s (§6).", day=free)
             elif (free := locked(tariff_since)) and new.attributes.get("change_exception") not in EXCEPTIONS:
                 yield Message("the tariff cannot change until %(day)s, save under an exception of §12.", day=free)
-            tariff_since, class_since = day, day if is_class else class_since
+            tariff_since = day
+            class_since = day if is_class else class_since
         if old.contracted_kw != new.contracted_kw:
             if free := locked(power_since):
                 yield Message("the contracted power cannot change again until %(day)s (§10).", day=free)

@@ -4,13 +4,9 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.rating import Table
-from core.messages import Message
-from core.money import rounded
+from regime_kit.rules import Message, Name, Pliego, Table, rounded
 from regimes.gt_cnee.rules.quarter import Result
 from regimes.gt_cnee.rules.tariffs import BAND_NAMES
-from tariffs.formulas import Name
-from tariffs.pliego import Pliego
 
 # The goods whose customs duties make up the FAA.
 DUTIES = {
@@ -46,8 +42,10 @@ def index(pliego: Pliego, given: Mapping[str, Decimal]) -> Result:
         for good, label in DUTIES.items()
     ]
     faa = sum((row[-1] for row in duties), Fraction(0))
-    exchange, prices = now["TC"] / value("TC0"), now["IPC"] / value("IPC0")
-    rows, figures = [], {}
+    exchange = now["TC"] / value("TC0")
+    prices = now["IPC"] / value("IPC0")
+    rows = []
+    figures = {}
     for cost in COSTS:
         kind, voltage = cost.split("_")
         bracket = value("PD", cost) * exchange * faa + value("PIPC", cost) * prices

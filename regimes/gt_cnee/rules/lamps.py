@@ -6,12 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import chain
 
-from billing.rating import Held, Problem
-from core.messages import Message
-from core.periods import Period
-from core.provenance import Origin
-from customers.metering.usage import DayUse, Usage
-from tariffs.timeline import ValueBook
+from regime_kit.rules import DayUse, Held, Message, Origin, Period, Problem, Usage, ValueBook
 
 
 @dataclass(frozen=True, slots=True)

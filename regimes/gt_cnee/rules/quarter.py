@@ -7,13 +7,8 @@ from datetime import date
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from billing.rating import Table
-from core.messages import Message
-from core.money import WIDE, rounded
-from core.periods import add_months, month_name
+from regime_kit.rules import WIDE, Message, Name, Pliego, Table, add_months, month_name, rounded
 from regimes.gt_cnee.rules.tariffs import SOCIAL, TARIFFS
-from tariffs.formulas import Name
-from tariffs.pliego import Pliego
 
 
 @dataclass(frozen=True)
@@ -64,7 +59,8 @@ def adjust(
     *, purchases: Sequence[Purchase], sales: Sequence[Sale], previous_mr: Decimal, expected_kwh: Decimal
 ) -> Result:
     bought = {each.month: each for each in purchases}
-    energy, power = _merged(_energy_rows(sales, bought)), _merged(_power_rows(sales, bought))
+    energy = _merged(_energy_rows(sales, bought))
+    power = _merged(_power_rows(sales, bought))
 
     def purchased(name: str) -> Fraction:
         return Fraction(sum(getattr(each, name) for each in purchases))
@@ -148,14 +144,19 @@ NIL = Fraction(0)
 def _energy_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iterator[Part]:
     """L is the energy loss factor, Le; for the tolls, which bill only losses, Le − 1."""
     for sale in sales:
-        tariff, value, month = TARIFFS[sale.tariff], sale.pliego.value, month_name(sale.purchase_month)
+        tariff = TARIFFS[sale.tariff]
+        value = sale.pliego.value
+        month = month_name(sale.purchase_month)
         for register, scope in tariff.energies.values():
             kwh = Fraction(sale.quantities[register])
             if tariff.code == SOCIAL:
                 yield (month, SOCIAL, *[None] * 6), (kwh, NIL, NIL, NIL, kwh)
                 continue
-            losses, base, at = value(Name("Le", tariff.code)), value(Name("PEST", scope)), value(Name("AT"))
-            factor, price = losses - tariff.is_toll, _mean_prices(bought[sale.purchase_month])[0]
+            losses = value(Name("Le", tariff.code))
+            base = value(Name("PEST", scope))
+            at = value(Name("AT"))
+            factor = losses - tariff.is_toll
+            price = _mean_prices(bought[sale.purchase_month])[0]
             figures = kwh, kwh * factor * base, kwh * (losses - 1) * price, kwh * at, NIL if tariff.is_toll else kwh
             yield (month, tariff.code, scope, base, losses, factor, at, price), figures
 
@@ -163,14 +164,19 @@ def _energy_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iter
 def _power_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iterator[Part]:
     """q is kWh where no demand is billed, and the maximum kW elsewhere."""
     for sale in sales:
-        tariff, value, month = TARIFFS[sale.tariff], sale.pliego.value, month_name(sale.purchase_month)
+        tariff = TARIFFS[sale.tariff]
+        value = sale.pliego.value
+        month = month_name(sale.purchase_month)
         q = Fraction(sale.quantities["kw_months" if tariff.has_demand else "kwh"])
         if tariff.code == SOCIAL:
             c = value(Name("PTP_social"))
             yield (month, SOCIAL, None, c, None, None, None), (q, NIL, NIL, q * c)
             continue
-        c, losses, base = value(Name("c", tariff.code)), value(Name("Lp", tariff.code)), value(Name("PPST"))
-        factor, price = losses - tariff.is_toll, _mean_prices(bought[sale.purchase_month])[1]
+        c = value(Name("c", tariff.code))
+        losses = value(Name("Lp", tariff.code))
+        base = value(Name("PPST"))
+        factor = losses - tariff.is_toll
+        price = _mean_prices(bought[sale.purchase_month])[1]
         figures = q, q * c * factor * base, q * c * (losses - 1) * price, NIL if tariff.is_toll else q * c
         yield (month, tariff.code, base, c, losses, factor, price), figures
 

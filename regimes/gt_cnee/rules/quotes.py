@@ -4,19 +4,31 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from billing.rating import Rating
-from core.files.columns import Choice, Column, Number
-from core.messages import Message, Refused
-from core.periods import DAY, Period, add_months
-from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
-from customers.metering.usage import BANDS, PEAK, Usage
+from regime_kit.rules import (
+    BANDS,
+    CYCLE_MONTHS,
+    DAY,
+    PEAK,
+    Choice,
+    Column,
+    ContractFacts,
+    Message,
+    Number,
+    Period,
+    Pliego,
+    Rating,
+    Refused,
+    TermsFacts,
+    Usage,
+    add_months,
+)
 from regimes.gt_cnee.rules import bill, classes
 from regimes.gt_cnee.rules.charges import Bill
 from regimes.gt_cnee.rules.tariffs import CHARGES, SOCIAL, TARIFFS
-from tariffs.pliego import Pliego
 
 QUANTITY = Number(least=0, most=10**9)
-FOR_DEMAND, FOR_BANDS = Message("Only for tariffs with demand."), Message("Only for hourly tariffs and tolls.")
+FOR_DEMAND = Message("Only for tariffs with demand.")
+FOR_BANDS = Message("Only for hourly tariffs and tolls.")
 NO_LEVY = Message("No municipality was given, so the total leaves out its public lighting levy.")
 
 
@@ -55,7 +67,9 @@ def columns(pliego: Pliego) -> Sequence[Column]:
 
 def quote(stated: Mapping[str, Any], pliego: Pliego) -> Rating:
     """For a whole cycle that closes on the pliego's day."""
-    tariff, cycle, kw = TARIFFS[stated["tariff"]], stated["cycle"] or "monthly", stated["contracted_kw"]
+    tariff = TARIFFS[stated["tariff"]]
+    cycle = stated["cycle"] or "monthly"
+    kw = stated["contracted_kw"]
     needed = [*tariff.registers, *(["contracted_kw"] if "contracted_power" in tariff.concepts else [])]
     if lacking := [column.label for column in columns(pliego) if column.name in needed and stated[column.name] is None]:
         raise Refused(*(Message("This tariff also needs: %(label)s.", label=label) for label in lacking))

@@ -6,11 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import isqrt
 
-from billing.explanations import usage_tables
-from billing.rating import Explanation, Input, Line
-from core.messages import Message
-from core.periods import add_months
-from customers.metering.usage import PEAK
+from regime_kit.rules import PEAK, Explanation, Input, Line, Message, add_months, usage_tables
 from regimes.gt_cnee.rules.charges import FROM_CONTRACT, Bill
 from regimes.gt_cnee.rules.classes import HOUSEHOLD, SIMPLE_LIMIT_KW
 from regimes.gt_cnee.rules.tariffs import CHARGES, clause
@@ -24,7 +20,8 @@ INSTALLATION = {
 
 def power_factor(kwh: Decimal, kvarh: Decimal) -> Decimal | None:
     """kWh ÷ √(kWh² + kVArh²) to two decimals, halves up, worked in integers so that no square root is rounded first."""
-    active, reactive = Fraction(kwh) ** 2, Fraction(kvarh) ** 2
+    active = Fraction(kwh) ** 2
+    reactive = Fraction(kvarh) ** 2
     if not active + reactive:
         return None
     half_hundredths = isqrt(int(40_000 * active / (active + reactive)))
@@ -105,7 +102,8 @@ def excess_power(bill: Bill) -> Line | Message | None:
         return None
     if (charge := bill.pliego.parameters.at("excess_power_rate", "", bill.pliego.day)) is None:
         return Message("Demand reached %(kw)s kW, above the contracted power.", kw=peak)
-    excess, rate = Fraction(peak) - Fraction(bill.contracted_kw), Fraction(charge.value) * Fraction(bill.months)
+    excess = Fraction(peak) - Fraction(bill.contracted_kw)
+    rate = Fraction(charge.value) * Fraction(bill.months)
     return Line.of(
         concept="excess_power",
         clause=clause(10),

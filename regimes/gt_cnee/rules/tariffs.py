@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from core.messages import Message
-from customers.metering.usage import BANDS, PEAK
-from tariffs.formulas import Name
-from tariffs.pliego import Definition
+from regime_kit.rules import BANDS, PEAK, Definition, Message, Name
 
 SOCIAL = "BTSS"
 BAND_NAMES = dict(zip(BANDS, ("PUNTA", "INTERMEDIA", "VALLE"), strict=True))
@@ -91,7 +88,8 @@ def _formulas(tariff: Tariff) -> Iterator[tuple[str, str]]:
     Le and Lp are the energy and power loss factors, and c is the rest of PPST's coefficient. DBT and DMT are the
     distribution costs of the low and medium voltage networks.
     """
-    t, is_low = tariff.code, tariff.voltage == "BT"
+    t = tariff.code
+    is_low = tariff.voltage == "BT"
 
     def coincidence(network: str) -> str:
         if not tariff.has_demand:

@@ -6,9 +6,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from core.money import ZERO, rounded, split
+from regime_kit.rules import ZERO, rounded, split
 
-CENT, ONE = Decimal("0.01"), Decimal(1)
+CENT = Decimal("0.01")
+ONE = Decimal(1)
 DECIMALS = 6
 
 

@@ -7,15 +7,12 @@ from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, OuterRef
 
-from billing.fiscal.authority import Authority, Sealed, Stamp, Unanswered
-from billing.models import Voucher
-from core.messages import Message
-from core.models import Utility
-from core.qr import qr_code
-from customers.models import Customer
+from regime_kit.app import Authority, Customer, Sealed, Stamp, Unanswered, Utility, Voucher, qr_code
+from regime_kit.rules import Message
 from regimes.mexico.models import Signatory, Taxpayer
 
-ELECTRICITY, GAS = "83101800", "83101601"
+ELECTRICITY = "83101800"
+GAS = "83101601"
 
 
 class Cfdi(Authority):
@@ -28,7 +25,9 @@ class Cfdi(Authority):
         "03": Message("03 · The operation did not take place"),
     }
     replaced, mistaken, never_happened = reasons
-    settings_route, customers_kind, pdf_template = "mexico:settings", "tax_data", "mexico/stamp_pdf.html"
+    settings_route = "mexico:settings"
+    customers_kind = "tax_data"
+    pdf_template = "mexico/stamp_pdf.html"
 
     def __init__(self, product: str) -> None:
         self.product = product
@@ -53,15 +52,13 @@ class Cfdi(Authority):
         return seal(Signatory.objects.get(utility=voucher.utility), voucher, related, product=self.product, now=now)
 
     def stamp(self, voucher: Voucher) -> Stamp:
-        from regimes.mexico.cfdi import building, providers
+        from regimes.mexico.cfdi import builder, providers
 
-        provider, sent = (
-            providers.provider_of(Signatory.objects.get(utility=voucher.utility)),
-            building.parsed(voucher.xml),
-        )
+        provider = providers.provider_of(Signatory.objects.get(utility=voucher.utility))
+        sent = builder.parsed(voucher.xml)
         answer = provider.stamp_once(sent, in_doubt=voucher.in_doubt)
         try:
-            back = building.parsed(answer.decode())
+            back = builder.parsed(answer.decode())
             stamp = back["Complemento"]["TimbreFiscalDigital"]
         except Exception as error:
             raise Unanswered("Its answer holds no stamp") from error

@@ -6,10 +6,11 @@ not verified against the SAT's own file. The PAC checks them again.
 
 import re
 
-from core.files.columns import Choice
-from core.messages import Message, Refused
+from regime_kit.rules import Choice, Message, Refused
 
-GENERIC_REGIME, NO_EFFECTS, REFUNDS = "616", "S01", "G02"
+GENERIC_REGIME = "616"
+NO_EFFECTS = "S01"
+REFUNDS = "G02"
 REGIMES = {
     "601": "General de Ley Personas Morales",
     "603": "Personas Morales con Fines no Lucrativos",
@@ -31,7 +32,8 @@ REGIMES = {
     "625": "Plataformas Tecnológicas",
     "626": "Régimen Simplificado de Confianza",
 }
-OF_COMPANIES, OF_BOTH = {"601", "603", "620", "622", "623", "624"}, {"610", "626"}
+OF_COMPANIES = {"601", "603", "620", "622", "623", "624"}
+OF_BOTH = {"610", "626"}
 # Those that may deduct a purchase.
 IN_BUSINESS = OF_COMPANIES | {"606", "612", "621", "625", "626"}
 USES = {"G03": "Gastos en general", "G01": "Adquisición de mercancías", NO_EFFECTS: "Sin efectos fiscales"}

@@ -13,8 +13,8 @@ from OpenSSL import crypto
 from satcfdi.exceptions import CFDIError
 from satcfdi.models import Signer
 
-from core import vault
-from core.messages import Message, Refused
+from regime_kit.app import vault
+from regime_kit.rules import Message, Refused
 from regimes.mexico.models import Signatory
 
 DER = serialization.Encoding.DER
@@ -40,7 +40,8 @@ def read(certificate: bytes, key: bytes, password: str, *, tax_id: str, now: dat
     if not (signer.certificate_number.isdecimal() and len(signer.certificate_number) == 20):
         raise Refused(Message("The certificate's number is not one of the SAT's, which have 20 digits."))
     if not public.not_valid_before_utc <= now < public.not_valid_after_utc:
-        first, last = public.not_valid_before_utc.date(), public.not_valid_after_utc.date()
+        first = public.not_valid_before_utc.date()
+        last = public.not_valid_after_utc.date()
         raise Refused(Message("The certificate is valid only from %(first)s to %(last)s.", first=first, last=last))
     return signer
 
@@ -66,8 +67,10 @@ def generate(*, tax_id: str, name: str, now: datetime, unit: str = "PRUEBA", day
 def keep(signatory: Signatory, signer: Signer) -> None:
     public = signer.certificate.to_cryptography()
     private = signer.key.private_bytes(DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    signatory.certificate, signatory.key = signer.certificate_base64(), vault.encrypt(private)
-    signatory.number, signatory.expires_at = signer.certificate_number, public.not_valid_after_utc
+    signatory.certificate = signer.certificate_base64()
+    signatory.key = vault.encrypt(private)
+    signatory.number = signer.certificate_number
+    signatory.expires_at = public.not_valid_after_utc
     signatory.is_generated = TEST_ISSUER in [each.value for each in public.issuer]
 
 

@@ -22,15 +22,15 @@ from satcfdi.pacs import Environment
 from satcfdi.pacs.finkok import Finkok
 from satcfdi.pacs.swsapien import SWSapien
 
-from billing.fiscal.authority import Rejected, Unanswered
-from billing.rating import Problem
-from core import vault
-from core.messages import Message
+from regime_kit.app import Rejected, Unanswered, vault
+from regime_kit.rules import Message, Problem
 from regimes.mexico.cfdi import certificates
 from regimes.mexico.models import Signatory
 
 CENTRAL = ZoneInfo("America/Mexico_City")
-ALREADY_STAMPED, NEVER_STAMPED, SAT_IS_DOWN = "307", "603", "708"
+ALREADY_STAMPED = "307"
+NEVER_STAMPED = "603"
+SAT_IS_DOWN = "708"
 # The SAT has the request, or had it already.
 FILED = ("201", "202")
 
@@ -150,10 +150,8 @@ def _own_signer() -> Signer:
 def provider_of(signatory: Signatory) -> Provider:
     if signatory.provider == Signatory.Provider.REHEARSAL:
         return Rehearsal()
-    secret, where = (
-        vault.decrypt(signatory.secret).decode(),
-        Environment["TEST" if signatory.is_sandbox else "PRODUCTION"],
-    )
+    secret = vault.decrypt(signatory.secret).decode()
+    where = Environment["TEST" if signatory.is_sandbox else "PRODUCTION"]
     if signatory.provider == Signatory.Provider.FINKOK:
         return FinkokProvider(signatory.account, secret, where)
     return SwProvider(token=secret, environment=where)

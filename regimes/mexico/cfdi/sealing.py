@@ -7,19 +7,20 @@ from zoneinfo import ZoneInfo
 
 from django.utils import translation
 
-from billing.corrections import summed_by_concept
-from billing.fiscal.authority import Rejected, Sealed
-from billing.models import Document, DocumentLine, Voucher
-from billing.rater import RATERS
-from billing.rating import Problem
-from billing.replay import stored_lines
-from core.messages import Message
-from core.money import ZERO
-from core.periods import month_name
-from core.text import squash
-from core.wording import say
-from regimes.mexico.cfdi import amounts, building, catalogue, certificates
-from regimes.mexico.cfdi.building import Party
+from regime_kit.app import (
+    RATERS,
+    Document,
+    DocumentLine,
+    Rejected,
+    Sealed,
+    Voucher,
+    say,
+    stored_lines,
+    summed_by_concept,
+)
+from regime_kit.rules import ZERO, Message, Problem, month_name, squash
+from regimes.mexico.cfdi import amounts, builder, catalogue, certificates
+from regimes.mexico.cfdi.builder import Party
 from regimes.mexico.models import Signatory, Taxpayer
 
 GENERIC = "XAXX010101000"
@@ -36,12 +37,13 @@ def seal(
     if now >= signatory.expires_at:
         cause = Message("The certificate expired on %(day)s.", day=voucher.utility.day_of(signatory.expires_at))
         raise Rejected(Problem(cause, Message("Upload a new one in the CFDI settings.")))
-    document, relations = voucher.document, {}
+    document = voucher.document
+    relations = {}
     if document and (corrected := related.get(document.corrects_id or 0)):
-        relations[building.CORRECTS[document.kind]] = corrected.folio
+        relations[builder.CORRECTS[document.kind]] = corrected.folio
     if voucher.replaces:
-        relations[building.REPLACES] = voucher.replaces.folio
-    heading = building.Heading(
+        relations[builder.REPLACES] = voucher.replaces.folio
+    heading = builder.Heading(
         Party(voucher.utility.tax_id, signatory.name, signatory.tax_regime, signatory.postcode),
         _recipient(signatory, voucher, related),
         str(voucher),
@@ -52,21 +54,23 @@ def seal(
         tax, rate = _tax_of(document)
         statement = amounts.state(list(_charges(document)), tax, rate)
         code = f"{document.facts['code']} {month_name(document.period)}"
-        cfdi = building.of_a_document(heading, statement, rate=rate, product=product, code=code)
+        cfdi = builder.of_a_document(heading, statement, rate=rate, product=product, code=code)
         if cfdi["Total"] != abs(document.total):
             raise ArithmeticError(f"{cfdi['Total']} is not {document.total}")
         remark = None if statement.has_exact_tax else NETTED
     else:
         assert voucher.payment is not None
         paid = [(part, related[part["document"]].xml) for part in voucher.parts]
-        cfdi, remark = building.of_a_payment(heading, voucher.payment, paid), None
-    return Sealed(building.sealed(cfdi, certificates.signer_of(signatory)), signatory.is_test, remark)
+        cfdi = builder.of_a_payment(heading, voucher.payment, paid)
+        remark = None
+    return Sealed(builder.sealed(cfdi, certificates.signer_of(signatory)), signatory.is_test, remark)
 
 
 def _recipient(signatory: Signatory, voucher: Voucher, related: Mapping[int, Voucher]) -> Party:
     """A note or a payment goes to the RFC that its invoice went to."""
-    customer, generic_ids = voucher.customer, voucher.utility.rules.generic_tax_ids
-    went_to = {building.parsed(each.xml)["Receptor"]["Rfc"] for each in related.values()}
+    customer = voucher.customer
+    generic_ids = voucher.utility.rules.generic_tax_ids
+    went_to = {builder.parsed(each.xml)["Receptor"]["Rfc"] for each in related.values()}
     tax_id = went_to.pop() if len(went_to) == 1 else customer.tax_id
     if tax_id not in generic_ids:
         if known := Taxpayer.objects.in_force().filter(customer=customer).order_by("batch__revision", "pk").last():
@@ -91,7 +95,8 @@ def _tax_of(document: Document) -> tuple[Decimal, Decimal]:
 
 
 def _charges(document: Document) -> Iterator[amounts.Charge]:
-    rater, lines = RATERS[document.utility.regime], summed_by_concept(stored_lines([document])[document.pk])
+    rater = RATERS[document.utility.regime]
+    lines = summed_by_concept(stored_lines([document])[document.pk])
     tax = lines.pop("vat", None)
     taxed = [each for each in lines.values() if each.concept not in rater.accounts.untaxed]
     # What the tax's base leaves out of those lines: the VAT that other costs pass through.

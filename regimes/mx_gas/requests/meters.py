@@ -7,27 +7,35 @@ from typing import Any
 
 from django.db.models import Q
 
-from billing import mailing
-from billing.accounts.account import CustomerAccount
-from billing.collections.following import in_parts
-from core.calendars import BusinessDays
-from core.files.columns import Amount, Choice, Column, Number
-from core.messages import Message, Refused
-from core.models import Batch, User, Utility
-from core.periods import DAY, Period, add_months
-from core.regimes import OFFICES
-from core.wording import in_spanish
-from customers import swapping
-from customers.amending import amend, enter
-from customers.facts import ContractFacts
-from customers.models import Contract, ServiceRequest
-from customers.requests import handling
-from customers.requests.types import RequestType, type_of
-from customers.selection import facts_of
+from regime_kit.app import (
+    OFFICES,
+    Batch,
+    BusinessDays,
+    Contract,
+    CustomerAccount,
+    RequestType,
+    ServiceRequest,
+    User,
+    Utility,
+    amend,
+    enter,
+    facts_of,
+    in_parts,
+    in_spanish,
+    meter_swap,
+    outbox,
+    type_of,
+    workflow,
+)
+from regime_kit.rules import DAY, Amount, Choice, Column, ContractFacts, Message, Number, Period, Refused, add_months
 from regimes.mx_gas.rules import terms
 from regimes.mx_gas.transport.capacity import daily_means
 
-VERIFICATION, NOTICE_DAYS, FREE_MONTHS, TOLERANCE, LEAD = "meter_verification", 5, 24, Decimal(2), timedelta(90)
+VERIFICATION = "meter_verification"
+NOTICE_DAYS = 5
+FREE_MONTHS = 24
+TOLERANCE = Decimal(2)
+LEAD = timedelta(90)
 CAUSES = {
     "fault": Message("A fault, the weather, or wear (a–c)"),
     "removal": Message("Disconnection or end of the contract (d, e)"),
@@ -55,7 +63,8 @@ def _charge(request: ServiceRequest, cost: Decimal | None, *, is_allowed: bool, 
         return []
     if cost < 0 or not is_allowed:
         raise Refused(Message("The terms do not let this be charged to the user. Leave the cost empty."))
-    account, reason = CustomerAccount.of(request), f"{in_spanish(type_of(request).label)} {request}"
+    account = CustomerAccount.of(request)
+    reason = f"{in_spanish(type_of(request).label)} {request}"
     record = {"contract": account.contract.code, "amount": cost, "reason": reason, "reference": str(request)}
     if enter("one_offs", record, utility=request.utility, author=author, comment=reason).status == Batch.Status.DRAFT:
         return [Message("The charge awaits a manager's approval, and then goes on the next bill.")]
@@ -67,10 +76,10 @@ class Announced(RequestType):
 
     def opened(self, request: ServiceRequest) -> None:
         if is_ours(request):
-            mailing.tell(request)
+            outbox.tell(request)
 
 
-class MeterChange(Announced, swapping.MeterChange):
+class MeterChange(Announced, meter_swap.MeterChange):
     def columns(self, request: ServiceRequest) -> Sequence[Column]:
         return [Column("cause", Message("Cause"), Choice(tuple(CAUSES), CAUSES)), *super().columns(request), COST]
 
@@ -129,7 +138,8 @@ class MeterTest(Announced):
 
 def verification_due(contract: ContractFacts, daily_gj: Any, today: date) -> date:
     """From its last verification or the fitting of its meter; with neither on record, from the contract's start."""
-    service, stated = terms.Service.of(contract, today), contract.attributes
+    service = terms.Service.of(contract, today)
+    stated = contract.attributes
     known = [date.fromisoformat(stated["meter_verified"])] if "meter_verified" in stated else []
     known += [each.installed for each in contract.meters[1:] if each.installed]
     first = (contract.meters and contract.meters[0].installed) or contract.start
@@ -150,14 +160,12 @@ def order_verifications(utility: Utility, today: date) -> Iterator[Message]:
     for ids in in_parts(contracts.order_by("pk").values_list("pk", flat=True).distinct()):
         means = daily_means(utility, Period(add_months(today, -12), today + DAY), contract__any=ids)
         ordered = ServiceRequest.objects.filter(contract__any=ids, type=VERIFICATION)
-        known, busy = (
-            set(ordered.values_list("contract", "due_date")),
-            set(ordered.filter(closed_date=None).values_list("contract", flat=True)),
-        )
+        known = set(ordered.values_list("contract", "due_date"))
+        busy = set(ordered.filter(closed_date=None).values_list("contract", flat=True))
         for each in facts_of(Contract.objects.filter(id__any=set(ids) - busy)):
             if (due := verification_due(each, means.get(each.id), today)) <= soon and (each.id, due) not in known:
                 text = in_spanish(Message("The meter must be verified by %(day)s (§3.3).", day=due), utility.style)
-                order = handling.open_request(
+                order = workflow.open_request(
                     utility=utility,
                     type_code=VERIFICATION,
                     contract=Contract.objects.get(pk=each.id),

@@ -7,24 +7,24 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from billing.accounts import one_offs, rules
-from billing.accounts.account import CustomerAccount
-from billing.models import Document
-from core.access import has_role
-from core.files.columns import Column, Day
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import User
-from core.money import ZERO, rounded
-from core.roles import MANAGERS
-from customers.metering import registers
-from customers.metering import stored as metering
-from customers.metering.usage import Usage
-from customers.models import Contract, ServiceRequest
-from customers.requests.types import RequestType
-from customers.selection import facts_of
+from regime_kit.app import (
+    MANAGERS,
+    Contract,
+    CustomerAccount,
+    Document,
+    RequestType,
+    ServiceRequest,
+    User,
+    facts_of,
+    has_role,
+    latest_revision,
+    meter_data as metering,
+    one_offs,
+    registers,
+)
+from regime_kit.rules import ZERO, Column, Day, Message, Refused, Usage, account_rules, rounded
 from regimes.mx_gas.rater import prices_of
-from regimes.mx_gas.requests.leaving import late_rate
+from regimes.mx_gas.requests.termination import late_rate
 from regimes.mx_gas.rules import bundled, estimates
 from regimes.mx_gas.rules.terms import Service
 from regimes.mx_gas.volumes import profile_of
@@ -32,13 +32,14 @@ from regimes.mx_gas.volumes import profile_of
 
 def shortfalls(account: CustomerAccount, since: date, until: date) -> Iterator[tuple[Document, Decimal, Message]]:
     """Each invoice of those days that billed less than its estimate, what the difference was worth, and how."""
-    (contract,), revision = facts_of(Contract.objects.filter(pk=account.contract.pk)), latest_revision()
+    (contract,) = facts_of(Contract.objects.filter(pk=account.contract.pk))
+    revision = latest_revision()
     prices = prices_of(account.utility, revision)
     documents = Document.objects.filter(
         **account.only, last_date__gte=since, start_date__lte=until, measures__has_key="m3"
     ).order_by("period_key", "pk")
     invoices = {each.period_key: each for each in documents if each.kind == "invoice"}
-    billed = {each.period_key: Decimal(each.measures["m3"]) for each in documents}
+    billed = {each.period_key: each.determinants.quantity("m3") for each in documents}
     if not invoices:
         raise Refused(Message("No m³ were billed for those days. Enter what is owed as a one-off charge."))
     readings = metering.readings(
@@ -49,7 +50,8 @@ def shortfalls(account: CustomerAccount, since: date, until: date) -> Iterator[t
         registers.history(contract, readings, min(each.start_date for each in invoices.values()), since=date.min)
     )
     for key, invoice in invoices.items():
-        span, profile = invoice.span, partial(profile_of, contract, invoice.start_date, prices)
+        span = invoice.span
+        profile = partial(profile_of, contract, invoice.start_date, prices)
         found = estimates.estimate(span, history, cycle=Service.of(contract, span.start).cycle, profile=profile)
         history.append((span, max(found.m3, billed[key])))
         if found.m3 > billed[key]:
@@ -84,13 +86,14 @@ class UnauthorisedUse(RequestType):
     ) -> Sequence[Message]:
         if author and not has_role(author, MANAGERS, request.utility_id):
             raise Refused(Message("Only a manager may do this."))
-        account, totals = CustomerAccount.of(request), [ZERO, ZERO]
-        standing = one_offs.standing(**account.only, concept=rules.BACK_BILLING)
+        account = CustomerAccount.of(request)
+        totals = [ZERO, ZERO]
+        back_billed = one_offs.billed_or_waiting(**account.only, concept=account_rules.BACK_BILLING)
         for invoice, amount, how in shortfalls(account, stated["since"], stated["until"]):
-            if standing.filter(reason__endswith=f" {invoice.number}").exists():
+            if back_billed.filter(reason__endswith=f" {invoice.number}").exists():
                 raise Refused(Message("The period of %(number)s has already been back-billed.", number=invoice.number))
             reason = f"{request} · {invoice.number}"
-            one_offs.add(account, rules.BACK_BILLING, amount, reason=reason, working=how, author=author)
+            one_offs.add(account, account_rules.BACK_BILLING, amount, reason=reason, working=how, author=author)
             if interest := rounded(Fraction(amount) * late_rate(account, invoice.due_date, day)):
                 working = Message(
                     "Interest on %(amount)s, from %(due)s to %(day)s (§2.3.4).",
@@ -98,7 +101,9 @@ class UnauthorisedUse(RequestType):
                     due=invoice.due_date,
                     day=day,
                 )
-                one_offs.add(account, rules.LATE_INTEREST, interest, reason=reason, working=working, author=author)
+                one_offs.add(
+                    account, account_rules.LATE_INTEREST, interest, reason=reason, working=working, author=author
+                )
             totals = [totals[0] + amount, totals[1] + interest]
         if not totals[0]:
             return [Message("No period billed less than its estimate, so nothing is owed.")]

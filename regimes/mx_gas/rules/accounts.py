@@ -6,35 +6,43 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from billing.accounts import rules
-from core.files.columns import Column, Day, Number
-from core.messages import Message, Refused
-from core.money import rounded, trimmed
-from core.provenance import Sourced
+from regime_kit.rules import (
+    Column,
+    Day,
+    Determinants,
+    Message,
+    Number,
+    Refused,
+    Sourced,
+    ValueBook,
+    account_rules,
+    rounded,
+    trimmed,
+)
 from regimes.mx_gas.rules.concepts import GAS
 from regimes.mx_gas.rules.prices import Prices
 from regimes.mx_gas.rules.terms import TRANSPORT, Service, clause
-from tariffs.timeline import ValueBook
 
-TIMES_THE_SERVICE, PUBLIC_BODY_DAYS = 5, 15
+TIMES_THE_SERVICE = 5
+PUBLIC_BODY_DAYS = 15
 
 
-class GasAccounts(rules.AccountRules):
-    untaxed = frozenset({rules.UNTAXED})
+class GasAccounts(account_rules.AccountRules):
+    untaxed = frozenset({account_rules.UNTAXED})
     clauses = {
-        rules.LATE_INTEREST: clause("2.3.4"),
-        rules.COLLECTION: clause("1.6.5"),
-        rules.RECONNECTION: clause("1.6.4"),
-        rules.RETURNED_CHEQUE: clause("1.6.6"),
-        rules.CONNECTION: clause("1.6.3"),
-        rules.ADDITIONAL: clause("1.6.7"),
-        rules.BACK_BILLING: clause("2.3.8"),
-        rules.OUTAGE: clause("2.3.9"),
+        account_rules.LATE_INTEREST: clause("2.3.4"),
+        account_rules.COLLECTION: clause("1.6.5"),
+        account_rules.RECONNECTION: clause("1.6.4"),
+        account_rules.RETURNED_CHEQUE: clause("1.6.6"),
+        account_rules.CONNECTION: clause("1.6.3"),
+        account_rules.ADDITIONAL: clause("1.6.7"),
+        account_rules.BACK_BILLING: clause("2.3.8"),
+        account_rules.OUTAGE: clause("2.3.9"),
     }
     # §2.3.3.
     days_to_pay = 7
-    fees = frozenset({rules.COLLECTION, rules.RECONNECTION, rules.RETURNED_CHEQUE})
-    cut_off = rules.CutOffRule(clause("2.7"), bills=1)
+    fees = frozenset({account_rules.COLLECTION, account_rules.RECONNECTION, account_rules.RETURNED_CHEQUE})
+    cut_off = account_rules.CutOffRule(clause("2.7"), bills=1)
     deposit_months = 2
     deposit_notice = 15, clause("2.3.5")
     claim_window = 90, clause("2.4")
@@ -60,19 +68,24 @@ class GasAccounts(rules.AccountRules):
         found = parameters.require("tiie", "", day.replace(day=1))
         return Fraction(found.value) * Fraction(3, 2) / 360 / 100, found
 
-    def outage(self, stated: Mapping[str, Any], basis: rules.OutageBasis) -> tuple[Decimal, Message]:
+    def outage(self, stated: Mapping[str, Any], basis: account_rules.OutageBasis) -> tuple[Decimal, Message]:
         """§2.3.9: five times the gas that the last period's mean would have used, at that day's prices."""
         day = stated["date"]
         earlier = [(span, measures) for span, measures in basis.bills if span.end <= day and "gj" in measures]
         if not earlier:
             raise Refused(Message("no billed period ends by %(day)s, so there is no mean use to go by.", day=day))
         span, measures = earlier[-1]
-        gj, days = Fraction(measures["gj"]), span.days
-        if "deducted:gj" in measures:
+        determinants = Determinants(measures)
+        gj = Fraction(determinants.quantity("gj"))
+        days = span.days
+        if (deducted_gj := determinants.optional("deducted:gj")) is not None:
             # A true-up's own GJ are only a difference.
-            gj, days = gj + Fraction(measures["deducted:gj"]), days + sum(each.days for each, _ in earlier[-2:-1])
-        pliego, service = basis.pliego_on(day), Service.of(basis.contract, day)
-        prices, monthly = Prices(pliego.parameters, pliego.published), gj / days * Fraction(365, 12)
+            gj += Fraction(deducted_gj)
+            days += sum(each.days for each, _ in earlier[-2:-1])
+        pliego = basis.pliego_on(day)
+        service = Service.of(basis.contract, day)
+        prices = Prices(pliego.parameters, pliego.published)
+        monthly = gj / days * Fraction(365, 12)
         is_transport = service.modality == TRANSPORT
         rates = [
             *(

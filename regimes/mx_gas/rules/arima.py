@@ -51,7 +51,8 @@ def fit(series: Sequence[Decimal], season: int) -> Fit | None:
             return None
         _, order, best = min(fitted, key=lambda each: each[0])
         independent = best.test_serial_correlation("ljungbox", df_adjust=True, lags=max(season, 6))[0, 1, -1]
-        normal, forecast = best.test_normality("jarquebera")[0, 1], logs[-season] + best.forecast(1)[0]
+        normal = best.test_normality("jarquebera")[0, 1]
+        forecast = logs[-season] + best.forecast(1)[0]
     if not all(map(math.isfinite, (independent, normal, forecast))):
         return None
     name = f"SARIMA({order[0]},0,{order[2]})(0,1,1)[{season}]"

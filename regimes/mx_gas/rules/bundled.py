@@ -8,13 +8,19 @@ from fractions import Fraction
 from functools import cached_property, partial
 from itertools import groupby
 
-from billing.explanations import usage_tables
-from billing.rating import Line, Rating, Table
-from core.messages import Message
-from core.money import ZERO, trimmed
-from core.periods import Period, months_in
-from customers.facts import ContractFacts
-from customers.metering.usage import Usage
+from regime_kit.rules import (
+    ZERO,
+    ContractFacts,
+    Line,
+    Message,
+    Period,
+    Rating,
+    Table,
+    Usage,
+    months_in,
+    trimmed,
+    usage_tables,
+)
 from regimes.mx_gas.rules import common, daily
 from regimes.mx_gas.rules.concepts import BY_VOLUME, GAS, HEDGE
 from regimes.mx_gas.rules.estimates import Estimate
@@ -121,7 +127,8 @@ class Bill:
         if self.service.yearly_gj is not None:
             return Fraction(self.service.yearly_gj)
         periods = [each for each in self.history if (self.span.end - each[0].end).days < 365]
-        m3, days = sum(m3 for _, m3 in periods) + self.billed_m3, sum(each.days for each, _ in periods) + self.span.days
+        m3 = sum(m3 for _, m3 in periods) + self.billed_m3
+        days = sum(each.days for each, _ in periods) + self.span.days
         return Fraction(m3 * self.heat[max(self.heat)]) / days * 365
 
     def stretches(self) -> list[Stretch]:
@@ -143,7 +150,9 @@ class Bill:
 
 def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
     """The gas and its distribution, before any deduction, and the parts of the pass-through line."""
-    prices, lines, monthly = bill.prices, [], bill.monthly_gj
+    prices = bill.prices
+    lines = []
+    monthly = bill.monthly_gj
     gas = Message("Each day's energy, at that day's price.")
     priced: list[tuple[str, str, Callable[[date], Rate | None]]] = [
         *((f"gas_{scope}", "1.6.2.4", partial(prices.gas, scope)) for scope in GAS),
@@ -183,7 +192,8 @@ def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
 
 
 def _deducted(lines: Sequence[Line], taken: Deduction) -> list[Line]:
-    rated, label = {line.concept: line for line in lines}, Message("Charged on the estimated bill.")
+    rated = {line.concept: line for line in lines}
+    label = Message("Charged on the estimated bill.")
     gone = Message("This concept no longer applies to the period.")
     return [
         daily.less(

@@ -6,12 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from billing import shares
-from billing.rating import Line, Rating
-from core.messages import Message
-from core.money import Exact, trimmed
-from core.periods import Period, months_in
-from customers.facts import ContractFacts
+from regime_kit.rules import ContractFacts, Exact, Line, Message, Period, Rating, months_in, shares, trimmed
 from regimes.mx_gas.rules import daily
 from regimes.mx_gas.rules.concepts import PASS_THROUGH
 from regimes.mx_gas.rules.prices import Prices
@@ -57,7 +52,8 @@ def pass_through(
     gj: Mapping[date, Decimal], scale: Exact, prices: Prices
 ) -> tuple[list[Line], dict[str, Decimal | str]]:
     """§1.8.4: the line, if any cost is approved, and each cost's exact part of it, for the yearly report."""
-    pieces, parts = daily.pieces_of(gj, prices.pass_through, scale), dict[str, Fraction]()
+    pieces = daily.pieces_of(gj, prices.pass_through, scale)
+    parts = dict[str, Fraction]()
     for piece in pieces:
         for name, _, price in piece.rate.parts:
             key = f"{PASS_THROUGH}:{name}"

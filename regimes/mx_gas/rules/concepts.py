@@ -1,6 +1,6 @@
 """The lines of a gas bill, and the price list behind them."""
 
-from core.messages import Message
+from regime_kit.rules import Message
 
 # By the scope of `gas_price`. Every utility has the first two.
 GAS = {
@@ -10,7 +10,8 @@ GAS = {
     "marketing": Message("Gas: marketing"),
 }
 ALWAYS = ("acquisition", "transport")
-HEDGE, PASS_THROUGH = "hedge_adjustment", "pass_through"
+HEDGE = "hedge_adjustment"
+PASS_THROUGH = "pass_through"
 LINES = {
     **{f"gas_{scope}": label for scope, label in GAS.items()},
     HEDGE: Message("Adjustment for hedges"),

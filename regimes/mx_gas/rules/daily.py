@@ -7,9 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from billing.rating import Explanation, Input, Line, Table
-from core.messages import Message
-from core.money import Exact
+from regime_kit.rules import Exact, Explanation, Input, Line, Message, Table
 from regimes.mx_gas.rules.concepts import LINES
 from regimes.mx_gas.rules.prices import Rate
 
@@ -47,7 +45,8 @@ def summed(
     tables: Callable[[], Sequence[Table]] = tuple,
     readings: Sequence[Message] = (),
 ) -> Line:
-    quantity, exact = sum((each.quantity for each in pieces), Fraction(0)), cost_of(pieces) * times
+    quantity = sum((each.quantity for each in pieces), Fraction(0))
+    exact = cost_of(pieces) * times
     shown_unit = Message("month") if unit == "month" else unit
 
     def explain() -> Explanation:

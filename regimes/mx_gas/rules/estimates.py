@@ -8,11 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise, takewhile
 
-from billing.rating import Table
-from core.messages import Message, pack, unpack
-from core.money import rounded, trimmed
-from core.periods import Period, add_months
-from core.provenance import Sourced
+from regime_kit.rules import Message, Period, Sourced, Table, add_months, pack, rounded, trimmed, unpack
 from regimes.mx_gas.rules import arima
 from regimes.mx_gas.rules.terms import MONTHS
 
@@ -23,7 +19,9 @@ RUNGS = {
     "previous": Message("The previous period (Anexo D §7.3)"),
     "profile": Message("The load profile of Cuadro 1 (Anexo D §7.3)"),
 }
-MODEL_MONTHS, MOST_MONTHS_FITTED, LEAST_SHARE = 48, 72, Decimal("0.15")
+MODEL_MONTHS = 48
+MOST_MONTHS_FITTED = 72
+LEAST_SHARE = Decimal("0.15")
 DAYS_A_MONTH = Fraction(1461, 48)
 
 
@@ -59,7 +57,8 @@ def months_of(first: date, day: date) -> int:
 
 def objection(day: date, *, read: Collection[date], missed: Collection[date], cycle: str) -> Message | None:
     """§5: why the reading missed on that day may not be estimated, if it may not."""
-    days, allowed = sorted({*read, *missed}), list[date]()
+    days = sorted({*read, *missed})
+    allowed = list[date]()
     for before, each in pairwise(days):
         if each not in missed:
             continue
@@ -97,7 +96,8 @@ def estimate(span: Period, history: History, *, cycle: str, profile: Callable[[]
     steps.append(Message("The same period of last year used %(m3)s m³.", m3=m3))
     if months < MODEL_MONTHS:
         return Estimate(m3, "last_year", steps, basis)
-    series, season = _regular(history, cycle), int(12 / MONTHS[cycle])
+    series = _regular(history, cycle)
+    season = int(12 / MONTHS[cycle])
     fit = arima.fit([used for _, used in series], season) if len(series) * MONTHS[cycle] >= MODEL_MONTHS else None
     if fit is None:
         return Estimate(
@@ -126,7 +126,8 @@ def estimate(span: Period, history: History, *, cycle: str, profile: Callable[[]
 
 def _last_year(span: Period, history: History, cycle: str) -> tuple[Decimal, History] | None:
     """The period as it was billed. Where none lines up, as after a change of cycle, those days' share of each."""
-    first, end = add_months(span.start, -12), add_months(span.end, -12)
+    first = add_months(span.start, -12)
+    end = add_months(span.end, -12)
     slack = MONTHS[cycle] * DAYS_A_MONTH * Fraction(2, 5)
     for each, m3 in history:
         if max(abs((each.start - first).days), abs((each.end - end).days)) <= slack:

@@ -6,13 +6,9 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.rating import Held, Problem
-from core.messages import Message
-from core.provenance import Sourced, Standing
+from regime_kit.rules import Held, Ladder, Message, Problem, Sourced, Standing, ValueBook
 from regimes.mx_gas.rules.concepts import ALWAYS, HEDGE, PASS_THROUGH
 from regimes.mx_gas.rules.terms import Service
-from tariffs.blocks import Ladder
-from tariffs.timeline import ValueBook
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,8 @@ class Rate:
 
 class Prices:
     def __init__(self, parameters: ValueBook, published: ValueBook) -> None:
-        self.parameters, self.published = parameters, published
+        self.parameters = parameters
+        self.published = published
         self._ladders: dict[tuple[str, str, date], Ladder | None] = {}
 
     def parameter(self, name: str, day: date, scope: str = "") -> Sourced:

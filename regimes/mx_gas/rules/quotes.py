@@ -3,17 +3,24 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from billing.rating import Rating
-from core.files.columns import Choice, Column, Number
-from core.files.grids import as_text
-from core.messages import Message
-from core.periods import Period, add_months
-from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
-from customers.metering.usage import Usage
+from regime_kit.rules import (
+    CYCLE_MONTHS,
+    Choice,
+    Column,
+    ContractFacts,
+    Message,
+    Number,
+    Period,
+    Pliego,
+    Rating,
+    TermsFacts,
+    Usage,
+    add_months,
+    as_text,
+)
 from regimes.mx_gas.rules import bundled
 from regimes.mx_gas.rules.prices import Prices
 from regimes.mx_gas.rules.terms import BUNDLED, NEGOTIATED
-from tariffs.pliego import Pliego
 
 CYCLES = {"monthly": Message("Monthly"), "bimonthly": Message("Every two months")}
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from core.messages import Message
-from core.money import split
+from regime_kit.rules import Message, split
 
 # In order of precedence.
 PRIORITIES = {
@@ -21,7 +20,8 @@ PRIORITIES = {
 
 def ration(available: Decimal, demands: Sequence[tuple[str, Decimal]]) -> list[Decimal]:
     """Each demand's GJ, to two decimals: a priority is served in full before the next, and pro rata within itself."""
-    order, given = list(PRIORITIES), [Decimal(0)] * len(demands)
+    order = list(PRIORITIES)
+    given = [Decimal(0)] * len(demands)
     ranked = sorted(range(len(demands)), key=lambda place: order.index(demands[place][0]))
     for _, group in groupby(ranked, lambda place: demands[place][0]):
         places = list(group)

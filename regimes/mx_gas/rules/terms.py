@@ -5,17 +5,19 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from core.messages import Message
-from core.money import Exact
-from customers.facts import ContractFacts
+from regime_kit.rules import ContractFacts, Exact, Message
 
-BUNDLED, TRANSPORT = "bundled", "transport"
+BUNDLED = "bundled"
+TRANSPORT = "transport"
 MODALITIES = {BUNDLED: Message("Distribution with gas supply"), TRANSPORT: Message("Distribution alone")}
 USES = {"residential": Message("Residential"), "commercial": Message("Commercial"), "industrial": Message("Industrial")}
 BASES = {"firm": Message("Firm"), "interruptible": Message("Interruptible")}
 MONTHS = {"fortnightly": Fraction(1, 2), "monthly": Fraction(1), "bimonthly": Fraction(2)}
 # GJ a year.
-SMALL, LOW_CONSUMPTION, LARGE, INTERRUPTIBLE = 1507, 5000, 41_868, 125_604
+SMALL = 1507
+LOW_CONSUMPTION = 5000
+LARGE = 41_868
+INTERRUPTIBLE = 125_604
 # The codes of negotiated tariffs in the price list start with this.
 NEGOTIATED = "CONV-"
 

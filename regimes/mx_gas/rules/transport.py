@@ -7,20 +7,34 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from billing.rating import Explanation, Held, Input, Line, Problem, Rating, Table
-from core.messages import Message
-from core.periods import Period, months_in, name_days
-from core.provenance import Origin
-from customers.facts import ContractFacts
+from regime_kit.rules import (
+    ContractFacts,
+    Explanation,
+    Held,
+    Input,
+    Line,
+    Message,
+    Origin,
+    Period,
+    Problem,
+    Rating,
+    Table,
+    months_in,
+    name_days,
+)
 from regimes.mx_gas.rules import common, daily
 from regimes.mx_gas.rules.prices import Prices, Rate
 from regimes.mx_gas.rules.terms import Service, clause
 
-ABOVE, BELOW, OVERRUN_FROM, TIMES = Decimal("1.05"), Decimal("0.95"), Decimal("1.10"), 5
+ABOVE = Decimal("1.05")
+BELOW = Decimal("0.95")
+OVERRUN_FROM = Decimal("1.10")
+TIMES = 5
 # The balance's largest size against what was confirmed, and the factors for an excess and a shortfall.
 BANDS = ((Decimal("0.05"), Decimal("1.00"), Decimal("1.00")), (Decimal("0.20"), Decimal("1.20"), Decimal("0.80")))
 BEYOND = Decimal("1.40"), Decimal("0.60")
-WARNING_SHARE, EXIT_DAYS = Decimal("0.20"), 30
+WARNING_SHARE = Decimal("0.20")
+EXIT_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -79,10 +93,8 @@ class Month:
         return self.prices.charge("use", self.services[day], day, Fraction(self.delivered))
 
     def overrun_rate(self, day: date) -> Rate | None:
-        listed, most = (
-            self.prices.optional_charge("overrun", self.services[day], day),
-            TIMES * self.capacity_rate(day).value,
-        )
+        listed = self.prices.optional_charge("overrun", self.services[day], day)
+        most = TIMES * self.capacity_rate(day).value
         return (
             Rate(most, Message("Five times the capacity charge, the most that §3.2.9 allows."))
             if listed and listed.value > most
@@ -100,7 +112,8 @@ class Month:
 
 
 def rate(month: Month) -> Rating:
-    flows, prices = month.flows, month.prices
+    flows = month.flows
+    prices = month.prices
     delivered = {day: flow.delivered for day, flow in flows.items()}
 
     def line(
@@ -120,7 +133,8 @@ def rate(month: Month) -> Rating:
             )
         ]
 
-    contract, whole = month.contract, Period.month_of(month.span.start)
+    contract = month.contract
+    whole = Period.month_of(month.span.start)
     served = contract.served(whole) or month.span
     days = common.service_days(contract, served, is_last=contract.end is not None and contract.end in whole)
     is_whole = days[0].start == served.start and sum(each.days for each in days) == served.days
@@ -189,7 +203,8 @@ def imbalance(month: Month) -> list[Line]:
         return []
     confirmed = sum((each.confirmed for each in flows.values()), Decimal(0))
     pieces = daily.pieces_of(dict.fromkeys(flows, Decimal(1)), lambda day: month.prices.gas("acquisition", day))
-    price, factor = daily.cost_of(pieces) / len(flows), factor_of(Decimal(balance), confirmed)
+    price = daily.cost_of(pieces) / len(flows)
+    factor = factor_of(Decimal(balance), confirmed)
 
     def explain() -> Explanation:
         source = pieces[0].rate.source if len(pieces) == 1 else Message("The mean of each day's price.")
@@ -239,7 +254,8 @@ def exit_penalty(month: Month) -> Sequence[Line]:
 
 def running_balance(flows: Mapping[date, Flow], settled: Sequence[date]) -> dict[date, Decimal]:
     """The balance account at the end of each day of one month. A cash-out empties it after its day."""
-    found, balance = {}, Decimal(0)
+    found = {}
+    balance = Decimal(0)
     for day in sorted(flows):
         found[day] = balance = balance + flows[day].balance
         balance = Decimal(0) if day in settled else balance

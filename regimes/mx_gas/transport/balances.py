@@ -5,19 +5,24 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from billing import by_hand, mailing
-from billing.accounts.account import CustomerAccount
-from billing.models import Document
-from core.imports.revisions import latest_revision, put_in_force
-from core.messages import Message, Refused
-from core.models import Batch, User, Utility
-from core.periods import DAY, Period
-from core.wording import in_spanish
-from customers.facts import ContractFacts
-from customers.models import Contract, ServiceRequest
-from customers.requests import handling
-from customers.requests.types import RequestType
-from customers.selection import facts_of
+from regime_kit.app import (
+    Batch,
+    Contract,
+    CustomerAccount,
+    Document,
+    RequestType,
+    ServiceRequest,
+    User,
+    Utility,
+    facts_of,
+    in_spanish,
+    latest_revision,
+    off_cycle,
+    outbox,
+    put_in_force,
+    workflow,
+)
+from regime_kit.rules import DAY, ContractFacts, Message, Period, Refused
 from regimes.mx_gas import stored
 from regimes.mx_gas.imports import DailyFlows
 from regimes.mx_gas.models import CashOut
@@ -26,7 +31,8 @@ from regimes.mx_gas.rules.transport import WARNING_SHARE, running_balance
 from regimes.mx_gas.transport.capacity import Rationing
 from regimes.mx_gas.transport.nominations import start_of
 
-NOTICE, RESTRICTION = "imbalance_notice", "restriction_notice"
+NOTICE = "imbalance_notice"
+RESTRICTION = "restriction_notice"
 
 
 def transport_contracts(utility: Utility) -> list[ContractFacts]:
@@ -36,7 +42,8 @@ def transport_contracts(utility: Utility) -> list[ContractFacts]:
 
 def balances(contracts: Sequence[int], month: date) -> dict[int, dict[date, Decimal]]:
     revision = latest_revision()
-    flows, settled = stored.flows(contracts, Period.month_of(month), revision), stored.cash_outs(contracts, revision)
+    flows = stored.flows(contracts, Period.month_of(month), revision)
+    settled = stored.cash_outs(contracts, revision)
     return {pk: running_balance(flows[pk], settled[pk]) for pk in contracts}
 
 
@@ -51,22 +58,20 @@ def limit_of(contract: ContractFacts, day: date) -> Decimal:
 
 def watch(utility: Utility, today: date) -> Iterator[Message]:
     """Gives notice of each balance past its limit, and withdraws a notice once that no longer is."""
-    for past in handling.still_open(utility=utility, type=RESTRICTION, due_date__lt=today):
-        handling.conclude(
+    for past in workflow.still_open(utility=utility, type=RESTRICTION, due_date__lt=today):
+        workflow.conclude(
             past, outcome=ServiceRequest.Outcome.DONE, resolution="", day=past.due_date or today, author=None
         )
     contracts = transport_contracts(utility)
     running = balances([each.id for each in contracts], today)
-    notices = {each.contract_id: each for each in handling.still_open(utility=utility, type=NOTICE)}
+    notices = {each.contract_id: each for each in workflow.still_open(utility=utility, type=NOTICE)}
     for contract in contracts:
-        balance, limit, notice = (
-            open_balance(contract.id, running[contract.id]),
-            limit_of(contract, today),
-            notices.get(contract.id),
-        )
+        balance = open_balance(contract.id, running[contract.id])
+        limit = limit_of(contract, today)
+        notice = notices.get(contract.id)
         if notice and (abs(balance) <= limit or notice.received_date < today.replace(day=1)):
             why = in_spanish(Message("The balance is back within its limit, or its month has ended."))
-            handling.conclude(notice, outcome=ServiceRequest.Outcome.CANCELLED, resolution=why, day=today, author=None)
+            workflow.conclude(notice, outcome=ServiceRequest.Outcome.CANCELLED, resolution=why, day=today, author=None)
         elif not notice and abs(balance) > limit:
             text = Message(
                 "Your balance account stands at %(balance)s GJ, past its limit of %(limit)s GJ. Start to correct it "
@@ -79,7 +84,7 @@ def watch(utility: Utility, today: date) -> Iterator[Message]:
 
 
 def _notify(utility: Utility, contract: ContractFacts, kind: str, text: Message, day: date, **more: Any) -> None:
-    opened = handling.open_request(
+    opened = workflow.open_request(
         utility=utility,
         type_code=kind,
         contract=Contract.objects.get(pk=contract.id),
@@ -88,7 +93,7 @@ def _notify(utility: Utility, contract: ContractFacts, kind: str, text: Message,
         received=day,
         **more,
     )
-    mailing.tell(opened)
+    outbox.tell(opened)
 
 
 def restrict(utility: Utility, plan: Rationing, *, now: datetime, author: User | None) -> list[Message]:
@@ -102,7 +107,7 @@ def restrict(utility: Utility, plan: Rationing, *, now: datetime, author: User |
         text = Message(
             "On the flow day of %(day)s you may take at most %(gj)s GJ (§3.2.6).", day=plan.day, gj=each.given
         )
-        if not handling.still_open(contract=each.contract.id, description=in_spanish(text, utility.style)).exists():
+        if not workflow.still_open(contract=each.contract.id, description=in_spanish(text, utility.style)).exists():
             _notify(utility, each.contract, RESTRICTION, text, utility.day_of(now), author=author, promised=plan.day)
             count += 1
     late = [Message("That is less than the 24 hours' notice of §1.6.2.2.")] if now + DAY > start_of(plan.day) else []
@@ -122,11 +127,10 @@ class ImbalanceNotice(RequestType):
         self, request: ServiceRequest, stated: Mapping[str, Any], *, day: date, author: User | None
     ) -> Sequence[Message]:
         self.check(request, day)
-        contract, grace = CustomerAccount.of(request).contract, request.received_date + DAY
-        running, month = (
-            balances([contract.pk], request.received_date)[contract.pk],
-            Period.month_of(request.received_date),
-        )
+        contract = CustomerAccount.of(request).contract
+        grace = request.received_date + DAY
+        running = balances([contract.pk], request.received_date)[contract.pk]
+        month = Period.month_of(request.received_date)
         last = max(running)
         if last >= month.last or Document.objects.filter(contract=contract, period_key=month.last).exists():
             raise Refused(Message("The month is over. Its bill settles the balance."))
@@ -148,4 +152,4 @@ class ImbalanceNotice(RequestType):
         )
         CashOut.objects.create(batch=batch, contract=contract, date=last)
         put_in_force(batch)
-        return list(by_hand.bill_month(contract, last, day=day, author=author))
+        return list(off_cycle.bill_month(contract, last, day=day, author=author))

@@ -9,20 +9,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q
 
-from billing.models import Document
-from billing.rating import Table
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import Utility
-from core.money import rounded
-from core.periods import DAY, Period, add_months
-from customers.facts import ContractFacts
-from customers.models import Contract
-from customers.selection import facts_of
+from regime_kit.app import Contract, Document, Utility, books, facts_of, latest_revision
+from regime_kit.rules import DAY, ContractFacts, Determinants, Message, Period, Refused, Table, add_months, rounded
 from regimes.mx_gas.rules.rationing import PRIORITIES, ration
 from regimes.mx_gas.rules.terms import TRANSPORT, Service
 from regimes.mx_gas.transport import nominations
-from tariffs import books
 
 SMALL_USES = ("residential", "commercial")
 
@@ -33,11 +24,12 @@ def daily_means(utility: Utility, span: Period, **only: Any) -> dict[int, Fracti
         utility=utility, last_date__range=(span.start, span.last), measures__has_key="gj", **only
     )
     latest = documents.order_by("contract", "period_key", "-pk").distinct("contract", "period_key")
-    gj, days = defaultdict[int, Fraction](Fraction), defaultdict[int, int](int)
+    gj = defaultdict[int, Fraction](Fraction)
+    days = defaultdict[int, int](int)
     for contract, first, last, measures in latest.values_list(
         "contract", "start_date", "last_date", "measures"
     ).iterator():
-        gj[contract] += Fraction(measures["gj"])
+        gj[contract] += Fraction(Determinants(measures).quantity("gj"))
         days[contract] += (last - first).days + 1
     return {contract: max(total / days[contract], Fraction(0)) for contract, total in gj.items()}
 
@@ -85,10 +77,13 @@ class Capacity:
 
 def capacity_on(utility: Utility, day: date) -> Capacity:
     """Raises `Refused` if a parameter is missing."""
-    pliego, users = books.pliegos(utility, latest_revision())(day), in_service(utility, day)
-    means, year = daily_means(utility, Period(add_months(day, -12), day + DAY)), Period.year_of(add_months(day, -24))
+    pliego = books.pliegos(utility, latest_revision())(day)
+    users = in_service(utility, day)
+    means = daily_means(utility, Period(add_months(day, -12), day + DAY))
+    year = Period.year_of(add_months(day, -24))
     small = sum((means.get(each.id, Fraction(0)) for each, service in users if _is_small(service)), Fraction(0))
-    system, peak = pliego.parameter("system_capacity").value, pliego.parameters.at("peak_demand", "", year.start)
+    system = pliego.parameter("system_capacity").value
+    peak = pliego.parameters.at("peak_demand", "", year.start)
     then = daily_means(utility, year)
     mean = sum(
         then.get(each.id, 0)
@@ -104,10 +99,8 @@ def capacity_on(utility: Utility, day: date) -> Capacity:
             peak=peak.value,
         )
     else:
-        factor, how = (
-            Fraction(pliego.parameter("load_factor").value if small else 1),
-            Message("Load factor, as entered"),
-        )
+        factor = Fraction(pliego.parameter("load_factor").value if small else 1)
+        how = Message("Load factor, as entered")
     return Capacity(
         system,
         sum(

@@ -9,22 +9,18 @@ from zoneinfo import ZoneInfo
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from core.calendars import BusinessDays
-from core.files.grids import as_text
-from core.messages import Message, Refused
-from core.models import User, Utility
-from core.periods import DAY, Period
-from core.regimes import OFFICES
-from customers.facts import ContractFacts
-from customers.models import Contract
-from customers.selection import facts_of, lock_contracts
+from regime_kit.app import OFFICES, BusinessDays, Contract, User, Utility, facts_of, lock_contracts
+from regime_kit.rules import DAY, ContractFacts, Message, Period, Refused, as_text
 from regimes.mx_gas.models import Confirmation, Nomination
 from regimes.mx_gas.rules.terms import TRANSPORT, Service
 
 # §1.4: whatever the utility's own clock says.
-CENTRE, FLOW_DAY_STARTS = ZoneInfo("America/Mexico_City"), time(8)
-ORDER_DAYS, ANSWER_DAYS = 10, 5
-CHANGE_NOTICE, CHANGE_ANSWER = timedelta(hours=48), timedelta(hours=5)
+CENTRE = ZoneInfo("America/Mexico_City")
+FLOW_DAY_STARTS = time(8)
+ORDER_DAYS = 10
+ANSWER_DAYS = 5
+CHANGE_NOTICE = timedelta(hours=48)
+CHANGE_ANSWER = timedelta(hours=5)
 
 Quantities = Mapping[date, Decimal]
 
@@ -107,11 +103,10 @@ def nominate(
 ) -> Nomination:
     """The month's first must cover every day still open. Of a later one, only the changed days are kept."""
     lock_contracts([contract.pk])
-    (facts,), before = facts_of(Contract.objects.filter(pk=contract.pk)), asked(contract.pk, month)
-    changed, allowed = (
-        {day: gj for day, gj in wanted.items() if before.get(day) != gj},
-        open_days(facts, month, received_at),
-    )
+    (facts,) = facts_of(Contract.objects.filter(pk=contract.pk))
+    before = asked(contract.pk, month)
+    changed = {day: gj for day, gj in wanted.items() if before.get(day) != gj}
+    allowed = open_days(facts, month, received_at)
     faults = [
         Message("%(day)s can no longer be ordered: that takes 48 hours' notice.", day=day)
         for day in changed

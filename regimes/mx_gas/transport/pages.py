@@ -15,23 +15,42 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from billing.pages.accounts import find_account
-from core.access import has_role
-from core.backoffice.asking import Typed, ask
-from core.charts import NARROW, WIDE, Series, bars_and_line
-from core.figures import NumberStyle
-from core.files.columns import Column, Prose
-from core.files.grids import as_text
-from core.files.writing import CONTENT_TYPES, Sheet, sheet_bytes
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.pages import download, find, page, show_refusal, signed_in
-from core.periods import Period, add_months, month_name, parse_month
-from core.roles import STAFF
-from customers.facts import ContractFacts
-from customers.models import Contract
-from customers.requests.handling import still_open
-from customers.selection import facts_of
+from regime_kit.app import (
+    CONTENT_TYPES,
+    NARROW_CHART,
+    STAFF,
+    WIDE_CHART,
+    Contract,
+    Plot,
+    Sheet,
+    Typed,
+    ask,
+    bars_and_line,
+    download,
+    facts_of,
+    find,
+    find_account,
+    has_role,
+    latest_revision,
+    page,
+    sheet_bytes,
+    show_refusal,
+    signed_in,
+    still_open,
+)
+from regime_kit.rules import (
+    Column,
+    ContractFacts,
+    Message,
+    NumberStyle,
+    Period,
+    Prose,
+    Refused,
+    add_months,
+    as_text,
+    month_name,
+    parse_month,
+)
 from regimes.mx_gas import stored
 from regimes.mx_gas.imports import GJ
 from regimes.mx_gas.models import Nomination
@@ -46,7 +65,9 @@ def month_url(contract: int, month: date) -> str:
 @timezone.override(nominations.CENTRE)
 def month(request: HttpRequest, pk: int) -> HttpResponseBase:
     account = find_account(request, pk, get_object_or_404(Contract, pk=pk).customer_id)
-    (contract,), now, style = facts_of(Contract.objects.filter(pk=pk)), timezone.now(), account.utility.style
+    (contract,) = facts_of(Contract.objects.filter(pk=pk))
+    now = timezone.now()
+    style = account.utility.style
     if not terms.has_transport(contract):
         raise Http404
     try:
@@ -70,10 +91,8 @@ def month(request: HttpRequest, pk: int) -> HttpResponseBase:
     rows = _days(contract, first, now, request.POST)
     if "export" in request.GET:
         return download(_sheet(rows), f"{contract.code}-{month_name(first)}.xlsx", CONTENT_TYPES["xlsx"])
-    balance, limit = (
-        balances.open_balance(pk, balances.balances([pk], first)[pk]),
-        balances.limit_of(contract, rows[-1]["day"] if rows else first),
-    )
+    balance = balances.open_balance(pk, balances.balances([pk], first)[pk])
+    limit = balances.limit_of(contract, rows[-1]["day"] if rows else first)
     service = terms.Service.of(contract, rows[0]["day"] if rows else first)
     return page(
         request,
@@ -95,7 +114,9 @@ def month(request: HttpRequest, pk: int) -> HttpResponseBase:
         is_over=abs(balance) > limit,
         notices=still_open(contract=pk, type__in=(balances.NOTICE, balances.RESTRICTION)),
         is_open=any(row["is_open"] for row in rows),
-        charts=[_chart(rows, style, size) for size in (WIDE, NARROW)] if any(row["flow"] for row in rows) else (),
+        charts=[_chart(rows, style, size) for size in (WIDE_CHART, NARROW_CHART)]
+        if any(row["flow"] for row in rows)
+        else (),
         orders=[(each, *nominations.state_of(each, now)) for each in nominations.of_month(pk, first).reverse()],
     )
 
@@ -113,7 +134,8 @@ def _received(request: HttpRequest, now: datetime) -> datetime:
 
 def _wanted(posted: Mapping[str, Any], open_days: list[date]) -> dict[date, Decimal]:
     """A day that has closed since the page was shown is kept, so that a change to it is refused and not lost."""
-    found, every = {}, posted.get("every", "").strip()
+    found = {}
+    every = posted.get("every", "").strip()
     for day in Period.month_of(open_days[0]) if open_days else ():
         if text := (every if day in open_days else "") or posted.get(str(day), "").strip():
             try:
@@ -126,10 +148,14 @@ def _wanted(posted: Mapping[str, Any], open_days: list[date]) -> dict[date, Deci
 
 
 def _days(contract: ContractFacts, first: date, now: datetime, posted: Mapping[str, Any]) -> list[dict[str, Any]]:
-    pk, span = contract.id, Period.month_of(first)
-    flows, running = stored.flows([pk], span, latest_revision())[pk], balances.balances([pk], first)[pk]
-    asked, confirmed = nominations.asked(pk, first), nominations.confirmed([pk], span, now)[pk]
-    open_days, settled = nominations.open_days(contract, first, now), stored.cash_outs([pk], latest_revision())[pk]
+    pk = contract.id
+    span = Period.month_of(first)
+    flows = stored.flows([pk], span, latest_revision())[pk]
+    running = balances.balances([pk], first)[pk]
+    asked = nominations.asked(pk, first)
+    confirmed = nominations.confirmed([pk], span, now)[pk]
+    open_days = nominations.open_days(contract, first, now)
+    settled = stored.cash_outs([pk], latest_revision())[pk]
     return [
         {
             "day": day,
@@ -163,15 +189,16 @@ def _sheet(rows: list[dict[str, Any]]) -> bytes:
 
 
 def _chart(rows: list[dict[str, Any]], style: NumberStyle, size: int) -> str:
-    delivered = Series(_("Delivered (GJ)"), [row["flow"].delivered if row["flow"] else None for row in rows])
-    confirmed = Series(_("Confirmed (GJ)"), [row["confirmed"] for row in rows])
+    delivered = Plot(_("Delivered (GJ)"), [row["flow"].delivered if row["flow"] else None for row in rows])
+    confirmed = Plot(_("Confirmed (GJ)"), [row["confirmed"] for row in rows])
     labels = [str(row["day"].day) for row in rows]
     return bars_and_line(labels=labels, bars=delivered, line=confirmed, style=style, one_scale=True, size=size)
 
 
 def answer(request: HttpRequest, pk: int) -> HttpResponse:
     found = find(request, Nomination.objects.select_related("contract__utility"), roles=STAFF, pk=pk)
-    asked, back = nominations.quantities(found.asked), month_url(found.contract_id, found.month)
+    asked = nominations.quantities(found.asked)
+    back = month_url(found.contract_id, found.month)
     columns = [
         Column(
             "reason",
@@ -189,7 +216,8 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
         nominations.confirm(found, given, reason=typed["reason"] or "", now=timezone.now(), author=signed_in(request))
         return redirect(back)
 
-    title, initial = _("Confirm a nomination") + f" · {found}", {str(day): gj for day, gj in asked.items()}
+    title = _("Confirm a nomination") + f" · {found}"
+    initial = {str(day): gj for day, gj in asked.items()}
     return ask(
         request,
         title,

@@ -9,19 +9,23 @@ from fractions import Fraction
 from django.db import transaction
 from django.db.models import Min, Sum
 
-from billing.models import Document, DocumentLine, Hold, OneOff
-from billing.rating import Table
-from core.imports.revisions import latest_revision
-from core.messages import Message, Refused
-from core.models import Batch, User, Utility
-from core.money import ZERO, rounded, split
-from core.periods import Period, month_name
-from core.wording import in_spanish
-from customers.amending import enter
+from regime_kit.app import (
+    Batch,
+    Document,
+    DocumentLine,
+    Hold,
+    OneOff,
+    User,
+    Utility,
+    books,
+    enter,
+    in_spanish,
+    latest_revision,
+)
+from regime_kit.rules import ZERO, Message, Period, Refused, Table, month_name, rounded, split
 from regimes.mx_gas.rules.terms import TRANSPORT, Service
 from regimes.mx_gas.transport.balances import transport_contracts
 from regimes.mx_gas.transport.nominations import transport_days
-from tariffs import books
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,8 @@ class Rebate:
 
 
 def work_out(utility: Utility, year: int, *, costs: Decimal, keeps_share: bool) -> Rebate:
-    days, weights = Period.year_of(date(year, 1, 1)), {}
+    days = Period.year_of(date(year, 1, 1))
+    weights = {}
     lines = DocumentLine.objects.filter(document__utility=utility, document__period__year=year, concept="overrun")
     penalties = lines.aggregate(total=Sum("amount", default=ZERO))["total"]
     for contract in transport_contracts(utility):

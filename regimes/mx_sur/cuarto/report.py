@@ -6,22 +6,24 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from billing.fiscal.vouchers import stamped_for
-from billing.presenting import pdf_of
-from core import storage
-from core.files.writing import Sheet, workbook
-from core.messages import Message
-from core.models import Utility
-from core.money import ZERO
-from core.pdf import render_pdf
-from core.periods import month_name
-from customers.facts import ContractFacts
-from regimes.mx_sur.cuarto import standing
+from regime_kit.app import (
+    Attachment,
+    Edition,
+    Obligation,
+    Report,
+    Sheet,
+    Utility,
+    file_store,
+    pdf_of,
+    render_pdf,
+    safe_name,
+    stamped_for,
+    workbook,
+)
+from regime_kit.rules import ZERO, ContractFacts, Message, month_name
+from regimes.mx_sur.cuarto import duties
 from regimes.mx_sur.rules.inputs import Load
 from regimes.mx_sur.services import Service, services_of
-from reports.filing import safe_name
-from reports.framework import Edition, Obligation, Report
-from reports.models import Attachment
 
 FOLDERS = {"assignment": "08-oficio-de-asignacion", "costs": "09-comprobacion-de-costos"}
 DOCUMENTS = "10-facturas-y-notas"
@@ -48,10 +50,11 @@ class Cuarto(Report):
     }
 
     def obligations(self, *, utility: Utility, today: date) -> list[Obligation]:
-        return [obligation for _, obligation in standing.obligations(utility=utility, today=today)]
+        return [obligation for _, obligation in duties.obligations(utility=utility, today=today)]
 
     def files(self, edition: Edition) -> dict[str, bytes]:
-        code, style = edition.obligation.subject, edition.utility.style
+        code = edition.obligation.subject
+        style = edition.utility.style
         service = services_of(edition.utility, [code])[code]
         items = list(_items(service, edition))
         shown = [(item, [list(_cells(item, row, style)) for row in item.sheet.rows]) for item in items]
@@ -59,7 +62,7 @@ class Cuarto(Report):
         return {
             "reporte-cuarto.pdf": render_pdf("mx_sur/cuarto_pdf.html", context),
             "reporte-cuarto.xlsx": workbook([item.sheet for item in items]),
-            **{path: storage.fetch(each.sha256) for slot in FOLDERS for path, each in _attached(edition, slot)},
+            **{path: file_store.fetch(each.sha256) for slot in FOLDERS for path, each in _attached(edition, slot)},
             **{f"{DOCUMENTS}/{document.number}.pdf": pdf_of(document) for document in edition.obligation.documents},
             **{
                 f"{DOCUMENTS}/{each.file_name}": each.xml.encode() for each in stamped_for(edition.obligation.documents)
@@ -87,8 +90,11 @@ def _distinct(load: ContractFacts, *fields: str) -> list[tuple[Any, ...]]:
 
 
 def _items(service: Service, edition: Edition) -> Iterator[Item]:
-    customer, loads, documents = service.customer, service.loads, edition.obligation.documents
-    months, ongoing = standing.last_billed(documents), "En servicio"
+    customer = service.customer
+    loads = service.loads
+    documents = edition.obligation.documents
+    months = duties.last_billed(documents)
+    ongoing = "En servicio"
 
     def item(number: int, title: str, name: str, header: str, rows: Sequence[Any], **more: Any) -> Item:
         return Item(number, title, Sheet(f"{number} {name}", header.split("|"), rows), **more)

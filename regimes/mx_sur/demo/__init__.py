@@ -1,0 +1,3 @@
+from regimes.mx_sur.demo.story import tell
+
+__all__ = ["tell"]

@@ -8,13 +8,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
-from core.files.writing import Sheet, sheet_bytes
-from core.periods import DAY, Period, add_months
+from regime_kit.app import Sheet, sheet_bytes
+from regime_kit.rules import DAY, Period, ValueBook, add_months
 from regimes.mx_sur.rules.market import MARKETS, hours_of
-from tariffs.timeline import ValueBook
 
 UTILITY = "DEMO-SUR"
-DIVISION, SOURCE = "Jalisco", "Valor de muestra"
+DIVISION = "Jalisco"
+SOURCE = "Valor de muestra"
 LAST_FILING_MONTH = date(2027, 1, 1)
 LOSS_FACTOR = 1.06
 COSTS = {
@@ -125,7 +125,8 @@ def parameters(first: date, *, last: date | None = None, shipped: ValueBook | No
 
 def prices(loads: list[SampleLoad], days: Period) -> Iterator[tuple[str, bytes]]:
     for market in MARKETS:
-        chance, rows = random.Random(market), []
+        chance = random.Random(market)
+        rows = []
         for day in days:
             level = 900 + 180 * math.sin(day.toordinal() / 5) + chance.uniform(-60, 60)
             for node in sorted({load.node for load in loads}):
@@ -153,7 +154,8 @@ def settlements_file(rows: list[tuple[Any, ...]]) -> bytes:
 
 
 def market_charges(days: Period) -> bytes:
-    chance, rows = random.Random("charges"), []
+    chance = random.Random("charges")
+    rows = []
     for day in days:
         supplied = Decimal(chance.randrange(900_000, 1_200_000)) / 1000
         rows += [

@@ -3,46 +3,53 @@
 from datetime import date
 from pathlib import Path
 
-from billing.fiscal import stamping
-from billing.models import Document, Run
-from billing.presenting import pdf_of
-from billing.sampling import Stage
-from core import storage
-from core.commands import write_file
-from core.imports.kinds import IMPORT_KINDS
-from core.imports.loading import Importer
-from core.imports.revisions import latest_revision
-from core.models import Batch, User, Utility
-from core.pdf import render_pdf
-from core.periods import DAY, Period, add_months
-from regimes.mexico.cfdi import sampling
+from regime_kit.app import (
+    IMPORT_KINDS,
+    REPORTS,
+    Batch,
+    Document,
+    FilingStatus,
+    Importer,
+    Run,
+    Stage,
+    User,
+    Utility,
+    books,
+    file_store,
+    filing,
+    filing_status_of,
+    latest_revision,
+    pdf_of,
+    render_pdf,
+    stamping,
+    write_file,
+)
+from regime_kit.rules import DAY, Period, add_months
+from regimes.mexico.cfdi import demo
 from regimes.mx_sur.demo import data
-from reports import filing
-from reports.board import Standing, standing_of
-from reports.framework import REPORTS
-from tariffs import books
 
 
 def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=data.UTILITY).exists():
         _play(today, Stage(data.UTILITY, samples / "inputs" / "mx_sur"))
     utility = Utility.objects.get(code=data.UTILITY)
-    sampling.write_samples(utility, samples, "mx")
+    demo.write_samples(utility, samples, "mx")
     for document in Document.objects.filter(utility=utility).order_by("kind", "pk").distinct("kind"):
         write_file(samples / f"mx-{document.number}.pdf", pdf_of(document))
     if package := _standing(utility, "S-001", today).filed:
-        write_file(samples / "mx-cuarto-S-001.zip", storage.fetch(package.sha256))
+        write_file(samples / "mx-cuarto-S-001.zip", file_store.fetch(package.sha256))
     return data.UTILITY
 
 
 def _play(today: date, stage: Stage) -> None:
-    load, run = stage.load_file, stage.run
+    load = stage.load_file
+    run = stage.run
     loads = data.sample_loads(today)
     days = Period(loads[0].start, today)
     load("utilities", "utilities.csv", data.utilities())
     utility = Utility.objects.get(code=data.UTILITY)
     load("contracts", "contracts.csv", data.contracts(loads))
-    sampling.rehearse(stage)
+    demo.rehearse(stage)
     shipped = books.parameters(utility, latest_revision())
     load("parameters", "parameters.csv", data.parameters(days.start, last=days.last, shipped=shipped))
     for name, content in data.prices(loads, days):
@@ -85,8 +92,8 @@ def _play(today: date, stage: Stage) -> None:
     importer.load_entry({**draft, "valid_from": str(add_months(today.replace(day=1), 1))})
 
 
-def _standing(utility: Utility, service: str, today: date) -> Standing:
-    return standing_of(utility=utility, report=REPORTS["cuarto"], subject=service, today=today)
+def _standing(utility: Utility, service: str, today: date) -> FilingStatus:
+    return filing_status_of(utility=utility, report=REPORTS["cuarto"], subject=service, today=today)
 
 
 def _attach(utility: Utility, service: str, today: date, *slots: str) -> None:

@@ -4,15 +4,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from core.files.columns import CellType, Column, Text
-from core.files.grids import Cell, as_text
-from core.files.numbers import parse_number
-from core.files.tables import Row, row_at
-from core.imports.kinds import Load
-from core.imports.layouts import Layout
-from core.messages import Message, Refused
-from core.provenance import Standing
-from core.text import fold
+from regime_kit.app import Layout, Load, Row, parse_number, row_at
+from regime_kit.rules import Cell, CellType, Column, Message, Refused, Standing, Text, as_text, fold
 
 CHARGES = ("distribution", "supplier_charge")
 
@@ -28,7 +21,8 @@ class BothCharges(CellType):
 
 class ByDivision(Layout):
     title = Message("CFE's GDMTH charges by division and year, as distribution / supplier")
-    kind, regime = "parameters", "mx_sur"
+    kind = "parameters"
+    regime = "mx_sur"
     years = tuple(
         Column(str(year), Message("%(label)s", label=str(year)), BothCharges(), required=False)
         for year in range(2017, 2100)

@@ -5,14 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from core.files.columns import Column, Month, Number, Prose
-from core.files.dates import FIRST_YEAR, LAST_YEAR
-from core.files.tables import Row
-from core.imports.kinds import Approval, ImportKind, Load
-from core.messages import Message
-from core.periods import Period
-from core.regimes import Regime
-from customers.imports.contracts import CONTRACT, contracts_named
+from regime_kit.app import CONTRACT, FIRST_YEAR, LAST_YEAR, Approval, ImportKind, Load, Regime, Row, contracts_named
+from regime_kit.rules import Column, Message, Month, Number, Period, Prose
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import CapacityCost, MeasuredDemand
 
@@ -41,7 +35,9 @@ class LoadFigures(ImportKind):
         known = stored.figures(self.model, contracts=[each.id for each in contracts.values()], revision=load.revision)
         fresh: list[Any] = []
         for row in (row for row in rows if row["contract"] in contracts):
-            contract, period, name = contracts[row["contract"]], self.period(row), self.figure.name
+            contract = contracts[row["contract"]]
+            period = self.period(row)
+            name = self.figure.name
             if not contract.served(period):
                 load.fail(row, self.when.name, Message("%(contract)s was not in service then.", contract=contract.code))
             self.check(load, row)

@@ -6,11 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.files.columns import Column, Day, Number
-from core.files.grids import as_text
-from core.files.tables import Row
-from core.imports.kinds import Load
-from core.messages import Message
+from regime_kit.app import Load, Row
+from regime_kit.rules import Column, Day, Message, Number, as_text
 from regimes.mx_sur.rules.inputs import Hourly
 from regimes.mx_sur.rules.market import hours_of, name_hours
 
@@ -71,7 +68,8 @@ class Days:
                 before = {column: f"{sum(values[place] for values, _ in earlier.values())}"}
                 after = {column: f"{sum(values[place] or 0 for _, values in new.values())}", "hour": name_hours(new)}
             elif new and not before:
-                before, after = None, {"hour": name_hours(new)}
+                before = None
+                after = {"hour": name_hours(new)}
             if self.load.compare(names[key], before, after):
                 blank = (None,) * (1 + len(next(iter(new.values()))[1]))
                 by_hour = [

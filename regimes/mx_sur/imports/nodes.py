@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from core.files.columns import Column, Text
-from core.imports.kinds import Approval, ImportKind, Load
-from core.messages import Message
-from core.regimes import Regime
+from regime_kit.app import Approval, ImportKind, Load, Regime
+from regime_kit.rules import Column, Message, Text
 from regimes.mx_sur.contracts import SYSTEM
 from regimes.mx_sur.models import Node
 from regimes.mx_sur.places import node_name, place_name

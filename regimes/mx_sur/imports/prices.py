@@ -5,15 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from core.database import copy_rows
-from core.files.columns import Choice, Column, Day, Number, Text
-from core.files.dates import month_named_in, parse_day
-from core.files.tables import Table
-from core.imports.kinds import Approval, ImportKind, Load
-from core.messages import Message, Refused
-from core.periods import month_name
-from core.regimes import Regime
-from core.text import fold
+from regime_kit.app import Approval, FileTable, ImportKind, Load, Regime, copy_rows, month_named_in, parse_day
+from regime_kit.rules import Choice, Column, Day, Message, Number, Refused, Text, fold, month_name
 from regimes.mx_sur import stored
 from regimes.mx_sur.contracts import SYSTEM
 from regimes.mx_sur.imports.hourly import DATE, HOUR, Days
@@ -71,7 +64,7 @@ class Prices(ImportKind):
             ),
         )
 
-    def settle_options(self, *, table: Table, file_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    def settle_options(self, *, table: FileTable, file_name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         titles = fold(" | ".join(table.titles))
         found = {
             name: _only_match(IN_TITLES[name], titles) or _only_match(IN_NAMES[name], file_name) or given.get(name)
@@ -96,7 +89,9 @@ class Prices(ImportKind):
         return found
 
     def load(self, load: Load) -> None:
-        system, market, days = load.options["system"], load.options["market"], Days(load)
+        system = load.options["system"]
+        market = load.options["market"]
+        days = Days(load)
         titled = month_named_in(load.table.titles)
         for row in load.rows():
             if (day := row.get("date") or load.options.get("day")) is None:

@@ -5,16 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
-from core.database import copy_rows
-from core.files.columns import Column, Number, Text
-from core.files.tables import Row
-from core.imports.kinds import ImportKind, Load
-from core.messages import Message
-from core.regimes import Regime
-from core.text import squash
-from customers.imports.contracts import CONTRACT, contracts_named
-from customers.models import Contract
-from customers.selection import facts_of
+from regime_kit.app import CONTRACT, Contract, ImportKind, Load, Regime, Row, contracts_named, copy_rows, facts_of
+from regime_kit.rules import Column, Message, Number, Text, squash
 from regimes.mx_sur import stored
 from regimes.mx_sur.imports.hourly import DATE, HOUR, SETTLEMENT, Days
 from regimes.mx_sur.models import MarketCost, SettledDay, ZoneDay
@@ -57,14 +49,17 @@ class Settlements(ImportKind):
         )
 
     def load(self, load: Load) -> None:
-        rows, days, names = list(load.rows()), Days(load), {}
+        rows = list(load.rows())
+        days = Days(load)
+        names = {}
         if not load.table.has("mda_mwh"):
             load.warn(Message("It has no day-ahead energy, so its bills will wait for that of their zones."))
         contracts = contracts_named(load, rows)
         for row in rows:
             if contract := contracts.get(row["contract"]):
                 day = row["date"]
-                key, system = (contract.id, day, row["settlement"]), contract.terms_on(day).attributes["system"]
+                key = (contract.id, day, row["settlement"])
+                system = contract.terms_on(day).attributes["system"]
                 if key not in names and not contract.start <= day <= (contract.end or day):
                     load.warn(
                         Message(
@@ -77,7 +72,8 @@ class Settlements(ImportKind):
                 _warn_of_slips(load, contract.code, day, stated)
         if load.faults or not names:
             return
-        dates, ids = [day for _, day, _ in names], [contract.id for contract in contracts.values()]
+        dates = [day for _, day, _ in names]
+        ids = [contract.id for contract in contracts.values()]
         known = stored.settlements(contracts=ids, days=(min(dates), max(dates)), revision=load.revision)
         # Sorted by key, so that each day keeps its highest settlement.
         highest = {key[:2]: hours for key, hours in sorted(known.items())}
@@ -113,7 +109,9 @@ class ZoneQuantities(ImportKind):
     def load(self, load: Load) -> None:
         loads = facts_of(Contract.objects.filter(utility=load.utility))
         systems = {terms.attributes["node"]: terms.attributes["system"] for each in loads for terms in each.terms}
-        days, names, unknown = Days(load), {}, set()
+        days = Days(load)
+        names = {}
+        unknown = set()
         for row in load.rows():
             key = (zone := node_name(row["zone"])), row["date"], row["settlement"]
             if zone in systems:
@@ -168,7 +166,9 @@ class MarketCharges(ImportKind):
         if not rows:
             return
         known = stored.market_charges(utility=load.utility, days=(min(rows)[0], max(rows)[0]), revision=load.revision)
-        fresh, numbers, accounts = [], defaultdict(list), defaultdict(set)
+        fresh = []
+        numbers = defaultdict(list)
+        accounts = defaultdict(set)
         for day, name, number in known:
             numbers[day, name].append(number)
         named = [(day, each.concept) for (day, _, _), each in known.items()]
@@ -189,7 +189,8 @@ class MarketCharges(ImportKind):
 
 def _check_concept(load: Load, row: Row, accounts: Mapping[tuple[date, str], set[str]]) -> None:
     """`accounts` are those under which each day has each folio."""
-    concept, folio = row["concept"], folios.folio_in(row["concept"])
+    concept = row["concept"]
+    folio = folios.folio_in(row["concept"])
     if other_costs.is_billed_elsewhere(concept):
         cause = Message(
             "«%(concept)s» is energy, capacity, CEL or a regulated tariff, which §4.1 leaves out. Remove the row.",

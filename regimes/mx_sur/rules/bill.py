@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from billing.rating import Explanation, Input, Line, Rating
-from core.messages import Message, listing
-from core.money import ZERO, trimmed
-from core.provenance import Standing
+from regime_kit.rules import ZERO, Explanation, Input, Line, Message, Rating, Standing, listing, trimmed
 from regimes.mx_sur.rules import capacity, energy, names, other_costs, regulated, term
 from regimes.mx_sur.rules.completeness import complete
 from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, KW_PER_MW, Month, Records
@@ -22,7 +19,9 @@ class Detail:
 
 def rate(records: Records) -> Rating:
     month = complete(records)
-    day_ahead, real_time, shares = energy.day_ahead(month), energy.real_time(month), other_costs.shares_of(month)
+    day_ahead = energy.day_ahead(month)
+    real_time = energy.real_time(month)
+    shares = other_costs.shares_of(month)
     lines = [
         day_ahead,
         real_time,
@@ -59,7 +58,9 @@ def rate(records: Records) -> Rating:
 
 def discount(month: Month, above: Sequence[Line], untaxed: Decimal) -> Line:
     """Considerando Decimoquinto. A negative bill gets none: there it would be a surcharge."""
-    base, share, discounted = max(_sum(above) - untaxed, ZERO), month.load.discount, list(above)
+    base = max(_sum(above) - untaxed, ZERO)
+    share = month.load.discount
+    discounted = list(above)
     return Line.of(
         concept="discount",
         clause="A/032/2021 cons. 15",
@@ -76,7 +77,8 @@ def discount(month: Month, above: Sequence[Line], untaxed: Decimal) -> Line:
 
 
 def vat(month: Month, above: Sequence[Line], untaxed: Decimal) -> Line:
-    base, taxed = _sum(above) - untaxed, list(above)
+    base = _sum(above) - untaxed
+    taxed = list(above)
     return Line.of(
         concept="vat",
         clause="LIVA art. 1",

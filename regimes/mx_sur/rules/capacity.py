@@ -3,12 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
-from billing.rating import Explanation, Input, Line, Table
-from core.messages import Message
-from core.money import split
-from core.periods import Period, month_name
-from core.provenance import Sourced
-from customers.facts import ContractFacts
+from regime_kit.rules import ContractFacts, Explanation, Input, Line, Message, Period, Sourced, Table, month_name, split
 from regimes.mx_sur.rules import names
 from regimes.mx_sur.rules.inputs import KW_PER_MW, Load, Month
 
@@ -23,7 +18,8 @@ def mean_contracted_kw(contract: ContractFacts, days: Period) -> Fraction:
 
 
 def price_notices(month: Month) -> list[Message]:
-    price, year = month.rates.get("capacity_price"), month.served.start.year
+    price = month.rates.get("capacity_price")
+    year = month.served.start.year
     if price is None or (price_year := (price.valid_from or date.min).year) == year:
         return []
     return [
@@ -75,7 +71,8 @@ def _trued_up(month: Month, cost: Sourced) -> Line:
     assert year is not None
     parts = year.months()
     weights = [mean_contracted_kw(contract, part) * part.days / KW_PER_MW for part in parts]
-    shares, place = split(cost.value, weights), parts.index(month.served)
+    shares = split(cost.value, weights)
+    place = parts.index(month.served)
     mw = weights[place] / month.served.days
 
     def explain() -> Explanation:

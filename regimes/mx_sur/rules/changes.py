@@ -1,7 +1,6 @@
-"""Corrections to these rules since their first release. See `core.rule_versions`."""
+"""Corrections to these rules since their first release. See `core.values.rule_versions`."""
 
-from core.messages import Message
-from core.rule_versions import RuleChange
+from regime_kit.rules import Message, RuleChange
 
 LOSSES = RuleChange(
     version=2, summary=Message("Real-time energy and other costs go by the settled energy, network losses included.")

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from billing.rating import Held, Problem
-from core.messages import Message
-from core.periods import name_days
-from core.provenance import Sourced
+from regime_kit.rules import Held, Message, Problem, Sourced, name_days
 from regimes.mx_sur.rules import zones
 from regimes.mx_sur.rules.changes import LOSSES
 from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, Hour, Hourly, Load, Month, Records, Stated
@@ -49,7 +46,8 @@ def scoped_rates(load: Load) -> Iterator[tuple[str, str]]:
 
 def _rate(records: Records, name: str, scope: str) -> Sourced | Problem:
     """ "In force in the month" is read as in force on its first day served."""
-    day, book = records.served.start, records.parameters
+    day = records.served.start
+    book = records.parameters
     if found := book.at(name, scope, day):
         return found
     last = book.latest(name, scope, day)
@@ -85,7 +83,9 @@ def _missing_quantities(records: Records) -> Iterator[Problem]:
 
 
 def _unsound_quantities(records: Records) -> Iterator[Problem]:
-    negative, unscheduled, out_of_scale = [], [], []
+    negative = []
+    unscheduled = []
+    out_of_scale = []
     for day in (day for day in records.served if day in records.quantities):
         hours = {hour: Stated(*values) for hour, (values, _) in records.quantities[day][1].items()}
         zone_hours = records.zone_quantities.get((Load.on(records.contract, day).node, day), {})
@@ -120,7 +120,8 @@ def _unsound_quantities(records: Records) -> Iterator[Problem]:
 def _missing_prices(records: Records) -> Iterator[Problem]:
     cure = Message("Check the load's node and system, import or fetch CENACE's prices, and run again.")
     for market in MARKETS:
-        absent, partial = defaultdict(list), []
+        absent = defaultdict(list)
+        partial = []
         for day in records.served:
             load = Load.on(records.contract, day)
             node = f"{load.node} ({load.system})"
@@ -148,7 +149,8 @@ def _missing_prices(records: Records) -> Iterator[Problem]:
 
 def _hours(records: Records) -> Iterator[Hour]:
     for day in records.served:
-        load, (settlement, quantities) = Load.on(records.contract, day), records.quantities[day]
+        load = Load.on(records.contract, day)
+        (settlement, quantities) = records.quantities[day]
         mda, mtr = (records.prices[load.system, market, load.node, day] for market in (MDA, MTR))
         if len(quantities) > len(hours := hours_of(day, load.system)):
             cause = Message(
@@ -160,7 +162,8 @@ def _hours(records: Records) -> Iterator[Hour]:
             stated = Stated(*values)
             has_losses = records.rules.includes(LOSSES) and (stated.settled_mwh is not None or load.loss_factor)
             zone_share = zones.share_of(records, day, hour) if stated.mda_mwh is None else None
-            ((mda_price,), mda_origin), ((mtr_price,), mtr_origin) = mda[hour], mtr[hour]
+            ((mda_price,), mda_origin) = mda[hour]
+            ((mtr_price,), mtr_origin) = mtr[hour]
             yield Hour(
                 day=day,
                 hour=hour,

@@ -2,10 +2,7 @@
 
 from fractions import Fraction
 
-from billing.rating import Explanation, Input, Line, Table
-from core.messages import Message
-from core.money import exact_sum, product
-from core.periods import name_days
+from regime_kit.rules import Explanation, Input, Line, Message, Table, exact_sum, name_days, product
 from regimes.mx_sur.rules import names, zones
 from regimes.mx_sur.rules.inputs import Month
 
@@ -39,7 +36,8 @@ def day_ahead(month: Month) -> Line:
             )
             for h in month.hours
         ]
-        prices, shared = [hour.mda_origin for hour in month.hours], _zone_tables(month)
+        prices = [hour.mda_origin for hour in month.hours]
+        shared = _zone_tables(month)
         return Explanation(
             Message(
                 "Each hour's day-ahead energy at that hour's day-ahead price at %(node)s, over %(hours)s hours.",
@@ -97,7 +95,8 @@ def real_time(month: Month) -> Line:
 
 
 def _explain_real_time(month: Month) -> Explanation:
-    hours, energy = month.hours, names.settled_energy(month)
+    hours = month.hours
+    energy = names.settled_energy(month)
     if month.has_losses:
         summary = Message(
             "Each hour's settled energy, network losses included, less its day-ahead energy, at that hour's real-time "

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from core.text import fold
+from regime_kit.rules import fold
 
 # Energy, and transmission, distribution and CENACE's own charge. The last three are inferred from their rates.
 BILLED_ELSEWHERE = frozenset({"A0203", "B0203", "C5012", "C5212", "C5412"})

@@ -8,12 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from core.money import Exact, exact_sum
-from core.periods import Period
-from core.provenance import Origin, Sourced
-from core.rule_versions import LATEST, RulesVersion
-from customers.facts import ContractFacts
-from tariffs.timeline import ValueBook
+from regime_kit.rules import LATEST, ContractFacts, Exact, Origin, Period, RulesVersion, Sourced, ValueBook, exact_sum
 
 KW_PER_MW = 1000
 DISTRIBUTION_TARIFFS = ("GDMTO", "GDMTH")

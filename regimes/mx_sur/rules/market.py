@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from core.periods import hours_in_day, runs_of
+from regime_kit.rules import hours_in_day, runs_of
 
 TIME_ZONES = {"SIN": "America/Mexico_City", "BCA": "America/Tijuana", "BCS": "America/Mazatlan"}
 MDA, MTR = MARKETS = ("MDA", "MTR")

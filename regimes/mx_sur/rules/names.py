@@ -1,7 +1,6 @@
 """Names of the bill's concepts and parameters, and the inputs that several explanations share."""
 
-from billing.rating import Input
-from core.messages import Message
+from regime_kit.rules import Input, Message
 from regimes.mx_sur.rules.inputs import Month
 
 CONCEPTS = {

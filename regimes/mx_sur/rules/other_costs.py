@@ -8,11 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from billing.rating import Explanation, Held, Input, Line, Problem, Table
-from core.messages import Message
-from core.money import rounded
-from core.periods import name_days
-from core.text import fold, squash
+from regime_kit.rules import Explanation, Held, Input, Line, Message, Problem, Table, fold, name_days, rounded, squash
 from regimes.mx_sur.rules import folios, names
 from regimes.mx_sur.rules.changes import FOLIOS, SHARE_OVER_THE_WHOLE
 from regimes.mx_sur.rules.inputs import MarketCharge, Month

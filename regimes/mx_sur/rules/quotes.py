@@ -6,23 +6,32 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from billing.rating import Rating
-from core.files.columns import Choice, Column, Number
-from core.messages import Message, Refused
-from core.money import trimmed
-from core.periods import Period, add_months
-from core.provenance import Origin, Sourced
-from customers.facts import ContractFacts, TermsFacts
+from regime_kit.rules import (
+    Choice,
+    Column,
+    ContractFacts,
+    Message,
+    Number,
+    Origin,
+    Period,
+    Pliego,
+    Rating,
+    Refused,
+    Sourced,
+    TermsFacts,
+    add_months,
+    trimmed,
+)
 from regimes.mx_sur.rules import bill
 from regimes.mx_sur.rules.inputs import DISTRIBUTION_TARIFFS, KW_PER_MW, TARIFFS, Records
 from regimes.mx_sur.rules.market import MARKETS, TIME_ZONES, hours_of
-from tariffs.pliego import Pliego
 
 NOWHERE = Origin(0)
 EVEN = Message(
     "It supposes even use in every hour, all of it scheduled a day ahead, and no network losses or other market costs."
 )
-CONTRACTED, PEAK = Message("Contracted demand (kW)"), Message("Maximum demand (kW)")
+CONTRACTED = Message("Contracted demand (kW)")
+PEAK = Message("Maximum demand (kW)")
 
 
 def columns(pliego: Pliego) -> Sequence[Column]:
@@ -51,7 +60,8 @@ def columns(pliego: Pliego) -> Sequence[Column]:
 
 def quote(stated: Mapping[str, Any], pliego: Pliego) -> Rating:
     """For the calendar month of the pliego's day."""
-    month, system = Period.month_of(pliego.day), stated["system"]
+    month = Period.month_of(pliego.day)
+    system = stated["system"]
     hours = [(day, hour) for day in month for hour in hours_of(day, system)]
     _check_demand(stated, len(hours))
     total = stated["kwh"] / KW_PER_MW

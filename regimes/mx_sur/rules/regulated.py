@@ -4,8 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
-from billing.rating import Explanation, Input, Line
-from core.messages import Message
+from regime_kit.rules import Explanation, Input, Line, Message
 from regimes.mx_sur.rules import names
 from regimes.mx_sur.rules.inputs import KW_PER_MW, Month
 
@@ -18,7 +17,8 @@ def cel_obligation(month: Month) -> Decimal:
 
 def certificates(month: Month) -> Line:
     """§2.3: the obligation, at six times the daily UMA."""
-    obligation, price = cel_obligation(month), UMAS_PER_CEL * month.rates["uma"].value
+    obligation = cel_obligation(month)
+    price = UMAS_PER_CEL * month.rates["uma"].value
     return Line.of(
         concept="cel",
         clause=names.clause("2.3"),
@@ -42,7 +42,8 @@ def transmission(month: Month) -> Line:
 
 def distribution(month: Month) -> Line:
     """§2.5, for loads connected at distribution level, on the demand that the basic-supply tariff bills."""
-    measured, peak = month.records.measured_kw, max(month.hours, key=lambda hour: hour.metered_mwh)
+    measured = month.records.measured_kw
+    peak = max(month.hours, key=lambda hour: hour.metered_mwh)
     highest = measured.value if measured else peak.metered_mwh * KW_PER_MW
     by_load_factor = Fraction(month.kwh) / (24 * month.served.days * Fraction(month.rates["load_factor"].value))
     kw = ceil(min(Fraction(highest), by_load_factor))
@@ -102,7 +103,8 @@ def ancillary(month: Month) -> Line:
 
 def administration(month: Month) -> Line:
     """§3.3: the basic supplier's monthly charge."""
-    share, charge = Fraction(month.served.days, month.days_in_month), month.rates["supplier_charge"].value
+    share = Fraction(month.served.days, month.days_in_month)
+    charge = month.rates["supplier_charge"].value
     return Line.of(
         concept="administration",
         clause=names.clause("3.3"),
@@ -120,7 +122,8 @@ def administration(month: Month) -> Line:
 
 
 def _by_energy(month: Month, concept: str, clause: str, unit: str) -> Line:
-    quantity, rate = month.mwh if unit == "MWh" else month.kwh, month.rates[concept].value
+    quantity = month.mwh if unit == "MWh" else month.kwh
+    rate = month.rates[concept].value
     return Line.of(
         concept=concept,
         clause=names.clause(clause),

@@ -2,9 +2,7 @@
 
 from decimal import Decimal
 
-from billing.rating import Explanation, Input, Line
-from core.messages import Message
-from core.periods import months_between
+from regime_kit.rules import Explanation, Input, Line, Message, months_between
 from regimes.mx_sur.rules import names
 from regimes.mx_sur.rules.inputs import Month, Records
 
@@ -18,7 +16,8 @@ def month_of_service(records: Records) -> int:
 
 def service_fee(month: Month, *, day_ahead: Line, real_time: Line) -> Line:
     n = month_of_service(month.records)
-    factor, energy = FIR[min(n, len(FIR)) - 1], day_ahead.amount + real_time.amount
+    factor = FIR[min(n, len(FIR)) - 1]
+    energy = day_ahead.amount + real_time.amount
 
     def explain() -> Explanation:
         source = Message(

@@ -2,8 +2,7 @@
 
 from datetime import date, timedelta
 
-from core.messages import Message
-from core.periods import DAY, add_months
+from regime_kit.rules import DAY, Message, add_months
 
 NOTICE = timedelta(days=15)
 

@@ -7,8 +7,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.rating import Held, Problem
-from core.messages import Message
+from regime_kit.rules import Held, Message, Problem
 from regimes.mx_sur.rules.inputs import Load, Records, Stated, ZoneShare
 
 READING = Message(
@@ -21,7 +20,8 @@ def share_of(records: Records, day: date, hour: int) -> ZoneShare:
     load = Load.on(records.contract, day)
     (zone_mwh,), origin = records.zone_quantities[load.node, day][hour]
     own_mwh = Stated(*records.quantities[day][1][hour][0]).with_losses(load.loss_factor)
-    to_share_mwh, sharers = zone_mwh, [own_mwh]
+    to_share_mwh = zone_mwh
+    sharers = [own_mwh]
     for stated, loss_factor in _neighbours(records, load.node, day, hour):
         if stated.mda_mwh is None:
             sharers.append(stated.with_losses(loss_factor))

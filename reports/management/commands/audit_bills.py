@@ -3,16 +3,15 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import SOME_HELD, PliegoCommand, add_utility, find_utility, write_file
 from core.files.dates import DAY_FIRST, MONTH_FIRST
 from core.files.instructions import MARKS, Instructions, split_pair
-from core.files.writing import Sheet, write_sheet
-from core.periods import month_name
-from core.wording import say
-from reports.audits import auditing, results
+from core.files.sheets import Sheet, write_sheet
+from core.jobs.commands import SOME_HELD, PliegoCommand, add_utility, find_utility, write_file
+from core.values.periods import month_name
+from core.values.wording import say
+from reports.audits import procedure, results
 from reports.models import Audit
 
 COLUMNS = ("contract", "period", "concept", "billed", "allowed", "excess")
@@ -22,7 +21,8 @@ class Command(PliegoCommand):
     summary = gettext_lazy("Rate bills that were made elsewhere, issue nothing, and print each difference as CSV.")
 
     def add_arguments(self, parser: CommandParser) -> None:
-        self.parser, add = parser, parser.add_argument
+        self.parser = parser
+        add = parser.add_argument
         add("file", type=Path, metavar="FILE")
         add_utility(parser)
         text = _("a file of an import kind that counts for this audit alone")
@@ -46,7 +46,7 @@ class Command(PliegoCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if any(path.suffix not in (".xlsx", ".pdf") for path in options["report"]):
             self.parser.error(_("also write a .xlsx or .pdf report"))
-        paths = [(auditing.BILLS, options["file"]), *((kind, Path(name)) for kind, name in options["others"])]
+        paths = [(procedure.BILLS, options["file"]), *((kind, Path(name)) for kind, name in options["others"])]
         stated = Instructions(
             mark=MARKS.get(options["decimal"], ""),
             dates=options["dates"],
@@ -55,8 +55,8 @@ class Command(PliegoCommand):
         )
         files = [(kind, path.name, path if path.is_file() else path.read_bytes()) for kind, path in paths]
         names = dict(split_pair(each, last=True) for each in options["concept"])
-        audit = auditing.request(find_utility(options["utility"]), files, stated=stated, names=names)
-        auditing.carry_out(audit.pk)
+        audit = procedure.request(find_utility(options["utility"]), files, stated=stated, names=names)
+        procedure.carry_out(audit.pk)
         audit.refresh_from_db()
         if audit.status != Audit.Status.DONE:
             self.fail(*audit.notes)
@@ -71,7 +71,8 @@ class Command(PliegoCommand):
         self._conclude(audit)
 
     def _conclude(self, audit: Audit) -> None:
-        totals, money = results.totals(audit), audit.utility.style.money
+        totals = results.totals(audit)
+        money = audit.utility.style.money
         self.report(*audit.notes)
         if unknown := results.unknown_names(audit):
             self.report(
@@ -80,7 +81,7 @@ class Command(PliegoCommand):
             )
         for cause, count, *_sums in results.summaries(audit)[1].rows:
             self.report(f"{count} × {say(cause)}")
-        for each in results.unrated(audit)[: auditing.MOST_MESSAGES]:
+        for each in results.unrated(audit)[: procedure.MOST_MESSAGES]:
             self.report(f"{each.contract} {month_name(each.period)}: {say(each.cause or '')}")
         figures = totals | {"bills": audit.bills, "above": money(totals["above"]), "below": money(totals["below"])}
         self.report(

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext_lazy
 
-from core.commands import PliegoCommand
+from core.jobs.commands import PliegoCommand
 from core.regimes import REGIMES
 from reports import clauses
 

@@ -2,13 +2,12 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core import storage
-from core.commands import PliegoCommand, add_utility, find_utility, write_file
+from core.jobs.commands import PliegoCommand, add_utility, find_utility, write_file
+from core.storage import file_store
 from reports import filing
-from reports.board import Standing, standing_of
+from reports.board import FilingStatus, filing_status_of
 from reports.framework import REPORTS
 
 
@@ -39,15 +38,15 @@ class Command(PliegoCommand):
             )
         utility = find_utility(options["utility"])
 
-        def standing() -> Standing:
-            return standing_of(utility=utility, report=report, subject=subject, today=utility.today())
+        def standing() -> FilingStatus:
+            return filing_status_of(utility=utility, report=report, subject=subject, today=utility.today())
 
         for slot, name in options["attach"]:
             filing.attach(
                 standing=standing(), slot=slot, name=Path(name).name, content=Path(name).read_bytes(), author=None
             )
         package = filing.make_package(standing=standing(), author=None)
-        write_file(options["out"], storage.fetch(package.sha256))
+        write_file(options["out"], file_store.fetch(package.sha256))
         self.report(_("Wrote %(file)s.") % {"file": options["out"]})
         if package.missing:
             self.report(_("It is marked incomplete:"), *package.missing)

@@ -1,10 +1,9 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand, add_utility, find_utility
+from core.jobs.commands import PliegoCommand, add_utility, find_utility
 from tariffs import versions
 from tariffs.catalogue import CATALOGUES
 

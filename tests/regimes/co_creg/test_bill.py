@@ -3,12 +3,12 @@ from decimal import Decimal
 
 import pytest
 
-from billing import quoting
-from billing.explaining import explain
+from billing.documents.presentation import pdf_of
+from billing.explain.line_explanation import explain
 from billing.models import Document
-from billing.presenting import pdf_of
-from core.periods import Period
-from core.wording import say
+from billing.rating import quotes
+from core.values.periods import Period
+from core.values.wording import say
 from regimes.co_creg import billed
 from regimes.co_creg.costs import minimum
 from tariffs.formulas import parse
@@ -140,7 +140,8 @@ def test_only_a_loss_of_over_a_fifth_raises_bills_to_the_updated_base_cost(co):
     read(co, {f"2025-{month:02}-21": dial for month, dial in enumerate((0, 90, 190, 300, 380, 385), 1)})
     for month in range(2, 6):
         bill(co, f"2025-{month:02}")
-    may, june = date(2025, 5, 1), date(2025, 6, 1)
+    may = date(2025, 5, 1)
+    june = date(2025, 6, 1)
     assert minimum.work_out(co, may, None, june).records == ()
     records = minimum.work_out(co, may, Decimal(79), june).records
     assert [each["value"] for each in records] == [10000, Decimal("0.21")]
@@ -166,8 +167,8 @@ def test_the_quarters_balance_sets_subsidies_against_contributions_and_a_note_co
 
 def test_the_calculator_rates_as_a_bill_does(co):
     day = date(2025, 3, 1)
-    stated = dict.fromkeys(each.name for each in quoting.columns(co, day))
+    stated = dict.fromkeys(each.name for each in quotes.columns(co, day))
     assert (
-        quoting.quote(co, day, stated | {"tariff": "E1", "kwh": Decimal(200), "altitude_m": 999}).total
+        quotes.quote(co, day, stated | {"tariff": "E1", "kwh": Decimal(200), "altitude_m": 999}).total
         == 160000 - 173 * 480
     )

@@ -8,27 +8,27 @@ import openpyxl
 import pytest
 from django.test import Client
 from django.utils import timezone
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from core.exports import EXPORTS, Selection
 from core.files.dates import MONTHS
-from core.imports.approving import decide
+from core.imports.approval import decide
 from core.imports.revisions import latest_revision
-from core.messages import Refused
 from core.models import Batch
-from core.money import rounded
-from core.periods import Period, add_months
-from core.provenance import Origin
-from core.wording import say
+from core.values.messages import Refused
+from core.values.money import rounded
+from core.values.periods import Period, add_months
+from core.values.provenance import Origin
+from core.values.wording import say
 from regimes.co_creg import stored
-from regimes.co_creg.costs import working
+from regimes.co_creg.costs import worksheets
 from regimes.co_creg.rules.costs import Cost, Level, Schedule
 from regimes.co_creg.rules.strata import Tariffs
 from tests.acts import SHARED_DATA, amounts, held, load, needs_shared_data, person, refusal, refused, text_of, words
 from tests.regimes.co_creg.example import bill, cost_file, costs, enter, read, retailer, used, user
 
-FEBRUARY, MARCH = date(2025, 2, 1), date(2025, 3, 1)
+FEBRUARY = date(2025, 2, 1)
+MARCH = date(2025, 3, 1)
 NOTHING = dict.fromkeys(("G", "T", "D", "Cv", "PR", "R", "COT", "discount"))
 
 
@@ -93,7 +93,8 @@ def test_the_prevailing_tariff_is_that_of_a_count_day_by_day(published, start, l
     ]
     each_day = [max((at for at in published if at <= number), default=None) for number in range(start, start + length)]
     counts = {at: each_day.count(at) for at in published}
-    span, most = Period(day(start), day(start + length)), max(counts.values(), default=0)
+    span = Period(day(start), day(start + length))
+    most = max(counts.values(), default=0)
     if each_day.count(None) > most:
         with pytest.raises(Refused):
             Level("1", rows).prevailing(span)
@@ -138,7 +139,8 @@ def test_the_rule_gives_epms_stratum_1_from_the_month_before(db):
     load("parameters", "\n".join(["name,valid_from,value", *index]), utility)
     lines = [f"1,{m},{each['Estrato 4']},0,0,0,0,0,{m}-15,{each['Estrato 1']}" for m, each in published.items()]
     load("unit_costs", "\n".join(["level,month,G,T,D,Cv,PR,R,published_date,E1", *lines]), utility)
-    known, missed = tariffs(utility), {}
+    known = tariffs(utility)
+    missed = {}
     for cost in known.schedule.costs[1:]:
         blind = replace(cost, entered={})
         ours = Tariffs(Schedule([*known.schedule.costs, blind]), known.parameters).known_price(blind, "E1")
@@ -150,7 +152,8 @@ def test_the_rule_gives_epms_stratum_1_from_the_month_before(db):
 
 def test_a_publication_prices_nothing_and_is_not_public_until_a_second_person_approves(co, english, time_machine):
     time_machine.move_to("2025-02-02T18:00:00Z")
-    analyst, manager = person("analyst", co, "analyst"), person("manager", co, "manager")
+    analyst = person("analyst", co, "analyst")
+    manager = person("manager", co, "manager")
     assert costs(co, ("2025-02", 900, ""), author=analyst).status == "in_force"
     client = english(analyst)
     assert "Publishing is due for level 1, 2025-02. Its CU has moved by 12,5 %" in words(client.get("/admin/"))
@@ -214,8 +217,8 @@ def test_a_month_takes_rebillings_where_they_are_presented_and_the_latest_ipp(co
     )
     enter(co, T0=40, D0__1=200, ipp_base__T=100, ipp_base__D=80)
     enter(co, "2025-01-01", ipp=120)
-    assert working.compute(co, "1", FEBRUARY, NOTHING).costs[0].parts["G"] == 300
-    assert working.compute(co, "1", MARCH, NOTHING | {"R": Decimal(7)}).costs[0].parts == {
+    assert worksheets.compute(co, "1", FEBRUARY, NOTHING).costs[0].parts["G"] == 300
+    assert worksheets.compute(co, "1", MARCH, NOTHING | {"R": Decimal(7)}).costs[0].parts == {
         "G": 330,
         "T": 48,
         "D": 300,
@@ -225,9 +228,9 @@ def test_a_month_takes_rebillings_where_they_are_presented_and_the_latest_ipp(co
     }
     enter(co, "2025-03-01", ipp=130)
     enter(co, "2025-04-01", ipp=200)
-    assert [working.compute(co, "1", MARCH, NOTHING).costs[0].parts[each] for each in "TD"] == [52, 325]
+    assert [worksheets.compute(co, "1", MARCH, NOTHING).costs[0].parts[each] for each in "TD"] == [52, 325]
     with refused("already published"):
-        working.compute(co, "1", date(2025, 1, 1), NOTHING)
+        worksheets.compute(co, "1", date(2025, 1, 1), NOTHING)
     assert "corrects a month before" in refusal(
         "wholesale", "month,reference,kwh,amount,corrects\n2025-01,A,1,1,2025-01", co
     )
@@ -235,13 +238,14 @@ def test_a_month_takes_rebillings_where_they_are_presented_and_the_latest_ipp(co
 
 def test_alpha_is_the_tariff_in_force_over_the_computed_cost_of_the_month_before(co):
     costs(co, ("2025-02", 1000, ""), COT=-190)
-    ratios = [row[-1] for row in working.alpha(co, MARCH)[0].rows]
+    ratios = [row[-1] for row in worksheets.alpha(co, MARCH)[0].rows]
     assert ratios == [Decimal(each) for each in ("0.32", "0.4", "0.68", "0.8", "0.96", "0.96", "0.96", "0.96", "0.8")]
 
 
 def test_a_draft_is_of_what_was_shown_and_cannot_undo_a_later_correction(co, english):
     costs(co, ("2025-02", 900, ""))
-    client, address = english(person("analyst", co, "analyst")), "/co_creg/costs/publish/?month=2025-02&day=2025-02-02"
+    client = english(person("analyst", co, "analyst"))
+    address = "/co_creg/costs/publish/?month=2025-02&day=2025-02-02"
     assert "day=2025-02-09" in client.post(address, {"month": "2025-02", "day": "2025-02-09", "level": ""}).url
     assert not Batch.objects.filter(status="draft")
     client.post(address, {"month": "2025-02", "day": "2025-02-02", "level": ""})

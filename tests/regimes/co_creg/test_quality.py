@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from core.periods import Period
-from core.wording import say
+from core.values.periods import Period
+from core.values.wording import say
 from customers.models import ServiceRequest
 from regimes.co_creg import quality
 from regimes.co_creg.remuneration.records import study_of

@@ -6,13 +6,13 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from core.money import rounded
-from core.wording import say
+from core.values.money import rounded
+from core.values.wording import say
 from regimes.co_creg.imports.records import recognised
 from regimes.co_creg.remuneration.records import study_of
 from regimes.co_creg.rules.outliers import Fences
 from reports import filing
-from reports.board import standing_of
+from reports.board import filing_status_of
 from reports.framework import REPORTS
 from tariffs.formulas import Name
 from tests.acts import load, person, refusal, refused, text_of, words
@@ -169,7 +169,9 @@ def test_formulas_are_editable_and_every_output_says_which_are_reconstructed(co,
     analyst = person("analyst", co, "analyst")
     page = words(english(analyst).get("/co_creg/remuneration/?month=2025-02"))
     assert (page.count("Reconstructed, §"), page.count("The utility's own: Circular 9")) == (14, 1)
-    standing = standing_of(utility=co, report=REPORTS["remuneration"], subject=str(co.today().year), today=co.today())
+    standing = filing_status_of(
+        utility=co, report=REPORTS["remuneration"], subject=str(co.today().year), today=co.today()
+    )
     package = zipfile.ZipFile(
         io.BytesIO(
             english(analyst)

@@ -11,9 +11,9 @@ from billing.collections import notices
 from core.models import Membership, Utility
 from core.regimes import REGIMES
 from customers.models import Customer
-from customers.requests import handling
-from regimes.gt_cnee import reviewing
-from regimes.gt_cnee.adjustments import computing
+from customers.requests import workflow
+from regimes.gt_cnee import tariff_review
+from regimes.gt_cnee.adjustments import computation
 from tariffs import versions
 from tests.acts import load, request, run
 
@@ -62,8 +62,8 @@ def bill(utility, period="2014-02", day=20):
 
 
 def adjust(utility, kind="quarterly", day=date(2014, 1, 1), author=None, **given):
-    return computing.compute(
-        computing.request(utility=utility, kind=kind, day=day, given=given, author=author).pk, now=NOW
+    return computation.compute(
+        computation.request(utility=utility, kind=kind, day=day, given=given, author=author).pk, now=NOW
     )
 
 
@@ -84,13 +84,13 @@ def furnish(code, manager):
     for period in ("2014-02", "2014-03", "2014-04"):
         bill(utility, period)
     run(utility, "validate", "2014-02", on="2014-04-20")
-    reviewing.review(utility, date(2014, 4, 20))
+    tariff_review.review(utility, date(2014, 4, 20))
     adjust(utility, expected_kwh=1000)
     Customer.objects.filter(utility=utility).update(email=f"{code}@example.com")
     load("payments", f"contract,date,amount,reference\n{code},2014-03-01,10,{code}\n?,2014-03-01,5,{code}?", utility)
     load("one_offs", f"contract,amount,reason\n{code},1,Cargo {code}", utility)
     list(notices.collect(utility, date(2014, 6, 1)))
-    handling.annotate(
+    workflow.annotate(
         request(utility, "billing_claim", code, "2014-06-01"),
         text=code,
         files=[("a.txt", code.encode())],

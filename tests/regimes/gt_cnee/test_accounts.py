@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import pytest
 
-from billing import by_hand
-from billing.accounts import payments, plans
 from billing.collections import notices
 from billing.models import Arrears, Document, Notice
-from core.periods import Period
+from billing.payments import plans, receipts
+from billing.runs import off_cycle
+from core.values.periods import Period
 from customers.models import Contract, ServiceRequest
 from regimes.gt_cnee.adjustments.sales import sales_in
 from tests.acts import account, amounts, carry_out_request, held, load, on, pay, refusal, refused, request, run
@@ -51,7 +51,8 @@ def test_a_cut_off_needs_two_unpaid_bills_and_thirty_days_from_the_second(owing)
 
 
 def test_shorter_terms_of_payment_bring_on_neither_interest_nor_a_cut_off(gt):
-    gt.payment_days, gt.late_interest = 5, True
+    gt.payment_days = 5
+    gt.late_interest = True
     gt.save()
     user(gt)
     read(gt, {"2014-01-05": 0, "2014-02-05": 400, "2014-03-05": 800})
@@ -148,7 +149,7 @@ def test_lateness_and_a_returned_cheque_bring_no_charge_but_interest_and_the_lev
     user(gt, municipality="Mixco")
     read(gt, {"2014-01-05": 0, "2014-02-05": 400, "2014-03-05": 800})
     bill(gt, "2014-02", 10)
-    payments.return_cheque(pay(gt, "U", "2014-03-01", 100), reason="", **on("2014-03-05"))
+    receipts.return_cheque(pay(gt, "U", "2014-03-01", 100), reason="", **on("2014-03-05"))
     bill(gt, "2014-03", 22)
     # Ten days on 897.79.
     assert amounts(number="F-000002") == {
@@ -201,7 +202,7 @@ def test_a_change_of_holder_closes_one_account_and_opens_a_clean_one_on_the_same
 
 def test_a_reissued_invoice_keeps_its_prices_and_counts_once_in_the_adjustment(owing):
     user(owing, customer="Otra", tax_id="1000000-3")
-    fresh = by_hand.reissue(Document.objects.get(number="F-000002"), reason="", day=date(2014, 5, 9), author=None)
+    fresh = off_cycle.reissue(Document.objects.get(number="F-000002"), reason="", day=date(2014, 5, 9), author=None)
     assert fresh.total == Decimal("824.20")
     assert sum(each.quantities["kwh"] for each in sales_in(owing, Period(date(2014, 2, 1), date(2014, 6, 1)))) == 800
 

@@ -7,14 +7,14 @@ import openpyxl
 import pytest
 
 from billing.models import DocumentLine
-from core import storage
-from core.imports.approving import decide
+from core.imports.approval import decide
 from core.imports.revisions import latest_revision
-from core.periods import add_months
-from core.wording import say
+from core.storage import file_store
+from core.values.periods import add_months
+from core.values.wording import say
 from regimes.gt_cnee.models import Adjustment, Purchase
 from reports import filing
-from reports.board import standing_of
+from reports.board import filing_status_of
 from reports.framework import REPORTS
 from reports.models import Filing, Package
 from tariffs import books
@@ -39,7 +39,8 @@ FACF,MT,2014-02-01,1
 def months(utility, first, count, *, kwh=10_000):
     """Buys in each month from `first`, and bills it in the next: 100 kW, and that many kWh."""
     for month in (add_months(first, ahead) for ahead in range(count)):
-        number, closing = (month.year - 2014) * 12 + month.month, add_months(month, 1)
+        number = (month.year - 2014) * 12 + month.month
+        closing = add_months(month, 1)
         load("purchases", f"{PURCHASES}{month:%Y-%m},15000,4000,100,12500,80,12500,80", utility)
         read(utility, {closing.replace(day=5): {"kwh": kwh * number, "kw_max": 100}})
         bill(utility, f"{closing:%Y-%m}")
@@ -77,7 +78,9 @@ def test_a_note_counts_with_its_difference_in_the_quarter_of_its_issue(quarter):
 
 
 def test_over_several_quarters_nothing_is_lost(quarter):
-    manager, arisen, first = person("manager", quarter, "manager"), Decimal(3500), date(2014, 1, 1)
+    manager = person("manager", quarter, "manager")
+    arisen = Decimal(3500)
+    first = date(2014, 1, 1)
     for approved in (None, Decimal("0.05"), None, None):
         adjustment = adjust(quarter, day=first, expected_kwh=27_777, approved_at=approved)
         figures = {name: Decimal(text) for name, text in adjustment.figures.items()}
@@ -100,7 +103,8 @@ def test_it_names_what_it_lacks(quarter):
 
 
 def test_from_the_admin_to_the_next_pliego_by_a_second_person(quarter, english):
-    author, url = english(person("author", quarter, "manager")), "/admin/gt_cnee/adjustment/add/?kind=quarterly"
+    author = english(person("author", quarter, "manager"))
+    url = "/admin/gt_cnee/adjustment/add/?kind=quarterly"
     form = {"utility": quarter.pk, "purchases_from": "2014-01", "expected_kwh": "30000", "yearly_rate": "0.1368"}
     assert "more than the maximum" in author.post(url, form | {"yearly_rate": "13.68"}).text
     author.post(url, form | {"expected_kwh": "1"})
@@ -124,8 +128,10 @@ def test_from_the_admin_to_the_next_pliego_by_a_second_person(quarter, english):
 
 def test_the_filing_has_every_intermediate_figure(quarter):
     adjust(quarter, expected_kwh=30_000)
-    standing = standing_of(utility=quarter, report=REPORTS["adjustment"], subject="2014-01", today=date(2014, 4, 25))
-    archive = zipfile.ZipFile(io.BytesIO(storage.fetch(filing.make_package(standing=standing, author=None).sha256)))
+    standing = filing_status_of(
+        utility=quarter, report=REPORTS["adjustment"], subject="2014-01", today=date(2014, 4, 25)
+    )
+    archive = zipfile.ZipFile(io.BytesIO(file_store.fetch(filing.make_package(standing=standing, author=None).sha256)))
     text = text_of(archive.read("ajuste-trimestral.pdf"))
     assert "Comisión Nacional de Energía Eléctrica" in text
     assert "1 − EF ÷ CED 0.2" in text
@@ -139,9 +145,11 @@ def test_the_filing_has_every_intermediate_figure(quarter):
 
 
 def test_a_draft_is_not_ready_to_file_and_its_figure_is_kept_from_the_regulator(quarter, english):
-    batch, regulator = adjust(quarter, expected_kwh=30_000).batch, english(person("regulator", quarter, "regulator"))
+    batch = adjust(quarter, expected_kwh=30_000).batch
+    regulator = english(person("regulator", quarter, "regulator"))
     (draft,) = (page := regulator.get("/filings/")).context["rows"]
-    assert (draft.state, "0.246667" in page.text) == ("incomplete", False)
+    assert draft.state == "incomplete"
+    assert "0.246667" not in page.text
     Package.objects.create(
         filing=Filing.objects.create(utility=quarter, report="adjustment", subject="2014-01"),
         made_date=draft.today,
@@ -151,7 +159,9 @@ def test_a_draft_is_not_ready_to_file_and_its_figure_is_kept_from_the_regulator(
     )
     decide(batch=batch, user=person("manager", quarter, "manager"), approve=True, now=NOW)
     page = words(regulator.get(draft.url))
-    assert ("AT 0.246667" in page, "has yet to file a supplement" in page, "Make a" in page) == (True, True, False)
+    assert "AT 0.246667" in page
+    assert "has yet to file a supplement" in page
+    assert "Make a" not in page
 
 
 def test_its_reviewer_is_told_of_base_prices_that_end_before_it_starts(quarter, client):

@@ -3,15 +3,14 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pypdf import PdfReader
 
+from billing.documents.presentation import pdf_of
 from billing.models import Document
-from billing.presenting import pdf_of
 from core import tasks
 from customers.models import Contract
-from regimes.gt_cnee import reviewing
+from regimes.gt_cnee import tariff_review
 from regimes.gt_cnee.models import Advice
 from regimes.gt_cnee.rules.surcharges import power_factor
 from tests.acts import amounts, held, load, notices, person, refusal, run, text_of, words
@@ -77,7 +76,8 @@ def test_a_demand_bill_and_its_explanations(gt, english):
     load("pliego", "part,name,scope,valid_from,value,withdraw\ncharge,energy,BTDP,2014-02-01,0,yes", gt)
     bill(gt)
     assert amounts() == DEMAND_BILL
-    client, invoice = english(person("analyst", gt, "analyst")), Document.objects.get()
+    client = english(person("analyst", gt, "analyst"))
+    invoice = Document.objects.get()
     pages = [words(client.get(f"/documents/{invoice.pk}/lines/{line.position}/")) for line in invoice.lines.all()]
     assert "E × C = 1,000 × 1.067946" in pages[1]
     assert "MU kwh 2014-01-05 0 2014-02-05 500 2 1,000" in pages[1]
@@ -134,7 +134,8 @@ def test_staff_record_the_notice_and_print_its_letter(gt, english):
     user(gt, **DEMAND)
     a_month(gt, kvarh=750)
     bill(gt)
-    client, pk = english(person("analyst", gt, "analyst")), Contract.objects.get().pk
+    client = english(person("analyst", gt, "analyst"))
+    pk = Contract.objects.get().pk
     assert "have had no notice: 1" in client.get("/admin/").text
     client.post("/gt_cnee/power-factor/", {"notify": pk, "day": "2014-02-21"})
     read(gt, {"2014-03-05": {"kwh": 9000, "kvarh": 9000, "kw_max": 15}})
@@ -261,11 +262,11 @@ def test_the_review_classes_by_load_factor_and_tells_the_saving(gt, kwh, best, s
     user(gt, **DEMAND)
     a_month(gt, kwh=kwh)
     bill(gt)
-    assert reviewing.is_due(gt, date(2014, 2, 21))
-    reviewing.review(gt, date(2014, 2, 21))
+    assert tariff_review.is_due(gt, date(2014, 2, 21))
+    tariff_review.review(gt, date(2014, 2, 21))
     advice = Advice.objects.get()
     assert (advice.peak_class, advice.best, str(advice.saving)) == (best, best, saving)
-    assert [reviewing.is_due(gt, date(2014, 4, day)) for day in (20, 21)] == [False, True]
+    assert [tariff_review.is_due(gt, date(2014, 4, day)) for day in (20, 21)] == [False, True]
     read(gt, {"2014-03-05": {"kwh": 2 * kwh, "kw_max": 10}})
     bill(gt, "2014-03")
     first, second = (text_of(pdf_of(each)) for each in Document.objects.order_by("pk"))

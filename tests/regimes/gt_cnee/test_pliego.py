@@ -10,7 +10,7 @@ from core.imports.revisions import latest_revision
 from core.models import Batch, Utility
 from regimes.gt_cnee.rules import indexation, quarter
 from regimes.gt_cnee.rules.tariffs import PRICED
-from tariffs import books, printing, versions
+from tariffs import books, presentation, versions
 from tests.acts import load, person, refusal, text_of, words
 from tests.regimes.gt_cnee.example import adjust
 
@@ -108,7 +108,8 @@ def test_a_circle_with_a_formula_that_starts_later_is_refused(gt):
 
 
 def test_an_analyst_edits_a_version_and_a_manager_sees_its_effect_and_approves(gt, english):
-    analyst, url = english(person("analyst", gt, "analyst")), "/pliegos/GT/edit/?version=2014-03-01"
+    analyst = english(person("analyst", gt, "analyst"))
+    url = "/pliegos/GT/edit/?version=2014-03-01"
     assert "fixed[BTS]: at character 11" in words(
         analyst.post(url, {"formula:fixed[BTS]": "CF0[BTS] *) 2", "source": "Draft"})
     )
@@ -134,6 +135,6 @@ def test_the_page_and_the_prints_show_the_working_and_flag_a_real_difference(gt,
     assert "0.937643 Differs 0.950000 0.950000" in page
     assert page.count("Differs") == 1
     version = versions.Version(gt, MARCH)
-    assert "0.937643 0.950000 0.950000 difiere" in text_of(printing.pdf_of(version))
-    rows = list(openpyxl.load_workbook(io.BytesIO(printing.xlsx_of(version)))["Cargos"].values)
+    assert "0.937643 0.950000 0.950000 difiere" in text_of(presentation.pdf_of(version))
+    rows = list(openpyxl.load_workbook(io.BytesIO(presentation.xlsx_of(version)))["Cargos"].values)
     assert ("MTDP", "Energía", "Q/kWh", 0.95, 0.937643, 0.95, "Difiere") in rows

@@ -56,7 +56,8 @@ def sound(xml):
         base64.b64decode(root.get("Sello")), str(stylesheet()(root)).encode(), padding.PKCS1v15(), hashes.SHA256()
     )
 
-    items, by_item = every(root, "Concepto"), root.findall("{*}Conceptos//{*}Traslado")
+    items = every(root, "Concepto")
+    by_item = root.findall("{*}Conceptos//{*}Traslado")
     for item in items:
         amount = Decimal(item.get("Importe"))
         assert (Decimal(item.get("Cantidad")) * Decimal(item.get("ValorUnitario"))).quantize(

@@ -6,7 +6,7 @@ from django.utils import timezone
 from billing.fiscal import stamping
 from billing.models import Voucher
 from regimes.mexico.cfdi import certificates
-from regimes.mexico.cfdi.setting_up import Settings, set_up
+from regimes.mexico.cfdi.setup import Settings, set_up
 from tests.acts import load
 
 
@@ -17,7 +17,8 @@ def signer(tax_id="SUP100101AB1"):
 
 def files_of(made, password="key-secret"):
     """As the SAT gives them."""
-    der, lock = serialization.Encoding.DER, serialization.BestAvailableEncryption(password.encode())
+    der = serialization.Encoding.DER
+    lock = serialization.BestAvailableEncryption(password.encode())
     return {
         "certificate": made.certificate.to_cryptography().public_bytes(der),
         "key": made.key.private_bytes(der, serialization.PrivateFormat.PKCS8, lock),

@@ -19,8 +19,12 @@ class StandIn(ThreadingHTTPServer):
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url, self.mood, self.calls = f"http://127.0.0.1:{self.server_port}", None, 0
-        self.stamps, self.cancelled, self.closing = {}, [], threading.Event()
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.mood = None
+        self.calls = 0
+        self.stamps = {}
+        self.cancelled = []
+        self.closing = threading.Event()
 
     def stamp(self, xml, *, only_look=False):
         """An error or none, and the stamped XML or none."""
@@ -43,7 +47,8 @@ class StandIn(ThreadingHTTPServer):
 
 class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
-        body, pac = self.rfile.read(int(self.headers["Content-Length"])), self.server
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        pac = self.server
         pac.calls += 1
         if pac.mood == "down":
             return self.send_error(503)
@@ -57,7 +62,8 @@ class Handler(BaseHTTPRequestHandler):
     def finkok(self, body):
         (asked,) = etree.fromstring(body).find("{*}Body")
         assert (asked.findtext("{*}username"), asked.findtext("{*}password")) == ("user", "pac-secret")
-        xml, operation = base64.b64decode(asked.findtext("{*}xml")).decode(), etree.QName(asked).localname
+        xml = base64.b64decode(asked.findtext("{*}xml")).decode()
+        operation = etree.QName(asked).localname
         if operation == "cancel_signature":
             folio = f"<UUID>{self.server.cancel(xml)}</UUID><EstatusUUID>201</EstatusUUID>"
             text = f"<Folios><Folio>{folio}</Folio></Folios><Acuse>&lt;Acuse/&gt;</Acuse>"

@@ -8,8 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils import timezone
 
-from core import vault
-from core.wording import say
+from core.storage import vault
+from core.values.wording import say
 from regimes.mexico.cfdi import certificates
 from regimes.mexico.models import Signatory, Taxpayer
 from regimes.mexico.plugins import certificate
@@ -27,9 +27,11 @@ def test_a_manager_uploads_a_certificate_and_no_secret_is_stored_in_the_clear(su
     assert [(each.state, each.file_name) for each in stamped(sur)] == [("sealed", "F-000001-sin-timbrar.xml")]
 
     own = certify(sur, provider="sw", secret="pac-secret")
-    stored, key = repr([*Signatory.objects.values(), *Signatory.history.values()]), vault.decrypt(own.key)
+    stored = repr([*Signatory.objects.values(), *Signatory.history.values()])
+    key = vault.decrypt(own.key)
     assert not any(each in stored for each in ("key-secret", "pac-secret", base64.b64encode(key).decode()[100:140]))
-    settings.SECRET_KEY_FALLBACKS, settings.SECRET_KEY = [settings.SECRET_KEY], "another"
+    settings.SECRET_KEY_FALLBACKS = [settings.SECRET_KEY]
+    settings.SECRET_KEY = "another"
     assert vault.decrypt(own.key) == key
     settings.SECRET_KEY_FALLBACKS = []
     with refused("under another PLIEGO_SECRET_KEY"):
@@ -83,7 +85,8 @@ def test_the_home_page_warns_of_a_missing_or_expiring_certificate(sur):
 )
 def test_tax_data_is_checked_as_it_is_entered(sur, row, cause):
     said = refusal("tax_data", f"tax_id,tax_regime,postcode,use\n{row}", sur)
-    assert (cause in said, "row 2" in said) == (True, True), said
+    assert cause in said, said
+    assert "row 2" in said, said
 
 
 def test_a_postcode_gets_back_its_zero_and_the_same_data_again_changes_nothing(sur):

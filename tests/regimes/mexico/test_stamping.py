@@ -9,13 +9,14 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from billing import by_hand, mailing
-from billing.accounts import payments
+from billing.delivery import outbox
+from billing.documents.presentation import pdf_of
 from billing.fiscal import agenda, stamping, vouchers
 from billing.models import Document, Hold, Voucher
-from billing.presenting import pdf_of
-from core.wording import say
-from customers.amending import correct_holder
+from billing.payments import receipts
+from billing.runs import off_cycle
+from core.values.wording import say
+from customers.amendments import correct_holder
 from customers.models import Contract, Customer, PortalAccess
 from tests.acts import at_once, held, on, pay, person, refused, run, text_of, words
 from tests.regimes.mexico.checks import one, sound
@@ -51,21 +52,34 @@ def warnings(utility):
 @both
 def test_a_stamp_whose_answer_is_lost_is_found_and_not_made_again(sur, pac, later, settings):
     run(sur, "bill", "2023-02")
-    pac.mood, settings.PLIEGO_PAC_TIMEOUT = "slow", 0.3
+    pac.mood = "slow"
+    settings.PLIEGO_PAC_TIMEOUT = 0.3
     (voucher,) = stamped(sur)
-    assert (voucher.state, voucher.in_doubt, voucher.error) == ("sealed", True, "ReadTimeout")
-    pac.mood, settings.PLIEGO_PAC_TIMEOUT = None, 30
+    assert voucher.state == "sealed"
+    assert voucher.in_doubt
+    assert voucher.error == "ReadTimeout"
+    pac.mood = None
+    settings.PLIEGO_PAC_TIMEOUT = 30
     # Neither new data nor the end of the 72 hours may change what was sent.
     tax_data(sur, "64000"), vouchers.try_again(Voucher.objects.all()), later(hours=80)
     (voucher,) = stamped(sur)
     assert (voucher.state, [voucher.xml]) == ("stamped", list(pac.stamps.values()))
 
 
+def test_the_daily_work_stamps_what_is_waiting(sur, pac):
+    run(sur, "bill", "2023-02")
+    assert Voucher.objects.get().state == "waiting"
+    call_command("daily_work", stderr=io.StringIO())
+    assert Voucher.objects.get().state == "stamped"
+
+
 def test_without_the_doubt_it_would_be_stamped_twice(sur, pac, later, settings):
     run(sur, "bill", "2023-02")
-    pac.mood, settings.PLIEGO_PAC_TIMEOUT = "slow", 0.5
+    pac.mood = "slow"
+    settings.PLIEGO_PAC_TIMEOUT = 0.5
     stamped(sur), Voucher.objects.update(in_doubt=False), later(hours=80)
-    pac.mood, settings.PLIEGO_PAC_TIMEOUT = None, 30
+    pac.mood = None
+    settings.PLIEGO_PAC_TIMEOUT = 30
     stamped(sur)
     assert len(pac.stamps) == 2
 
@@ -139,7 +153,7 @@ def test_a_voucher_with_errors_is_cancelled_after_its_payment_and_once_it_is_rep
 def test_an_invoice_that_was_issued_again_can_be_cancelled_as_never_having_happened(sur, pac):
     run(sur, "bill", "2023-02")
     correct_holder(Contract.objects.get(), name="Hoteles Muñoz y Ruiz", tax_id="HMU100101AB1")
-    by_hand.reissue(Document.objects.get(), reason="Wrong", day=date(2024, 1, 16), author=None)
+    off_cycle.reissue(Document.objects.get(), reason="Wrong", day=date(2024, 1, 16), author=None)
     invoice, note, _ = stamped(sur)
     vouchers.cancel(invoice, "03", author=None)
     assert [each.state for each in stamped(sur)] == ["cancelled", "cancelled", "stamped"]
@@ -150,7 +164,7 @@ def test_a_returned_payment_is_cancelled(sur, pac):
     run(sur, "bill", "2023-02")
     payment = pay(sur, "L1", "2024-01-20", "100")
     folio = stamped(sur)[1].folio
-    payments.return_unpaid(payment, reason="No funds", **on("2024-01-22"))
+    receipts.return_unpaid(payment, reason="No funds", **on("2024-01-22"))
     assert (stamped(sur)[1].state, pac.cancelled) == ("cancelled", [(folio, "03", None)])
 
 
@@ -158,22 +172,21 @@ def test_the_xml_is_in_the_email_the_portal_and_the_package_and_the_stamp_on_the
     sur, pac, mailoutbox, english, tmp_path
 ):
     Customer.objects.update(email="pagos@example.com")
-    run(sur, "bill", "2023-02"), list(mailing.send_all(sur, sur.today()))
+    run(sur, "bill", "2023-02"), list(outbox.send_all(sur, sur.today()))
     assert mailoutbox == []
     (voucher,) = stamped(sur)
-    list(mailing.send_all(sur, sur.today()))
+    list(outbox.send_all(sur, sur.today()))
     ((_, (name, content, _)),) = [each.attachments for each in mailoutbox]
     assert (name, content) == (f"{voucher.document}.xml", voucher.xml.encode())
 
-    root, printed = sound(voucher.xml), text_of(pdf_of(voucher.document)).replace(" ", "")
+    root = sound(voucher.xml)
+    printed = text_of(pdf_of(voucher.document)).replace(" ", "")
     assert all(
         each in printed for each in (voucher.folio, root.get("Sello"), one(root, "TimbreFiscalDigital")["SelloSAT"])
     )
-    assert ("sinvalidezfiscal" in printed, "sutimbreesdeprueba" in printed, "notienetimbre" in printed) == (
-        True,
-        True,
-        False,
-    )
+    assert "sinvalidezfiscal" in printed
+    assert "sutimbreesdeprueba" in printed
+    assert "notienetimbre" not in printed
 
     PortalAccess.objects.create(user=(owner := person("owner")), customer=voucher.customer)
     address = f"/vouchers/{voucher.pk}/xml/"
@@ -189,15 +202,16 @@ def test_the_xml_is_in_the_email_the_portal_and_the_package_and_the_stamp_on_the
 def test_an_email_waits_only_six_hours_for_the_stamp(sur, pac, later, mailoutbox):
     Customer.objects.update(email="pagos@example.com")
     pac.mood = "down"
-    run(sur, "bill", "2023-02"), stamped(sur), later(hours=7), list(mailing.send_all(sur, sur.today()))
+    run(sur, "bill", "2023-02"), stamped(sur), later(hours=7), list(outbox.send_all(sur, sur.today()))
     pac.mood = None
-    stamped(sur), list(mailing.send_all(sur, sur.today()))
+    stamped(sur), list(outbox.send_all(sur, sur.today()))
     assert [len(each.attachments) for each in mailoutbox] == [1, 2]
 
 
 def test_an_expired_certificate_seals_nothing(sur, pac, later):
     run(sur, "bill", "2023-02"), later(days=1500), stamped(sur)
-    assert (Hold.objects.get().reason.startswith("The certificate expired on"), pac.calls) == (True, 0)
+    assert Hold.objects.get().reason.startswith("The certificate expired on")
+    assert pac.calls == 0
 
 
 def test_a_reissue_is_stamped_at_once_and_each_paper_says_what_it_is_worth(
@@ -208,7 +222,7 @@ def test_a_reissue_is_stamped_at_once_and_each_paper_says_what_it_is_worth(
     assert "ANULADA" not in text_of(pdf_of(first.document))
     correct_holder(first.contract, name="Otro Nombre, S.A.", tax_id=first.customer.tax_id)
     with django_capture_on_commit_callbacks(execute=True):
-        fresh = by_hand.reissue(first.document, reason="", day=sur.today(), author=None)
+        fresh = off_cycle.reissue(first.document, reason="", day=sur.today(), author=None)
     assert fresh.vouchers.get().state == "stamped"
     assert "ANULADA por NC-000001" in text_of(pdf_of(first.document))
     assert ["ANULADA" in text_of(pdf_of(each)) for each in Document.objects.exclude(pk=first.document_id)] == [
@@ -216,6 +230,7 @@ def test_a_reissue_is_stamped_at_once_and_each_paper_says_what_it_is_worth(
     ] * 2
 
     pay(sur, first.contract.code, str(sur.today()), 100), stamped(sur)
-    paid, client = Voucher.objects.exclude(payment=None).get(), english(person("ana", sur, "analyst"))
+    paid = Voucher.objects.exclude(payment=None).get()
+    client = english(person("ana", sur, "analyst"))
     assert paid.folio in text_of(client.get(f"/payments/{paid.payment_id}/pdf/").getvalue())
     assert "?utility=SUR&amp;tax_id=" in client.get(f"/vouchers/{paid.pk}/").text

@@ -5,13 +5,12 @@ from decimal import Decimal
 
 import pytest
 from cryptography.exceptions import InvalidSignature
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from billing.models import Document, Payment
 from core.models import Utility
-from core.money import rounded
-from regimes.mexico.cfdi import amounts, building
+from core.values.money import rounded
+from regimes.mexico.cfdi import amounts, builder
 from regimes.mexico.cfdi.amounts import Charge
 from tests.acceptance.playing import CASES, carry_out, steps_of
 from tests.acts import load, pay, run
@@ -21,15 +20,13 @@ from tests.regimes.mx_gas import example as gas_example
 from tests.regimes.mx_sur import example
 
 RATE = Decimal("0.16")
-PARTY = building.Party("SUP100101AB1", "MUESTRA", "601", "44100", "G03")
+PARTY = builder.Party("SUP100101AB1", "MUESTRA", "601", "44100", "G03")
 
 
 def xml_of(charges, tax, rate=RATE):
-    heading = building.Heading(PARTY, PARTY, "F-1", datetime.fromisoformat("2026-01-05 10:00"), {})
+    heading = builder.Heading(PARTY, PARTY, "F-1", datetime.fromisoformat("2026-01-05 10:00"), {})
     statement = amounts.state(charges, Decimal(tax), rate)
-    return building.sealed(
-        building.of_a_document(heading, statement, rate=rate, product="83101800", code="C"), signer()
-    )
+    return builder.sealed(builder.of_a_document(heading, statement, rate=rate, product="83101800", code="C"), signer())
 
 
 @pytest.mark.parametrize(
@@ -64,10 +61,8 @@ def decimals(places, most=10**9):
 
 @st.composite
 def charges(draw):
-    quantity, price = (
-        draw(decimals(draw(st.sampled_from([0, 3, 9])))),
-        draw(decimals(draw(st.sampled_from([3, 8])), 10**6)),
-    )
+    quantity = draw(decimals(draw(st.sampled_from([0, 3, 9]))))
+    price = draw(decimals(draw(st.sampled_from([3, 8])), 10**6))
     unit = draw(st.sampled_from(["GJ", "kWh", "month", ""]))
     return Charge(
         "C" + draw(st.text(max_size=8)), rounded(quantity * price), draw(st.booleans()), quantity, unit, price
@@ -82,7 +77,8 @@ def charges(draw):
 def test_any_lines_give_a_sound_cfdi_of_the_same_total(lines, rate, cents_off):
     """A note's VAT is a difference of two roundings, and may be a cent or more off its own lines'."""
     tax = rounded(sum(each.amount for each in lines if each.is_taxed) * rate) + Decimal(cents_off).scaleb(-2)
-    root, total = sound(xml_of(lines, tax, rate)), sum(each.amount for each in lines) + tax
+    root = sound(xml_of(lines, tax, rate))
+    total = sum(each.amount for each in lines) + tax
     assert signed_total(root) == total
     if rate and (0 <= tax <= total or total <= tax <= 0):
         assert vat(root) == abs(tax)

@@ -8,8 +8,8 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from core.models import Membership, Utility
-from core.periods import Period
 from core.regimes import REGIMES
+from core.values.periods import Period
 from customers.models import Contract, PortalAccess
 from regimes.mx_gas.transport import nominations
 from tests.acts import load, run

@@ -5,13 +5,13 @@ from datetime import date
 
 import pytest
 
-from billing import quoting
-from billing.explaining import explain
+from billing.documents.presentation import pdf_of
+from billing.explain.line_explanation import explain
 from billing.models import Document
-from billing.presenting import pdf_of
-from core.messages import Refused
+from billing.rating import quotes
+from core.values.messages import Refused
 from reports import filing
-from reports.board import standing_of, standings
+from reports.board import filing_status_of, filing_statuses
 from reports.framework import REPORTS
 from tests.acts import amounts, held, load, notices, person, refusal, run, text_of, words
 from tests.regimes.mx_gas import example
@@ -92,7 +92,8 @@ def test_a_negotiated_price_never_passes_the_lists_and_is_reported_but_not_publi
     gas.publishes_tariffs = True
     gas.save()
     public = words(client.get(f"/tariffs/{gas.code}/"))
-    assert ("RES" in public, "CONV" in public) == (True, False)
+    assert "RES" in public
+    assert "CONV" not in public
 
 
 @pytest.mark.parametrize(
@@ -144,7 +145,8 @@ def test_the_invoice_carries_items_a_to_y(gas):
     }
     assert [item for item, expected in items.items() if expected not in text] == [], text
     assert len(re.findall(r"\b311\b", text)) >= 13, "k: a bar for each month"
-    assert ("ESTIMADO" in text, "CONSUMO ESTIMADO" in text_of(pdf_of(estimated))) == (False, True), "s"
+    assert "ESTIMADO" not in text, "s"
+    assert "CONSUMO ESTIMADO" in text_of(pdf_of(estimated)), "s"
 
 
 def test_a_true_up_rates_the_whole_span_less_the_estimate_and_its_file_says_how(gas, english):
@@ -179,10 +181,10 @@ def test_a_true_up_rates_the_whole_span_less_the_estimate_and_its_file_says_how(
 
     by_cost = REPORTS["pass_through"].tables(gas, "2024", MAY)[0]
     assert [str(amount) for _, amount in by_cost.rows] == ["32.00", "0.00", "32.00"]
-    for each in standings(utility=gas, today=date(2024, 12, 1)):
+    for each in filing_statuses(utility=gas, today=date(2024, 12, 1)):
         assert filing.make_package(standing=each, author=None).missing == []
     with pytest.raises(Refused):
-        standing_of(utility=gas, report=REPORTS["negotiated_tariffs"], subject="2024-T2", today=MAY)
+        filing_status_of(utility=gas, report=REPORTS["negotiated_tariffs"], subject="2024-T2", today=MAY)
 
 
 def test_a_first_estimate_takes_the_zones_profile_and_a_second_running_is_held(gas):
@@ -215,7 +217,7 @@ def test_a_debit_reaches_back_six_months_and_a_credit_for_ever(gas, corrected, d
 def test_the_calculator_bills_as_a_run_does(gas):
     stated = {"tariff": "RES", "m3": 100, "pressure_factor": "0.8", "cycle": "bimonthly"}
     # 3.2 GJ × 180 + 2 × 50, and VAT.
-    assert str(quoting.quote(gas, MAY, stated).total) == "784.16"
+    assert str(quotes.quote(gas, MAY, stated).total) == "784.16"
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from core.periods import Period, add_months
+from core.values.periods import Period, add_months
 from regimes.mx_gas.rules import arima, estimates
 
 FIRST = date(2018, 1, 10)

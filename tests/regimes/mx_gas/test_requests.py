@@ -3,13 +3,13 @@ from decimal import Decimal
 
 import pytest
 
-from billing.accounts import deposits
-from billing.accounts.payments import Incoming
 from billing.collections import notices
+from billing.documents.presentation import pdf_of
 from billing.models import Document, Email, Notice, OneOff
-from billing.presenting import pdf_of
+from billing.payments import deposits
+from billing.payments.receipts import Incoming
 from customers.models import Contract, ServiceRequest
-from customers.requests import handling
+from customers.requests import workflow
 from regimes.mx_gas.requests import meters
 from tests.acts import account, amounts, carry_out_request, load, on, pay, refusal, refused, request, run, text_of
 from tests.regimes.mx_gas import example
@@ -178,7 +178,7 @@ def test_a_meter_change_needs_notice_and_a_photograph_and_only_some_causes_cost(
         carry_out_request(order, "2024-05-24", **stated)
     with refused("requires photographs"):
         carry_out_request(order, "2024-05-27", **stated)
-    handling.annotate(order, text="", files=[("foto.jpg", b"x")], is_shared=True, author=None)
+    workflow.annotate(order, text="", files=[("foto.jpg", b"x")], is_shared=True, author=None)
     with refused("Leave the cost empty"):
         carry_out_request(order, "2024-05-27", **stated)
     carry_out_request(order, "2024-05-27", **stated | {"cause": "damage"})
@@ -197,7 +197,8 @@ def test_a_meter_test_is_free_once_in_24_months(gas):
     done = carry_out_request(
         request(gas, "meter_test", "U", "2026-05-21"), "2026-05-22", error=Decimal("-2.1"), cost=Decimal(250)
     )
-    assert ("back to 2025-11-22" in done, waiting()) == (True, [("other_charges", "250.00")])
+    assert "back to 2025-11-22" in done
+    assert waiting() == [("other_charges", "250.00")]
 
 
 def test_verification_falls_due_at_20_years_or_5_or_the_makers(gas):
@@ -239,5 +240,6 @@ def test_a_contract_that_ends_cut_off_owes_the_service_charge_to_its_end(gas):
     read(gas, {"2024-08-01": 150})
     bill(gas, "2024-08")
     last = Document.objects.get(period="2024-08-01")
-    assert (amounts(pk=last.pk)["service"], "83.33" in text_of(pdf_of(last))) == ("83.33", True)
+    assert amounts(pk=last.pk)["service"] == "83.33"
+    assert "83.33" in text_of(pdf_of(last))
     assert run(gas, "verify").faults == 0

@@ -2,11 +2,10 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from billing.models import Document, Email, OneOff
-from core.periods import Period
+from core.values.periods import Period
 from customers.models import Contract, Disconnection, ServiceRequest
 from regimes.mx_gas.rules.rationing import PRIORITIES, ration
 from regimes.mx_gas.rules.transport import factor_of
@@ -90,7 +89,8 @@ def test_silence_confirms_an_order_made_in_time_and_a_change_five_hours_before_i
 
 def test_a_late_order_counts_only_once_answered(gas):
     shipper(gas)
-    late, now = nominate("T", "2024-03-14 00:00"), at("2024-03-30 12:00")
+    late = nominate("T", "2024-03-14 00:00")
+    now = at("2024-03-30 12:00")
     assert (confirmed("2024-04-20 00:00"), list(nominations.waiting(gas, now))) == ({}, [late])
     with refused("Give the reason"):
         nominations.confirm(late, {APRIL: Decimal(10)}, reason="", now=now, author=None)
@@ -183,7 +183,8 @@ GJ = st.decimals(0, 1000, places=2)
 
 @given(GJ, st.lists(st.tuples(st.sampled_from(list(PRIORITIES)), GJ), max_size=8))
 def test_rationing_gives_out_all_it_can_and_serves_no_priority_before_a_higher_one(available, demands):
-    given, rank = ration(available, demands), list(PRIORITIES).index
+    given = ration(available, demands)
+    rank = list(PRIORITIES).index
     assert sum(given) == min(available, sum(gj for _, gj in demands))
     rows = [(rank(name), wanted, got) for (name, wanted), got in zip(demands, given, strict=True)]
     assert all(got <= wanted for _, wanted, got in rows)

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from billing.models import Document
-from core.periods import Period
+from core.values.periods import Period
 from regimes.mx_sur.rules import term
 from tests.acts import amounts, held, load, notices, run
 from tests.regimes.mx_sur import example

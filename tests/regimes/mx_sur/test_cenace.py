@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from django.core.management import call_command
 
-from core.messages import Refused
+from core.values.messages import Refused
 from regimes.mx_sur.cenace import NODE_KEY, ZONE_NAME, PriceService
 from regimes.mx_sur.models import Node, PriceDay
 from tests.acts import SHARED_DATA, load, needs_shared_data, person
@@ -19,7 +19,8 @@ class StandIn(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.calls.append(self.path)
         system, market, keys, *days, _ = self.path.split("/")[3:]
-        first, last = date(*map(int, days[:3])), date(*map(int, days[3:]))
+        first = date(*map(int, days[:3]))
+        last = date(*map(int, days[3:]))
         if self.server.script and (scripted := self.server.script.pop(0)):
             return self.answer(*scripted)
         is_zonal = self.path.startswith("/SWPEND/")
@@ -47,7 +48,8 @@ class StandIn(BaseHTTPRequestHandler):
 @pytest.fixture
 def cenace(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), StandIn) as server:
-        server.calls, server.script = [], []
+        server.calls = []
+        server.script = []
         monkeypatch.setenv("PLIEGO_CENACE_URL", f"http://127.0.0.1:{server.server_port}/SWPML/SIM")
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server

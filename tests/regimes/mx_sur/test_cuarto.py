@@ -10,14 +10,14 @@ import pytest
 from django.db import DatabaseError, transaction
 from pypdf import PdfReader
 
+from billing.documents.presentation import pdf_of
 from billing.models import Document
-from billing.presenting import pdf_of
-from core import storage
 from core.exports import EXPORTS, Selection
-from core.messages import Refused
 from core.models import Calendar
+from core.storage import file_store
+from core.values.messages import Refused
 from reports import filing
-from reports.board import standing_of
+from reports.board import filing_status_of
 from reports.framework import REPORTS
 from reports.models import Package
 from tests.acts import load, run, text_of
@@ -29,7 +29,7 @@ DUE = date(2023, 3, 22)
 
 
 def standing(utility, today=DUE):
-    return standing_of(utility=utility, report=REPORTS["cuarto"], subject="S1", today=today)
+    return filing_status_of(utility=utility, report=REPORTS["cuarto"], subject="S1", today=today)
 
 
 def attach_both(utility):
@@ -41,7 +41,7 @@ def attach_both(utility):
 
 def package(utility, today=DUE):
     made = filing.make_package(standing=standing(utility, today), author=None)
-    return made, zipfile.ZipFile(io.BytesIO(storage.fetch(made.sha256)))
+    return made, zipfile.ZipFile(io.BytesIO(file_store.fetch(made.sha256)))
 
 
 def file(made):

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import time_machine
 
+from billing.documents.replay import Replay
 from billing.models import Document
-from billing.replay import Replay
 from core.models import Batch
 from core.regimes import REGIMES
 from reports.models import Package

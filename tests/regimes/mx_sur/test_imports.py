@@ -6,7 +6,7 @@ import pytest
 
 from core.imports.revisions import latest_revision
 from core.models import Batch
-from core.wording import say
+from core.values.wording import say
 from customers.models import Contract, Terms
 from regimes.mx_sur import stored
 from regimes.mx_sur.models import MarketCost, Node, PriceDay, SettledDay

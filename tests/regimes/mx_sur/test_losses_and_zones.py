@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
+from billing.documents.presentation import pdf_of
+from billing.documents.replay import Replay
 from billing.models import Document
-from billing.presenting import pdf_of
-from billing.replay import Replay
-from core.money import exact_sum
+from core.values.money import exact_sum
 from tests.acts import amounts, held, load, notices, person, refusal, run, text_of, words
 from tests.regimes.mx_sur import example
 from tests.regimes.mx_sur.example import BILL, DAYS

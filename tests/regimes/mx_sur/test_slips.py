@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from billing.fiscal import vouchers
 from billing.models import Document, Voucher
-from core.wording import say
+from core.values.wording import say
 from regimes.mexico.models import Signatory
-from regimes.mx_sur.cuarto import standing
+from regimes.mx_sur.cuarto import duties
 from regimes.mx_sur.models import PriceDay
 from tests.acts import amounts, load, refusal, run
 from tests.regimes.mexico import example as cfdi
@@ -88,7 +88,7 @@ def test_a_date_outside_the_titles_month_is_refused(db):
 
 def test_a_package_lacks_what_has_no_real_stamp_once_the_utility_is_set_up_for_those(sur):
     def lacking():
-        ((_, obligation),) = standing.obligations(utility=sur, today=date(2023, 3, 10))
+        ((_, obligation),) = duties.obligations(utility=sur, today=date(2023, 3, 10))
         return [say(each) for each in obligation.missing]
 
     run(sur, "bill", "2023-02")

@@ -5,19 +5,15 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand, add_utility, find_utility
-from core.files.columns import Column
-from core.files.writing import Sheet, write_sheet
-from core.messages import Refused
-from core.regimes import require_regime
-from core.wording import say
-from regimes.gt_cnee.adjustments import computing
+from regime_kit.app import REGIMES, PliegoCommand, Sheet, add_utility, find_utility, require_regime, say, write_sheet
+from regime_kit.rules import Column, Refused
+from regimes.gt_cnee.adjustments import computation
 from regimes.gt_cnee.models import Adjustment
+from regimes.gt_cnee.parameters import CODE
 
-COLUMNS = computing.METHODS[Adjustment.Kind.QUARTERLY].columns
+COLUMNS = computation.METHODS[Adjustment.Kind.QUARTERLY].columns
 
 
 def _reader(column: Column) -> Callable[[str], Any]:
@@ -43,12 +39,12 @@ class Command(PliegoCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         utility = find_utility(options["utility"])
-        require_regime(utility.regime == "gt_cnee", what="adjust_quarter", utility=utility)
+        require_regime(REGIMES[CODE].serves(utility.regime), what="adjust_quarter", utility=utility)
         given = {column.name: options[column.name] for column in COLUMNS[1:]}
-        asked = computing.request(
+        asked = computation.request(
             utility=utility, kind=Adjustment.Kind.QUARTERLY, day=options["purchases_from"], given=given, author=None
         )
-        adjustment = computing.compute(asked.pk, now=timezone.now())
+        adjustment = computation.compute(asked.pk, now=timezone.now())
         if adjustment.faults:
             self.fail(*adjustment.faults)
         write_sheet(Sheet("", ("name", "value"), adjustment.figures.items()), sys.stdout.buffer, file_format="csv")

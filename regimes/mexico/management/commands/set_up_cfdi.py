@@ -4,13 +4,11 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext as _, gettext_lazy
 
-from core.commands import PliegoCommand, find_utility
-from core.regimes import require_regime
+from regime_kit.app import PliegoCommand, find_utility, require_regime
 from regimes.mexico.cfdi import catalogue
-from regimes.mexico.cfdi.setting_up import Settings, set_up
+from regimes.mexico.cfdi.setup import Settings, set_up
 from regimes.mexico.imports import is_mexican
 from regimes.mexico.models import Signatory
 

@@ -1,0 +1,91 @@
+"""The accountant's tables: sales, the trial balance and the journal."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, Sum
+
+from billing.models import DocumentLine, LedgerEntry, Movement
+from billing.models.documents import Kind
+from billing.models.ledger import Account
+from billing.rating.rater import RATERS
+from core.exports import Coded, Linked, Selection
+from core.values.money import ZERO
+from core.values.periods import Period
+
+Rows = Iterator[tuple[Any, ...]]
+KINDS = dict([*Kind.choices, *Movement.Kind.choices])
+
+
+def days_chosen(selection: Selection) -> tuple[date, date]:
+    """The month, if one is named, up to the date, if one is."""
+    month = Period.month_of(selection.period) if selection.period else None
+    return month.start if month else date.min, min(month.last if month else date.max, selection.day or date.max)
+
+
+def sales(selection: Selection) -> Rows:
+    """By the date of issue, so that it agrees with the ledger."""
+    utility = selection.utility
+    concepts = RATERS[selection.utility.regime].concepts
+    lines = DocumentLine.objects.filter(document__utility=utility, document__issue_date__range=days_chosen(selection))
+    totals = (
+        lines.order_by().values_list("document__tariff", "concept", "unit").annotate(Sum("quantity"), Sum("amount"))
+    )
+    units = RATERS[utility.regime].units
+    for tariff, concept, unit, quantity, amount in sorted(
+        totals, key=lambda row: (row[0], list(concepts).index(row[1]))
+    ):
+        account = Account.TAX if concepts[concept].is_tax else Account.REVENUE
+        shown = Coded(unit, units[unit]) if unit in units else unit
+        yield (
+            tariff,
+            Coded(concept, concepts[concept].label),
+            Coded(account.value, account.label),
+            quantity,
+            shown,
+            amount,
+        )
+
+
+def trial_balance(selection: Selection) -> Rows:
+    first, last = days_chosen(selection)
+    within = Q(date__gte=first)
+    figures = dict[str, list[Decimal]]()
+    parts = {"opening": ~within, "debits": within & Q(amount__gt=0), "credits": within & Q(amount__lt=0)}
+    entries = LedgerEntry.objects.filter(utility=selection.utility, date__lte=last).values_list("account")
+    for account, *sums in entries.annotate(
+        **{name: Sum("amount", filter=own, default=ZERO) for name, own in parts.items()}
+    ):
+        figures[account] = sums
+    for each in Account:
+        opening, debits, credits = figures.get(each.value, [ZERO] * 3)
+        yield Coded(each.value, each.label), opening, debits, abs(credits), opening + debits + credits
+
+
+def journal(selection: Selection) -> Rows:
+    entries = LedgerEntry.objects.filter(utility=selection.utility, date__range=days_chosen(selection))
+    for each in (
+        entries.order_by("date", "movement_id", "document_id", "-amount")
+        .values_list(
+            *("date", "account", "amount", "contract__code", "document", "document__number", "document__kind"),
+            *("movement", "movement__kind", "movement__payment", "movement__payment__number"),
+            *("contract", "movement__customer"),
+            named=True,
+        )
+        .iterator(5000)
+    ):
+        kind, debit, credit = each.document__kind or each.movement__kind, *_sides(each.amount)
+        if each.document:
+            number = Linked(each.document__number, "document", (each.document,))
+        elif each.movement__payment:
+            number = Linked(each.movement__payment__number, "payment", (each.movement__payment,))
+        else:
+            number = Linked(str(Movement(pk=each.movement)), "account", (each.contract, each.movement__customer))
+        account = Coded(each.account, Account(each.account).label)
+        yield each.date, number, Coded(kind, KINDS[kind]), each.contract__code, account, debit, credit
+
+
+def _sides(amount: Decimal) -> tuple[Decimal | None, Decimal | None]:
+    return (amount, None) if amount >= 0 else (None, -amount)

@@ -1,0 +1,38 @@
+"""A regime's part of a document's PDF and of its page."""
+
+from typing import Any
+
+from billing.models import Document
+from billing.values.lines import Rating
+from core.output.charts import Plot, bars_and_line
+from core.values.figures import NumberStyle
+from core.values.messages import Message
+from core.values.wording import say
+from customers.facts import ContractFacts
+from customers.imports.readings import REGISTER_NAMES
+from customers.metering.usage import Usage
+
+
+class InvoiceLayout:
+    # Both get `details` as context.
+    pdf_template = "billing/document_pdf.html"
+    page_template = ""
+
+    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
+        """Context for the regime's templates. `rating` is None if the document no longer replays."""
+        return {}
+
+
+def use_details(usage: Usage, style: NumberStyle) -> dict[str, Any]:
+    """Context for `billing/readings.html`, and the chart of an electricity bill's history."""
+    periods = [*usage.history, (usage.span, usage.total)]
+    series = Plot(say(Message("kWh in each period")), [total for _, total in periods])
+    return {
+        "usage": usage,
+        "daily_kwh": usage.total / usage.span.days,
+        "legs": [(leg, REGISTER_NAMES[leg.register]) for leg in usage.legs],
+        "quantities": [(REGISTER_NAMES[name], value) for name, value in usage.quantities.items()],
+        "chart": bars_and_line(
+            labels=[f"{span.last:%m/%y}" for span, _ in periods], bars=series, line=None, style=style, labelled=True
+        ),
+    }

@@ -1,0 +1,158 @@
+"""Each billing period's checked use, from its readings or its intervals."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property, partial
+from typing import Any
+
+from billing.values.billing_period import BillingPeriod
+from core.models import Utility
+from core.values.messages import Message
+from core.values.periods import Period, add_months
+from customers.facts import ContractFacts, TermsFacts
+from customers.metering import intervals, registers, stored
+from customers.metering.usage import NO_HISTORY, USE_LIMIT, Finding, History, Usage
+from tariffs import books
+from tariffs.timeline import ValueBook
+
+WHILE_CUT = Message(
+    "The meter moved while supply was cut off. Record the reconnection if there was one; accepted, it is not billed."
+)
+
+
+def monthly_totals(
+    contract: ContractFacts, totals: Mapping[tuple[int, date], Decimal], span: Period
+) -> list[tuple[Period, Decimal]]:
+    """Of an interval meter's months that have no gap."""
+    found = []
+    for month in filter(None, map(contract.served, span.months())):
+        days = [totals.get((meter.id, day)) if (meter := intervals.meter_on(contract, day)) else None for day in month]
+        if None not in days:
+            found.append((month, sum(filter(None, days), Decimal(0))))
+    return found
+
+
+def meter_ids(contracts: Sequence[ContractFacts]) -> set[int]:
+    return {meter.id for contract in contracts for meter in contract.meters}
+
+
+class MeterData:
+    """What some billing periods need, read in a fixed number of queries. Measuring one then reads no meter data."""
+
+    def __init__(
+        self,
+        *,
+        utility: Utility,
+        periods: Sequence[BillingPeriod],
+        revision: int,
+        needed_registers: Callable[[TermsFacts], Collection[str]],
+        bands: Callable[[ValueBook, date], Mapping[str, Decimal]],
+    ) -> None:
+        self.revision = revision
+        self.needed_registers = needed_registers
+        self.bands = bands
+        self.contracts = [period.contract for period in periods]
+        self.parameters = books.parameters(utility, revision)
+        self.timetables: dict[tuple[Period, str], Any] = {}
+
+        starts = [period.start or period.month for period in periods]
+        first_day = min(starts)
+        last_day = max(period.key for period in periods)
+        # Use is checked against that of the year before.
+        history_start = add_months(first_day, -registers.HISTORY_MONTHS)
+        meters = meter_ids(self.contracts)
+        self.readings = stored.readings(meters=meters, days=(first_day, last_day), revision=revision)
+        self.dials = stored.dials(meters=meters, days=(history_start, max(starts)), revision=revision)
+
+        self.curves = {}
+        self.daily_totals = {}
+        if interval_meters := meter_ids([each for each in self.contracts if has_intervals(each)]):
+            whole_months = first_day.replace(day=1), last_day
+            self.curves = stored.curves(meters=interval_meters, days=whole_months, revision=revision)
+            with_history = history_start, last_day
+            self.daily_totals = stored.daily_totals(meters=interval_meters, days=with_history, revision=revision)
+
+    @cached_property
+    def acceptances(self) -> Collection[tuple[int, date, Decimal]]:
+        """The uses that staff have accepted, by contract, closing day and quantity. Read only if one is doubted."""
+        return stored.acceptances(contracts={each.id for each in self.contracts}, revision=self.revision)
+
+    def measure(self, period: BillingPeriod) -> Usage | None:
+        """None for days with no supply."""
+        if period.start is None:
+            return _never_read(period)
+        contract = period.contract
+        terms = contract.terms_on(period.start)
+        span = _span_of(period, period.start, terms)
+        if span is None or not contract.served(span):
+            return None
+        limit = self._use_limit(period.issue_date)
+        supplied = contract.supplied(span)
+        if not supplied:
+            return self._while_cut_off(contract, span, limit)
+        if terms.metering == "register":
+            usage = self._of_registers(contract, span, terms, limit)
+        else:
+            # With no readings to bound it, the period is the days with supply.
+            span = Period(supplied[0].start, supplied[-1].end)
+            if terms.metering != "interval":
+                return Usage(span, {})
+            usage = self._of_intervals(contract, span, limit)
+        if usage.findings and (contract.id, span.end, usage.total) in self.acceptances:
+            # Staff can accept an unusual use, but not missing data.
+            return replace(usage, findings=[each for each in usage.findings if each.is_gap])
+        return usage
+
+    def _use_limit(self, day: date) -> Decimal:
+        stated = self.parameters.at("use_limit", "", day)
+        return stated.value if stated else USE_LIMIT
+
+    def _while_cut_off(self, contract: ContractFacts, span: Period, limit: Decimal) -> Usage | None:
+        """Nothing is billed, but a meter that moved holds the period until someone has looked into it."""
+        usage = registers.measure(contract, self.readings, span, needed=(), limit=limit, earlier=NO_HISTORY)
+        if not usage.total or (contract.id, span.end, usage.total) in self.acceptances:
+            return None
+        return replace(usage, findings=[Finding(WHILE_CUT, holds=True)])
+
+    def _of_registers(self, contract: ContractFacts, span: Period, terms: TermsFacts, limit: Decimal) -> Usage:
+        earlier = registers.year_before(contract, self.dials, span)
+        needed = self.needed_registers(terms)
+        return registers.measure(contract, self.readings, span, needed=needed, limit=limit, earlier=earlier)
+
+    def _of_intervals(self, contract: ContractFacts, span: Period, limit: Decimal) -> Usage:
+        # It needs numpy, which would add a tenth of a second to every command.
+        from customers.metering import loads
+
+        time_zone = contract.attributes["time_zone"]
+        curves = intervals.curves_of(contract, self.curves, span)
+        month = span.start.replace(day=1)
+        year_before = Period(add_months(month, -registers.HISTORY_MONTHS), month)
+        earlier = monthly_totals(contract, self.daily_totals, year_before)
+        if gaps := list(intervals.gaps(curves, time_zone)):
+            return Usage(span, {}, gaps, history=earlier)
+        # Most contracts share their month, and so the time band of each of its intervals.
+        if (span, time_zone) not in self.timetables:
+            self.timetables[span, time_zone] = loads.Timetable(span, time_zone, partial(self.bands, self.parameters))
+        load = loads.Load.of([curve for curve in curves.values() if curve])
+        return loads.measure(load, self.timetables[span, time_zone], history=History.of(earlier), limit=limit)
+
+
+def has_intervals(contract: ContractFacts) -> bool:
+    return any(terms.metering == "interval" for terms in contract.terms)
+
+
+def _span_of(period: BillingPeriod, start: date, terms: TermsFacts) -> Period | None:
+    """From one reading to the next, or else the days of the month in service."""
+    if terms.metering == "register":
+        return Period(start, period.key)
+    return period.contract.served(Period.month_of(period.month))
+
+
+def _never_read(period: BillingPeriod) -> Usage:
+    month = Period.month_of(period.month)
+    causes = [Message("No reading closes a period in this month.")]
+    if any(meter.installed and meter.installed in month for meter in period.contract.meters):
+        causes.append(Message("If the meter was swapped on its reading day, say so on the new meter."))
+    return Usage(month, {}, [Finding(cause, holds=True, is_gap=True) for cause in causes])

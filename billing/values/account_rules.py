@@ -1,0 +1,117 @@
+"""What a regime says about accounts. Pure Python. The defaults suit a regulation that says nothing."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from core.files.columns import Column, Number
+from core.values.messages import Message, Refused
+from core.values.periods import Period
+from core.values.provenance import Sourced
+from customers.facts import ContractFacts
+from tariffs.catalogue import ParameterSpec
+from tariffs.pliego import Pliego
+from tariffs.timeline import ValueBook
+
+LATE_INTEREST = "late_interest"
+COLLECTION = "collection"
+RECONNECTION = "reconnection"
+RETURNED_CHEQUE = "returned_cheque"
+CHARGE = "other_charges"
+CREDIT = "other_credits"
+UNTAXED = "untaxed_adjustments"
+OUTAGE = "outage_compensation"
+CONNECTION = "connection"
+ADDITIONAL = "additional_services"
+BACK_BILLING = "back_billing"
+CONCEPTS = {
+    LATE_INTEREST: Message("Late interest"),
+    COLLECTION: Message("Collection charge"),
+    RECONNECTION: Message("Cut-off and reconnection"),
+    RETURNED_CHEQUE: Message("Charge for a returned cheque"),
+    CONNECTION: Message("Connection"),
+    BACK_BILLING: Message("Unauthorised use, estimated"),
+    ADDITIONAL: Message("Additional services"),
+    CHARGE: Message("Other charges"),
+    CREDIT: Message("Other credits"),
+    UNTAXED: Message("Adjustments that bear no tax"),
+    OUTAGE: Message("Compensation for outages"),
+}
+MONTHLY_RATE = ParameterSpec(
+    "late_interest_rate", Message("Late-interest rate, a month"), Message("fraction"), limits=Number(least=0, most=1)
+)
+POLICIES = (
+    ParameterSpec("approval_limit", Message("Largest one-off that needs no second person")),
+    ParameterSpec("deposit_cap", Message("Largest deposit, by tariff"), scope=str),
+    *(
+        ParameterSpec(name, label, limits=Number(least=1, most=365, whole=True))
+        for name, label in (
+            ("reminder_days", Message("Days from the due date to a reminder")),
+            ("notice_days", Message("Days from a notice's delivery to a cut-off")),
+        )
+    ),
+)
+
+
+@dataclass(frozen=True)
+class CutOffRule:
+    clause: str
+    # How many invoices must be overdue.
+    bills: int
+    needs_notice: bool = True
+
+
+@dataclass(frozen=True)
+class OutageBasis:
+    contract: ContractFacts
+    pliego_on: Callable[[date], Pliego]
+    # Each invoiced period and its latest measures, oldest first.
+    bills: Sequence[tuple[Period, Mapping[str, str]]]
+
+
+class AccountRules:
+    # The line whose base takes in the concepts above, but for the untaxed ones. Its rate must be the tax's.
+    tax_concept = "vat"
+    untaxed = frozenset({UNTAXED, OUTAGE})
+    # By concept, where the regulation has one.
+    clauses: Mapping[str, str] = {}
+    # Nothing is late until this many days after its issue, whatever its due date.
+    days_to_pay = 0
+    # Which of the collection, reconnection and returned-cheque charges it allows.
+    fees: frozenset[str] = frozenset()
+    # None where the regulation gives the utility no right to cut supply off.
+    cut_off: CutOffRule | None = None
+    # The largest deposit, in mean monthly bills of the contract's tariff.
+    deposit_months: int | None = None
+    # The business days of written notice before a deposit is applied to debt, and their clause.
+    deposit_notice: tuple[int, str] | None = None
+    # The days from a document's issue within which it may be claimed against, and their clause.
+    claim_window: tuple[int, str] | None = None
+    # What an outage's compensation is worked from. With none, the regime has no such compensation.
+    outage_columns: Sequence[Column] = ()
+    # A day's rate, from the parameter `t`.
+    rate_formula = "{t} ÷ 30"
+    rate_label = MONTHLY_RATE.label
+    rate_reading = Message("Each late day bears 1/30 of the monthly rate in force that day.")
+
+    def extra_notice_days(self, attributes: Mapping[str, str]) -> int:
+        """How much longer than others a contract with these attributes has, between a notice and a cut-off."""
+        return 0
+
+    def daily_rate(self, parameters: ValueBook, day: date) -> tuple[Fraction, Sourced]:
+        """Raises `Refused` if the rate is not known."""
+        found = parameters.require(MONTHLY_RATE.name, "", day)
+        return Fraction(found.value) / 30, found
+
+    def fee(self, concept: str, tariff: str, pliego: Pliego) -> Sourced | None:
+        """None if it is not charged. Raises `Refused` if it is, and its amount is not known."""
+        if concept not in self.fees:
+            return None
+        return pliego.published.require(concept, tariff, pliego.day)
+
+    def outage(self, stated: Mapping[str, Any], basis: OutageBasis) -> tuple[Decimal, Message]:
+        """What the customer is owed for an outage, and how that was worked out. Raises `Refused`."""
+        raise Refused(Message("This regime has no compensation for outages."))

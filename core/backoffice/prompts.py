@@ -1,0 +1,80 @@
+"""A page that asks for a few values and makes one call with them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from core.files.columns import Column, Number
+from core.files.grids import as_text
+from core.imports.rejection import Faulty
+from core.values.figures import NumberStyle
+from core.values.messages import Message, Refused
+from core.values.wording import say
+from core.web.forms import column_fields
+from core.web.pages import page
+
+Typed = Mapping[str, Any]
+
+
+def ask(
+    request: HttpRequest,
+    title: str,
+    *,
+    columns: Sequence[Column],
+    perform: Callable[[Typed], HttpResponse],
+    style: NumberStyle,
+    initial: Typed | None = None,
+    hint: Message | str = "",
+    back: str = "",
+    template: str = "core/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """`perform` gets each column's value, None where blank. If it refuses, nothing that it did is kept."""
+    shown = {name: as_text(value) for name, value in (initial or {}).items() if value is not None}
+    form = forms.Form(request.POST if request.method == "POST" else None, initial=shown)
+    form.fields.update(column_fields(columns))
+    typed = parse(form, columns, style) if form.is_valid() else {}
+    if form.is_bound and not form.errors:
+        try:
+            with transaction.atomic():
+                return perform(typed)
+        except Faulty as refusal:
+            for fault in refusal.faults:
+                form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause, style))
+        except Refused as refusal:
+            for message in refusal.messages:
+                form.add_error(None, say(message, style))
+    return page(
+        request, template, title, form=form, hint=say(hint, style), back=back, **{"submit": _("Confirm"), **context}
+    )
+
+
+def doubt_thousands(column: Column, text: str, style: NumberStyle) -> None:
+    """Forms take a decimal point, even where pages group thousands with one."""
+    if (
+        isinstance(column.type, Number)
+        and style.thousands == "."
+        and re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text)
+    ):
+        raise Refused(
+            Message(
+                "«%(text)s» may be in thousands. Write %(whole)s, or %(text)s0.", text=text, whole=text.replace(".", "")
+            )
+        )
+
+
+def parse(form: forms.Form, columns: Sequence[Column], style: NumberStyle) -> dict[str, Any]:
+    typed = {}
+    for column in columns:
+        try:
+            text = form.cleaned_data[column.name]
+            doubt_thousands(column, text, style)
+            typed[column.name] = column.type.parse(text, ".") if text else None
+        except Refused as refusal:
+            form.add_error(column.name, say(refusal.messages[0], style))
+    return typed

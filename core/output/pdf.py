@@ -1,0 +1,65 @@
+"""HTML to PDF. A document may load the shipped fonts and nothing else."""
+
+import functools
+import threading
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils import translation
+
+from core.values.messages import Message, Refused
+
+STATIC = Path(__file__).parents[1] / "static" / "pliego"
+FONT_SCHEME = "pliego-font:"
+
+# Fonts and the parsed style sheet are shared for speed, and Pango's objects are not safe across threads.
+_one_at_a_time = threading.Lock()
+
+
+def render_pdf(template: str, context: Mapping[str, Any]) -> bytes:
+    """Invoices and filings are in Spanish, whatever the reader's language."""
+    with translation.override("es"):
+        return joined_pdf([render_to_string(template, dict(context))])
+
+
+def joined_pdf(documents: Iterable[str]) -> bytes:
+    """From the HTML of each. Each numbers its own pages."""
+    with _one_at_a_time:
+        weasyprint, fetcher, fonts, stylesheet = _engine()
+    laid_out = []
+    for html in documents:
+        with _one_at_a_time:
+            source = weasyprint.HTML(string=html, url_fetcher=fetcher)
+            laid_out.append(source.render(stylesheets=[stylesheet], font_config=fonts))
+    with _one_at_a_time:
+        return bytes(laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf())
+
+
+@functools.cache
+def _engine() -> tuple[Any, Any, Any, Any]:
+    try:
+        import weasyprint
+        from weasyprint.text.fonts import FontConfiguration
+        from weasyprint.urls import URLFetcher, URLFetcherResponse
+    except OSError as error:
+        raise Refused(
+            Message(
+                "PDFs need Pango. On Debian or Ubuntu: apt install libpango-1.0-0 libpangoft2-1.0-0 "
+                "libharfbuzz-subset0. On macOS: brew install pango."
+            )
+        ) from error
+
+    shipped = {f"{FONT_SCHEME}{path.name}": path for path in (STATIC / "fonts").glob("*.woff2")}
+
+    class ShippedOnly(URLFetcher):
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url not in shipped:
+                raise ValueError(f"a PDF may not load {url}")
+            return URLFetcherResponse(url, shipped[url].read_bytes())
+
+    fetcher = ShippedOnly()
+    fonts = FontConfiguration()
+    css = (STATIC / "print.css").read_text(encoding="utf-8")
+    return weasyprint, fetcher, fonts, weasyprint.CSS(string=css, url_fetcher=fetcher, font_config=fonts)

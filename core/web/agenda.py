@@ -1,0 +1,47 @@
+"""The staff's home page: what needs them today. Apps and regimes each add a provider."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from core.access.visibility import Visitor, utilities_of
+from core.models import Utility
+from core.values.messages import Message
+from core.values.roles import STAFF
+
+Tone = Literal["bad", "warn", "info"]
+URGENCY: dict[Tone, int] = {"bad": 0, "warn": 1, "info": 2}
+
+
+@dataclass(frozen=True)
+class Item:
+    tone: Tone
+    topic: Message
+    text: Message
+    url: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    drawing: str
+    url: str
+
+
+CHARTS: list[Callable[[Utility, date], Iterable[Chart]]] = []
+PROVIDERS: list[Callable[[Utility, date], Iterable[Item]]] = []
+
+
+def agenda_of(user: Visitor) -> dict[str, Any]:
+    boards = []
+    for utility in utilities_of(user, STAFF):
+        items = [item for provider in PROVIDERS for item in provider(utility, utility.today())]
+        boards.append(
+            (
+                utility,
+                sorted(items, key=lambda item: URGENCY[item.tone]),
+                [chart for draw in CHARTS for chart in draw(utility, utility.today())],
+            )
+        )
+    return {"boards": boards}

@@ -1,0 +1,68 @@
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone, translation
+from django.utils.cache import patch_vary_headers
+
+from core.access.log import REACHES
+from core.access.visibility import utilities_of
+from core.models import User, Utility
+from core.values.roles import EVERY_ROLE
+
+View = Callable[[HttpRequest], HttpResponse]
+
+
+def chosen_language(get_response: View) -> View:
+    """The installation's language until the user picks another. The browser's own preference is not a request."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")
+        request.LANGUAGE_CODE = chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE
+        with translation.override(request.LANGUAGE_CODE):
+            response = get_response(request)
+        response.headers.setdefault("Content-Language", request.LANGUAGE_CODE)
+        patch_vary_headers(response, ["Cookie"])
+        return response
+
+    return middleware
+
+
+def local_time(get_response: View) -> View:
+    """Unless a page is about one utility, its clock is that of the user's first: by role, or else as a customer."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        own = (grant.utility for grant in getattr(request.user, "grants", ()))
+        utility = next(own, None) or utilities_of(request.user, EVERY_ROLE).first()
+        if utility is None and isinstance(user := request.user, User):
+            utility = Utility.objects.filter(pk__in={pk for reach in REACHES for pk in reach(user)}).first()
+        with timezone.override(utility.time_zone if utility else None):
+            return get_response(request)
+
+    return middleware
+
+
+POLICY = (
+    "default-src 'self'; script-src 'self'{script}; style-src 'self'{style}; img-src 'self' data:; object-src 'none'; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def allow_inline_styles(request: HttpRequest) -> None:
+    vars(request)["has_inline_styles"] = True
+
+
+def content_security_policy(get_response: View) -> View:
+    """Nothing loads from another site, and no inline script runs. The admin's frame needs `eval`, for Alpine."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        in_admin = vars(request).get("in_admin_frame")
+        has_styles = in_admin or vars(request).get("has_inline_styles")
+        policy = POLICY.format(
+            script=" 'unsafe-eval'" if in_admin else "", style=" 'unsafe-inline'" if has_styles else ""
+        )
+        response.headers.setdefault("Content-Security-Policy", policy)
+        return response
+
+    return middleware

@@ -1,0 +1,70 @@
+"""Estimates that staff may put in the place of missing or wrong data, as rows for the import kinds."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from core.files.grids import as_text
+from core.values.messages import Message, Refused
+from core.values.money import rounded
+from core.values.periods import Period
+from customers.facts import ContractFacts
+from customers.metering import intervals, registers, stored, usage
+
+PERIODS_AVERAGED = 6
+# The same weekday in the nearest weeks, then the nearest days.
+DONOR_DAYS = (-7, 7, -14, 14, -21, 21, -28, 28, -1, 1, -2, 2)
+NO_BASIS = Message("There is no earlier use to estimate from. Enter the data instead.")
+
+
+def estimated_readings(contract: ContractFacts, day: date, *, revision: int) -> Iterator[dict[str, str]]:
+    """Each register on `day`, at its mean daily advance over the last periods. The demand repeats the last one."""
+    readings = stored.readings(meters=[meter.id for meter in contract.meters], days=(date.min, day), revision=revision)
+    earlier = [each for each in registers.boundaries(contract, readings) if each < day][-PERIODS_AVERAGED - 1 :]
+    meter = next((each for each in contract.meters if each.is_read_on(day)), None)
+    last_day = max((each for each in readings.get(meter.id, ()) if each < day), default=None) if meter else None
+    if len(earlier) < 2 or meter is None or last_day is None:
+        raise Refused(NO_BASIS)
+    basis = registers.measure(contract, readings, Period(earlier[0], earlier[-1]), needed=(), limit=usage.USE_LIMIT)
+    for register in {leg.register for leg in basis.legs}:
+        if register == usage.PEAK:
+            value = [leg for leg in basis.legs if leg.register == register][-1].quantity / meter.multiplier
+        elif last := readings[meter.id][last_day].get(register):
+            advance = Fraction(basis.quantities[register]) / Fraction(meter.multiplier) / basis.span.days
+            value = last.value + rounded(advance * (day - last_day).days, 0)
+            value = value % 10**meter.digits if meter.digits else value
+        else:
+            continue
+        text = as_text(rounded(value, 3).normalize())
+        yield {"meter": meter.serial, "date": str(day), "register": register, "value": text, "estimated": "yes"}
+
+
+def estimated_intervals(
+    contract: ContractFacts, span: Period, *, time_zone: str, revision: int
+) -> Iterator[dict[str, str]]:
+    """Each missing or spiking quarter-hour, copied from the same time of a like day."""
+    wider = Period(span.start - timedelta(max(DONOR_DAYS)), span.end + timedelta(max(DONOR_DAYS)))
+    found = stored.curves(
+        meters=[meter.id for meter in contract.meters], days=(wider.start, wider.last), revision=revision
+    )
+    curves = intervals.curves_of(contract, found, wider)
+    ceiling = usage.UNUSUAL * intervals.spike_level([curve for day, curve in curves.items() if curve and day in span])
+    sound = {
+        (day, start.time(), start.fold): (curve.kwh[place], curve.kvarh[place] if curve.kvarh else None)
+        for day, curve in curves.items()
+        if curve
+        for place, start in enumerate(intervals.starts_of(day, time_zone)[: len(curve.kwh)])
+        if curve.kwh[place] is not None and not (ceiling and (curve.kwh[place] or Decimal(0)) > ceiling)
+    }
+    for day in span:
+        for start in intervals.starts_of(day, time_zone):
+            if (day, start.time(), start.fold) in sound:
+                continue
+            donors = (sound.get((day + timedelta(offset), start.time(), 0)) for offset in DONOR_DAYS)
+            if (donor := next(filter(None, donors), None)) is None or (
+                meter := intervals.meter_on(contract, day)
+            ) is None:
+                raise Refused(NO_BASIS)
+            kwh, kvarh = ("" if value is None else as_text(value) for value in donor)
+            yield {"meter": meter.serial, "start": start.isoformat(), "kwh": kwh, "kvarh": kvarh, "estimated": "yes"}

@@ -1,0 +1,1 @@
+"""All that a regime imports from Pliego: `rules`, which needs no Django, and `app`. See docs/regimes.md."""

@@ -1,0 +1,57 @@
+"""What the regime puts on the home page, and on the page of a change."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.urls import reverse
+
+from regime_kit.app import HALF_CHART, Batch, Utility, agenda, entry_url, latest_revision, say
+from regime_kit.rules import Message, Refused, add_months, month_name, rounded
+from regimes.co_creg import stored
+from regimes.co_creg.costs import pages, sheet
+from regimes.co_creg.imports.costs import UnitCosts
+from regimes.co_creg.rules.terms import index_of
+
+
+def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    tariffs = stored.tariffs(utility, latest_revision())
+    topic = Message("Unit costs")
+    month = today.replace(day=1)
+    if not tariffs.schedule.levels:
+        yield agenda.Item("info", topic, Message("There are no unit costs yet."), pages.address("costs", utility))
+    for level in tariffs.schedule.levels:
+        last = level.costs[-1]
+        if not last.published and level.is_due(last):
+            text = Message(
+                "Publishing is due for level %(level)s, %(month)s.", level=level.name, month=month_name(last.month)
+            )
+            if (variation := level.variation(last)) is not None:
+                text = Message(
+                    "%(text)s Its CU has moved by %(change)s %%.", text=text, change=rounded(variation * 100)
+                )
+            yield agenda.Item("bad", topic, text, pages.address("publish", utility, f"&month={month_name(last.month)}"))
+    if behind := [each.name for each in tariffs.schedule.levels if each.costs[-1].month < month]:
+        text = Message("This month's cost has not been worked out for level %(levels)s.", levels=", ".join(behind))
+        yield agenda.Item("warn", topic, text, pages.address("compute", utility))
+    try:
+        index_of(tariffs.parameters, before := add_months(month, -1))
+    except Refused as refusal:
+        yield agenda.Item(
+            "warn",
+            topic,
+            refusal.messages[0],
+            entry_url("parameters", utility=utility.code, name="ipc", valid_from=before),
+        )
+
+
+def components(utility: Utility, today: date) -> Iterator[agenda.Chart]:
+    for level in stored.schedule(utility, latest_revision()).levels[:1]:
+        title = f"{say(sheet.HISTORY)} · {say(sheet.level_name(level.name))}"
+        yield agenda.Chart(
+            title, sheet.chart(level.costs[-12:], utility.style, size=HALF_CHART), pages.address("costs", utility)
+        )
+
+
+def sheet_link(batch: Batch) -> Iterator[tuple[Message, str]]:
+    if batch.kind == UnitCosts.name and batch.status not in Batch.VOID and pages.sheet_day(batch):
+        yield sheet.SHEET, reverse("co_creg:batch_sheet", args=[batch.pk])

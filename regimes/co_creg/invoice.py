@@ -1,0 +1,28 @@
+"""The regime's part of an invoice."""
+
+from typing import Any
+
+from regime_kit.app import Document, InvoiceLayout, use_details
+from regime_kit.rules import ContractFacts, Rating
+from regimes.co_creg.rules import bill
+from regimes.co_creg.rules.terms import MEAN, TARIFFS, Service
+
+
+class RetailInvoice(InvoiceLayout):
+    pdf_template = "co_creg/document_pdf.html"
+    page_template = "co_creg/document.html"
+
+    def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
+        service = Service.of(contract, document.start_date)
+        context: dict[str, Any] = {"service": service, "tariff": TARIFFS[service.tariff]}
+        if rating is None or (rated := rating.detail) is None:
+            return context
+        if subsidy := next((line for line in rating.lines if line.concept == "subsidy"), None):
+            context |= {
+                "subsistence": bill.subsistence(rated).value * service.months,
+                "subsidised": rated.tariffs.subsidised(rated.cost, service.tariff).value,
+                "subsidy_share": -100 * (subsidy.rate or 0) / rated.cost.applied,
+                "subsidy": -subsidy.amount,
+            }
+        slices = rated.slices() if service.pricing != MEAN else ()
+        return context | {"cost": rated.cost, "slices": slices} | use_details(rated.usage, document.utility.style)

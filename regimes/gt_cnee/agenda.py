@@ -1,0 +1,33 @@
+"""What the regime puts on the home page, and its daily work."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.urls import reverse
+
+from regime_kit.app import Batch, Utility, agenda
+from regime_kit.rules import Message
+from regimes.gt_cnee import power_factor, tariff_review
+from regimes.gt_cnee.models import Adjustment
+
+
+def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    if count := sum(
+        "pf_notice" not in document.contract.attributes for document, _, _ in power_factor.low_factors(utility)
+    ):
+        text = Message("Users with a low power factor who have had no notice: %(count)s.", count=count)
+        yield agenda.Item("info", Message("Power factor"), text, reverse("gt_cnee:power_factor"))
+    if tariff_review.is_due(utility, today):
+        text = Message("The two-monthly review of each user's best tariff is due.")
+        yield agenda.Item("info", Message("Tariff reviews"), text, reverse("admin:gt_cnee_advice_changelist"))
+
+
+def review_tariffs(utility: Utility, today: date) -> Iterator[Message]:
+    if tariff_review.is_due(utility, today):
+        tariff_review.review(utility, today)
+        yield Message("Each user's best tariff was reviewed.")
+
+
+def computation_of(batch: Batch) -> Iterator[tuple[Message, str]]:
+    for adjustment in Adjustment.objects.filter(batch=batch):
+        yield Message("See how it was computed"), reverse("admin:gt_cnee_adjustment_change", args=[adjustment.pk])

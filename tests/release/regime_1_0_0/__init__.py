@@ -1,0 +1,1 @@
+"""A made-up regulation of drinking water: the example of docs/regimes.md. Its figures are samples."""
