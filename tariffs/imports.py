@@ -129,14 +129,14 @@ class DatedKind(ImportKind):
                 elif load.compare(str(new), _content_of(old) if old else None, _content_of(new)):
                     fresh.append((new, row))
                 seen.setdefault(place, (row.number, _content_of(new)))
-        self._doubt_slips(load, [(new, row) for new, row in fresh if new.value is not None])
+        self._doubt_units(load, [(new, row) for new, row in fresh if new.value is not None])
         self.model.objects.bulk_create([new for new, _ in fresh], batch_size=2000)
 
     def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
         """None if it is no price or rate, or can change sign: one value of those says nothing of the next."""
         return None
 
-    def _doubt_slips(self, load: Load, fresh: Sequence[tuple[Any, Row]]) -> None:
+    def _doubt_units(self, load: Load, fresh: Sequence[tuple[Any, Row]]) -> None:
         batch = load.batch
         catalogue = CATALOGUES[load.batch.regime]
         stored = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=load.revision)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from django.db.models import F
+
 from core.files.tables import Table
 from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
@@ -25,7 +27,11 @@ def _dropped(regime: str, file_name: str, table: Table) -> list[dict[str, str]]:
         (row["name"], fold(catalogue[row["name"]].scope(row.get("scope") or "")), str(row["valid_from"]))
         for row in table.rows([])
     }
-    ours = Parameter.objects.in_force().filter(utility=None, batch__regime=regime).select_related("batch")
+    ours = (
+        Parameter.objects.in_force()
+        .filter(utility=None, batch__regime=regime)
+        .annotate(file_name=F("batch__file_name"))
+    )
     current = {(row.name, fold(row.applies_to), str(row.valid_from)): row for row in ours.order_by("pk")}
     return [
         {
@@ -36,5 +42,5 @@ def _dropped(regime: str, file_name: str, table: Table) -> list[dict[str, str]]:
             "withdraw": "yes",
         }
         for key, row in current.items()
-        if key not in listed and row.value is not None and row.batch.file_name == file_name
+        if key not in listed and row.value is not None and row.file_name == file_name
     ]

@@ -1,6 +1,7 @@
 """The import hook that serves modules which are gone, and names which have left a module that is not."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
@@ -12,10 +13,12 @@ from core.old_names import members
 from core.old_names.table import MEMBERS, MODULES, NAMES, warn
 
 WATCHED = {*MODULES, *NAMES, *(place.partition(":")[0] for place in MEMBERS)}
+# By old module and name: the values that have been set over.
+_replaced: dict[tuple[str, str], list[Any]] = defaultdict(list)
 
 
 class ModuleWithOldNames(ModuleType):
-    """Setting or deleting an old name reaches the new one too, so that a program's patches still take effect."""
+    """Setting an old name sets the new one, so that a program's patches still take effect."""
 
     def __getattr__(self, name: str) -> Any:
         if name == "__all__" and self.__name__ in MODULES:
@@ -32,13 +35,15 @@ class ModuleWithOldNames(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
         # The import system sets each submodule on its package.
         if not isinstance(value, ModuleType) and (place := _new_place(self, name)):
+            _replaced[self.__name__, name].append(getattr(*place, None))
             setattr(*place, value)
         else:
             super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
-        if place := _new_place(self, name):
-            delattr(*place)
+        # Patching tools undo a patch by deleting it, if the name was not in the module's own dictionary.
+        if (place := _new_place(self, name)) and _replaced[self.__name__, name]:
+            setattr(*place, _replaced[self.__name__, name].pop())
         else:
             super().__delattr__(name)
 

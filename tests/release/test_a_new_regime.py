@@ -1,10 +1,13 @@
 """docs/regimes.md, proved: its example is one folder and a line of the settings."""
 
+from inspect import get_annotations
+
 import pytest
 
 from billing.documents.presentation import pdf_of
 from billing.models import Document
 from core.models import Utility
+from regime_kit.app import RegimePlugin
 from tests.acceptance.playing import rows_of
 from tests.acts import PROJECT, amounts, held, load, pay, person, run, text_of, words
 
@@ -72,3 +75,9 @@ def test_the_sample_regime_of_the_first_release_still_bills_unchanged(pliego):
 def test_pliego_itself_starts_without_an_old_name(pliego):
     pliego.environment["PYTHONWARNINGS"] = "always::DeprecationWarning"
     assert " is now " not in pliego("check")[1]
+
+
+def test_the_page_names_all_that_the_class_can_declare():
+    members = {*dir(RegimePlugin), *(name for base in RegimePlugin.__mro__ for name in get_annotations(base))}
+    page = (PROJECT / "docs/regimes.md").read_text()
+    assert [name for name in sorted(members) if not name.startswith("_") and f"`{name}`" not in page] == []

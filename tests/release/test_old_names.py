@@ -35,11 +35,14 @@ def test_no_old_module_is_a_file():
     assert [name for name in MODULES if (PROJECT / f"{name.replace('.', '/')}.py").exists()] == []
 
 
-def test_a_patch_of_an_old_name_reaches_the_code_and_is_undone():
+def test_a_patch_of_an_old_name_reaches_the_code_and_is_undone(monkeypatch):
     original = pdf.joined_pdf
     with patch("core.pdf.joined_pdf", "patched"), patch("billing.runs.STALLED_AFTER", "patched"):
         assert pdf.joined_pdf == "patched"
         assert lifecycle.STALLED_AFTER == "patched"
+    assert pdf.joined_pdf is original
+    monkeypatch.setattr(importlib.import_module("core.pdf"), "joined_pdf", "patched")
+    monkeypatch.undo()
     assert pdf.joined_pdf is original
 
 
