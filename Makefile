@@ -19,7 +19,7 @@ test: install
 	$(PYTEST)
 
 quick: install
-	$(PYTEST) -m "not (browser or install or crash)"
+	$(PYTEST) -m "not (browser or install or crash or exhaustive)"
 
 lint: install
 	$(BIN)/ruff check .

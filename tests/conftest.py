@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import ExitStack
 from unittest.mock import patch
@@ -130,3 +131,9 @@ def pytest_collection_modifyitems(items):
             item.add_marker("browser")
         elif "clean_environment" in item.fixturenames and not item.get_closest_marker("crash"):
             item.add_marker("install")
+
+
+def pytest_collection_finish():
+    """All that is loaded by now lives to the end, so the garbage collector need not go through it again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)

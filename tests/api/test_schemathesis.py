@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from api.throttling import ByAddress, ByToken
 from billing.models import Document, Payment
 from customers.models import Contract, Customer, Reading
@@ -12,6 +14,7 @@ from tests.acts import load
 from tests.regimes.gt_cnee import example
 
 
+@pytest.mark.exhaustive
 def test_no_generated_request_causes_a_server_error(live_server, transactional_db, api, tmp_path, monkeypatch):
     for throttle in (ByToken, ByAddress):
         monkeypatch.setattr(throttle, "rate", "100000/minute", raising=False)

@@ -52,6 +52,7 @@ def household(gt):
 @pytest.mark.parametrize(
     "case", [each for each in cases.CASES if "run_billing" in each.read_text()], ids=lambda each: each.parent.name
 )
+@pytest.mark.exhaustive
 def test_a_cases_expected_lines_have_no_difference_but_those_planted(db, case, has_billed, tmp_path, capsysbinary):
     days = {}
     chance = random.Random(1)

@@ -46,6 +46,7 @@ def households(gt, settings):
 @pytest.mark.parametrize(
     "case", [each for each in cases.CASES if "run_billing" in each.read_text()], ids=lambda each: each.parent.name
 )
+@pytest.mark.exhaustive
 def test_with_no_change_it_reproduces_what_was_issued(db, case):
     for sign, step in cases.steps_of(case):
         if sign == "$" and step[0] in ("import_data", "run_billing", "rebill"):

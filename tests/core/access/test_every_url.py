@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+import pytest
 from django.test import Client
 from django.urls import get_resolver, reverse
 
@@ -38,6 +39,7 @@ class Visitor:
         return response
 
 
+@pytest.mark.exhaustive
 def test_no_url_lacks_a_rule_and_none_shows_or_takes_anothers_data(db, settings):
     ours = furnished("OURS")
     (_, theirs, *_) = furnished("THEIRS")

@@ -28,6 +28,7 @@ def route(model, view, *args):
     return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{view}", args=args)
 
 
+@pytest.mark.exhaustive
 def test_every_link_of_the_sidebar_every_add_page_and_every_history_opens(db, english):
     furnished("OURS")
     client = english(User.objects.create_superuser("root"))

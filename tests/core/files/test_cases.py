@@ -85,6 +85,7 @@ def sums(text, columns):
 
 @pytest.mark.parametrize("turn", range(len(FORMS) if os.environ.get("THOROUGH") else 1))
 @pytest.mark.parametrize("case", CASES, ids=lambda steps: steps.parent.name)
+@pytest.mark.exhaustive
 def test_a_case_saved_again_gives_the_same_bills(db, case, turn, tmp_path, capsysbinary):
     forms = islice(cycle(FORMS), CASES.index(case) + turn, None)
     compared = 0

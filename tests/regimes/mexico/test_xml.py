@@ -32,6 +32,7 @@ def xml_of(charges, tax, rate=RATE):
 @pytest.mark.parametrize(
     "case", [each for each in CASES if each.parent.name.startswith(("sur", "gas"))], ids=lambda case: case.parent.name
 )
+@pytest.mark.exhaustive
 def test_every_document_and_payment_of_the_mexican_cases(db, case):
     for sign, words in steps_of(case):
         if sign.startswith("$") and words[0] in ("import_data", "run_billing", "rebill"):
