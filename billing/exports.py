@@ -1,7 +1,9 @@
 """What billing exports: its records, and the accountant's tables, each of which is also a page."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet, Sum
@@ -15,7 +17,7 @@ from core.exports import Export, Selection
 from core.values.messages import Message
 from core.values.money import ZERO
 from core.values.periods import Period, month_name
-from customers.models import Contract
+from customers.models import Contract, Customer
 
 Rows = Iterator[tuple[Any, ...]]
 HEAD = ("number", "kind", "contract__code", "period")
@@ -75,10 +77,15 @@ def ledger(selection: Selection) -> Rows:
 def balances(selection: Selection) -> Rows:
     counted = _entries(selection).filter(account=Account.RECEIVABLE)
     counted = counted.filter(period__lte=selection.period) if selection.period else counted
-    owed = dict(counted.values_list("contract").annotate(Sum("amount")))
+    by_account = counted.values_list("contract", Coalesce("document__customer", "movement__customer"))
+    owed: dict[int, dict[int, Decimal]] = defaultdict(dict)
+    for contract_id, customer_id, amount in by_account.annotate(Sum("amount")):
+        owed[contract_id][customer_id] = amount
     contracts = Contract.objects.filter(utility=selection.utility).order_by("code")
-    for pk, code, customer in contracts.values_list("pk", "code", "customer__name").iterator(5000):
-        yield code, owed.get(pk, ZERO), customer
+    for pk, code, holder_id, holder in contracts.values_list("pk", "code", "customer", "customer__name").iterator(5000):
+        for earlier_id in sorted(owed[pk].keys() - {holder_id}):
+            yield code, owed[pk][earlier_id], Customer.objects.get(pk=earlier_id).name
+        yield code, owed[pk].get(holder_id, ZERO), holder
 
 
 def payments(selection: Selection) -> Rows:

@@ -16,6 +16,7 @@ from billing.payments.opening_balances import OpeningBalances
 from billing.rating import expiry
 from billing.requests import account_requests, supply_orders
 from billing.runs import checklist
+from billing.runs.cancellation import cancel_chunk
 from billing.runs.lifecycle import WORK
 from billing.values import account_rules
 from billing.views import dashboard
@@ -85,6 +86,7 @@ daily.add(daily.Step.WARNINGS, expiry.warn_managers)
 daily.add(daily.Step.STAMPING, stamp_all)
 daily.add(daily.Step.EMAIL, outbox.send_all)
 WORK[Run.Kind.WHAT_IF] = rate_chunk
+WORK[Run.Kind.CANCEL] = cancel_chunk
 schedule("billing.tasks.resume_stalled_runs", every_seconds=300)
 schedule("billing.tasks.send_waiting_emails", every_seconds=60)
 schedule("billing.tasks.stamp_waiting_vouchers", every_seconds=60)

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from billing.models import Document, Notice
+from billing.models import Document, Notice, Run
 from billing.views import (
     accounts,
     actions,
@@ -23,6 +23,7 @@ document = [
     path("why/", documents.why, name="why"),
     path("voucher/", vouchers.issue, name="issue_voucher"),
     path("reissue/", corrections.reissue, name="reissue"),
+    path("cancel/", corrections.cancel, {"model": Document}, name="cancel_invoice"),
     path("email/", corrections.email_again, {"model": Document}, name="email_document"),
     path("lines/<int:position>/", documents.explanation, name="explanation"),
     path("lines/<int:position>/tables/<int:table>/", documents.explanation_table, name="explanation_table"),
@@ -50,6 +51,7 @@ urlpatterns = [
     path("payments/<int:pk>/<slug:name>/", payments.act, name="payment_action"),
     path("checklist/", checklist, name="checklist"),
     path("values/ending/", values.ending_values, name="ending_values"),
+    path("runs/<int:pk>/cancel/", corrections.cancel, {"model": Run}, name="cancel_run"),
     path("runs/<int:pk>/missing-values/", values.missing_values, name="missing_values"),
     path("vouchers/<int:pk>/", vouchers.voucher, name="voucher"),
     path("vouchers/<int:pk>/xml/", vouchers.xml, name="voucher_xml"),

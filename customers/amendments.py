@@ -95,8 +95,13 @@ def read_dials(contract: Contract, stated: Mapping[str, Any], *, day: date, auth
         for name, value in stated.items()
         if meter and name.startswith(DIAL) and value is not None
     ]
-    if rows and enter("readings", *rows, utility=contract.utility, author=author, comment=comment).changed:
+    if not rows:
+        return False
+    is_confirmed = bool(stated.get("is_confirmed"))
+    if enter(
+        "readings", *rows, utility=contract.utility, author=author, comment=comment, is_confirmed=is_confirmed
+    ).changed:
         raise Refused(
             Message("The meter has another reading on %(day)s. Use it, or correct it and rebill first.", day=day)
         )
-    return bool(rows)
+    return True

@@ -7,6 +7,7 @@ from core.files.tables import Row
 from core.imports.kinds import Load
 from core.models import User
 from core.values.registry import Registry
+from customers.metering.usage import REGISTERS
 from customers.models import Contract
 
 
@@ -21,6 +22,8 @@ class ContractProfile:
     # The first of each is the default. With no meterings, the regime has no meters.
     cycles: tuple[str, ...] = ("monthly", "bimonthly")
     meterings: tuple[str, ...] = ()
+    # Those that its meters can have.
+    registers: tuple[str, ...] = REGISTERS
 
     def complete(self, load: Load, rows: Sequence[Row]) -> None:
         """Fill in what can be looked up, and report what the regime requires and a row lacks.

@@ -12,7 +12,7 @@ def record_of(contract: Contract, terms: Terms, profile: ContractProfile) -> dic
         "contract": contract.code,
         "customer": contract.customer.name,
         "tax_id": contract.customer.tax_id,
-        "email": contract.customer.email or None,
+        "email": contract.email or contract.customer.email or None,
         "start": contract.start_date,
         "end": contract.end_date,
         "address": contract.address or None,

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from billing.accounts import one_offs
     from billing.accounts.account import CustomerAccount
     from billing.accounts.allocation import position_on, total_of
+    from billing.accounts.checkpoint import since_checkpoint
     from billing.accounts.history import histories
+    from billing.accounts.transactions import in_effect
     from billing.collections import notices
     from billing.collections.debtors import CUT_OFF, RECONNECTION as RECONNECTION_ORDER, document_of
     from billing.delivery import outbox
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from billing.payments.receipts import Incoming
     from billing.rating.auditor import STALE, Auditor, SuspectedError, Suspects, misclassed
     from billing.rating.calculator import Calculator
-    from billing.rating.invoice_layout import InvoiceLayout, use_details
+    from billing.rating.invoice_layout import InvoiceLayout, holders_own, use_details
     from billing.rating.metered_rater import METER_DATA, MeteredRater, billable
     from billing.rating.portal import MeteredPortal, Portal, Used
     from billing.rating.rater import CONTRACTS, PRICE_LIST, RATERS, Concept, DebitLimit, Need, Rater
@@ -100,7 +102,7 @@ if TYPE_CHECKING:
     from customers.imports.meters import METER, stays_of, stays_on
     from customers.metering import registers, stored as meter_data
     from customers.metering.intervals import starts_of
-    from customers.models import Contract, Customer, Disconnection, Meter, ServiceRequest, Terms
+    from customers.models import Contract, Customer, Disconnection, Meter, Reading, ServiceRequest, Terms
     from customers.profiles import ContractProfile
     from customers.requests import workflow
     from customers.requests.types import REQUEST_TYPES, Family, RequestType, type_of

@@ -11,7 +11,7 @@ from django.urls import reverse
 from billing.accounts.allocation import Position, position_on
 from billing.accounts.history import histories
 from billing.accounts.references import reference_of
-from billing.accounts.transactions import Transaction
+from billing.accounts.transactions import Transaction, in_effect
 from billing.ledger import posting
 from billing.models import Movement
 from billing.rating.rater import RATERS
@@ -79,7 +79,9 @@ class CustomerAccount:
     def position_to_move(self, day: date) -> Position:
         """Locks it. What is paid out or agreed rests on the balance, so it may not be dated before any part of that."""
         self.lock()
-        if day < (last := max((entry.day for entry in self.entries), default=day)):
+        # A cancelled invoice no longer counts, whatever date it bore.
+        movements = [each for each in self.entries if not each.is_document]
+        if day < (last := max((each.day for each in [*in_effect(self.entries, date.max), *movements]), default=day)):
             raise Refused(Message("The account has moved as late as %(day)s. Use that date or a later one.", day=last))
         return self.position(day)
 

@@ -2,7 +2,7 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,17 +14,19 @@ from billing.accounts.allocation import is_never_late
 from billing.accounts.checkpoint import since_checkpoint
 from billing.accounts.history import Histories
 from billing.accounts.late_charges import LateCharges
+from billing.accounts.revised_charges import LATE, Moment, RevisedAccount, corrections_in
 from billing.accounts.transactions import BROUGHT_FORWARD, INVOICE, OPENING, Transaction, in_effect
-from billing.models import Document, OneOff
+from billing.models import Document, DocumentLine, OneOff
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
 from billing.values.account_rules import LATE_INTEREST
 from billing.values.balance_forward import BalanceForward
-from billing.values.lines import Line
+from billing.values.lines import BilledLine, Line
 from core.models import Utility
 from core.values.money import ZERO
 from core.values.periods import DAY
 from core.values.provenance import Origin
+from core.values.rule_versions import CREDITS_FROM_THE_INVOICE, LATEST, RulesVersion
 from core.values.value_class import value_class
 from core.values.wording import as_issued
 from tariffs import books
@@ -57,6 +59,8 @@ class Carrier:
         self.contracts = contracts
         self.rules = RATERS[utility.regime].accounts
         self.histories = known
+        # By account and stand-in id: the lines of bills drafted in this run, which the database lacks.
+        self._drafted: dict[AccountId, dict[int, Sequence[BilledLine]]] = defaultdict(dict)
         self.pliegos: Callable[[int], Callable[[date], Pliego]] = functools.cache(lambda at: books.pliegos(utility, at))
         self.daily_rates = functools.cache(lambda book: functools.cache(functools.partial(self.rules.daily_rate, book)))
 
@@ -74,9 +78,26 @@ class Carrier:
     ) -> Carried:
         """For a document about to be issued. Raises `Held`."""
         entries = self.histories.get(holding, ())
-        return self._carry(entries, day, tariff, revision, one_offs, charges_late=self.utility.late_interest)
+        return self._carry(
+            entries,
+            day,
+            tariff,
+            revision,
+            one_offs,
+            charges_late=self.utility.late_interest,
+            drafted=self._drafted.get(holding),
+        )
 
-    def note_issued(self, holding: AccountId, *, day: date, due: date, total: Decimal, carried: Carried) -> None:
+    def note_issued(
+        self,
+        holding: AccountId,
+        *,
+        day: date,
+        due: date,
+        total: Decimal,
+        carried: Carried,
+        lines: Sequence[BilledLine] = (),
+    ) -> None:
         """So that a second bill of the same account, in the same run, follows on from this one."""
         transactions = self.histories[holding]
         document_ids = [each.id for each in transactions if each.is_document]
@@ -94,6 +115,7 @@ class Carrier:
         )
         # Documents come before movements.
         transactions.insert(len(document_ids), bill)
+        self._drafted[holding][bill.id] = lines
 
     def replay(self, document: Document, *, day: date | None = None) -> Carried:
         """As it was worked out for that document, or would have been on another day. Raises `Held`."""
@@ -107,6 +129,7 @@ class Carrier:
             document.revision,
             self._carried.get((document.pk,), ()),
             charges_late=stated.late_charges_since is not None,
+            rules=document.rated_by,
         )
 
     def _carry(
@@ -118,41 +141,78 @@ class Carrier:
         one_offs: Sequence[Pending],
         *,
         charges_late: bool,
+        rules: RulesVersion = LATEST,
+        drafted: Mapping[int, Sequence[BilledLine]] | None = None,
     ) -> Carried:
-        account = _AccountToBill(since_checkpoint(transactions), issue_date)
+        account = _AccountToBill(since_checkpoint(transactions), issue_date, rules)
         lines = one_off_lines(one_offs, self.rules) if one_offs else []
         late_charges_since = None
         if charges_late:
             late_charges_since = account.first_day_of_late_charges()
-            lines += self._late_charge_lines(account, late_charges_since, tariff, revision)
+            lines += self._late_charge_lines(account, late_charges_since, tariff, revision, drafted or {})
         interest = sum([line.amount for line in lines if line.concept == LATE_INTEREST], ZERO)
         balance = account.balance_forward(late_charges_since=late_charges_since, interest=interest)
         return Carried(balance.to_json(), lines, one_offs)
 
-    def _late_charge_lines(self, account: "_AccountToBill", since: date, tariff: str, revision: int) -> list[Line]:
+    def _late_charge_lines(
+        self,
+        account: "_AccountToBill",
+        since: date,
+        tariff: str,
+        revision: int,
+        drafted: Mapping[int, Sequence[BilledLine]],
+    ) -> list[Line]:
         if not account.has_had_debts():
             return []
-        known_before = account.known_to_last_bill()
+        charges_at = functools.partial(self._late_charges_at, tariff=tariff, revision=revision)
+        if account.has_corrections():
+            transactions = in_effect(account.transactions, date.max)
+            billed = {
+                each.id: drafted.get(each.id) or self._lines_of_corrected_accounts.get(each.id, ())
+                for each in transactions
+                if each.is_bill
+            }
+            revised = RevisedAccount(transactions, billed, self.rules, charges_at)
+            return [*revised.lines_given_back(), *charges_at(revised.now(account.day, since))]
         last_day = account.last_balance.through if account.last_balance else None
+        return charges_at(Moment(account.transactions, account.day, account.known_to_last_bill(), last_day, since))
+
+    def _late_charges_at(self, moment: Moment, *, tariff: str, revision: int) -> list[Line]:
+        known, day, known_before, last_day, since = moment
         # Lateness that the last bill charged for counts too: a payment found since may give that charge back.
-        if is_never_late(account.transactions, account.day) and is_never_late(known_before, last_day or date.min):
+        if is_never_late(known, day) and is_never_late(known_before, last_day or date.min):
             return []
-        late = LateCharges(
-            now=account.transactions, day=account.day, before=known_before, last_day=last_day, since=since
-        )
-        pliego = self.pliegos(revision)(account.day)
+        late = LateCharges(now=known, day=day, before=known_before, last_day=last_day, since=since)
+        pliego = self.pliegos(revision)(day)
         interest = late.interest(self.rules, self.daily_rates(pliego.parameters))
         collection = late.collection(self.rules, pliego, tariff)
         return [line for line in (interest, collection) if line]
+
+    @functools.cached_property
+    def _lines_of_corrected_accounts(self) -> dict[int, list[BilledLine]]:
+        """By bill: its late charges and its tax."""
+        bills = {
+            each.id
+            for own in self.histories.values()
+            if any(each.is_correcting_credit for each in own)
+            for each in own
+            if each.is_bill and each.label
+        }
+        found: dict[int, list[BilledLine]] = {pk: [] for pk in bills}
+        lines = DocumentLine.objects.filter(document__any=bills, concept__in=(*LATE, self.rules.tax_concept))
+        for pk, *line in lines.values_list("document", *BilledLine._fields):
+            found[pk].append(BilledLine(*line))
+        return found
 
 
 class _AccountToBill:
     """An account as a new bill finds it."""
 
-    __slots__ = ("day", "issue_date", "last_balance", "last_bill", "transactions")
+    __slots__ = ("day", "issue_date", "last_balance", "last_bill", "rules", "transactions")
 
-    def __init__(self, transactions: Sequence[Transaction], issue_date: date) -> None:
+    def __init__(self, transactions: Sequence[Transaction], issue_date: date, rules: RulesVersion) -> None:
         self.transactions = transactions
+        self.rules = rules
         self.issue_date = issue_date
         self.last_bill = _last_bill(transactions)
         self.last_balance = self.last_bill.balance_forward if self.last_bill else None
@@ -160,10 +220,22 @@ class _AccountToBill:
         # but the account never runs backwards.
         self.day = issue_date
         for each in transactions:
-            if each.voids and each.is_document:
+            if each.voids and each.is_document and not self._was_never_in_effect(each):
                 self.day = max(self.day, each.day)
         if self.last_balance:
             self.day = max(self.day, self.last_balance.through)
+
+    def _was_never_in_effect(self, cancellation: Transaction) -> bool:
+        """An invoice that was dated in the future by mistake is cancelled on that same day."""
+        invoice = next(each for each in self.transactions if each.key == (True, cancellation.follows))
+        return invoice.day == cancellation.day and self.rules.includes(CREDITS_FROM_THE_INVOICE)
+
+    def has_corrections(self) -> bool:
+        if not any(each.is_correcting_credit for each in self.transactions):
+            return False
+        return self.rules.includes(CREDITS_FROM_THE_INVOICE) and bool(
+            corrections_in(in_effect(self.transactions, date.max))
+        )
 
     def has_had_debts(self) -> bool:
         return any(each.kind == OPENING or (each.is_document and not each.voids) for each in self.transactions)

@@ -18,8 +18,13 @@ def is_self_contained(entries: Sequence[Transaction]) -> bool:
     first = entries[0]
     if not first.is_checkpoint:
         return True
-    reaching_back = [each for each in entries if each.value_day < first.day or each.voids or each.kind in PLANS]
-    return not reaching_back
+    for each in entries:
+        if each.value_day < first.day or each.voids or each.kind in PLANS:
+            return False
+        # It may undo late charges on any bill since its invoice.
+        if each.is_correcting_credit and (each.follows or 0) < first.id:
+            return False
+    return True
 
 
 def since_checkpoint(entries: Sequence[Transaction]) -> Sequence[Transaction]:

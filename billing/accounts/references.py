@@ -39,6 +39,10 @@ def accounts_named(utility: Utility, names: Collection[str]) -> dict[str, Accoun
     return found | {name: holding for name, holding in coded.items() if holding in real}
 
 
+def is_a_reference(text: str) -> bool:
+    return _decode(text) is not None
+
+
 def _decode(text: str) -> AccountId | None:
     if not text.isascii() or not iso11649.is_valid(text):
         return None

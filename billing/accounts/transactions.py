@@ -53,6 +53,10 @@ class Transaction:
         return self.is_document and bool(self.data)
 
     @property
+    def is_correcting_credit(self) -> bool:
+        return self.is_document and self.change < 0 and self.follows is not None and not (self.data or self.voids)
+
+    @property
     def is_checkpoint(self) -> bool:
         return self.is_document and CHECKPOINT in (self.data or ())
 

@@ -18,11 +18,12 @@ from billing.runs.comparison import compare
 from billing.runs.tasks import dispatch
 from billing.views import values
 from billing.what_if import pages as what_if
-from core.access.visibility import Visitor
+from core.access.visibility import Visitor, has_role
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
 from core.backoffice.export_button import same_names
 from core.storage import file_store
 from core.values.messages import Refused
+from core.values.roles import MANAGERS
 from core.web.forms import DayField, MonthField, utility_field
 from core.web.pages import download, page, show_refusal, signed_in
 
@@ -125,6 +126,8 @@ class RunAdmin(ScopedAdmin):
             **state,
             **values.form_of(run, tally.wanted),
             tally=tally,
+            far_date=lifecycle.doubt_of_the_date(run.issue_date, run.utility.today()),
+            may_cancel=run.kind == Run.Kind.BILL and has_role(request.user, MANAGERS, run.utility_id),
             compared=compare(run, tally) if run.status == Run.Status.DONE and tally.totals else [],
             bills=[{**bill, "total": Decimal(bill["total"])} for bill in tally.bills],
             issued=Document.objects.filter(run=run).order_by("pk")[: len(tally.bills)],

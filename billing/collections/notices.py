@@ -26,6 +26,7 @@ from tariffs import books
 
 # Until the utility enters its own. No regulation sets them.
 DEFAULT_DAYS = {"reminder_days": 5, "notice_days": 1}
+NOT_BACKDATED = Message("A notice counts from the day on which it is given, and cannot be dated earlier.")
 
 
 def _days(utility: Utility, name: str, day: date) -> int:
@@ -62,6 +63,8 @@ def _due(debtor: Debtor, patience: timedelta) -> str | None:
 
 @transaction.atomic
 def issue(account: CustomerAccount, kind: str, *, day: date, author: User | None) -> Notice:
+    if author and day < account.utility.today():
+        raise Refused(NOT_BACKDATED)
     account.lock()
     debtor = debtors(account.utility, [account.contract.pk], day)[account.holding]
     if not debtor.overdue:
@@ -95,9 +98,9 @@ def _issue(utility: Utility, due: Sequence[tuple[Debtor, str]], day: date, autho
         for customer in [customers[debtor.holding.customer]]
     )
     Email.objects.bulk_create(
-        Email(utility=utility, customer=each.customer, notice=each, address=each.customer.email)
+        Email(utility=utility, customer=each.customer, notice=each, address=address)
         for each in notices
-        if each.customer.email
+        if (address := each.contract.email_of(each.customer))
     )
     return notices
 

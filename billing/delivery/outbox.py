@@ -79,9 +79,9 @@ def send_all(utility: Utility, today: date) -> Iterator[Message]:
 
 def queue(about: Document | Notice) -> Email:
     """Once more, to the customer's present address."""
-    if not about.customer.email:
+    if not (address := about.contract.email_of(about.customer)):
         raise Refused(Message("This customer has no email address."))
-    own = {"document" if isinstance(about, Document) else "notice": about, "address": about.customer.email}
+    own = {"document" if isinstance(about, Document) else "notice": about, "address": address}
     waiting = Email.objects.filter(**own, state=Email.State.QUEUED).first()
     return waiting or Email.objects.create(utility=about.utility, customer=about.customer, **own)
 
@@ -93,10 +93,12 @@ def invite(customer: Customer, address: str, *, site: str, author: User) -> None
 
 def tell(request: ServiceRequest) -> None:
     """Sends the customer what the utility has opened about them, if they have an address."""
-    if request.customer and request.customer.email:
-        Email.objects.create(
-            utility=request.utility, customer=request.customer, request=request, address=request.customer.email
-        )
+    if request.customer and (address := _address_for(request, request.customer)):
+        Email.objects.create(utility=request.utility, customer=request.customer, request=request, address=address)
+
+
+def _address_for(request: ServiceRequest, customer: Customer) -> str:
+    return request.contract.email_of(customer) if request.contract else customer.email
 
 
 def tell_outcome(request: ServiceRequest) -> Email | None:
@@ -104,7 +106,7 @@ def tell_outcome(request: ServiceRequest) -> Email | None:
     if (customer := request.customer) is None or not is_the_customers(request):
         return None
     asker = customer.accesses.filter(user=request.author_id or 0, user__is_active=True)
-    if not (address := customer.email or asker.values_list("user__email", flat=True).first()):
+    if not (address := _address_for(request, customer) or asker.values_list("user__email", flat=True).first()):
         return None
     return Email.objects.create(utility=request.utility, customer=customer, request=request, address=address)
 

@@ -15,7 +15,7 @@ from billing.models.documents import Kind
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
 from billing.values.billing_period import BillingPeriod
-from billing.values.lines import BilledLine, Rating, amount_of
+from billing.values.lines import BilledLine, Line, Rating, amount_of
 from core.values.money import ZERO
 from core.values.value_class import value_class
 from customers.models import Contract
@@ -52,7 +52,9 @@ def tariff_of(subject: BillingPeriod, rating: Rating) -> str:
 
 
 def due_date_of(run: Run) -> date:
-    return run.issue_date + timedelta(days=run.utility.payment_days)
+    """Never sooner than the regulation allows."""
+    days = max(run.utility.payment_days, RATERS[run.utility.regime].accounts.days_to_pay)
+    return run.issue_date + timedelta(days=days)
 
 
 def lines_of(rating: Rating) -> list[BilledLine]:
@@ -80,7 +82,9 @@ class Drafter:
         if again:
             one_offs = sorted([*again, *one_offs], key=lambda each: each.id)
         if (last := self.drafted.pop(holding, None)) and last.carried:
-            self.carrier.note_issued(holding, day=day, due=self.due_date, total=last.total, carried=last.carried)
+            self.carrier.note_issued(
+                holding, day=day, due=self.due_date, total=last.total, carried=last.carried, lines=last.lines
+            )
         return self.carrier.next_for(holding, day=day, tariff=tariff, revision=self.revision, one_offs=one_offs)
 
     def invoice(
@@ -104,11 +108,12 @@ def note(
     invoice: Document,
     billed: Sequence[BilledLine],
     carried: Carried | None = None,
+    *,
+    also: Sequence[Line] = (),
 ) -> Draft:
     """It has no lines if nothing differs from all that was `billed` on that invoice and its notes."""
     rater = RATERS[run.utility.regime]
-    whole = with_account_lines(
-        rating, rater.accounts, rater.concepts, new=carried.lines if carried else (), billed=billed
-    )
+    new = [*(carried.lines if carried else ()), *also]
+    whole = with_account_lines(rating, rater.accounts, rater.concepts, new=new, billed=billed)
     draft = Draft(subject, whole, difference(fresh=lines_of(whole), billed=billed), corrects=invoice)
     return replace(draft, carried=carried)

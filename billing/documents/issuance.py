@@ -80,12 +80,14 @@ def _mark_one_offs_as_billed(documents: Sequence[_Unnumbered]) -> None:
 def _queue_emails(utility: Utility, documents: Sequence[_Unnumbered], *, awaits_stamp: bool) -> None:
     not_before = timezone.now() + WAIT_FOR_STAMP if awaits_stamp else None
     customers = Customer.objects.filter(id__any={each.fields["customer_id"] for each in documents})
-    addresses = dict(customers.exclude(email="").values_list("pk", "email"))
+    of_customers = dict(customers.exclude(email="").values_list("pk", "email"))
+    contracts = Contract.objects.filter(id__any={each.fields["contract_id"] for each in documents})
+    of_accounts = {row[:2]: row[2] for row in contracts.exclude(email="").values_list("pk", "customer", "email")}
     rows = []
     for each in documents:
         customer_id = each.fields["customer_id"]
-        if customer_id in addresses:
-            rows.append((utility.pk, each.id, customer_id, addresses[customer_id], not_before))
+        if address := of_accounts.get((each.fields["contract_id"], customer_id)) or of_customers.get(customer_id):
+            rows.append((utility.pk, each.id, customer_id, address, not_before))
     copy_rows(Email, ("utility_id", "document_id", "customer_id", "address", "retry_at"), rows)
 
 

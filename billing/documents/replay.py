@@ -11,6 +11,7 @@ from billing.accounts.balance_forward import Carrier
 from billing.accounts.history import histories
 from billing.documents import seals
 from billing.documents.corrections import difference
+from billing.documents.debit_limit import barred_lines
 from billing.documents.drafts import lines_of
 from billing.models import Document, DocumentLine
 from billing.rating.rater import RATERS, rate_all
@@ -88,9 +89,8 @@ class Replay:
             rating = replace(rating, lines=list(last_of_each_concept.values()))
         rater = RATERS[self.utility.regime]
         billed = self.billed_before(document)
-        return with_account_lines(
-            rating, rater.accounts, rater.concepts, new=carried.lines if carried else (), billed=billed
-        )
+        new = [*(carried.lines if carried else ()), *barred_lines(document.measures)]
+        return with_account_lines(rating, rater.accounts, rater.concepts, new=new, billed=billed)
 
     def discrepancies(self, document: Document, rating: Rating) -> list[BilledLine]:
         """What the replay gives, less what the document and those before it billed. Empty when they agree."""

@@ -192,7 +192,7 @@ def _record(sent: Voucher, stamp: Stamp) -> None:
     voucher.due_at = timezone.now() if voucher.reason else None
     voucher.save()
     _wake(voucher)
-    if not voucher.reason and not _release_email(voucher) and (address := voucher.customer.email):
+    if not voucher.reason and not _release_email(voucher) and (address := voucher.contract.email_of(voucher.customer)):
         about = {"document": voucher.document} if voucher.document else {"voucher": voucher}
         Email.objects.create(utility=voucher.utility, customer=voucher.customer, address=address, **about)
 

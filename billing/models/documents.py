@@ -5,6 +5,7 @@ So the database can check that each document arrives whole, and refuse anything 
 """
 
 import re
+from datetime import date
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
@@ -218,6 +219,13 @@ class Document(models.Model):
             return Q(pk=None)
         prefix = found[1] or found[2]
         return Q(kind__in=Kind.values, sequence=int(found[3]), number__istartswith=f"{prefix}-" if prefix else "")
+
+    @staticmethod
+    def billed_keys(documents: models.QuerySet["Document"]) -> set[tuple[int, date]]:
+        """The contract and key of each invoice among them that has not been cancelled."""
+        editions = documents.filter(Q(kind=Kind.INVOICE) | Q(is_cancellation=True)).order_by("pk")
+        is_cancelled = {row[:2]: row[2] for row in editions.values_list("contract", "period_key", "is_cancellation")}
+        return {key for key, cancelled in is_cancelled.items() if not cancelled}
 
     def subject(self, contract: ContractFacts) -> BillingPeriod:
         """For rating this invoice's period again."""

@@ -22,6 +22,7 @@ class Run(models.Model):
         WHAT_IF = "what_if", _("What if")
         PRINT = "print", _("Printing")
         REISSUE = "reissue", _("Cancellation and re-issue")
+        CANCEL = "cancel", _("Cancellation")
         SETTLE = "settle", _("Pending charges")
 
     class Status(models.TextChoices):

@@ -97,6 +97,14 @@ class Payments(ImportKind):
             load.warn(Message("Payments that match no contract, and wait in the queue: %(count)s.", count=len(strays)))
         for row in strays[:MOST_NAMED]:
             named = row["contract"] or ""
+            if named in holdings:
+                cause = Message(
+                    "Row %(row)s: «%(text)s» has changed hands, and the amount does not tell who paid.",
+                    row=row.number,
+                    text=named,
+                )
+                load.warn(cause)
+                continue
             load.warn(
                 Message(
                     "Row %(row)s: «%(text)s» is no contract. %(hint)s",

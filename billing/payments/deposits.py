@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from django.db import transaction
-from django.db.models import F, Q, Sum
+from django.db.models import Exists, F, OuterRef, Q, Sum
 
 from billing.accounts.account import CustomerAccount
 from billing.accounts.allocation import total_of
@@ -47,12 +47,21 @@ def cap_of(account: CustomerAccount, day: date) -> Decimal:
 
 
 def _mean_monthly_bill(utility: Utility, tariff: str, day: date) -> Decimal | None:
-    """Over the last year's invoices on that tariff, less those that carry anything but the supply."""
+    """Over the last year's invoices on that tariff, as corrected, less those that carry anything but the supply."""
+    cancelled = Document.objects.filter(contract=OuterRef("contract"), corrects=OuterRef("pk"), is_cancellation=True)
     invoices = Document.objects.filter(
-        utility=utility, kind=Kind.INVOICE, edition=0, tariff=tariff, issue_date__range=(add_months(day, -12), day)
+        ~Exists(cancelled),
+        utility=utility,
+        kind=Kind.INVOICE,
+        tariff=tariff,
+        issue_date__range=(add_months(day, -12), day),
     ).filter(carriages=None, statement__interest=str(ZERO))
     found = invoices.aggregate(billed=Sum("total"), days=Sum(F("last_date") - F("start_date") + DAY))
-    return rounded(Fraction(found["billed"]) / found["days"].days * DAYS_A_MONTH) if found["days"] else None
+    if not found["days"]:
+        return None
+    notes = Document.objects.filter(utility=utility, corrects__in=invoices, statement__isnull=True)
+    billed = found["billed"] + notes.aggregate(total=Sum("total", default=ZERO))["total"]
+    return rounded(Fraction(billed) / found["days"].days * DAYS_A_MONTH)
 
 
 @transaction.atomic
@@ -111,6 +120,8 @@ def give_back(account: CustomerAccount, *, reference: str, day: date, author: Us
     applied = min(position.deposit, total_of(position.items if has_ended else position.overdue(day)))
     done = []
     if applied:
+        if not has_ended:
+            _require_notice(account, day)
         _apply(account, applied, day, author)
         done.append(Message("Applied to debt: %(amount)s.", amount=account.money(applied)))
     if left := position.deposit - applied:

@@ -10,7 +10,7 @@ from django.db.models import Min, QuerySet
 
 from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
-from billing.accounts.references import accounts_named
+from billing.accounts.references import accounts_named, is_a_reference
 from billing.collections.arrears import follow_up
 from billing.documents.numbering import open_series, take_numbers
 from billing.fiscal.payments import reconcile
@@ -18,6 +18,7 @@ from billing.ledger.posting import movement, post
 from billing.models import Movement, Payment
 from billing.models.documents import RECEIPT
 from billing.models.ledger import Account
+from billing.payments.payees import Payees
 from billing.values.account_id import AccountId
 from billing.values.account_rules import RETURNED_CHEQUE
 from core.models import Batch, User, Utility
@@ -113,16 +114,19 @@ def receive(
     by_reference = {payment.reference: payment for payment in same_reference}
     accounts = accounts_named(utility, {each.named for each in incoming})
     by_likeness = _alike(incoming, accounts)
+    payees = Payees(utility, {account.contract for account in accounts.values()})
     results = []
     for each, contract_start in zip(incoming, starts_of(utility, incoming, accounts, today), strict=True):
         account = each.holding or accounts.get(each.named)
-        contract_id, customer_id = account or (None, None)
-        likeness = _likeness(contract_id, each)
+        likeness = _likeness(account and account.contract, each)
         if earlier := by_reference.get(each.reference) or by_likeness.get(likeness):
             results.append(Received(earlier, is_new=False, clashes=not _is_a_repeat(each, account, earlier)))
             continue
         refuse_future(each.date, today)
         refuse_too_old(each.date, contract_start)
+        if account and not each.holding and not is_a_reference(each.named):
+            account = payees.of(account, each.amount)
+        contract_id, customer_id = account or (None, None)
         payment = Payment(
             utility=utility,
             date=each.date,

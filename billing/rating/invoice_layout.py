@@ -1,12 +1,18 @@
 """A regime's part of a document's PDF and of its page."""
 
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
 from typing import Any
+
+from django.db.models import Max
 
 from billing.models import Document
 from billing.values.lines import Rating
 from core.output.charts import Plot, bars_and_line
 from core.values.figures import NumberStyle
 from core.values.messages import Message
+from core.values.periods import Period
 from core.values.wording import say
 from customers.facts import ContractFacts
 from customers.imports.readings import REGISTER_NAMES
@@ -23,9 +29,17 @@ class InvoiceLayout:
         return {}
 
 
-def use_details(usage: Usage, style: NumberStyle) -> dict[str, Any]:
+def holders_own(document: Document, periods: Sequence[tuple[Period, Decimal]]) -> list[tuple[Period, Decimal]]:
+    """Where the contract changed hands, a document shows none of an earlier holder's use."""
+    others = Document.objects.filter(contract=document.contract_id, period_key__lt=document.period_key)
+    since = others.exclude(customer=document.customer_id).aggregate(day=Max("last_date", default=date.min))["day"]
+    return [(span, used) for span, used in periods if span.start > since]
+
+
+def use_details(usage: Usage, style: NumberStyle, document: Document | None = None) -> dict[str, Any]:
     """Context for `billing/readings.html`, and the chart of an electricity bill's history."""
-    periods = [*usage.history, (usage.span, usage.total)]
+    history = holders_own(document, usage.history) if document else usage.history
+    periods = [*history, (usage.span, usage.total)]
     series = Plot(say(Message("kWh in each period")), [total for _, total in periods])
     return {
         "usage": usage,

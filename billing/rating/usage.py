@@ -11,6 +11,7 @@ from billing.values.billing_period import BillingPeriod
 from core.models import Utility
 from core.values.messages import Message
 from core.values.periods import Period, add_months
+from core.values.rule_versions import STRICTER_METER_CHECKS
 from customers.facts import ContractFacts, TermsFacts
 from customers.metering import intervals, registers, stored
 from customers.metering.usage import NO_HISTORY, USE_LIMIT, Finding, History, Usage
@@ -57,8 +58,9 @@ class MeterData:
         self.parameters = books.parameters(utility, revision)
         self.timetables: dict[tuple[Period, str], Any] = {}
 
-        starts = [period.start or period.month for period in periods]
-        first_day = min(starts)
+        periods = [*periods, *(earlier for period in periods for earlier in period.rests_on)]
+        starts = [max(period.start or period.month, min(period.contract.start, period.key)) for period in periods]
+        first_day = min(period.start or period.month for period in periods)
         last_day = max(period.key for period in periods)
         # Use is checked against that of the year before.
         history_start = add_months(first_day, -registers.HISTORY_MONTHS)
@@ -81,11 +83,30 @@ class MeterData:
 
     def measure(self, period: BillingPeriod) -> Usage | None:
         """None for days with no supply."""
+        usage = self._measure_alone(period)
+        for earlier in period.rests_on:
+            if usage and self._is_doubted(earlier):
+                cause = Message(
+                    "It rests on the reading of %(day)s, which is held. Settle that first.", day=earlier.key
+                )
+                return replace(usage, findings=[Finding(cause, holds=True, is_gap=True)])
+        return usage
+
+    def _is_doubted(self, period: BillingPeriod) -> bool:
+        """Held for what its readings say. A reading that is merely missing misleads no later period."""
+        usage = self._measure_alone(period)
+        if usage is None or not any(finding.holds for finding in usage.findings):
+            return False
+        return all(
+            each in usage.quantities for each in self.needed_registers(period.contract.terms_on(usage.span.start))
+        )
+
+    def _measure_alone(self, period: BillingPeriod) -> Usage | None:
         if period.start is None:
             return _never_read(period)
         contract = period.contract
         terms = contract.terms_on(period.start)
-        span = _span_of(period, period.start, terms)
+        span = _span_of(period, terms)
         if span is None or not contract.served(span):
             return None
         limit = self._use_limit(period.issue_date)
@@ -93,13 +114,13 @@ class MeterData:
         if not supplied:
             return self._while_cut_off(contract, span, limit)
         if terms.metering == "register":
-            usage = self._of_registers(contract, span, terms, limit)
+            usage = self._of_registers(period, span, terms, limit)
         else:
             # With no readings to bound it, the period is the days with supply.
             span = Period(supplied[0].start, supplied[-1].end)
             if terms.metering != "interval":
                 return Usage(span, {})
-            usage = self._of_intervals(contract, span, limit)
+            usage = self._of_intervals(period, span, limit)
         if usage.findings and (contract.id, span.end, usage.total) in self.acceptances:
             # Staff can accept an unusual use, but not missing data.
             return replace(usage, findings=[each for each in usage.findings if each.is_gap])
@@ -116,15 +137,22 @@ class MeterData:
             return None
         return replace(usage, findings=[Finding(WHILE_CUT, holds=True)])
 
-    def _of_registers(self, contract: ContractFacts, span: Period, terms: TermsFacts, limit: Decimal) -> Usage:
-        earlier = registers.year_before(contract, self.dials, span)
-        needed = self.needed_registers(terms)
-        return registers.measure(contract, self.readings, span, needed=needed, limit=limit, earlier=earlier)
+    def _of_registers(self, period: BillingPeriod, span: Period, terms: TermsFacts, limit: Decimal) -> Usage:
+        return registers.measure(
+            period.contract,
+            self.readings,
+            span,
+            needed=self.needed_registers(terms),
+            limit=limit,
+            earlier=registers.year_before(period.contract, self.dials, span),
+            rules=period.rules,
+        )
 
-    def _of_intervals(self, contract: ContractFacts, span: Period, limit: Decimal) -> Usage:
+    def _of_intervals(self, period: BillingPeriod, span: Period, limit: Decimal) -> Usage:
         # It needs numpy, which would add a tenth of a second to every command.
         from customers.metering import loads
 
+        contract = period.contract
         time_zone = contract.attributes["time_zone"]
         curves = intervals.curves_of(contract, self.curves, span)
         month = span.start.replace(day=1)
@@ -136,23 +164,29 @@ class MeterData:
         if (span, time_zone) not in self.timetables:
             self.timetables[span, time_zone] = loads.Timetable(span, time_zone, partial(self.bands, self.parameters))
         load = loads.Load.of([curve for curve in curves.values() if curve])
-        return loads.measure(load, self.timetables[span, time_zone], history=History.of(earlier), limit=limit)
+        usage = loads.measure(load, self.timetables[span, time_zone], history=History.of(earlier), limit=limit)
+        if period.rules.includes(STRICTER_METER_CHECKS) and (doubt := loads.looks_like_a_dial(load)):
+            return replace(usage, findings=[doubt, *usage.findings])
+        return usage
 
 
 def has_intervals(contract: ContractFacts) -> bool:
     return any(terms.metering == "interval" for terms in contract.terms)
 
 
-def _span_of(period: BillingPeriod, start: date, terms: TermsFacts) -> Period | None:
+def _span_of(period: BillingPeriod, terms: TermsFacts) -> Period | None:
     """From one reading to the next, or else the days of the month in service."""
     if terms.metering == "register":
-        return Period(start, period.key)
+        return period.between_readings()
     return period.contract.served(Period.month_of(period.month))
 
 
 def _never_read(period: BillingPeriod) -> Usage:
     month = Period.month_of(period.month)
     causes = [Message("No reading closes a period in this month.")]
+    end = period.contract.end
+    if end and end < month.last:
+        causes = [Message("The contract ended on %(day)s, and has no final reading of the day after.", day=end)]
     if any(meter.installed and meter.installed in month for meter in period.contract.meters):
         causes.append(Message("If the meter was swapped on its reading day, say so on the new meter."))
     return Usage(month, {}, [Finding(cause, holds=True, is_gap=True) for cause in causes])

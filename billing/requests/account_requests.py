@@ -1,9 +1,11 @@
 """The requests and claims that concern an account: leaving, handing over, a deposit, a bill, an outage."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
+
+from django.db.models import Max
 
 from billing.accounts.account import CustomerAccount
 from billing.collections.arrears import follow_up
@@ -13,10 +15,13 @@ from billing.rating.rater import RATERS
 from billing.runs import off_cycle
 from core.files.columns import Column, Day, Text
 from core.imports.kinds import IMPORT_KINDS
+from core.imports.revisions import latest_revision
 from core.models import Batch, User
-from core.values.messages import Message, Refused
+from core.values.messages import Message, Refused, listing
 from core.values.periods import DAY
 from customers.amendments import amend, dial_columns, enter, meter_of, read_dials
+from customers.imports.readings import REGISTER_NAMES
+from customers.metering import stored
 from customers.models import Contract, ServiceRequest
 from customers.profiles import PROFILES
 from customers.records import record_of
@@ -40,6 +45,38 @@ class MoveOut(RequestType):
 
     def initial(self, request: ServiceRequest) -> Mapping[str, Any]:
         return {"last_day": request.utility.today() - DAY}
+
+    def hint(self, request: ServiceRequest) -> Message | str:
+        meter = meter_of(CustomerAccount.of(request).contract)
+        meters = [meter.pk] if meter else []
+        by_day = stored.readings(meters=meters, days=(date.min, date.max), revision=latest_revision())
+        if not (read := by_day.get(meter.pk) if meter else None):
+            return ""
+        dials = [
+            Message("%(place)s: %(cause)s", place=REGISTER_NAMES[name], cause=each.value)
+            for name, each in read[max(read)].items()
+        ]
+        return Message("The meter was last read on %(day)s. %(dials)s.", day=max(read), dials=listing(dials))
+
+    def consequences(self, request: ServiceRequest) -> Callable[[], Sequence[Message]]:
+        contract = CustomerAccount.of(request).contract
+        documents = Document.objects.filter(contract=contract)
+        last_id = documents.aggregate(last=Max("pk", default=0))["last"]
+
+        def final_bills() -> list[Message]:
+            bills = [
+                Message(
+                    "A bill for %(amount)s, from %(first)s to %(last)s (days: %(days)s).",
+                    amount=request.utility.style.money(each.total),
+                    first=each.start_date,
+                    last=each.last_date,
+                    days=each.span.days,
+                )
+                for each in documents.filter(pk__gt=last_id).order_by("pk")
+            ]
+            return [*bills, *off_cycle.exceptions_of(contract)] or [Message("No bill is left to issue.")]
+
+        return final_bills
 
     def carry_out(
         self, request: ServiceRequest, stated: Mapping[str, Any], *, day: date, author: User | None

@@ -1,22 +1,19 @@
 """Billing and rebilling one chunk of contracts, inside its transaction, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from django.db.models import QuerySet
 
-from billing.documents import seals
-from billing.documents.drafts import Draft, Drafter, note
+from billing.documents.drafts import Draft, Drafter
 from billing.documents.issuance import issue
-from billing.models import Chunk, Document, DocumentLine, Finding, Hold, Run
-from billing.models.documents import Kind
+from billing.models import Chunk, Document, Finding, Hold, Run
 from billing.rating.rater import RATERS, rate_all
 from billing.runs.missing_values import missing_from
+from billing.runs.rebilling import Corrections
 from billing.runs.tally import Tally
 from billing.values.billing_period import BillingPeriod
-from billing.values.lines import BilledLine
 from billing.values.problems import Held, Problem
 from core.imports.revisions import latest_revision
 from core.values.messages import Message
@@ -37,25 +34,28 @@ def bill(chunk: Chunk) -> Tally:
     due = RATERS[run.utility.regime].due(
         utility=run.utility, contracts=contracts, month=run.period, issue_date=run.issue_date, revision=revision
     )
-    invoices = documents_in(chunk).filter(kind=Kind.INVOICE, period_key__in={subject.key for subject in due})
-    billed = set(invoices.values_list("contract", "period_key"))
+    documents = documents_in(chunk).filter(period_key__in={subject.key for subject in due})
+    billed = Document.billed_keys(documents)
     subjects = [subject for subject in due if (subject.contract.id, subject.key) not in billed]
     tally.unchanged = len(due) - len(subjects)
-    drafts, held = _draft_invoices(run, subjects, revision)
+    cancellations = documents.filter(is_cancellation=True).order_by("edition")
+    editions = {row[:2]: row[2] + 1 for row in cancellations.values_list("contract", "period_key", "edition")}
+    drafts, held = _draft_invoices(run, subjects, revision, editions)
     tally.count_missing(
         missing_from(
             held,
             utility=run.utility,
             revision=revision,
-            try_again=lambda again: _draft_invoices(run, again, revision)[1],
+            try_again=lambda again: _draft_invoices(run, again, revision, editions)[1],
         )
     )
     return _settle(chunk, tally, drafts, held, revision)
 
 
 def _draft_invoices(
-    run: Run, subjects: Sequence[BillingPeriod], revision: int
+    run: Run, subjects: Sequence[BillingPeriod], revision: int, editions: Mapping[tuple[int, date], int]
 ) -> tuple[list[Draft], list[tuple[BillingPeriod, Held]]]:
+    """`editions` has, by contract and key, that of the next invoice of a period whose last was cancelled."""
     drafts = []
     held = []
     drafter = Drafter(run, {subject.contract.id for subject in subjects}, revision)
@@ -71,7 +71,8 @@ def _draft_invoices(
             held.append((subject, _too_early(run, rating.span.last)))
         else:
             try:
-                drafts.append(drafter.invoice(subject, rating))
+                edition = editions.get((subject.contract.id, subject.key), 0)
+                drafts.append(drafter.invoice(subject, rating, edition=edition))
             except Held as refusal:
                 held.append((subject, refusal))
     return drafts, held
@@ -82,32 +83,16 @@ def rebill(chunk: Chunk) -> Tally:
     tally = Tally()
     contracts = {contract.id: contract for contract in _take_contracts(chunk)}
     revision = latest_revision()
-    documents = documents_in(chunk).filter(**{"period": run.period} if run.period else {})
-    editions = documents.filter(kind=Kind.INVOICE).order_by("contract", "period_key", "-edition")
-    invoices = list(editions.distinct("contract", "period_key").defer("facts", "notices"))
-    dated = documents.order_by("issue_date").values_list("contract", "period_key", "issue_date")
-    last_issued = {(pk, key): day for pk, key, day in dated}
-    billed = defaultdict(list)
-    lines = DocumentLine.objects.filter(document__in=documents).order_by("document", "position")
-    for contract_id, key, *line in lines.values_list("document__contract", "document__period_key", *seals.LINE_FIELDS):
-        billed[contract_id, key].append(BilledLine(*line))
-    limit = RATERS[run.utility.regime].debit_limit
-    subjects = [
-        replace(each.subject(contracts[each.contract_id]), may_rise=not limit or run.issue_date <= limit.last_day(each))
-        for each in invoices
-    ]
-    ratings = rate_all(utility=run.utility, subjects=subjects, revision=revision)
+    corrections = Corrections(run, contracts, documents_in(chunk), revision)
     drafts = []
-    held = []
-    for invoice, subject, rating in zip(invoices, subjects, ratings, strict=True):
-        if isinstance(rating, Held):
-            held.append((subject, rating))
-        elif not (draft := note(run, subject, rating, invoice, billed[invoice.contract_id, invoice.period_key])).lines:
-            tally.unchanged += 1
-        elif limit and draft.total > 0 and not subject.may_rise:
-            tally.count_warning(subject, limit.refusal(invoice, draft.total))
-        elif run.issue_date < (earliest := last_issued[invoice.contract_id, invoice.period_key]):
-            held.append((subject, _too_early(run, earliest)))
+    held = list(corrections.held)
+    tally.unchanged = corrections.unchanged
+    for subject, notice in corrections.barred:
+        tally.count_warning(subject, notice)
+    for draft in corrections.drafts:
+        earliest = corrections.last_issued[draft.subject.contract.id, draft.subject.key]
+        if run.issue_date < earliest:
+            held.append((draft.subject, _too_early(run, earliest)))
         else:
             drafts.append(draft)
 
@@ -165,11 +150,16 @@ def _update_holds(chunk: Chunk, held: list[tuple[BillingPeriod, Held]], drafts: 
     covered = Hold.objects.filter(
         utility=run.utility, contract__gte=chunk.first_id, contract__lte=chunk.last_id, stage=run.kind, closed_by=None
     )
-    spans = {draft.subject.contract.id: draft.rating.span for draft in drafts}
+    spans = defaultdict(list)
+    for draft in drafts:
+        spans[draft.subject.contract.id].append(draft.rating.span)
+    held_now = {(subject.contract.id, subject.key) for subject, _ in held}
     was_open = {
         (hold.contract_id, hold.period_key): hold
         for hold in covered
-        if run.period in (None, hold.period) or _is_overtaken(hold, spans.get(hold.contract_id))
+        if run.period in (None, hold.period)
+        or (hold.contract_id, hold.period_key) in held_now
+        or any(_is_overtaken(hold, span) for span in spans[hold.contract_id])
     }
     holds = []
     for subject, refusal in held:
@@ -180,6 +170,8 @@ def _update_holds(chunk: Chunk, held: list[tuple[BillingPeriod, Held]], drafts: 
             period=subject.month,
             period_key=subject.key,
         )
+        # A gap that goes on stays one exception, of the last month that lacked its reading.
+        hold.period = max(hold.period, subject.month)
         hold.problems = [problem.to_json() for problem in refusal.problems]
         holds.append(hold)
     for hold in was_open.values():
@@ -188,13 +180,9 @@ def _update_holds(chunk: Chunk, held: list[tuple[BillingPeriod, Held]], drafts: 
         [*holds, *was_open.values()],
         update_conflicts=True,
         unique_fields=["id"],
-        update_fields=["problems", "closed_by"],
+        update_fields=["period", "problems", "closed_by"],
     )
 
 
-def _is_overtaken(hold: Hold, span: Period | None) -> bool:
-    return (
-        span is not None
-        and hold.period_key in span
-        and (hold.period_key == hold.period or hold.period_key > span.start)
-    )
+def _is_overtaken(hold: Hold, span: Period) -> bool:
+    return span.start < hold.period_key <= span.end or hold.period_key == hold.period == span.start

@@ -67,6 +67,8 @@ class RunCommand(PliegoCommand):
         issue_date: date = options.get("issue_date") or utility.today()
         if issue_date > utility.today() + FURTHEST_AHEAD:
             raise Refused(Message("%(day)s is over a year from now. Check the issue date.", day=issue_date))
+        if doubt := lifecycle.doubt_of_the_date(issue_date, utility.today()):
+            self.report(doubt)
         if not options.get("dry_run"):
             lifecycle.require_begun(options.get("period"), max(issue_date, utility.today()))
         run = lifecycle.plan(

@@ -25,9 +25,10 @@ from core.values.periods import month_name
 logger = logging.getLogger(__name__)
 
 STALLED_AFTER = timedelta(minutes=10)
+USUAL_LAG = timedelta(days=10)
 TONES = {"running": "info", "done": "good", "failed": "bad"}
 MONTHS_IN_A_CHUNK = 4
-# By kind of run. A what-if, which builds on runs, adds its own.
+# By kind of run. A what-if and a cancellation, which build on runs, add their own.
 WORK: dict[str, Callable[[Chunk], Tally]] = {
     "print": print_files.print_file,
     "bill": chunks.bill,
@@ -43,6 +44,15 @@ def require_begun(period: date | None, today: date) -> None:
         raise Refused(
             Message("The period %(period)s has not begun. It can only be previewed.", period=month_name(period))
         )
+
+
+def doubt_of_the_date(issue_date: date, today: date) -> Message | None:
+    """Prices, due dates and interest all follow from it, so a slip in it spoils a whole run."""
+    if abs(issue_date - today) <= USUAL_LAG:
+        return None
+    return Message(
+        "The issue date, %(day)s, is %(days)s days from today.", day=issue_date, days=abs(issue_date - today).days
+    )
 
 
 @transaction.atomic

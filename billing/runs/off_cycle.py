@@ -1,42 +1,35 @@
-"""Documents issued for one contract: a closing bill, pending charges, and a cancellation with its re-issue."""
+"""Documents issued for one contract, outside its cycle: a closing bill, and pending charges."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 
 from django.db import transaction
 from django.db.models import Max, Min
 from django.utils import timezone
 
-from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
-from billing.accounts.account_lines import Pending
-from billing.accounts.balance_forward import one_offs_by
-from billing.accounts.transactions import in_effect
 from billing.collections.arrears import follow_up
 from billing.delivery.tasks import deliver_soon
-from billing.documents.corrections import difference
-from billing.documents.drafts import Draft, Drafter, note, tariff_of
+from billing.documents.debit_limit import day_for_the_limit, note_up_to
+from billing.documents.drafts import Draft, Drafter, tariff_of
 from billing.documents.issuance import issue
 from billing.documents.replay import Replay
-from billing.models import Document, Hold, OneOff, Run
+from billing.models import Document, Hold, Run
 from billing.models.documents import Kind
+from billing.rating.metered_rater import MeteredRater
 from billing.rating.rater import RATERS, rate_all
 from billing.runs import lifecycle
 from billing.runs.tally import Tally
-from billing.values.account_rules import COLLECTION, LATE_INTEREST, RECONNECTION, RETURNED_CHEQUE
 from billing.values.billing_period import BillingPeriod
 from billing.values.lines import BilledLine, Rating
 from billing.values.problems import Held
 from core.imports.revisions import latest_revision
 from core.models import User
 from core.values.messages import Message, Refused
+from core.values.money import ZERO
 from core.values.periods import DAY, Period
-from customers.facts import ContractFacts
 from customers.models import Contract
-from customers.selection import facts_of, lock_contracts
-
-LATE = (LATE_INTEREST, COLLECTION)
+from customers.selection import facts_of
 
 
 def bill_up_to(contract: Contract, last: date, *, day: date, author: User | None) -> Iterator[Message]:
@@ -44,11 +37,32 @@ def bill_up_to(contract: Contract, last: date, *, day: date, author: User | None
     invoices = Document.objects.filter(utility=contract.utility_id, kind=Kind.INVOICE)
     own = invoices.filter(contract=contract).aggregate(month=Max("period"))["month"]
     first = own or max(invoices.aggregate(month=Min("period"))["month"] or last, contract.start_date)
-    for month in Period(min(first, last), last + DAY).months():
-        yield from bill_month(contract, month.start, day=day, author=author)
+    *earlier, final = Period(min(first, last), last + DAY).months()
+    holds = Hold.objects.filter(contract=contract, stage=Run.Kind.BILL, closed_by=None)
+    for month in earlier:
+        if _has_a_period_to_bill(contract, month.start.replace(day=1), day):
+            yield from bill_month(contract, month.start, day=day, author=author)
+            if holds.filter(period=month.start.replace(day=1)).exists():
+                # One exception says what is wrong. The months after it wait for their own runs.
+                break
+    yield from bill_month(contract, final.start, day=day, author=author)
+    yield from exceptions_of(contract)
+
+
+def exceptions_of(contract: Contract) -> Iterator[Message]:
     holds = Hold.objects.filter(contract=contract, stage=Run.Kind.BILL, closed_by=None).order_by("-period")
     for hold in holds[:3]:
         yield Message("Its bill is held as an exception: %(cause)s", cause=Message.from_json(hold.problems[0]["cause"]))
+
+
+def _has_a_period_to_bill(contract: Contract, month: date, day: date) -> bool:
+    """A month that merely lacks its reading has none: the next reading takes its days in."""
+    utility = contract.utility
+    rater = RATERS[utility.regime]
+    facts = rater.enrich(utility=utility, contracts=facts_of(Contract.objects.filter(pk=contract.pk)))
+    due = rater.due(utility=utility, contracts=facts, month=month, issue_date=day, revision=latest_revision())
+    keys = {(contract.pk, each.key) for each in due if each.start or not isinstance(rater, MeteredRater)}
+    return bool(keys - Document.billed_keys(Document.objects.filter(contract=contract, period=month)))
 
 
 def bill_month(contract: Contract, month: date, *, day: date, author: User | None) -> Iterator[Message]:
@@ -81,77 +95,25 @@ def bill_pending(account: CustomerAccount, *, day: date, author: User | None) ->
     )
     if (invoice := live.order_by("period_key").last()) is None:
         raise Refused(Message("This account has no invoice for a note to refer to."))
-    run = _open(invoice, Run.Kind.SETTLE, day, author)
+    run = open_run(invoice, Run.Kind.SETTLE, day, author)
     revision = latest_revision()
-    subject, rating = _rate(invoice, revision)
+    subject, rating = rate_again(invoice, revision)
     tariff = tariff_of(subject, rating) if rating.lines else invoice.tariff
     carried = Drafter(run, [invoice.contract_id], revision, known={account.holding: account.entries}).carry(
         account.holding, tariff
     )
     if not any(line.amount for line in carried.lines):
         raise Refused(Message("No interest, charge or credit is waiting to be billed."))
-    return _close(run, [note(run, subject, rating, invoice, _billed(invoice), carried)], revision)
+    most = ZERO if is_too_late_to_rise(invoice, run) else None
+    return close_run(run, [note_up_to(most, run, subject, rating, invoice, lines_billed(invoice), carried)], revision)
 
 
-@transaction.atomic
-def reissue(invoice: Document, *, reason: str, day: date, author: User | None) -> Document:
-    """Takes back the invoice and its notes, and issues it to the contract's present holder at the same prices."""
-    lock_contracts([invoice.contract_id])
-    family = Replay.around(invoice).family(invoice)
-    if invoice.kind != Kind.INVOICE or any(each.is_cancellation for each in family):
-        raise Refused(Message("Only an invoice that stands can be cancelled."))
-    if day < (earliest := max(each.issue_date for each in family)):
-        raise Refused(Message("Run again with an issue date of %(day)s or later.", day=earliest))
-    holder = Contract.objects.get(pk=invoice.contract_id).customer
-    if holder.pk == invoice.customer_id and all(
-        getattr(holder, name) == invoice.recipient[name] for name in ("name", "tax_id", "address")
-    ):
-        raise Refused(Message("It would go to the same party. To correct an amount, rebill instead."))
-    again = _to_carry_again(invoice, family, is_same_party=holder.pk == invoice.customer_id, author=author)
-    run = _open(invoice, Run.Kind.REISSUE, day, author)
-    revision = latest_revision()
-    subject, rating = _rate(invoice, revision)
-    taken_back = Rating(
-        invoice.span, (), [Message("Cancels %(number)s: %(reason)s", number=invoice.number, reason=reason)]
-    )
-    as_issued = replace(subject, contract=ContractFacts.from_json(invoice.contract_id, invoice.facts))
-    lines = difference(fresh=[], billed=_billed(invoice))
-    cancellation = Draft(as_issued, taken_back, lines, corrects=invoice, is_cancellation=True)
-    issue(run=run, drafts=[cancellation], revision=revision)
-    rating = replace(rating, notices=[*rating.notices, Message("Replaces %(number)s.", number=invoice.number)])
-    draft = Drafter(run, [invoice.contract_id], revision).invoice(
-        subject, rating, again=again, edition=invoice.edition + 1
-    )
-    return _close(run, [draft], revision, also=[cancellation])
-
-
-def _to_carry_again(
-    invoice: Document, family: Sequence[Document], *, is_same_party: bool, author: User | None
-) -> Sequence[Pending]:
-    """The one-offs that pass to the new invoice. What must be billed otherwise waits on the old party's account."""
-    account = CustomerAccount.of(invoice)
-    carried = OneOff.objects.filter(carriages__document__in=family)
-    cancelled = {each.pk for each in family}
-    why = Message("Billed before on %(number)s.", number=invoice.number)
-    stated = [each.id for each in in_effect(account.entries, date.max) if each.is_bill]
-    if not is_same_party:
-        for fee in carried.filter(concept__in=(RECONNECTION, RETURNED_CHEQUE)):
-            one_offs.add(account, fee.concept, fee.amount, reason=fee.reason, working=why, author=author)
-        carried = carried.exclude(concept__in=(RECONNECTION, RETURNED_CHEQUE, *LATE))
-    elif stated[-1] not in cancelled:
-        # A later bill has counted on from this one's late charges, so they cannot be worked out afresh.
-        for line in (each for each in _billed(invoice) if each.concept in LATE and each.amount):
-            one_offs.add(account, line.concept, line.amount, reason=invoice.number, working=why, author=author)
-        carried = carried.exclude(concept__in=LATE)
-    return one_offs_by(carried).get((), ())
-
-
-def _billed(invoice: Document) -> list[BilledLine]:
+def lines_billed(invoice: Document) -> list[BilledLine]:
     replay = Replay.around(invoice)
     return [line for each in replay.family(invoice) for line in replay.lines[each.pk]]
 
 
-def _open(invoice: Document, kind: str, day: date, author: User | None) -> Run:
+def open_run(invoice: Document, kind: str, day: date, author: User | None) -> Run:
     return lifecycle.plan(
         utility=invoice.utility,
         kind=kind,
@@ -162,7 +124,7 @@ def _open(invoice: Document, kind: str, day: date, author: User | None) -> Run:
     )
 
 
-def _rate(invoice: Document, revision: int) -> tuple[BillingPeriod, Rating]:
+def rate_again(invoice: Document, revision: int) -> tuple[BillingPeriod, Rating]:
     utility = invoice.utility
     facts = facts_of(Contract.objects.filter(pk=invoice.contract_id))
     (contract,) = RATERS[utility.regime].enrich(utility=utility, contracts=facts)
@@ -173,7 +135,7 @@ def _rate(invoice: Document, revision: int) -> tuple[BillingPeriod, Rating]:
     return subject, rating
 
 
-def _close(run: Run, drafts: Sequence[Draft], revision: int, *, also: Sequence[Draft] = ()) -> Document:
+def close_run(run: Run, drafts: Sequence[Draft], revision: int, *, also: Sequence[Draft] = ()) -> Document:
     (pk,) = issue(run=run, drafts=drafts, revision=revision)
     tally = Tally()
     tally.count_drafts([*also, *drafts])
@@ -190,3 +152,8 @@ def _issued(document: Document) -> Message:
         number=document.number,
         amount=document.utility.style.money(document.total),
     )
+
+
+def is_too_late_to_rise(invoice: Document, run: Run) -> bool:
+    limit = RATERS[invoice.utility.regime].debit_limit
+    return limit is not None and day_for_the_limit(run) > limit.last_day(invoice)

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.text import slugify
 
 from billing.documents import presentation
@@ -54,7 +54,8 @@ def plan(
     )
     cancelled = Document.objects.filter(contract=OuterRef("contract"), corrects=OuterRef("pk"), is_cancellation=True)
     documents = documents.filter(~Exists(cancelled), **{"contract__route__code": route} if route else {})
-    chosen = (documents.filter(customer__email="") if paper_only else documents).order_by()
+    has_no_email = Q(customer__email="") & (Q(contract__email="") | ~Q(contract__customer=F("customer")))
+    chosen = (documents.filter(has_no_email) if paper_only else documents).order_by()
     statement, parameters = chosen.values_list("pk", "contract__code", "contract__route__code").query.sql_with_params()
     run = Run.objects.create(**asked, issue_date=utility.today(), author=author)
     with connection.cursor() as cursor:

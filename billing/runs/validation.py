@@ -6,7 +6,6 @@ from datetime import date
 from django.db import transaction
 
 from billing.models import Chunk, Document, Finding
-from billing.models.documents import Kind
 from billing.rating.metered_rater import MeteredRater, problem_of
 from billing.rating.rater import RATERS
 from billing.runs.tally import Tally
@@ -58,11 +57,7 @@ def validate(chunk: Chunk) -> Tally:
 def refresh(utility: Utility, contracts: Sequence[ContractFacts], month: date, today: date) -> Tally:
     """Replaces the queue's rows for these contracts and this month. Periods already billed are left out."""
     ids = [contract.id for contract in contracts]
-    billed = set(
-        Document.objects.filter(contract__any=ids, kind=Kind.INVOICE, period=month).values_list(
-            "contract", "period_key"
-        )
-    )
+    billed = Document.billed_keys(Document.objects.filter(contract__any=ids, period=month))
     checked = [
         each for each in measured(utility, contracts, month, today) if (each[0].contract.id, each[0].key) not in billed
     ]
@@ -128,10 +123,10 @@ def _estimated_readings(subject: BillingPeriod, usage: Usage, day: date, revisio
 def _missed_day(contract: ContractFacts, month: date, revision: int) -> date:
     """The last reading's day of the month, in the month that was missed; or the day after the contract's last."""
     readings = stored.readings(
-        meters=[meter.id for meter in contract.meters], days=(date.min, month - DAY), revision=revision
+        meters=[meter.id for meter in contract.meters], days=(date.min, Period.month_of(month).last), revision=revision
     )
-    last = registers.boundaries(contract, readings)[-1]
-    return min(
-        add_months(last, months_between(last, month)),
-        contract.end + DAY if contract.end else Period.month_of(month).last,
-    )
+    days = Period.month_of(month)
+    if contract.end and contract.end < days.last:
+        return contract.end + DAY
+    last = max((day for day in registers.boundaries(contract, readings) if day < month), default=month)
+    return min(add_months(last, months_between(last, month)), days.last)

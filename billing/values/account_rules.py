@@ -27,6 +27,7 @@ OUTAGE = "outage_compensation"
 CONNECTION = "connection"
 ADDITIONAL = "additional_services"
 BACK_BILLING = "back_billing"
+TIME_BARRED = "time_barred"
 CONCEPTS = {
     LATE_INTEREST: Message("Late interest"),
     COLLECTION: Message("Collection charge"),
@@ -37,6 +38,7 @@ CONCEPTS = {
     ADDITIONAL: Message("Additional services"),
     CHARGE: Message("Other charges"),
     CREDIT: Message("Other credits"),
+    TIME_BARRED: Message("Not billed, as it is too late for a debit"),
     UNTAXED: Message("Adjustments that bear no tax"),
     OUTAGE: Message("Compensation for outages"),
 }

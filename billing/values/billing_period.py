@@ -1,10 +1,11 @@
 """One contract's period, as rating takes it. Pure Python."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import field
 from datetime import date
 
-from core.values.rule_versions import LATEST, RulesVersion
+from core.values.periods import Period
+from core.values.rule_versions import DAYS_SERVED, LATEST, RulesVersion
 from core.values.value_class import value_class
 from customers.facts import ContractFacts
 
@@ -28,3 +29,12 @@ class BillingPeriod:
     slip: str = ""
     # A replay has its document's.
     rules: RulesVersion = LATEST
+    # Earlier periods whose readings this one rests on. While one of those is held, so is this.
+    rests_on: Sequence["BillingPeriod"] = ()
+
+    def between_readings(self) -> Period | None:
+        """Its days in service. The contract's dates may have been corrected since it was first billed."""
+        if self.start is None:
+            return None
+        span = Period(self.start, self.key)
+        return self.contract.served(span) if self.rules.includes(DAYS_SERVED) else span

@@ -14,8 +14,9 @@ from billing.accounts.account import CustomerAccount
 from billing.collections import notices
 from billing.delivery import outbox
 from billing.delivery.tasks import send_soon
-from billing.models import Document, Notice
-from billing.runs import off_cycle
+from billing.models import Document, Notice, Run
+from billing.runs import cancellation
+from billing.runs.tasks import dispatch
 from billing.views.actions import DATE, REASON
 from core.backoffice.prompts import Typed, ask
 from core.files.columns import Choice, Column, Text
@@ -50,7 +51,9 @@ def reissue(request: HttpRequest, pk: int) -> HttpResponse:
             correct_holder(contract, **party)
         elif not has_passed:
             replace_holder(contract, **party, author=user, comment=typed["reason"])
-        fresh = off_cycle.reissue(invoice, reason=typed["reason"], day=refuse_future(typed["date"], today), author=user)
+        fresh = cancellation.reissue(
+            invoice, reason=typed["reason"], day=refuse_future(typed["date"], today), author=user
+        )
         if fresh.customer_id != invoice.customer_id:
             messages.info(
                 request, _("Payments stay with the party that was billed. Move or refund them from that account.")
@@ -69,6 +72,28 @@ def reissue(request: HttpRequest, pk: int) -> HttpResponse:
             "at the same prices."
         ),
         back=reverse("document", args=[pk]),
+    )
+
+
+def cancel(request: HttpRequest, pk: int, model: type[Document] | type[Run]) -> HttpResponse:
+    what: Any = find(request, model.objects.all(), roles=MANAGERS, pk=pk)
+
+    def perform(typed: Typed) -> HttpResponse:
+        run = cancellation.plan(what, reason=typed["reason"], author=signed_in(request))
+        dispatch(run)
+        return redirect("admin:billing_run_change", run.pk)
+
+    return ask(
+        request,
+        _("Cancel, to bill again") + f" · {what}",
+        columns=(REASON,),
+        perform=perform,
+        style=what.utility.style,
+        hint=Message(
+            "A credit note takes back each invoice and its notes. Payments stay on the account. Then run the period "
+            "again: it is priced on the new issue date."
+        ),
+        back=reverse("document" if isinstance(what, Document) else "admin:billing_run_change", args=[pk]),
     )
 
 

@@ -1,5 +1,6 @@
 """A page that asks for a few values and makes one call with them."""
 
+import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -15,10 +16,19 @@ from core.imports.rejection import Faulty
 from core.values.figures import NumberStyle
 from core.values.messages import Message, Refused
 from core.values.wording import say
-from core.web.forms import column_fields
+from core.web.forms import column_fields, is_confirmed
 from core.web.pages import page
 
 Typed = Mapping[str, Any]
+
+
+class Foreseen(Refused):
+    """Raised by a `perform` to undo what it did, and show what that was before it is done for good."""
+
+    @property
+    def token(self) -> str:
+        """The form sends it back. If what would follow has changed since, the user is shown that first."""
+        return hashlib.sha256(repr(self.messages).encode()).hexdigest()
 
 
 def ask(
@@ -34,16 +44,25 @@ def ask(
     template: str = "core/form.html",
     **context: Any,
 ) -> HttpResponse:
-    """`perform` gets each column's value, None where blank. If it refuses, nothing that it did is kept."""
+    """`perform` gets each column's value, None where blank. If it refuses, nothing that it did is kept.
+
+    It also gets `is_confirmed`: whether the user has ticked that a doubted value is right.
+    """
     shown = {name: as_text(value) for name, value in (initial or {}).items() if value is not None}
     form = forms.Form(request.POST if request.method == "POST" else None, initial=shown)
     form.fields.update(column_fields(columns))
     typed = parse(form, columns, style) if form.is_valid() else {}
+    typed["is_confirmed"] = is_confirmed(request)
+    context["asks_to_confirm"] = typed["is_confirmed"]
     if form.is_bound and not form.errors:
         try:
             with transaction.atomic():
                 return perform(typed)
+        except Foreseen as foreseen:
+            context["foreseen"] = [say(message, style) for message in foreseen.messages]
+            context["foreseen_for"] = foreseen.token
         except Faulty as refusal:
+            context["asks_to_confirm"] = refusal.asks_to_confirm
             for fault in refusal.faults:
                 form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause, style))
         except Refused as refusal:

@@ -59,4 +59,24 @@ LINES_SUMMED = RuleChange(
     summary=Message("Several lines of one concept all count, in a note and beside the account's own charges."),
     is_common=True,
 )
-COMMON_CHANGES = (LINES_SUMMED,)
+MONTHS_BY_DAYS = RuleChange(
+    version=3,
+    summary=Message("Monthly charges and allowances follow the days of the period, not its cycle alone."),
+    is_common=True,
+)
+DAYS_SERVED = RuleChange(
+    version=3,
+    summary=Message("When a contract's dates are corrected, a period keeps only the days really served."),
+    is_common=True,
+)
+STRICTER_METER_CHECKS = RuleChange(
+    version=3,
+    summary=Message("A doubtful rollover holds the bill, and so do intervals that look like a dial's readings."),
+    is_common=True,
+)
+CREDITS_FROM_THE_INVOICE = RuleChange(
+    version=3,
+    summary=Message("Late charges that a billing error caused are given back once it is credited."),
+    is_common=True,
+)
+COMMON_CHANGES = (LINES_SUMMED, MONTHS_BY_DAYS, DAYS_SERVED, STRICTER_METER_CHECKS, CREDITS_FROM_THE_INVOICE)

@@ -21,3 +21,12 @@ def gist(text: str) -> str:
 def squash(text: str) -> str:
     """Folded, and reduced to its letters and digits."""
     return re.sub(r"[^a-z0-9]", "", fold(text))
+
+
+# They are in so many names that sharing one says nothing.
+PARTICLES = frozenset({"de", "del", "la", "las", "los", "el", "y", "e", "s", "a", "c", "v", "sa", "cv", "sas", "ltda"})
+
+
+def share_a_word(name: str, other: str) -> bool:
+    words, others = (set(re.findall(r"\w+", fold(each))) - PARTICLES for each in (name, other))
+    return fold(name) == fold(other) or not words.isdisjoint(others)

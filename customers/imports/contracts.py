@@ -6,6 +6,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from django.db.models import Count, Min
+
 from core.files.addresses import Email
 from core.files.columns import Choice, Column, Day, Number, Text
 from core.files.grids import as_text
@@ -15,7 +17,7 @@ from core.imports.kinds import Load
 from core.regimes import Regime
 from core.values.messages import Message, Refused
 from core.values.periods import Period
-from core.values.text import fold
+from core.values.text import fold, share_a_word
 from customers.facts import ContractFacts
 from customers.imports.meters import FITTING_COLUMNS, METER, fit_meters
 from customers.imports.withdrawal import EditingKind
@@ -166,11 +168,15 @@ class _Part:
         good = [pair for pair in good if all(row.number in sound for row in self.rows[pair[0]["contract"]])]
         same_id = Customer.objects.filter(utility=self.load.utility, tax_id__in={row["tax_id"] for row, _ in good})
         self.customers = {customer.tax_id: customer for customer in same_id.filter(has_generic_id=False)}
+        held = Contract.objects.filter(customer__any={each.pk for each in self.customers.values()}).order_by()
+        several = held.values_list("customer").annotate(first=Min("pk"), count=Count("pk")).filter(count__gt=1)
+        # By customer, for those with several contracts.
+        self.first_contracts = {pk: first for pk, first, _ in several}
         self.routes = self._routes([row for row, _ in good])
         for row, before in good:
             self._apply(row, before)
         self._save(Customer, ["name", "email", "address"])
-        self._save(Contract, ["customer", "start_date", "end_date", "address", "route", "attributes"])
+        self._save(Contract, ["customer", "start_date", "end_date", "email", "address", "route", "attributes"])
         self._save(Terms, ["tariff", "contracted_kw", "cycle", "metering", "attributes"])
         if self.profile.meterings:
             self._fit_meters([row for row, _ in good])
@@ -250,9 +256,13 @@ class _Part:
         contract = self.contracts.setdefault(code, Contract(utility=self.load.utility, code=code))
         is_new = since not in self.terms[code]
         terms = self.terms[code].setdefault(since, Terms(contract=contract, valid_from=since))
+        holder = getattr(contract, "customer", None)
+        customer, is_doubted = self._customer(row, contract)
+        own_email = contract.email if customer == holder else ""
         self._set(
             contract,
-            customer=self._customer(row, contract),
+            customer=customer,
+            email=self._place_email(row, customer, own_email, is_new_to_them=holder != customer, is_doubted=is_doubted),
             start_date=row["start"],
             end_date=row.get("end"),
             address=row.get("address") or "",
@@ -270,7 +280,8 @@ class _Part:
         after = record_of(contract, terms, self.profile) | ({"valid_from": since} if is_new and since else {})
         self.load.compare(f"{code} · {since}" if since else code, before, after)
 
-    def _customer(self, row: Row, contract: Contract) -> Customer:
+    def _customer(self, row: Row, contract: Contract) -> tuple[Customer, bool]:
+        """And whether the row is doubted: its tax id is of a customer with another name."""
         tax_id = row["tax_id"]
         holder = getattr(contract, "customer", None)
         stays = holder is not None and holder.tax_id == tax_id
@@ -282,11 +293,23 @@ class _Part:
                 name=holder.name,
             )
             self.load.warn(change)
+        is_another_name = holder is not None and not share_a_word(holder.name, row["customer"])
+        if holder and stays and generic and is_another_name:
+            cause = Message(
+                "«%(given)s» would take over the debt, the invoices and the portal of «%(name)s». For another person, "
+                "record a change of holder. This is right only if they are the same person.",
+                given=row["customer"],
+                name=holder.name,
+            )
+            self.load.doubt(row, "customer", cause)
         customer = (holder if stays else None) if generic else self.customers.get(tax_id)
         if customer is None:
             customer = Customer(utility=self.load.utility, tax_id=tax_id, has_generic_id=generic, name=row["customer"])
             self.customers[tax_id] = customer
-        if not stays and customer.pk and fold(customer.name) != fold(row["customer"]):
+        # A later contract may have come under a customer's tax id by a slip, and come so again.
+        is_later = self.first_contracts.get(customer.pk, contract.pk) != contract.pk
+        is_repeated_slip = stays and is_another_name and is_later and not self.load.is_confirmed
+        if (not stays or is_repeated_slip) and customer.pk and fold(customer.name) != fold(row["customer"]):
             # A new contract does not rename a customer: the tax id is as likely to be the slip.
             name = customer.name
         else:
@@ -301,9 +324,22 @@ class _Part:
                     name=name,
                 )
             )
-        email = (row.get("email") if self.load.table.states(row, "email") else None) or customer.email
-        self._set(customer, name=name, email=email, address=customer.address or row.get("address") or "")
-        return customer
+            return customer, True
+        self._set(customer, name=name, address=customer.address or row.get("address") or "")
+        return customer, False
+
+    def _place_email(self, row: Row, customer: Customer, own: str, *, is_new_to_them: bool, is_doubted: bool) -> str:
+        """Returns the contract's own address. One contract's row never redirects the bills of a customer's others."""
+        email = row.get("email") if self.load.table.states(row, "email") else None
+        if not email:
+            return own
+        if email == customer.email:
+            return ""
+        has_others = is_new_to_them or customer.pk in self.first_contracts
+        if is_doubted or (customer.email and has_others):
+            return str(email)
+        self._set(customer, email=email)
+        return ""
 
     def _set(self, instance: Any, **values: Any) -> None:
         if instance.pk is None or any(getattr(instance, name) != value for name, value in values.items()):

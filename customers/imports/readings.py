@@ -11,6 +11,7 @@ from core.files.conventions import Basis, may_be_month_first
 from core.files.grids import Cell
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
+from core.models import Batch
 from core.regimes import Regime
 from core.storage.database import copy_rows
 from core.values.messages import Message, Refused
@@ -18,6 +19,7 @@ from customers.imports.contracts import CONTRACT, contracts_named
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stays_of, stays_on
 from customers.imports.withdrawal import EditingKind
 from customers.metering import stored
+from customers.metering.registers import is_a_short_turn
 from customers.metering.usage import PEAK, REGISTERS
 from customers.models import Acceptance, Reading
 from customers.profiles import PROFILES
@@ -128,9 +130,18 @@ class Readings(MeteringKind):
         batch = load.batch.pk
         comment = load.batch.comment[:200]
         placed = [(row, stay) for row in rows for stay in stays_on(load, row, stays, row["meter"], row["date"])]
+        registers = PROFILES[load.utility.regime].registers
+        # A file's falls are many and are held at billing. A person typing one can be asked.
+        if load.batch.channel == Batch.Channel.BROWSER and not load.batch.sha256:
+            _doubt_falls(load, placed)
         for row, stay in placed:
             old = known.get(stay.pk, {}).get(row["date"], {}).get(row["register"])
-            if stay.digits and row["register"] != PEAK and row["value"] >= 10**stay.digits:
+            if row["register"] not in registers and not row.get("withdraw"):
+                cause = Message(
+                    "this utility's meters have no such register: %(name)s.", name=REGISTER_NAMES[row["register"]]
+                )
+                load.fail(row, "register", cause)
+            elif stay.digits and row["register"] != PEAK and row["value"] >= 10**stay.digits:
                 load.fail(
                     row,
                     "value",
@@ -148,6 +159,23 @@ class Readings(MeteringKind):
         copy_rows(
             Reading, ("batch_id", "meter_id", "date", "register", "value", "is_estimate", "reason", "file_row"), fresh
         )
+
+
+def _doubt_falls(load: Load, placed: Sequence[tuple[Row, Any]]) -> None:
+    known = stored.readings(meters={stay.pk for _, stay in placed}, days=(date.min, date.max), revision=load.revision)
+    for row, stay in placed:
+        if row["register"] == PEAK or row.get("withdraw") or row.get("estimated"):
+            continue
+        by_day = known.get(stay.pk, {})
+        last_day = max((day for day in by_day if day < row["date"] and row["register"] in by_day[day]), default=None)
+        if last_day is None:
+            continue
+        last = by_day[last_day][row["register"]]
+        rolled_over = is_a_short_turn(row["value"] + 10 ** (stay.digits or 0) - last.value, stay.digits)
+        # An estimate may well have been too high.
+        if row["value"] < last.value and not rolled_over and not last.is_estimate:
+            cause = Message("%(value)s is less than the last reading, %(last)s.", value=row["value"], last=last.value)
+            load.doubt(row, "value", cause)
 
 
 def _crowd_in_a_month(by_meter_and_year: Iterable[Sequence[date]]) -> bool:

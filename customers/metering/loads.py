@@ -21,6 +21,10 @@ from customers.metering.usage import PEAK, DayUse, Finding, History, Usage
 # For a day, each band's register and the hour at which it starts. A band runs until the next one starts.
 Bands = Callable[[date], Mapping[str, Decimal]]
 
+# Intervals that rise this often, with so few falls, are taken for a dial.
+FEWEST_RISES = 24
+RISES_TO_A_FALL = 200
+
 
 class Timetable:
     """A span's quarter-hours and their bands. One serves every contract billed for those days."""
@@ -143,3 +147,15 @@ def _spike(kwh: ScaledEnergy, place: int, timetable: Timetable, limit: Decimal) 
             usual=level * PER_HOUR,
         )
         yield Finding(message, holds=highest > limit * level)
+
+
+def looks_like_a_dial(load: Load) -> Finding | None:
+    """A real load falls about as often as it rises. A dial falls only when it rolls over or is swapped."""
+    steps = np.diff(load.kwh.units)
+    rises = np.count_nonzero(steps > 0)
+    if rises < FEWEST_RISES or np.count_nonzero(steps < 0) * RISES_TO_A_FALL > rises:
+        return None
+    cause = Message(
+        "The intervals only rise, as a dial's readings do. Each must be the energy of its own quarter-hour."
+    )
+    return Finding(cause, holds=True)

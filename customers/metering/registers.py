@@ -4,7 +4,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
 from operator import lt
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from core.values.messages import Message
 from core.values.periods import DAY, Period, add_months
 from core.values.provenance import Origin
+from core.values.rule_versions import LATEST, STRICTER_METER_CHECKS, RulesVersion
 from core.values.value_class import Deferred
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import usage
@@ -49,6 +49,7 @@ def measure(
     needed: Collection[str],
     limit: Decimal,
     earlier: History | None = None,
+    rules: RulesVersion = LATEST,
 ) -> Usage:
     """Unless `earlier` is given, the readings must include those of the year before."""
     quantities, legs = _quantities(contract, readings, span, REGISTERS)
@@ -60,7 +61,7 @@ def measure(
         if register not in quantities:
             findings += _gaps(contract, readings, span, register)
     if not findings:
-        findings = list(_falls(contract, legs, earlier)) or list(
+        findings = list(_falls(contract, legs, earlier, rules)) or list(
             usage.against_the_usual(usage.total_of(quantities) or Decimal(0), span, earlier, limit)
         )
     return Usage(span, quantities, findings, any(leg.after.is_estimate for leg in legs), legs, history=earlier.periods)
@@ -196,18 +197,26 @@ def _gaps(contract: ContractFacts, readings: Readings, span: Period, register: s
                 yield Finding(message, holds=True, is_gap=True)
 
 
-def _falls(contract: ContractFacts, legs: Sequence[Leg], earlier: History) -> Iterator[Finding]:
-    """A rollover is plausible if the dial turned at most a third of the way, or the use is near the usual."""
+def is_a_short_turn(advance: Decimal, digits: int | None) -> bool:
+    """With no earlier use to go by, a rollover is plausible if the dial turned under a tenth of the way."""
+    return digits is not None and 0 <= 10 * advance < 10**digits
+
+
+def _is_plausible_rollover(leg: Leg, digits: int | None, earlier: History, rules: RulesVersion) -> bool:
+    if leg.quantity < 0:
+        return False
+    most = usage.UNUSUAL * earlier.daily_mean * (leg.end - leg.start).days if earlier.count else None
+    if not rules.includes(STRICTER_METER_CHECKS):
+        return 3 * leg.quantity <= 10 ** (digits or 0) * leg.multiplier or (most is not None and leg.quantity <= most)
+    return is_a_short_turn(leg.quantity / leg.multiplier, digits) if most is None else leg.quantity < most
+
+
+def _falls(contract: ContractFacts, legs: Sequence[Leg], earlier: History, rules: RulesVersion) -> Iterator[Finding]:
     for leg in legs:
         if leg.before is None or not leg.rolled_over:
             continue
         digits = next(meter.digits for meter in contract.meters if meter.serial == leg.serial)
-        is_short = 3 * leg.quantity <= 10 ** (digits or 0) * leg.multiplier
-        as_usual = (
-            bool(earlier.count)
-            and Fraction(leg.quantity) <= usage.UNUSUAL * earlier.daily_mean * (leg.end - leg.start).days
-        )
-        if leg.quantity < 0 or not (is_short or as_usual):
+        if not _is_plausible_rollover(leg, digits, earlier, rules):
             message = Message(
                 "Meter %(meter)s's %(register)s fell from %(before)s to %(after)s on %(day)s, "
                 "and no rollover explains it.",

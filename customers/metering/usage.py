@@ -16,6 +16,7 @@ BANDS = ("kwh_punta", "kwh_intermedia", "kwh_valle")
 PEAK = "kw_max"
 CUMULATIVE = ("kwh", *BANDS, "kvarh", "m3")
 REGISTERS = (*CUMULATIVE, PEAK)
+ELECTRIC_REGISTERS = tuple(each for each in REGISTERS if each != "m3")
 
 # Use this many times the usual raises a warning; the utility's limit, by default `USE_LIMIT`, holds the bill.
 UNUSUAL = 3

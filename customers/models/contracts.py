@@ -100,6 +100,8 @@ class Contract(models.Model):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="contracts", verbose_name=_("customer"))
     start_date = models.DateField(_("start"))
     end_date = models.DateField(_("last day"), null=True, blank=True)
+    # Where its bills go, if not to the customer's own.
+    email = models.EmailField(_("email"), blank=True, db_default="")
     address = models.CharField(_("supply address"), max_length=300, blank=True)
     route = models.ForeignKey(
         ReadingCycle, models.PROTECT, null=True, blank=True, related_name="contracts", verbose_name=_("reading cycle")
@@ -128,6 +130,10 @@ class Contract(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    def email_of(self, customer: Customer) -> str:
+        """Where that customer's mail about it goes. An earlier holder's never goes to the present one."""
+        return self.email if self.email and customer.pk == self.customer_id else customer.email
 
 
 class Terms(models.Model):

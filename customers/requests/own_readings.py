@@ -10,6 +10,7 @@ from core.models import User
 from core.values.messages import Message, Refused
 from customers.amendments import DIAL, dial_columns, meter_of, read_dials
 from customers.metering import stored
+from customers.metering.registers import is_a_short_turn
 from customers.metering.usage import PEAK
 from customers.models import Contract, ServiceRequest
 from customers.requests.types import Family, RequestType
@@ -30,7 +31,7 @@ def check(contract: Contract, stated: Mapping[str, Any], *, day: date) -> None:
             raise Refused(
                 Message("%(value)s does not fit a dial of %(digits)s digits.", value=value, digits=meter.digits or 0)
             )
-        rolled_over = turn and 3 * (value + turn - last.value) <= turn
+        rolled_over = turn and is_a_short_turn(value + turn - last.value, meter.digits)
         if value < last.value and not rolled_over and not last.is_estimate:
             raise Refused(Message("%(value)s is less than the last reading, %(last)s.", value=value, last=last.value))
 
@@ -38,7 +39,12 @@ def check(contract: Contract, stated: Mapping[str, Any], *, day: date) -> None:
 class OwnReading(RequestType):
     def columns(self, request: ServiceRequest) -> Sequence[Column]:
         assert request.contract is not None
-        day = Column("date", Message("Date"), Day(), help=Message("Like any reading, it closes a billing period."))
+        day = Column(
+            "date",
+            Message("Date"),
+            Day(),
+            help=Message("It closes a billing period, unless it comes early in the cycle."),
+        )
         return [day, *dial_columns(request.contract, required=True)]
 
     def carry_out(

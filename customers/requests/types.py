@@ -1,6 +1,6 @@
 """The types of request. Billing and the regimes register those whose closing does something."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -59,6 +59,14 @@ class RequestType:
 
     def initial(self, request: ServiceRequest) -> Mapping[str, Any]:
         return {}
+
+    def hint(self, request: ServiceRequest) -> Message | str:
+        """For whoever carries it out."""
+        return ""
+
+    def consequences(self, request: ServiceRequest) -> Callable[[], Sequence[Message]] | None:
+        """Asked before it is carried out. Afterwards, the function says what staff should see before it stands."""
+        return None
 
     def carry_out(
         self, request: ServiceRequest, stated: Mapping[str, Any], *, day: date, author: User | None

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from core.access.visibility import has_role, utilities_of, visible
-from core.backoffice.prompts import Typed, ask
+from core.backoffice.prompts import Foreseen, Typed, ask
 from core.files.columns import Choice, Column, Day, Paragraphs, Text
 from core.storage import file_store
 from core.values.messages import Message, Refused
@@ -152,16 +152,23 @@ def conclude(request: HttpRequest, pk: int, *, favourably: bool) -> HttpResponse
         ANSWER,
     )
 
+    consequences = kind.consequences(found) if favourably else None
+
     def perform(typed: Typed) -> HttpResponse:
-        for done in workflow.conclude(
+        done = workflow.conclude(
             found,
             outcome=typed["outcome"],
             resolution=typed["resolution"],
             day=refuse_future(typed["day"], today),
             author=signed_in(request),
             stated=typed,
-        ):
-            messages.info(request, say(done, found.utility.style))
+        )
+        if consequences and "foreseen" in request.POST:
+            foreseen = Foreseen(*consequences())
+            if request.POST["foreseen"] != foreseen.token:
+                raise foreseen
+        for each in done:
+            messages.info(request, say(each, found.utility.style))
         return redirect("request", pk)
 
     return ask(
@@ -172,6 +179,8 @@ def conclude(request: HttpRequest, pk: int, *, favourably: bool) -> HttpResponse
         style=found.utility.style,
         initial={"day": today, "outcome": outcomes[0], **found.stated, **kind.initial(found)},
         back=reverse("request", args=[pk]),
+        hint=kind.hint(found) if favourably else "",
+        shows_first=consequences is not None,
     )
 
 

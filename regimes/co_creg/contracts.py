@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from regime_kit.app import ContractProfile, Load, Row
-from regime_kit.rules import Choice, Column, Message, Text, YesNo
+from regime_kit.rules import ELECTRIC_REGISTERS, Choice, Column, Message, Text, YesNo
 from regimes.co_creg import stored
 from regimes.co_creg.rules import terms
 from regimes.co_creg.rules.quotes import ALTITUDE, ALTITUDE_LABEL
@@ -19,6 +19,7 @@ LEVEL = Column(
 
 class RetailProfile(ContractProfile):
     meterings = ("register", "interval")
+    registers = ELECTRIC_REGISTERS
     fixed_columns = (
         Column(
             "altitude_m",

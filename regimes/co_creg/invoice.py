@@ -3,7 +3,7 @@
 from typing import Any
 
 from regime_kit.app import Document, InvoiceLayout, use_details
-from regime_kit.rules import ContractFacts, Rating
+from regime_kit.rules import ContractFacts, Rating, product, trimmed
 from regimes.co_creg.rules import bill
 from regimes.co_creg.rules.terms import MEAN, TARIFFS, Service
 
@@ -19,10 +19,14 @@ class RetailInvoice(InvoiceLayout):
             return context
         if subsidy := next((line for line in rating.lines if line.concept == "subsidy"), None):
             context |= {
-                "subsistence": bill.subsistence(rated).value * service.months,
+                "subsistence": trimmed(product(bill.subsistence(rated).value, rated.service.months), 3),
                 "subsidised": rated.tariffs.subsidised(rated.cost, service.tariff).value,
                 "subsidy_share": -100 * (subsidy.rate or 0) / rated.cost.applied,
                 "subsidy": -subsidy.amount,
             }
         slices = rated.slices() if service.pricing != MEAN else ()
-        return context | {"cost": rated.cost, "slices": slices} | use_details(rated.usage, document.utility.style)
+        return (
+            context
+            | {"cost": rated.cost, "slices": slices}
+            | use_details(rated.usage, document.utility.style, document)
+        )

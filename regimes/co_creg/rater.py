@@ -1,6 +1,7 @@
 """Feeding the rules from the database."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,7 +18,17 @@ from regime_kit.app import (
     latest_revision,
     suppositions,
 )
-from regime_kit.rules import BANDS, BillingPeriod, Message, Period, Rating, TermsFacts, add_months
+from regime_kit.rules import (
+    BANDS,
+    MONTHS_BY_DAYS,
+    BillingPeriod,
+    Message,
+    Period,
+    Rating,
+    TermsFacts,
+    add_months,
+    months_billed,
+)
 from regimes.co_creg import stored
 from regimes.co_creg.audit import RetailAuditor
 from regimes.co_creg.invoice import RetailInvoice
@@ -76,6 +87,9 @@ class RetailRater(MeteredRater):
                 return Rating(Period.month_of(subject.month), ())
             notices = billable(usage)
             service = Service.of(subject.contract, usage.span.start)
+            if subject.rules.includes(MONTHS_BY_DAYS):
+                months = months_billed(subject.contract, usage.span)
+                service = replace(service, months=months.numerator if months.denominator == 1 else months)
             return bill.rate(
                 service,
                 usage,

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from regime_kit.app import Contract, ContractProfile, Load, Row, User, enter, facts_of, latest_revision
-from regime_kit.rules import Choice, Column, Day, Message, Number, Text, YesNo, fold
+from regime_kit.rules import ELECTRIC_REGISTERS, Choice, Column, Day, Message, Number, Text, YesNo, fold
 from regimes.gt_cnee.models import LampCount
 from regimes.gt_cnee.rules import classes
 
 
 class UserProfile(ContractProfile):
     meterings = ("register", "interval", "unmetered")
+    registers = ELECTRIC_REGISTERS
     fixed_columns = (
         Column(
             "municipality",

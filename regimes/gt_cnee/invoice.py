@@ -23,4 +23,4 @@ class DistributionInvoice(InvoiceLayout):
         if rating is None or rating.detail is None:
             return context
         own = {"tariff": rating.detail.tariff, "power_factor": rating.measures.get("power_factor")}
-        return context | own | use_details(rating.detail.usage, document.utility.style)
+        return context | own | use_details(rating.detail.usage, document.utility.style, document)

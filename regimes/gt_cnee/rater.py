@@ -74,7 +74,7 @@ class DistributionRater(MeteredRater):
             notices = billable(usage)
             if contract.terms_on(usage.span.start).metering == "unmetered":
                 usage = lamp_usage(contract.supplied(usage.span), lamps.get(contract.id, {}), pliego.parameters)
-            return bill.rate(Bill(contract, usage, pliego, regardless=subject.slip), notices)
+            return bill.rate(Bill(contract, usage, pliego, regardless=subject.slip, rules=subject.rules), notices)
 
         return rate
 

@@ -20,6 +20,7 @@ class GasProfile(ContractProfile):
     cycles = ("monthly", "bimonthly", "fortnightly")
     # Distribution alone is billed from daily flows, and counts as having no meter.
     meterings = ("register", "unmetered")
+    registers = ("m3",)
     fixed_columns = (
         Column(
             "zone",

@@ -187,12 +187,10 @@ def _checked(load: Load, row: Row, contract: ContractFacts, nominated: dict[date
             )
         )
     if max(row["injected_gj"], row["delivered_gj"]) > IMPLAUSIBLE * service.reserved:
-        load.warn(
-            Message(
-                "%(contract)s has a day at over ten times its reserved capacity. Check the units.",
-                contract=contract.code,
-            )
+        cause = Message(
+            "%(contract)s has a day at over ten times its reserved capacity. Check the units.", contract=contract.code
         )
+        load.doubt(row, "delivered_gj", cause)
     return {
         "confirmed_gj": nominated[day] if stated is None else stated,
         "injected_gj": row["injected_gj"],

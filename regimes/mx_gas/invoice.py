@@ -13,6 +13,7 @@ from regime_kit.app import (
     InvoiceLayout,
     Plot,
     bars_and_line,
+    holders_own,
     meter_data as metering,
     say,
 )
@@ -117,7 +118,8 @@ def _transport(document: Document, month: transport.Month) -> dict[str, Any]:
 
 
 def _charts(document: Document, periods: list[tuple[Period, Decimal]], title: Message) -> dict[str, str]:
-    year = [(span, used) for span, used in periods if span.end >= add_months(document.span.end, -12)]
+    own = [*holders_own(document, periods[:-1]), periods[-1]]
+    year = [(span, used) for span, used in own if span.end >= add_months(document.span.end, -12)]
     labels = [f"{span.last:%m/%y}" for span, _ in year]
     series = Plot(say(title), [used for _, used in year])
     return {

@@ -123,13 +123,10 @@ class GasRater(MeteredRater):
         def measure(subject: BillingPeriod) -> Usage | None:
             if not volumes.is_estimate(subject):
                 return read(subject if is_transport(subject) else whole(subject))
-            assert subject.start is not None
-            span = Period(subject.start, subject.key)
-            return (
-                Usage(span, {"m3": volumes.estimate(subject).m3}, is_estimate=True)
-                if subject.contract.supplied(span)
-                else None
-            )
+            span = subject.between_readings()
+            if span is None or not subject.contract.supplied(span):
+                return None
+            return Usage(span, {"m3": volumes.estimate(subject).m3}, is_estimate=True)
 
         return measure
 
@@ -141,7 +138,8 @@ class GasRater(MeteredRater):
         measure = self._measurer(utility, subjects, volumes)
         carried = [each for each in subjects if is_transport(each)]
         ids = {each.contract.id for each in carried}
-        days = Period(min(each.month for each in subjects), max(each.key for each in subjects) + DAY)
+        first_day = min(min(each.month, each.key) for each in subjects)
+        days = Period(first_day, max(each.key for each in subjects) + DAY)
         flows = stored.flows(ids, days, revision)
         settled = stored.cash_outs(ids, revision)
         together = {(each.contract.id, each.key): each for each in subjects}
@@ -164,7 +162,8 @@ class GasRater(MeteredRater):
 
         def rate(subject: BillingPeriod) -> Rating:
             contract = subject.contract
-            if (usage := measure(subject)) is None:
+            is_served = subject.start is None or is_transport(subject) or subject.between_readings()
+            if not is_served or (usage := measure(subject)) is None:
                 if last_span := _last_span(subject):
                     return common.without_supply(contract, last_span, prices, subject.issue_date)
                 return Rating(Period.month_of(subject.month), ())
@@ -176,8 +175,8 @@ class GasRater(MeteredRater):
                 span = Period(subject.start, subject.key + DAY) if is_cash_out else usage.span
                 month = transport.Month(contract, span, flows[contract.id], prices, subject.issue_date, last)
                 return transport.cash_out(month) if is_cash_out else transport.rate(month)
-            span = Period(subject.start, subject.key)
-            is_true_up = usage.span.start < subject.start
+            span = subject.between_readings() or usage.span
+            is_true_up = usage.span.start < span.start
             missed = volumes.missed(contract)
             bill = bundled.Bill(
                 contract,
@@ -189,7 +188,10 @@ class GasRater(MeteredRater):
                 deduction=deduction(subject) if is_true_up else None,
                 cycles=1 + sum(span.start < day < span.end for day in missed),
                 history=volumes.history(contract, span.start) if missed else usage.history,
+                rules=subject.rules,
             )
+            if usage.legs and usage.legs[-1].after.is_estimate and not (subject.kept or subject.is_replay):
+                volumes.require_allowed_estimate(bill)
             rating = bundled.rate(bill, notices)
             return replace(rating, measures={**rating.measures, SINCE: str(usage.span.start)}) if is_true_up else rating
 
@@ -207,4 +209,5 @@ def _last_span(subject: BillingPeriod) -> Period | None:
         return None
     if is_transport(subject):
         return contract.served(month) if contract.end in month and subject.key == month.last else None
-    return span if bundled.is_last(contract, span := Period(subject.start, subject.key)) else None
+    span = subject.between_readings()
+    return span if span and bundled.is_last(contract, span) else None

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from django.db.models import Sum
 
-from regime_kit.app import Document, DocumentLine, meter_data as metering, registers
+from regime_kit.app import Document, DocumentLine, Reading, meter_data as metering, registers
 from regime_kit.rules import (
     DAY,
     BillingPeriod,
@@ -20,6 +21,7 @@ from regime_kit.rules import (
     Problem,
     Sourced,
     Usage,
+    is_a_check,
 )
 from regimes.mx_gas import stored
 from regimes.mx_gas.rules import estimates
@@ -81,6 +83,7 @@ class Volumes(MissedDays):
     def __init__(self, contracts: Sequence[ContractFacts], revision: int, prices: Prices) -> None:
         super().__init__(contracts, revision)
         self.prices = prices
+        self._meters = {each.id: [meter.id for meter in each.meters] for each in contracts}
         self._made: dict[tuple[int, date], Estimate] = {}
 
     def is_estimate(self, subject: BillingPeriod) -> bool:
@@ -98,7 +101,7 @@ class Volumes(MissedDays):
         return billed.span.start if billed else max((day for day in read if day < subject.start), default=None)
 
     def history(self, contract: ContractFacts, until: date) -> list[tuple[Period, Decimal]]:
-        real = registers.history(contract, self.readings, until, since=date.min)
+        real = _without_checks(contract, registers.history(contract, self.readings, until, since=date.min))
         return with_estimates(real, self.billed.get(contract.id, {}), until)
 
     def estimate(self, subject: BillingPeriod) -> Estimate:
@@ -109,18 +112,44 @@ class Volumes(MissedDays):
             self._made[place] = self._make(subject)
         return self._made[place]
 
+    def require_allowed_estimate(self, bill: Bill) -> None:
+        """For a reading that came marked as estimated. Above 5,000 GJ a year, the contract rules instead."""
+        if bill.yearly_gj <= LOW_CONSUMPTION:
+            self._require_within_limits(bill.contract, bill.span)
+
+    def _require_within_limits(self, contract: ContractFacts, span: Period) -> None:
+        """Anexo D §5 counts every estimate, whether Pliego made it or it came as a reading."""
+        marked = {
+            day
+            for meter in contract.meters
+            for day, read in self._all_readings.get(meter.id, {}).items()
+            if "m3" in read and read["m3"].is_estimate
+        }
+        cause = estimates.objection(
+            span.end,
+            read=registers.boundaries(contract, self._all_readings),
+            missed=self.missed(contract) | marked,
+            cycle=Service.of(contract, span.start).cycle,
+        )
+        if cause:
+            cure = Message("Enter a real reading and run again, or order a suspension (§2.7).")
+            raise Held(Problem(cause, cure, "readings"))
+
+    @cached_property
+    def _all_readings(self) -> registers.Readings:
+        """Of every contract that has had an estimate of either kind."""
+        marked = Reading.objects.as_of(self.revision).filter(meter__contract__any=self._meters, is_estimate=True)
+        contracts = set(marked.values_list("meter__contract", flat=True))
+        meters = {meter for contract in contracts for meter in self._meters[contract]}
+        return {**self.readings, **metering.readings(meters=meters, days=(date.min, date.max), revision=self.revision)}
+
     def _make(self, subject: BillingPeriod) -> Estimate:
         assert subject.start is not None
         contract = subject.contract
         span = Period(subject.start, subject.key)
         service = Service.of(contract, span.start)
         history = self.history(contract, span.start)
-        if cause := estimates.objection(
-            span.end, read=self.read(contract), missed=self.missed(contract), cycle=service.cycle
-        ):
-            raise Held(
-                Problem(cause, Message("Enter a real reading and run again, or order a suspension (§2.7)."), "readings")
-            )
+        self._require_within_limits(contract, span)
         found = estimates.estimate(
             span, history, cycle=service.cycle, profile=lambda: profile_of(contract, span.start, self.prices)
         )
@@ -171,3 +200,15 @@ def with_estimates(real: estimates.History, billed: Mapping[date, Billed], until
             found.append((span, m3))
     last = found[-1][0].end if found else date.min
     return found + [(own.span, own.deduction.m3) for day, own in sorted(billed.items()) if last < day <= until]
+
+
+def _without_checks(contract: ContractFacts, periods: estimates.History) -> estimates.History:
+    """The days up to a check reading belong to the period that follows them."""
+    found: list[tuple[Period, Decimal]] = []
+    for span, m3 in periods:
+        if found and found[-1][0].end == span.start and is_a_check(contract, found[-1][0].start, span.start):
+            checked, checked_m3 = found.pop()
+            found.append((Period(checked.start, span.end), checked_m3 + m3))
+        else:
+            found.append((span, m3))
+    return found

@@ -65,7 +65,7 @@ def test_bulk_readings_go_in_whole_or_not_at_all_and_a_correction_replaces(gt, a
 
 
 def test_a_row_keeps_what_it_leaves_out_whatever_the_others_have(gt, api):
-    user(gt, address="Calle 1")
+    user(gt, address="Calle 1", customer=CONTRACT["customer"])
     rows = [CONTRACT, CONTRACT | {"contract": "V", "meter": "MV", "address": "Calle 2"}]
     assert api(gt).send("contracts/", {"rows": rows}).status_code == 201
     assert dict(Contract.objects.values_list("code", "address")) == {"U": "Calle 1", "V": "Calle 2"}

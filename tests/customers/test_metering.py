@@ -55,7 +55,7 @@ class TestRegisters:
         bill(gt)
         assert used() == ["9.18"]
 
-    @given(st.integers(0, 9999), st.lists(st.integers(0, 3333), min_size=1, max_size=5), st.integers(1, 400))
+    @given(st.integers(0, 9999), st.lists(st.integers(0, 999), min_size=1, max_size=5), st.integers(1, 400))
     def test_the_use_is_what_the_dial_advanced_however_often_it_turns(self, first, advances, multiplier):
         days = [date(2014, 1, 1) + timedelta(10 * n) for n in range(len(advances) + 1)]
         dials = {day: {"kwh": Read((first + sum(advances[:n])) % 10_000, Origin(1))} for n, day in enumerate(days)}

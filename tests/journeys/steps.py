@@ -25,6 +25,12 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def issue(page):
+    """Issues a preview that is dated years ago, which the page asks about."""
+    page.get_by_role("checkbox").check()
+    press(page, "Emitir estos documentos")
+
+
 def preview(page, kind, named):
     go(page, "Importar")
     page.locator(".pl-tiles a", has=page.get_by_text(kind, exact=True)).click()

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from core.models import Utility
 from core.regimes import REGIMES
 from tests.acts import load, person, text_of
-from tests.journeys.steps import go, press, saved, upload
+from tests.journeys.steps import go, issue, press, saved, upload
 from tests.regimes.gt_cnee import example
 
 
@@ -56,7 +56,7 @@ def test_from_adopting_a_pliego_to_approving_its_quarterly_adjustment(visit):
     press(analyst, "Estimar")
     for month in ("02", "03", "04"):
         start(analyst, "bill", f"2014-{month}", f"2014-{month}-20")
-        press(analyst, "Emitir estos documentos")
+        issue(analyst)
         expect(analyst.get_by_role("link", name="F-0000")).to_be_visible()
     analyst.get_by_role("link", name="F-000003").click()
     expect(analyst.get_by_text("El consumo de este periodo es estimado")).to_be_visible()

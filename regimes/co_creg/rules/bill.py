@@ -23,7 +23,9 @@ from regime_kit.rules import (
     ValueBook,
     fold,
     month_name,
+    product,
     shares,
+    trimmed,
 )
 from regimes.co_creg.rules import energy
 from regimes.co_creg.rules.costs import Cost
@@ -93,7 +95,7 @@ def rate(
     measures: dict[str, Decimal | str] = {
         name: usage.quantities[name] for name in CUMULATIVE if name in usage.quantities
     }
-    measures |= {"kwh": usage.total, "level": cost.level, "months": Decimal(service.months)}
+    measures |= {"kwh": usage.total, "level": cost.level, "months": trimmed(service.months)}
     measures |= {"special_area": "yes"} if service.is_special else {}
     return Rating(usage.span, lines, notices, measures, bill)
 
@@ -124,7 +126,7 @@ def _subsidy(bill: Bill, billable: Decimal) -> Line | None:
     monthly = subsistence(bill)
     months = bill.service.months
     paid = bill.tariffs.subsidised(bill.cost, bill.service.tariff)
-    kwh = min(billable, monthly.value * months)
+    kwh = min(billable, product(monthly.value, months))
     if not (relief := bill.cost.applied - paid.value):
         return None
 
@@ -159,7 +161,7 @@ def _subsidy(bill: Bill, billable: Decimal) -> Line | None:
         quantity=kwh,
         unit="kWh",
         rate=-relief,
-        exact=-kwh * relief,
+        exact=product(kwh, -relief),
         explain=explain,
     )
 
@@ -183,7 +185,7 @@ def _fixed(bill: Bill, prices: ValueBook) -> Line | None:
         quantity=months,
         unit="month",
         rate=price.value,
-        exact=months * price.value,
+        exact=product(months, price.value),
         explain=lambda: Explanation(summary, "{m} × {C}", inputs),
     )
 

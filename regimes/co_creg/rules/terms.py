@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from regime_kit.rules import (
     CYCLE_MONTHS,
@@ -50,7 +51,7 @@ SUBSISTENCES = {
 class Service:
     tariff: str
     level: str
-    months: int = 1
+    months: int | Fraction = 1
     altitude: Decimal = Decimal(0)
     pricing: str = MEAN
     is_subnormal: bool = False

@@ -116,7 +116,7 @@ def _flat_levy(bill: Bill, flat: Sourced, municipality: str) -> Line:
             Message("The flat lighting levy of %(municipality)s. It bears no VAT.", municipality=municipality),
             "{m} × {T}",
             [bill.months_input(), Input("T", Message("Flat lighting levy"), flat.value, "GTQ", flat)],
-            readings=[charges.MONTHLY],
+            readings=[bill.how_months_count],
         ),
     )
 

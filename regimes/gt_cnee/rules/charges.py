@@ -6,6 +6,8 @@ from fractions import Fraction
 
 from regime_kit.rules import (
     CYCLE_MONTHS,
+    LATEST,
+    MONTHS_BY_DAYS,
     PEAK,
     ContractFacts,
     Exact,
@@ -14,9 +16,11 @@ from regime_kit.rules import (
     Line,
     Message,
     Pliego,
+    RulesVersion,
     Usage,
     add_months,
     charge_input,
+    months_billed,
     months_in,
     pliego_tables,
     product,
@@ -30,6 +34,10 @@ MONTHLY = Message(
     "Monthly charges double on a bimonthly bill, and are prorated only in a partial first or last period, "
     "or for a cut-off."
 )
+BY_DAYS = Message(
+    "Monthly charges count once for each month of the whole cycles nearest to the period's days. They are prorated in "
+    "a partial first or last period, and for a cut-off."
+)
 FROM_CONTRACT = Message("The contract, as it stood when the document was issued.")
 
 
@@ -39,22 +47,40 @@ class Bill:
     One given as `regardless` holds even where the use would put the household in the other.
     """
 
-    __slots__ = ("contract", "months", "pliego", "tariff", "terms", "usage")
+    __slots__ = ("contract", "months", "pliego", "rules", "tariff", "terms", "usage")
 
     def __init__(
-        self, contract: ContractFacts, usage: Usage, pliego: Pliego, supposing: str = "", regardless: str = ""
+        self,
+        contract: ContractFacts,
+        usage: Usage,
+        pliego: Pliego,
+        supposing: str = "",
+        regardless: str = "",
+        rules: RulesVersion = LATEST,
     ) -> None:
+        self.rules = rules
         self.contract = contract
         self.usage = usage
         self.pliego = pliego
         # Those of the period's first day: a period cannot be split, as tariffs read different registers.
         self.terms = contract.terms_on(usage.span.start)
         code = supposing or self.terms.tariff
-        days = usage.span.days
-        self.tariff = TARIFFS[
-            regardless or classes.billed_tariff(code, cycle=self.terms.cycle, kwh=usage.total, days=days)
-        ]
-        self.months = self._months()
+        if rules.includes(MONTHS_BY_DAYS):
+            months = months_billed(contract, usage.span)
+            # A Decimal is much the quicker, and nearly every bill has whole months.
+            self.months: Exact = Decimal(months.numerator) if months.denominator == 1 else months
+            is_one_month = self.months == 1
+        else:
+            self.months = self._months_by_cycle()
+            is_one_month = self.terms.cycle == "monthly"
+        billed = classes.billed_tariff(
+            code, cycle="monthly" if is_one_month else "", kwh=usage.total, days=usage.span.days
+        )
+        self.tariff = TARIFFS[regardless or billed]
+
+    @property
+    def how_months_count(self) -> Message:
+        return BY_DAYS if self.rules.includes(MONTHS_BY_DAYS) else MONTHLY
 
     @property
     def is_first(self) -> bool:
@@ -64,8 +90,8 @@ class Bill:
     def is_last(self) -> bool:
         return self.usage.span.end >= (self.contract.end or date.max)
 
-    def _months(self) -> Exact:
-        """How many times the monthly charges apply."""
+    def _months_by_cycle(self) -> Exact:
+        """For documents issued before `MONTHS_BY_DAYS`."""
         span = self.usage.span
         cycle = CYCLE_MONTHS[self.terms.cycle] if self.terms.metering == "register" else 1
         supplied = self.contract.supplied(span)
@@ -98,7 +124,7 @@ def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register:
     price = bill.pliego.price(concept, bill.tariff.code)
     readings = [ON_THE_ISSUE_DATE]
     if "{m}" in formula:
-        readings.append(MONTHLY)
+        readings.append(bill.how_months_count)
     if bill.tariff.code in classes.HOUSEHOLD:
         readings.append(Message("Tarifa Social applies up to 10 kWh a day, or up to 300 kWh on a monthly bill."))
     return Explanation(

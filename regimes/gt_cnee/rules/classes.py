@@ -25,6 +25,7 @@ EXCEPTIONS = {
 
 
 def billed_tariff(tariff: str, *, cycle: str, kwh: Decimal, days: int) -> str:
+    """`cycle` is `monthly` only for a period of one whole month."""
     if tariff not in HOUSEHOLD:
         return tariff
     is_social = kwh <= SOCIAL_KWH_A_DAY * days or (cycle == "monthly" and kwh <= SOCIAL_KWH_A_MONTH)

@@ -11,8 +11,10 @@ from regime_kit.app import (
     DocumentLine,
     ServiceRequest,
     User,
-    document_of,
+    in_effect,
+    notices,
     outbox,
+    since_checkpoint,
     supply_orders,
     total_of,
 )
@@ -38,12 +40,23 @@ def _keep(request: ServiceRequest, **stated: str) -> None:
     request.save()
 
 
+def give_notice(request: ServiceRequest) -> None:
+    if request.author_id and request.received_date < request.utility.today():
+        raise Refused(notices.NOT_BACKDATED)
+    outbox.tell(request)
+
+
 class CutOffForDebt(supply_orders.CutOff):
     def check(self, request: ServiceRequest, day: date) -> None:
         """§1.6.7."""
         super().check(request, day)
-        overdue = CustomerAccount.of(request).position(day).overdue(day)
-        lines = DocumentLine.objects.filter(document__in=[document_of(item) or 0 for item in overdue])
+        account = CustomerAccount.of(request)
+        overdue = account.position(day).overdue(day)
+        # Payments settle the oldest debt, so an unpaid service soon passes for a later bill's gas. It counts as unpaid
+        # until the account has owed nothing.
+        since_clear = in_effect(since_checkpoint(account.entries), day)
+        fallen_due = [each.id for each in since_clear if each.is_document and (each.due or day) < day]
+        lines = DocumentLine.objects.filter(document__in=fallen_due)
         vat = dict(lines.filter(concept="vat").values_list("document", "rate"))
         extras = lines.filter(concept=account_rules.ADDITIONAL)
         if total_of(overdue) <= sum(rounded(each.amount * (1 + (vat.get(each.document_id) or 0))) for each in extras):
@@ -54,7 +67,7 @@ class Suspension(supply_orders.CutOff):
     """Opening it is the notice."""
 
     def opened(self, request: ServiceRequest) -> None:
-        outbox.tell(request)
+        give_notice(request)
 
     def columns(self, request: ServiceRequest) -> Sequence[Column]:
         return [Column("cause", Message("Cause"), Choice(tuple(CAUSES), CAUSES)), *super().columns(request)]

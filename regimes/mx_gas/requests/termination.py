@@ -15,9 +15,9 @@ from regime_kit.app import (
     amend,
     facts_of,
     one_offs,
-    outbox,
 )
 from regime_kit.rules import DAY, Column, Message, Period, Refused, YesNo, account_rules, rounded
+from regimes.mx_gas.requests.suspension import give_notice
 from regimes.mx_gas.rules.terms import TRANSPORT, Service
 
 NOTICE = 30 * DAY
@@ -55,7 +55,7 @@ class Rescission(account_requests.MoveOut):
     """Opening it is the written notice. If the fault is made good, it is called off."""
 
     def opened(self, request: ServiceRequest) -> None:
-        outbox.tell(request)
+        give_notice(request)
 
     def carry_out(
         self, request: ServiceRequest, stated: Mapping[str, Any], *, day: date, author: User | None

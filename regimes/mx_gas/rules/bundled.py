@@ -9,17 +9,23 @@ from functools import cached_property, partial
 from itertools import groupby
 
 from regime_kit.rules import (
+    DAY,
+    LATEST,
+    MONTHS_BY_DAYS,
     ZERO,
     ContractFacts,
     Line,
     Message,
     Period,
     Rating,
+    RulesVersion,
     Table,
     Usage,
+    months_billed,
     months_in,
     trimmed,
     usage_tables,
+    whole_cycles,
 )
 from regimes.mx_gas.rules import common, daily
 from regimes.mx_gas.rules.concepts import BY_VOLUME, GAS, HEDGE
@@ -75,10 +81,11 @@ class Bill:
     issue_date: date
     estimate: Estimate | None = None
     deduction: Deduction | None = None
-    # More than one where a reading was missed and not estimated.
+    # More than one where a reading was missed and not estimated. Only rules before `MONTHS_BY_DAYS` go by it.
     cycles: int = 1
     # The m³ billed for earlier periods, oldest first.
     history: Sequence[tuple[Period, Decimal]] = field(default=())
+    rules: RulesVersion = LATEST
 
     @cached_property
     def services(self) -> dict[date, Service]:
@@ -92,8 +99,11 @@ class Bill:
 
     @cached_property
     def months(self) -> Fraction:
+        """Of the service charge, which stays whole in a first or last period."""
         if self.contract.is_interrupted(self.span):
             return months_in(self.contract.supplied(self.span))
+        if self.rules.includes(MONTHS_BY_DAYS):
+            return whole_cycles(self.contract, self.span)
         room = round(months_in([self.span]) / self.service.months)
         return self.service.months * max(min(self.cycles, room), 1)
 
@@ -113,6 +123,12 @@ class Bill:
 
     @property
     def monthly_gj(self) -> Fraction:
+        """What the blocks are measured against."""
+        if self.rules.includes(MONTHS_BY_DAYS):
+            # A true-up rates the estimated period's days again, with its own.
+            estimated = self.usage.span.clip(date.min, self.span.start - DAY) if self.deduction else None
+            months = sum(months_billed(self.contract, span) for span in (estimated, self.span) if span)
+            return self.gj / (months or months_in([self.span]))
         return self.gj / (
             self.months + (Service.of(self.contract, self.usage.span.start).months if self.deduction else 0)
         )

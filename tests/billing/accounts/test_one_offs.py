@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from billing.accounts import one_offs
 from billing.models import Document, OneOff
-from billing.runs import off_cycle
+from billing.runs.cancellation import reissue as issue_again
 from core.imports.approval import decide
 from tests.acts import account, amounts, load, pay, person, refusal, refused, run, words
 
@@ -77,7 +77,7 @@ def test_a_bill_to_the_wrong_party_is_taken_back_whole_and_issued_to_the_right_o
     assert [each.position(date(2023, 4, 2)).balance for each in (wrong, account("FLAT-1"))] == [0, 1001]
     assert "Cancelled by NC-000004" in words(client.get(f"/documents/{invoice.pk}/"))
     with refused("Only an invoice that stands"):
-        off_cycle.reissue(invoice, reason="", day=date(2023, 4, 3), author=None)
+        issue_again(invoice, reason="", day=date(2023, 4, 3), author=None)
     assert [run(shop, kind, "2023-02").documents for kind in ("bill", "rebill")] == [0, 0]
     load("charges", "tariff,concept,valid_from,value\nA,fixed,2023-02-01,950", shop)
     run(shop, "rebill")
@@ -87,7 +87,7 @@ def test_a_bill_to_the_wrong_party_is_taken_back_whole_and_issued_to_the_right_o
 
 def test_an_invoice_is_not_reissued_to_the_same_party(shop):
     with refused("the same party"):
-        off_cycle.reissue(Document.objects.first(), reason="", day=date(2023, 4, 3), author=None)
+        issue_again(Document.objects.first(), reason="", day=date(2023, 4, 3), author=None)
 
 
 def reissue(client, number, mistake, tax_id):

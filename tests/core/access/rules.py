@@ -89,7 +89,8 @@ def rules():
         ),
         "admin:view_on_site": theirs(ContentType.objects.get_for_model(Contract).pk, contract.pk, owner=None),
         **each(
-            "document document_pdf why reissue email_document api:documents-detail api:documents-pdf", theirs(document)
+            "document document_pdf why reissue cancel_invoice email_document api:documents-detail api:documents-pdf",
+            theirs(document),
         ),
         **each("explanation api:documents-explanation", theirs(document, 2)),
         **each(
@@ -113,7 +114,7 @@ def rules():
         **each("package api:packages-detail api:packages-file", theirs(package)),
         "attachment": theirs(Attachment.objects.get(package=package).pk),
         **each("tariffs:pliego tariffs:compare tariffs:edit", theirs(gt.code)),
-        **each("missing_values admin:billing_run_progress api:runs-detail", theirs(run)),
+        **each("missing_values cancel_run admin:billing_run_progress api:runs-detail", theirs(run)),
         **each("admin:core_batch_file api:imports-detail api:imports-file", theirs(batch)),
         "admin:customers_meter_swap": theirs(Meter.objects.get(**mine).pk),
         "admin:customers_readingcycle_sheet": theirs(ReadingCycle.objects.get(utility=gt).pk),

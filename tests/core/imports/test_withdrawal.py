@@ -59,7 +59,8 @@ def test_one_that_a_later_file_rests_on_waits_for_that_one(gt, read):
 def test_contracts_go_back_to_what_they_were_and_new_ones_go(gt):
     example.user(gt, "A", customer="Ana")
     text = (
-        example.contract("A", customer="Otra", tariff="AP", meter_digits="6") + example.contract("B").split("\n", 1)[1]
+        example.contract("A", customer="Ana Otra", tariff="AP", meter_digits="6")
+        + example.contract("B").split("\n", 1)[1]
     )
     wrong = load("contracts", text, gt)
     run(gt, "bill", "2014-02", on="2014-02-20")

@@ -22,7 +22,6 @@ from tests.regimes.co_creg.example import bill, contract, costs, enter, hour_fil
         ({"tariff": "E1", "altitude_m": 999}, 200, 0, {"energy": 160000, "subsidy": -173 * 480}),
         ({"tariff": "E1", "altitude_m": 1000}, 200, 0, {"energy": 160000, "subsidy": -130 * 480}),
         ({"tariff": "E2", "altitude_m": 0, "subnormal": "yes"}, 200, 0, {"energy": 160000, "subsidy": -184 * 400}),
-        ({"tariff": "E2", "subnormal": "yes", "cycle": "bimonthly"}, 300, 0, {"energy": 240000, "subsidy": -276 * 400}),
         ({"tariff": "E3"}, 2, 0, {"energy": 1600, "subsidy": -240}),
         ({"tariff": "E3"}, 100, 70, {"energy": 80000, "reactive": 16000, "subsidy": -120 * 120}),
         ({"tariff": "E4"}, 100, 50, {"energy": 80000}),

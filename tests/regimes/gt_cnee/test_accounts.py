@@ -8,7 +8,7 @@ import pytest
 from billing.collections import notices
 from billing.models import Arrears, Document, Notice
 from billing.payments import plans, receipts
-from billing.runs import off_cycle
+from billing.runs import cancellation
 from core.values.periods import Period
 from customers.models import Contract, ServiceRequest
 from regimes.gt_cnee.adjustments.sales import sales_in
@@ -103,8 +103,8 @@ def test_the_daily_work_reminds_once_and_gives_notice_only_with_grounds(owing):
 
 def test_use_is_billed_up_to_the_cut_and_no_day_after_it(owing):
     assert "F-000004 was issued" in cut(owing)
-    # Fifteen of April's thirty days, and 200 kWh, at Tarifa Social.
-    assert amounts(number="F-000004") == {"fixed": "7.00", "energy": "300.00", "vat": "36.84"}
+    # Fifteen of April's thirty days, and 200 kWh: over 10 a day, and so no Tarifa Social.
+    assert amounts(number="F-000004") == {"fixed": "7.53", "energy": "360.41", "vat": "44.15"}
     read(owing, {"2014-06-05": 1400})
     assert [bill(owing, period).documents for period in ("2014-05", "2014-06", "2014-07")] == [0, 0, 0]
     assert held(owing) == {}
@@ -191,8 +191,8 @@ def test_a_change_of_holder_closes_one_account_and_opens_a_clean_one_on_the_same
     with refused("F-000002 has billed up to 2014-03-04"):
         carry_out_request(request(owing, "move_out", "U", "2014-03-15"), "2014-03-22", last_day=date(2014, 3, 1))
     carry_out_request(request(owing, "change_of_holder", "U", "2014-03-15"), "2014-03-22", **stated)
-    # Sixteen of March's days, and 200 kWh, at Tarifa Social.
-    assert amounts(number="F-000003") == {"fixed": "7.23", "energy": "300.00", "vat": "36.87"}
+    # Sixteen of March's days, and 200 kWh: over 10 a day, and so no Tarifa Social.
+    assert amounts(number="F-000003") == {"fixed": "7.78", "energy": "360.41", "vat": "44.18"}
     read(owing, {"2014-04-05": 1300})
     assert (bill(owing, "2014-04").documents, held(owing)) == (1, {})
     first = Document.objects.get(contract__code="V")
@@ -202,7 +202,7 @@ def test_a_change_of_holder_closes_one_account_and_opens_a_clean_one_on_the_same
 
 def test_a_reissued_invoice_keeps_its_prices_and_counts_once_in_the_adjustment(owing):
     user(owing, customer="Otra", tax_id="1000000-3")
-    fresh = off_cycle.reissue(Document.objects.get(number="F-000002"), reason="", day=date(2014, 5, 9), author=None)
+    fresh = cancellation.reissue(Document.objects.get(number="F-000002"), reason="", day=date(2014, 5, 9), author=None)
     assert fresh.total == Decimal("824.20")
     assert sum(each.quantities["kwh"] for each in sales_in(owing, Period(date(2014, 2, 1), date(2014, 6, 1)))) == 800
 

@@ -40,7 +40,7 @@ def a_month(utility, **closing):
         ("monthly", "2014-01-08", 300, "14.00", "450.00"),  # over 10 a day, but within 300
         ("bimonthly", "2013-12-05", 620, "28.00", "930.00"),
         ("bimonthly", "2013-12-05", 621, "30.13", "1119.08"),
-        ("bimonthly", "2014-01-08", 300, "30.13", "540.62"),  # the 300 is for monthly bills only
+        ("bimonthly", "2013-12-20", 471, "30.13", "848.77"),  # over 10 a day for 47 days
     ],
 )
 def test_tarifa_social_applies_up_to_its_limits(gt, cycle, opening, kwh, fixed, energy):

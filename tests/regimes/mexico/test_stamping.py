@@ -14,7 +14,7 @@ from billing.documents.presentation import pdf_of
 from billing.fiscal import agenda, stamping, vouchers
 from billing.models import Document, Hold, Voucher
 from billing.payments import receipts
-from billing.runs import off_cycle
+from billing.runs import cancellation
 from core.values.wording import say
 from customers.amendments import correct_holder
 from customers.models import Contract, Customer, PortalAccess
@@ -153,7 +153,7 @@ def test_a_voucher_with_errors_is_cancelled_after_its_payment_and_once_it_is_rep
 def test_an_invoice_that_was_issued_again_can_be_cancelled_as_never_having_happened(sur, pac):
     run(sur, "bill", "2023-02")
     correct_holder(Contract.objects.get(), name="Hoteles Muñoz y Ruiz", tax_id="HMU100101AB1")
-    off_cycle.reissue(Document.objects.get(), reason="Wrong", day=date(2024, 1, 16), author=None)
+    cancellation.reissue(Document.objects.get(), reason="Wrong", day=date(2024, 1, 16), author=None)
     invoice, note, _ = stamped(sur)
     vouchers.cancel(invoice, "03", author=None)
     assert [each.state for each in stamped(sur)] == ["cancelled", "cancelled", "stamped"]
@@ -222,7 +222,7 @@ def test_a_reissue_is_stamped_at_once_and_each_paper_says_what_it_is_worth(
     assert "ANULADA" not in text_of(pdf_of(first.document))
     correct_holder(first.contract, name="Otro Nombre, S.A.", tax_id=first.customer.tax_id)
     with django_capture_on_commit_callbacks(execute=True):
-        fresh = off_cycle.reissue(first.document, reason="", day=sur.today(), author=None)
+        fresh = cancellation.reissue(first.document, reason="", day=sur.today(), author=None)
     assert fresh.vouchers.get().state == "stamped"
     assert "ANULADA por NC-000001" in text_of(pdf_of(first.document))
     assert ["ANULADA" in text_of(pdf_of(each)) for each in Document.objects.exclude(pk=first.document_id)] == [
