@@ -7,7 +7,7 @@ from pypdf import PdfReader
 
 from core.files.sheets import Sheet, workbook
 from tests.acts import PASSWORD, person
-from tests.journeys.steps import files, go, issue, press, preview, saved, upload
+from tests.journeys.steps import files, go, press, preview, saved, upload
 from tests.regimes.mx_sur import example
 
 
@@ -46,7 +46,7 @@ def test_from_uploading_the_files_to_the_customers_invoice_and_the_officers_repo
     analyst.get_by_role("link", name="Repetir la corrida").click()
     press(analyst, "Continuar")
     expect(analyst.get_by_text("$64,030.03").first).to_be_visible()
-    issue(analyst)
+    press(analyst, "Emitir estos documentos")
     expect(analyst.get_by_role("link", name="F-000001")).to_be_visible()
 
     go(analyst, "Clientes")
