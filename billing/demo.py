@@ -30,8 +30,8 @@ class Stage:
     def utility(self) -> Utility:
         return Utility.objects.get(code=self.code)
 
-    def load(self, kind: str, header: str, rows: Iterable[Sequence[Any]]) -> None:
-        self.load_file(kind, f"{kind}.csv", sheet_bytes(Sheet("", header.split(), rows), file_format="csv"))
+    def load(self, kind: str, header: str, rows: Iterable[Sequence[Any]], *, name: str = "") -> None:
+        self.load_file(kind, f"{name or kind}.csv", sheet_bytes(Sheet("", header.split(), rows), file_format="csv"))
 
     def load_file(self, kind: str, name: str, content: bytes) -> None:
         write_file(self.folder / name, content)

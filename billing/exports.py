@@ -9,10 +9,12 @@ from typing import Any
 from django.db.models import QuerySet, Sum
 from django.db.models.functions import Coalesce, TruncMonth
 
+from billing.accounts import third_parties
 from billing.accounts.ageing import ageing
 from billing.ledger.tables import journal, sales, trial_balance
 from billing.models import Document, DocumentLine, Hold, LedgerEntry, Movement, Payment
 from billing.models.ledger import Account
+from billing.payments import opening_credits
 from core.exports import Export, Selection
 from core.values.messages import Message
 from core.values.money import ZERO
@@ -109,6 +111,9 @@ def _export(name: str, title: Message, rows: Any, columns: str) -> Export:
 
 EXPORTS = (
     _export(
+        "credits", Message("Balances carried from bill to bill"), opening_credits.credits, "contract name value date"
+    ),
+    _export(
         "documents",
         Message("Invoices and notes"),
         documents,
@@ -155,6 +160,17 @@ ACCOUNTING_TABLES = (
         quantity=Message("Quantity"),
         unit=Message("Unit"),
         amount=Message("Amount"),
+    ),
+    _accounting_table(
+        "payees",
+        Message("Third parties"),
+        third_parties.table,
+        "billed collected settled to_settle",
+        payee=Message("Third party"),
+        billed=Message("Billed"),
+        collected=Message("Collected"),
+        settled=Message("Settled"),
+        to_settle=Message("To settle"),
     ),
     _accounting_table(
         "trial_balance",

@@ -13,6 +13,7 @@ from billing.models import Run
 from billing.payments import deposits
 from billing.payments.bank_files import Payments
 from billing.payments.opening_balances import OpeningBalances
+from billing.payments.opening_credits import Credits
 from billing.rating import expiry
 from billing.requests import account_requests, supply_orders
 from billing.runs import checklist
@@ -41,6 +42,8 @@ from customers.requests.types import register_types
 from customers.requests.workflow import ON_CONCLUDED
 from customers.selection import is_a_customer
 from tariffs.catalogue import POLICIES
+from tariffs.schedules.row_import import has_schedules
+from tariffs.schedules.rules import ACCOUNT_CONCEPTS
 
 
 def what_if_panel(request: Any, batch: Batch) -> str:
@@ -58,12 +61,13 @@ def answer(request: ServiceRequest) -> None:
 register_exports(*EXPORTS, *ACCOUNTING_TABLES)
 BATCH_LINKS.append(checklist.links_of)
 BATCH_PANELS.append(what_if_panel)
-register_kinds(Payments(), OpeningBalances(), one_offs.OneOffs(), one_offs.Outages())
+register_kinds(Payments(), OpeningBalances(), Credits(), one_offs.OneOffs(), one_offs.Outages())
 register_types(*account_requests.TYPES, *supply_orders.TYPES)
 OBJECTORS.append(inputs_in_use.objections)
 BILLED_PERIODS.append(inputs_in_use.billed_periods)
 ON_CONCLUDED.append(answer)
 POLICIES += account_rules.POLICIES
+ACCOUNT_CONCEPTS.update(account_rules.CONCEPTS)
 agenda.PROVIDERS += [
     checklist.reminder,
     open_work,
@@ -104,6 +108,7 @@ LINKS += [
         "admin:billing_voucher_changelist",
         serves=AUTHORITIES.__contains__,
     ),
+    Link(DATA, Message("Tariff editor"), "edit_note", "own_tariffs", serves=has_schedules),
     Link(DATA, Message("What if"), "query_stats", "what_if"),
     Link(CUSTOMERS, Message("Counter"), "point_of_sale", "counter"),
     *(

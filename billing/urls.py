@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from billing.models import Document, Notice, Run
+from billing.tariff_editor import pages as tariff_editor
 from billing.views import (
     accounts,
     actions,
@@ -10,6 +11,7 @@ from billing.views import (
     payments,
     portal,
     public,
+    third_parties,
     use,
     values,
     vouchers,
@@ -34,6 +36,14 @@ urlpatterns = [
     path("tariffs/<slug:code>/calculator/", public.calculator, name="calculator"),
     path("invitations/<str:token>/", invitations.accept, name="invitation"),
     path("v/<int:pk>/<slug:token>/", documents.confirmation, name="witness"),
+    path("own-tariffs/", tariff_editor.listing, name="own_tariffs"),
+    path("own-tariffs/<slug:code>/", tariff_editor.editor, name="tariff_editor"),
+    path(
+        "third-parties/<int:pk>/settlements/<int:settlement>/take-back/",
+        third_parties.take_back,
+        name="take_back_settlement",
+    ),
+    path("third-parties/<int:pk>/<path:name>/", third_parties.statement, name="payee"),
     path("what-if/", what_if.start, name="what_if"),
     path("my/", portal.contracts, name="my_contracts"),
     path("my/payments/", portal.payments, name="my_payments"),

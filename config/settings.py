@@ -43,6 +43,9 @@ if SECURE_SSL_REDIRECT:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_HSTS_SECONDS = env.int("PLIEGO_HSTS_SECONDS", default=365 * 86400)
 
+# The tariff editor posts a dozen fields for each of up to 100 rows, and four for each of 500 starts of a band.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+
 PLIEGO_REGIMES = [
     *(f"regimes.{found.name}" for found in pkgutil.iter_modules([str(BASE_DIR / "regimes")]) if found.ispkg),
     *env.list("PLIEGO_MORE_REGIMES", default=[]),

@@ -1,10 +1,12 @@
 """What every layer needs to know about a regulation. `regime_kit.plugin` adds what only the higher ones do."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any, Self
 
 from core.files.columns import CellType, Choice, Text
 from core.values.figures import NumberStyle
@@ -40,6 +42,12 @@ def public_holidays(country: str, year: int) -> dict[date, str]:
     return dict(holidays.country_holidays(country, years=year, language="es"))
 
 
+def is_a_country(code: str) -> bool:
+    import holidays
+
+    return len(code) == 2 and code in holidays.list_supported_countries()
+
+
 class Regime(ABC):
     code: str
     title: Message
@@ -60,9 +68,19 @@ class Regime(ABC):
     deadlines: Mapping[str, Deadline] = {}
     # Every correction to its own rules since their first release. See `core.values.rule_versions`.
     rule_changes: Sequence[RuleChange] = ()
+    # Whether each utility states its own country, currency and day of pricing.
+    is_set_by_the_utility = False
+    # Set on the copy that `of` makes.
+    utility: Any = None
 
     def serves(self, regime: str) -> bool:
         return regime == self.code
+
+    def of(self, utility: Any) -> Self:
+        """As that utility has it: import kinds then offer the tariffs and columns of its own schedules."""
+        own = copy.copy(self)
+        own.utility = utility
+        return own
 
     @property
     def rules_version(self) -> RulesVersion:

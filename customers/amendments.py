@@ -10,9 +10,9 @@ from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
 from core.models import Batch, User, Utility
 from core.values.messages import Message, Refused
-from customers.imports.readings import REGISTER_NAMES
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.models import Contract, Customer, Meter
-from customers.profiles import PROFILES
+from customers.profiles import profile_of
 from customers.records import record_of
 
 DIAL = "dial_"
@@ -38,7 +38,7 @@ def enter(
 
 
 def amend(contract: Contract, changes: Mapping[str, Any], *, author: User | None, comment: str) -> None:
-    record = record_of(contract, contract.terms.get(valid_from=None), PROFILES[contract.utility.regime])
+    record = record_of(contract, contract.terms.get(valid_from=None), profile_of(contract.utility.rules))
     enter("contracts", record | dict(changes), utility=contract.utility, author=author, comment=comment)
     contract.refresh_from_db()
 

@@ -12,7 +12,8 @@ from core.models import Batch, User
 from core.values.messages import Message, Refused
 from customers.amendments import enter, meter_of
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS
-from customers.imports.readings import REGISTER_NAMES
+from customers.metering.register_labels import REGISTER_NAMES
+from customers.metering.usage import is_peak
 from customers.models import Meter, ServiceRequest
 from customers.requests.types import Family, RequestType
 
@@ -29,7 +30,7 @@ def _dials(old: Meter) -> list[Column]:
         Column(f"{side}_{name}", Message("%(place)s: %(cause)s", place=label, cause=REGISTER_NAMES[name]), Number())
         for side, label in SIDES.items()
         for name in registers
-        if (side, name) != ("new", "kw_max")
+        if side == "old" or not is_peak(name)
     ]
 
 

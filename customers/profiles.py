@@ -1,14 +1,21 @@
 """What a regime adds to a contract."""
 
+import copy
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
-from core.files.columns import Column
+from core.files.columns import Column, Number, Text, YesNo
+from core.files.grids import Cell
 from core.files.tables import Row
 from core.imports.kinds import Load
 from core.models import User
+from core.regimes import Regime
+from core.values.messages import Message
 from core.values.registry import Registry
 from customers.metering.usage import REGISTERS
 from customers.models import Contract
+from tariffs.schedules.names import TERMS
+from tariffs.schedules.vocabulary import vocabulary_of
 
 
 class ContractProfile:
@@ -39,3 +46,35 @@ class ContractProfile:
 
 
 PROFILES = Registry[ContractProfile]()
+
+
+class Field(Number):
+    """A number, or yes and no as 1 and 0."""
+
+    def parse(self, cell: Cell, mark: str | None) -> Decimal | int:
+        if isinstance(cell, str) and cell.isalpha():
+            return Decimal(YesNo().parse(cell, mark))
+        return super().parse(cell, mark)
+
+
+def profile_of(regime: Regime) -> ContractProfile:
+    """The regime's, with a dated column for each that the utility's schedules read."""
+    profile = PROFILES[regime.code]
+    vocabulary = vocabulary_of(regime)
+    taken = {*TERMS, *(column.name for column in (*profile.fixed_columns, *profile.dated_columns))}
+    own = [
+        own_column(name, is_number=name not in vocabulary.scopes)
+        for name in dict.fromkeys([*vocabulary.fields, *vocabulary.scopes])
+        if name not in taken
+    ]
+    if own:
+        profile = copy.copy(profile)
+        profile.dated_columns = (*profile.dated_columns, *own)
+    return profile
+
+
+def own_column(name: str, *, is_number: bool) -> Column:
+    label = Message("%(label)s", label=name.replace("_", " ").capitalize())
+    if is_number:
+        return Column(name, label, Field(), required=False, help=Message("A tariff reads it. Yes is 1, and no is 0."))
+    return Column(name, label, Text(100), required=False, help=Message("A tariff reads it."))

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from billing.rating.metered_rater import METER_DATA, MeteredRater, billable
     from billing.rating.portal import MeteredPortal, Portal, Used
     from billing.rating.rater import CONTRACTS, PRICE_LIST, RATERS, Concept, DebitLimit, Need, Rater
+    from billing.rating.schedules.tariff_book import PRICED_ON
     from billing.requests import account_requests, supply_orders
     from billing.runs import off_cycle
     from billing.views.accounts import find_account
@@ -118,6 +119,7 @@ if TYPE_CHECKING:
     from reports.tabular import Paper, TabularReport, describe, quarter_name, span_of
     from tariffs import books, presentation as pliego_presentation, publication, suppositions, versions
     from tariffs.publication import Named, Published, Publisher, publishers
+    from tariffs.schedules.vocabulary import vocabulary_of
     from tariffs.shipped_values import ship_parameters
 else:
     __getattr__, __dir__ = imported_on_demand(globals())

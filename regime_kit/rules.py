@@ -1,7 +1,9 @@
 """What a regime's rules are written with. None of it needs Django, a database or a clock."""
 
 from billing.rating import shares
+from billing.rating.citations import cited, undocumented
 from billing.rating.explanations import charge_input, pliego_tables, usage_tables
+from billing.rating.schedules.worksheet import SheetOf, Worksheet
 from billing.values import account_rules
 from billing.values.account_rules import (
     CONCEPTS,
@@ -15,7 +17,7 @@ from billing.values.account_rules import (
 )
 from billing.values.billing_period import BillingPeriod
 from billing.values.determinants import Determinants
-from billing.values.lines import Explanation, Input, Line, Rating, Table
+from billing.values.lines import Explanation, Heading, Input, Line, Rating, Table
 from billing.values.problems import Held, Problem
 from core.files.columns import Amount, CellType, Choice, Column, Day, Month, Number, Prose, Text, YesNo
 from core.files.grids import Cell, as_text
@@ -44,5 +46,6 @@ from tariffs.blocks import Ladder, block_name
 from tariffs.catalogue import CATALOGUES, Catalogue, ParameterSpec, one_of, unscoped
 from tariffs.formulas import Name, parse as parse_formula
 from tariffs.pliego import Definition, Pliego
+from tariffs.schedules.rules import BY_DAY, ISSUE_DATE, Base, Offered, ScheduleRules, Template
 from tariffs.timeline import PARAMETER, Absence, ValueBook, Wanted
 from tariffs.unit_errors import unit_error_of

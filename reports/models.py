@@ -1,4 +1,6 @@
+from collections.abc import Mapping
 from decimal import Decimal
+from functools import cached_property
 
 import pgtrigger
 from django.conf import settings
@@ -6,6 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.rating.rater import Concept, concepts_of
 from core.models.triggers import frozen
 from core.values.roles import EVERY_ROLE, Scope
 
@@ -124,6 +127,10 @@ class Audit(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.files[0]['name']}"
+
+    @cached_property
+    def concepts(self) -> Mapping[str, Concept]:
+        return concepts_of(self.utility)
 
     @property
     def tone(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
+from typing import Any, TypeVar
 
 from django.db.models import Q
 
@@ -14,9 +15,15 @@ from tariffs import suppositions
 from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedModel, Formula, Parameter
 from tariffs.pliego import Pliego
+from tariffs.schedules.rows import ScheduleBook
+from tariffs.schedules.stored import schedule_book
 from tariffs.timeline import DatedValue, ValueBook
 
-_read = ContextVar[dict[tuple[object, ...], ValueBook] | None]("books", default=None)
+T = TypeVar("T")
+PliegoOn = Callable[[date], Pliego]
+NO_VALUES = ValueBook(())
+
+_read = ContextVar[dict[tuple[object, ...], Any] | None]("books", default=None)
 
 
 @contextmanager
@@ -48,16 +55,23 @@ def pliegos(utility: Utility, revision: int, *, draft: Batch | None = None) -> C
     return functools.cache(lambda day: Pliego(day=day, defaults=CATALOGUES[utility.regime].formulas, **books))
 
 
+def schedule(utility: Utility, revision: int) -> ScheduleBook:
+    return _once(schedule_book, utility.pk, revision)
+
+
+def _once(read: Callable[..., T], *key: Any) -> T:
+    known = _read.get()
+    if known is None or suppositions.current():
+        return read(*key)
+    if key not in known:
+        known[key] = read(*key)
+    return known[key]
+
+
 def book(
     model: DatedModel, *, utility_id: int | None, regime: str, revision: int, draft: Batch | None = None
 ) -> ValueBook:
-    known = _read.get()
-    key = (model, utility_id, regime, revision, draft)
-    if known is None or suppositions.current():
-        return _book(*key)
-    if key not in known:
-        known[key] = _book(*key)
-    return known[key]
+    return _once(_book, model, utility_id, regime, revision, draft)
 
 
 def _book(model: DatedModel, utility_id: int | None, regime: str, revision: int, draft: Batch | None) -> ValueBook:

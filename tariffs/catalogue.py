@@ -14,6 +14,7 @@ from core.values.text import fold
 from tariffs import blocks
 from tariffs.formulas import Name
 from tariffs.pliego import Definition, Pliego
+from tariffs.schedules.rules import ScheduleRules
 from tariffs.timeline import ValueBook
 
 # Takes a scope as someone wrote it and returns its standard form, or raises `Refused`.
@@ -61,6 +62,8 @@ class ParameterSpec:
     is_percent: bool = False
     # Bills go on when it ends, so nobody is warned of that.
     may_lapse: bool = False
+    # One that a utility's schedule names. Nothing is known of its meaning.
+    is_own: bool = False
 
     @property
     def may_change_sign(self) -> bool:
@@ -98,6 +101,10 @@ class Catalogue:
     tariff_names: Mapping[str, str] = field(default_factory=dict)
     # Files of the `pliego` import kind that a utility may adopt.
     templates: Mapping[str, Path] = field(default_factory=dict)
+    # None where a utility may have no schedule rows.
+    schedules: ScheduleRules | None = None
+    # In one utility's catalogue: the prices that its rows read, on any tariff.
+    own_charges: frozenset[str] = frozenset()
 
     @property
     def parameters(self) -> list[ParameterSpec]:
@@ -144,7 +151,9 @@ class Catalogue:
             raise Refused(Message("%(place)s: %(cause)s", place=str(used), cause=refusal.messages[0])) from None
 
     def __getitem__(self, name: str) -> ParameterSpec:
-        return next(spec for spec in self.parameters if spec.name == name)
+        # A value may outlast the schedule that named it.
+        unknown = ParameterSpec(name, Message("%(label)s", label=name), scope=str, limits=Number(), is_own=True)
+        return next((spec for spec in self.parameters if spec.name == name), unknown)
 
 
 CATALOGUES = Registry[Catalogue]()

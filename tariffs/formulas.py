@@ -1,151 +1,94 @@
-"""The formula language: arithmetic over named values. Pure Python, exact, and with no `eval`.
+"""Reading the formula language. Pure Python.
 
 PEST[BTS] * FPEBT + max(0, AT) - (1 - K) / K ^ 2
+if(kwh > 300, block(kwh, 300, 500) * price[energy], highest(kw_max, 11))
 """
 
 import functools
-import operator
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from decimal import Context, DecimalException
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from core.values.messages import Message, Refused
+from tariffs import arithmetic
+from tariffs.expressions import Call, Expression, Name, Past, Step, Token
+
+__all__ = ["Expression", "Name", "parse"]
 
 LONGEST = 1000
 DEEPEST = 20
 HIGHEST_POWER = 12
-# Formulas that build on each other could otherwise square a number until memory runs out.
-MOST_BITS = 20_000
+MOST_PERIODS = 36
+MOST_BITS = arithmetic.MOST_BITS
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
 SCOPE = r"[^\[\]{}]+"
+# These are never names. Any other function is one only before a bracket, as a stored formula may have taken its name.
+FUNCTIONS = ("min", "max", "pow")
 
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>[0-9]{{1,15}}(?:\.[0-9]{{1,20}})?)|(?P<name>{NAME})(?:\[(?P<scope>{SCOPE})\])?|(?P<sign>\S))"
+    rf"\s*(?:(?P<number>[0-9]{{1,15}}(?:\.[0-9]{{1,20}})?)"
+    rf"|(?P<function>{NAME})(?=\s*\()"
+    rf"|(?P<name>{NAME})(?:\[(?P<scope>{SCOPE})\])?"
+    r"|(?P<sign><>|<=|>=|\S))"
 )
-_SIGNS = {"×": "*", "·": "*", "÷": "/", "−": "-", ";": ","}
-FUNCTIONS = ("min", "max", "pow")
-# A root is seldom a fraction, so `pow` alone is rounded: to this many digits.
-_ROOTS = Context(prec=40, Emax=300, Emin=-300)
+_SIGNS = {"×": "*", "·": "*", "÷": "/", "−": "-", ";": ",", "≤": "<=", "≥": ">=", "≠": "<>"}
+# As a Spanish spreadsheet writes them.
+_SPANISH = {"si": "if", "y": "and", "o": "or", "no": "not", "redondear": "round", "raiz": "sqrt"}
 
 
-def _power(base: Fraction, exponent: Fraction) -> Fraction:
-    try:
-        if base > 0:
-            return Fraction(_ROOTS.power(*(_ROOTS.divide(*each.as_integer_ratio()) for each in (base, exponent))))
-    except DecimalException:
-        raise Refused(Message("its numbers grow too large. Use fewer powers.")) from None
-    raise Refused(Message("pow needs a base above zero."))
-
-
-_OPERATIONS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-    "min": min,
-    "max": max,
-    "pow": _power,
-}
-
-
-class Name(NamedTuple):
-    name: str
-    scope: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.name}[{self.scope}]" if self.scope else self.name
-
-
-class _Token(NamedTuple):
-    value: Fraction | Name | str
-    start: int
-    end: int
-
-
-@dataclass(frozen=True)
-class Expression:
-    text: str
-    tokens: tuple[_Token, ...]
-    # In postfix order, so that evaluating needs no recursion.
-    steps: tuple[Fraction | Name | str, ...]
-
-    @property
-    def names(self) -> list[Name]:
-        return list(dict.fromkeys(step for step in self.steps if isinstance(step, Name)))
-
-    def evaluate(self, value_of: Callable[[Name], Fraction]) -> Fraction:
-        stack: list[Fraction] = []
-        for step in self.steps:
-            if isinstance(step, str):
-                right = stack.pop()
-                left = stack.pop()
-                try:
-                    stack.append(_OPERATIONS[step](left, right))
-                except ZeroDivisionError:
-                    raise Refused(Message("it divides by zero.")) from None
-                if max(part.bit_length() for part in stack[-1].as_integer_ratio()) > MOST_BITS:
-                    raise Refused(Message("its numbers grow too large. Use fewer powers."))
-            else:
-                stack.append(value_of(step) if isinstance(step, Name) else step)
-        return stack[0]
-
-    def with_values(self, shown: Callable[[Name], str], *, comma: str = ",") -> str:
-        """The text, with each name replaced, and that `comma` between arguments."""
-        text = self.text
-        for value, start, end in reversed(self.tokens):
-            if isinstance(value, Name) or value == ",":
-                text = f"{text[:start]}{shown(value) if isinstance(value, Name) else comma}{text[end:]}"
-        return text
-
-
-@functools.lru_cache(maxsize=1024)
+@functools.lru_cache(maxsize=4096)
 def parse(text: str) -> Expression:
     """Raises `Refused`, naming the character at which the formula goes wrong."""
     if len(text) > LONGEST:
         raise Refused(
             Message("the formula is longer than %(longest)s characters. Give part of it a name.", longest=LONGEST)
         )
-    tokens = tuple(_tokens(text))
-    parser = _Parser(text, tokens)
-    parser.sum(0)
-    if parser.place < len(tokens):
+    parser = _Parser(text)
+    # Spreadsheets start a formula with it.
+    parser.take("=")
+    parser.comparison(0)
+    if parser.place < len(parser.tokens):
         raise parser.fault(Message("an operator is missing, or this does not belong."))
-    return Expression(text, tokens, tuple(parser.steps))
+    return Expression(text, tuple(parser.tokens), tuple(parser.steps))
 
 
-def _tokens(text: str) -> Iterator[_Token]:
+def fault_at(text: str, token: Token, cause: Message) -> Message:
+    return Message(
+        "at character %(place)s, «%(text)s»: %(cause)s",
+        place=token.start + 1,
+        text=text[token.start : token.end],
+        cause=cause,
+    )
+
+
+def _tokens(text: str) -> Iterator[Token]:
     for found in _TOKEN.finditer(text):
-        start = found.end() - len(found[0].lstrip())
+        written = found[0].strip()
+        start = found.end() - len(written)
         if found["number"]:
-            yield _Token(Fraction(found["number"]), start, found.end())
-        elif found["name"] and found[0].strip() not in _OPERATIONS:
-            yield _Token(Name(found["name"], (found["scope"] or "").strip()), start, found.end())
+            yield Token(Fraction(written), start, found.end())
+        elif found["function"]:
+            yield Token(_SPANISH.get(written.lower(), written.lower()), start, found.end())
+        elif found["name"] and written not in FUNCTIONS:
+            yield Token(Name(found["name"], (found["scope"] or "").strip()), start, found.end())
         else:
-            yield _Token(_SIGNS.get(found[0].strip(), found[0].strip()), start, found.end())
+            yield Token(_SIGNS.get(written, written), start, found.end())
 
 
 class _Parser:
-    def __init__(self, text: str, tokens: tuple[_Token, ...]) -> None:
+    def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = tokens
+        self.tokens = list(_tokens(text))
         self.place = 0
-        self.steps: list[Fraction | Name | str] = []
+        self.steps: list[Step] = []
 
-    def fault(self, cause: Message) -> Refused:
-        if self.place >= len(self.tokens):
+    def fault(self, cause: Message, place: int | None = None) -> Refused:
+        place = self.place if place is None else place
+        if place >= len(self.tokens):
             return Refused(Message("at the formula's end: %(cause)s", cause=cause))
-        _, start, end = self.tokens[self.place]
-        return Refused(
-            Message(
-                "at character %(place)s, «%(text)s»: %(cause)s", place=start + 1, text=self.text[start:end], cause=cause
-            )
-        )
+        return Refused(fault_at(self.text, self.tokens[place], cause))
 
-    def peek(self) -> Fraction | Name | str | None:
+    def peek(self) -> Fraction | Name | Past | str | None:
         return self.tokens[self.place].value if self.place < len(self.tokens) else None
 
     def take(self, *signs: str) -> str | None:
@@ -157,6 +100,21 @@ class _Parser:
     def expect(self, sign: str) -> None:
         if not self.take(sign):
             raise self.fault(Message("«%(sign)s» is missing.", sign=sign))
+
+    def whole_number(self, *, least: int, most: int, otherwise: Message) -> Fraction:
+        number = self.peek()
+        if not isinstance(number, Fraction) or number.denominator != 1 or not least <= number <= most:
+            raise self.fault(otherwise)
+        self.place += 1
+        return number
+
+    def comparison(self, depth: int) -> None:
+        self.sum(depth)
+        if sign := self.take(*arithmetic.COMPARISONS):
+            self.sum(depth)
+            self.steps.append(sign)
+            if self.peek() in arithmetic.COMPARISONS:
+                raise self.fault(Message("compare two values at a time, as in and(0 < x, x < 9)."))
 
     def sum(self, depth: int) -> None:
         self.product(depth)
@@ -181,25 +139,63 @@ class _Parser:
         self.operand(depth)
         if self.take("^"):
             sign = -1 if self.take("-") else 1
-            power = self.peek()
-            if not isinstance(power, Fraction) or power.denominator != 1 or power > HIGHEST_POWER:
-                raise self.fault(Message("a power must be a whole number up to %(highest)s.", highest=HIGHEST_POWER))
-            self.place += 1
+            otherwise = Message("a power must be a whole number up to %(highest)s.", highest=HIGHEST_POWER)
+            power = self.whole_number(least=0, most=HIGHEST_POWER, otherwise=otherwise)
             self.steps += [sign * power, "^"]
 
     def operand(self, depth: int) -> None:
-        if function := self.take(*FUNCTIONS):
-            self.expect("(")
-            self.sum(depth + 1)
-            self.expect(",")
-            self.sum(depth + 1)
-            self.expect(")")
-            self.steps.append(function)
+        value = self.peek()
+        if function := self.take(*arithmetic.FUNCTIONS):
+            self.call(function, depth)
+        elif function := self.take(*arithmetic.SUMMARIES):
+            self.past(function)
         elif self.take("("):
-            self.sum(depth + 1)
+            self.comparison(depth + 1)
             self.expect(")")
-        elif isinstance(value := self.peek(), Fraction | Name):
+        elif isinstance(value, Fraction | Name):
             self.place += 1
             self.steps.append(value)
+        elif isinstance(value, str) and re.fullmatch(NAME, value):
+            known = ", ".join([*arithmetic.FUNCTIONS, *arithmetic.SUMMARIES])
+            raise self.fault(Message("there is no such function. These are: %(names)s.", names=known))
         else:
             raise self.fault(Message("a number or a name is missing."))
+
+    def call(self, function: str, depth: int) -> None:
+        fewest, most, _ = arithmetic.FUNCTIONS[function]
+        commas: list[int] = []
+        self.expect("(")
+        self.comparison(depth + 1)
+        while len(commas) + 1 < fewest or (self.peek() == "," and len(commas) + 1 != most):
+            commas.append(self.place)
+            self.expect(",")
+            self.comparison(depth + 1)
+        self.expect(")")
+        self.refuse_decimal_comma(commas)
+        self.steps.append(Call(function, len(commas) + 1))
+
+    def refuse_decimal_comma(self, commas: Sequence[int]) -> None:
+        """In min(a; 0,5), one comma is unlike the other, and would silently make a third argument."""
+        starts = {place: self.tokens[place].start for place in commas}
+        within_a_number = [
+            place for place, start in starts.items() if re.fullmatch("[0-9],[0-9]", self.text[start - 1 : start + 2])
+        ]
+        if within_a_number and any(self.text.startswith((";", ", "), start) for start in starts.values()):
+            cause = Message("write decimals with a point. If this comma parts two arguments, put a space after it.")
+            raise self.fault(cause, within_a_number[0])
+
+    def past(self, function: str) -> None:
+        first = self.place - 1
+        self.expect("(")
+        if not isinstance(name := self.peek(), Name):
+            raise self.fault(Message("%(function)s takes a name, as in %(function)s(kwh, 6).", function=function))
+        self.place += 1
+        self.expect(",")
+        otherwise = Message("the periods must be a whole number from 1 to %(most)s.", most=MOST_PERIODS)
+        periods = self.whole_number(least=1, most=MOST_PERIODS, otherwise=otherwise)
+        self.expect(")")
+        past = Past(function, name, int(periods))
+        # From here on it is one operand.
+        self.tokens[first : self.place] = [Token(past, self.tokens[first].start, self.tokens[self.place - 1].end)]
+        self.place = first + 1
+        self.steps.append(past)

@@ -11,8 +11,9 @@ from core.values.periods import DAY, add_months, months_between
 from core.values.provenance import Sourced
 from core.values.text import fold
 from tariffs import books
-from tariffs.catalogue import CATALOGUES, Catalogue
+from tariffs.catalogue import Catalogue
 from tariffs.models import Charge, Parameter
+from tariffs.schedules.vocabulary import catalogue_of
 from tariffs.timeline import PARAMETER, ValueBook, Wanted
 
 
@@ -34,7 +35,7 @@ def gaps_of(utility: Utility, wanted: Iterable[Wanted]) -> list[Gap]:
     """Without any that has been filled since."""
     if not (wanted := list(wanted)):
         return []
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     revision = latest_revision()
     drafts = _drafts(utility)
     parameters = books.parameters(utility, revision)

@@ -21,8 +21,11 @@ from core.values.text import fold
 from tariffs import blocks, formulas
 from tariffs.books import book, pliegos
 from tariffs.catalogue import CATALOGUES, POLICIES, Catalogue
-from tariffs.models import Charge, DatedModel, DatedValue, Formula, Parameter
+from tariffs.models import Charge, DatedValue, Formula, Parameter, ScheduleRow
 from tariffs.pliego import Pliego
+from tariffs.schedules.names import EVERY_TARIFF, PRICE
+from tariffs.schedules.stored import rows_in
+from tariffs.schedules.vocabulary import catalogue_for, catalogue_of, tariff_type_of
 from tariffs.unit_errors import unit_error_of
 
 STANDING = Choice(
@@ -81,11 +84,17 @@ def _content(value: Any, valid_until: Any, source: str, standing: str) -> dict[s
     return {"value": value, "valid_until": valid_until, "source": source, "standing": standing}
 
 
-def _content_of(row: DatedValue) -> dict[str, Any]:
-    return _content(row.value, row.valid_until, row.source, row.standing)
+def catalogue_in(load: Load) -> Catalogue:
+    if "catalogue" not in load.memo:
+        load.memo["catalogue"] = _catalogue_of(load.batch)
+    return load.memo["catalogue"]
 
 
-def _preview_as_reviewed(kind: ImportKind, load: Load) -> None:
+def _catalogue_of(batch: Batch) -> Catalogue:
+    return catalogue_of(batch.utility) if batch.utility else CATALOGUES[batch.regime]
+
+
+def preview_as_reviewed(kind: ImportKind, load: Load) -> None:
     """So that whoever uploads a value sees the one that it succeeds, as its approver will."""
     if load.batch.channel == Batch.Channel.BROWSER and not load.faults:
         load.batch.changes = [
@@ -97,7 +106,7 @@ class DatedKind(ImportKind):
     approval = Approval.ALWAYS
     sets_prices = True
     tables = "pliego"
-    model: DatedModel
+    model: Any
     value_column = "value"
 
     @abstractmethod
@@ -106,7 +115,7 @@ class DatedKind(ImportKind):
 
     def load(self, load: Load) -> None:
         self.store(load, list(load.rows()))
-        _preview_as_reviewed(self, load)
+        preview_as_reviewed(self, load)
 
     def store(self, load: Load, rows: Sequence[Row]) -> None:
         batch = load.batch
@@ -118,27 +127,27 @@ class DatedKind(ImportKind):
             if row.get("valid_until") and row["valid_until"] < row["valid_from"]:
                 load.fail(row, "valid_until", Message("it ends before it starts."))
             elif key := self.identify(load, row):
-                new = self._build(load, key, row)
+                new = self.build(load, key, row)
                 place = (key[0], fold(key[1]), row["valid_from"])
                 old = current.get(place)
                 if place in seen:
-                    if seen[place][1] != _content_of(new):
+                    if seen[place][1] != new.content():
                         load.conflict(row, seen[place][0])
                 elif new.value is None and old is None:
                     load.fail(row, "withdraw", Message("the utility has no value of its own that starts on that day."))
-                elif load.compare(str(new), _content_of(old) if old else None, _content_of(new)):
+                elif load.compare(str(new), old.content() if old else None, new.content()):
                     fresh.append((new, row))
-                seen.setdefault(place, (row.number, _content_of(new)))
-        self._doubt_units(load, [(new, row) for new, row in fresh if new.value is not None])
+                seen.setdefault(place, (row.number, new.content()))
+        self.doubt_units(load, [(new, row) for new, row in fresh if new.value is not None])
         self.model.objects.bulk_create([new for new, _ in fresh], batch_size=2000)
 
     def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
         """None if it is no price or rate, or can change sign: one value of those says nothing of the next."""
         return None
 
-    def _doubt_units(self, load: Load, fresh: Sequence[tuple[Any, Row]]) -> None:
+    def doubt_units(self, load: Load, fresh: Sequence[tuple[Any, Row]]) -> None:
         batch = load.batch
-        catalogue = CATALOGUES[load.batch.regime]
+        catalogue = catalogue_in(load)
         stored = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=load.revision)
         # The file's latest row of each name and scope that raised no doubt: the row after a slip is not one too.
         trusted: dict[tuple[str, str], Any] = {}
@@ -155,7 +164,7 @@ class DatedKind(ImportKind):
             else:
                 trusted[name, fold(scope)] = new
 
-    def _build(self, load: Load, key: tuple[str, str], row: Row) -> DatedValue:
+    def build(self, load: Load, key: tuple[str, str], row: Row) -> DatedValue:
         value: Any = None if row.get("withdraw") else row[self.value_column]
         return self.model(
             **dict(zip(self.model.key_fields, key, strict=True)),
@@ -173,14 +182,16 @@ class DatedKind(ImportKind):
         """Each value beside the one that would hold on its first day without this batch, or else the last that did."""
         revision = batch.revision - 1 if batch.revision else latest_revision()
         without = book(self.model, utility_id=batch.utility_id, regime=batch.regime, revision=revision)
+        catalogue = _catalogue_of(batch)
         changes = []
         for row in self.model.objects.filter(batch=batch).order_by("pk"):
-            old = without.at(*row.key, row.valid_from) or without.latest(*row.key, row.valid_from)
+            name, scope = row.key
+            old = without.at(name, scope, row.valid_from) or without.latest(name, scope, row.valid_from)
             before = (
                 _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
             )
-            change = describe_change(str(row), before, _content_of(row), always=("value",))
-            changes.append(change | {"label": CATALOGUES[batch.regime].title_of(row.key[0])})
+            change = describe_change(str(row), before, row.content(), always=("value",))
+            changes.append(change | {"label": catalogue.title_of(row.key[0])})
         return changes
 
     def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:
@@ -194,20 +205,22 @@ class Parameters(DatedKind):
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         assert regime is not None
-        catalogue = CATALOGUES[regime.code]
+        catalogue = catalogue_for(regime)
         name = replace(NAME, label=Message("Parameter"), type=self.names(catalogue))
         return name, replace(SCOPE, help=catalogue.scope_help), VALID_FROM, VALUE, *TRAILING_COLUMNS
 
     def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
         spec = catalogue[name]
-        return None if spec.may_change_sign or spec.limits.whole or spec in POLICIES else spec.unit
+        return (
+            None if (spec.may_change_sign and not spec.is_own) or spec.limits.whole or spec in POLICIES else spec.unit
+        )
 
     def names(self, catalogue: Catalogue) -> Choice:
         labels = {spec.name: spec.title for spec in catalogue.parameters}
         return Choice(tuple(labels), labels, shows_values=True)
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        catalogue = CATALOGUES[load.batch.regime]
+        catalogue = catalogue_in(load)
         column = "name"
         try:
             spec = catalogue[self.names(catalogue).parse(row["name"], None)]
@@ -254,14 +267,15 @@ class Charges(DatedKind):
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         assert regime is not None
-        catalogue = CATALOGUES[regime.code]
+        catalogue = catalogue_for(regime)
         concept = Choice(tuple(catalogue.charges), catalogue.charges) if catalogue.charges else Text(40)
+        tariff = tariff_type_of(regime, *([EVERY_TARIFF] if catalogue.own_charges else []))
         label = Message("%(label)s (%(unit)s)", label=Message("For a block: above"), unit=catalogue.block_unit)
         floor = Column(
             "above", label, Number(least=0, most=10**9), required=False, headers="bloque|por encima de|block"
         )
         return (
-            Column("tariff", Message("Tariff"), regime.tariff_type(), headers="tarifa"),
+            Column("tariff", Message("Tariff"), tariff, headers="tarifa"),
             Column("concept", Message("Concept"), concept, headers="concepto"),
             VALID_FROM,
             VALUE,
@@ -270,8 +284,13 @@ class Charges(DatedKind):
         )
 
     def identify(self, load: Load, row: Row) -> tuple[str, str] | None:
-        catalogue = CATALOGUES[load.batch.regime]
+        catalogue = catalogue_in(load)
         key = formulas.Name(row["concept"], row["tariff"])
+        if key.name in catalogue.own_charges and not row.get("above") and self._is_read(load, key):
+            return key
+        if catalogue.charges and key.name.partition(blocks.MARK)[0] not in catalogue.charges and not catalogue.priced:
+            load.fail(row, "concept", Message("no row reads the price «%(concept)s».", concept=key.name))
+            return None
         if not catalogue.charges:
             load.warn(Message("This regime bills from parameters. Its price lists are kept for reference only."))
         if catalogue.priced and key not in catalogue.priced:
@@ -282,6 +301,24 @@ class Charges(DatedKind):
             )
             return None
         return self._block(load, row, catalogue) if catalogue.in_blocks else key
+
+    def _is_read(self, load: Load, key: formulas.Name) -> bool:
+        """Whether a row reads that price: the tariff's own, or one for every tariff."""
+        if "readers" not in load.memo:
+            rows = rows_in(ScheduleRow.objects.filter(utility=load.utility).exclude(batch__status__in=Batch.VOID))
+            load.memo["readers"] = {
+                (name.scope, fold(row.tariff))
+                for row in rows
+                if row.quantity
+                for name in row.names
+                if name.name == PRICE
+            }
+        readers = {tariff for concept, tariff in load.memo["readers"] if concept == key.name}
+        if readers.isdisjoint((fold(key.scope), EVERY_TARIFF)) and key.scope != EVERY_TARIFF:
+            if key.name not in CATALOGUES[load.batch.regime].charges:
+                load.warn(Message("No row reads the price «%(concept)s», so it changes no bill.", concept=str(key)))
+            return False
+        return True
 
     def price_unit(self, catalogue: Catalogue, name: str) -> Message | str | None:
         return catalogue.unit_of(name)
@@ -302,7 +339,7 @@ class Charges(DatedKind):
 
     def store(self, load: Load, rows: Sequence[Row]) -> None:
         super().store(load, rows)
-        if CATALOGUES[load.batch.regime].in_blocks:
+        if catalogue_in(load).in_blocks:
             prices = pliegos(load.utility, load.revision, draft=load.batch)(date.min).published
             for row in Charge.objects.filter(batch=load.batch, value__isnull=False):
                 ladder = blocks.Ladder.on(prices, blocks.parts_of(row.concept)[0], row.tariff, row.valid_from)
@@ -351,7 +388,8 @@ class Formulas(DatedKind):
             )
         else:
             try:
-                formulas.parse(row["formula"])
+                if formulas.parse(row["formula"]).pasts:
+                    raise Refused(Message("only a schedule's rows can read earlier periods."))
                 return key
             except Refused as refusal:
                 load.fail(row, "formula", refusal.messages[0])
@@ -432,7 +470,7 @@ class WholePliego(ImportKind):
                 by_part[row["part"]].append(row)
         for part, rows in by_part.items():
             self.parts[part].store(load, rows)
-        _preview_as_reviewed(self, load)
+        preview_as_reviewed(self, load)
 
     def review(self, batch: Batch) -> list[dict[str, Any]]:
         return [change for kind in self.parts.values() for change in kind.review(batch)]

@@ -14,13 +14,18 @@ from core.values.roles import EVERY_ROLE
 from core.web.menu import MENU, MenuItem
 from tariffs import books
 from tariffs.catalogue import CATALOGUES
-from tariffs.imports import Charges, DatedKind, Formulas, Parameters, WholePliego
+from tariffs.imports import Charges, Formulas, Parameters, WholePliego
+from tariffs.schedules import exports
+from tariffs.schedules.band_imports import Holidays, TimeBands
+from tariffs.schedules.row_import import ScheduleRows
+from tariffs.schedules.vocabulary import catalogue_of
+from tariffs.schedules.whole_tariff import WholeTariff
 
 
 def charges_in_force(selection: Selection) -> Iterator[tuple[Any, ...]]:
     day = selection.day or selection.period or selection.utility.today()
     pliego = books.pliegos(selection.utility, latest_revision())(day)
-    for concept, tariff in CATALOGUES[selection.utility.regime].listed(pliego):
+    for concept, tariff in catalogue_of(selection.utility).listed(pliego):
         price = pliego.price(concept, tariff)
         if found := price.published:
             yield tariff, concept, price.value, price.derived, found.value, found.valid_from, found.citation
@@ -39,7 +44,7 @@ def parameters_in_force(selection: Selection) -> Iterator[tuple[Any, ...]]:
 
 
 def effect_of(batch: Batch) -> Iterator[tuple[Message, str]]:
-    is_tariff = isinstance(IMPORT_KINDS[batch.kind], DatedKind | WholePliego)
+    is_tariff = isinstance(IMPORT_KINDS[batch.kind], Parameters | Charges | Formulas | WholePliego)
     if is_tariff and batch.utility and CATALOGUES[batch.regime].charges and batch.status not in Batch.VOID:
         yield (
             Message("See its effect on the charges"),
@@ -49,7 +54,9 @@ def effect_of(batch: Batch) -> Iterator[tuple[Message, str]]:
 
 BATCH_LINKS.append(effect_of)
 register_kinds(Parameters(), Charges(), Formulas(), WholePliego())
+register_kinds(ScheduleRows(), TimeBands(), Holidays(), WholeTariff())
 register_exports(
+    *exports.EXPORTS,
     Export(
         name="parameters",
         title=Message("Parameters in force"),

@@ -13,9 +13,9 @@ from core.values.messages import Message, Refused
 from core.values.money import Exact, trimmed
 from core.values.provenance import Standing
 from core.values.wording import say
-from tariffs.catalogue import CATALOGUES
 from tariffs.formulas import Name
 from tariffs.pliego import Definition, Pliego, Price
+from tariffs.schedules.vocabulary import catalogue_of
 from tariffs.versions import Version
 
 
@@ -41,7 +41,7 @@ class ShownPrice:
 
 def context_of(version: Version) -> dict[str, Any]:
     pliego = version.pliego()
-    catalogue = CATALOGUES[version.utility.regime]
+    catalogue = catalogue_of(version.utility)
     style = version.utility.style
     workings = {
         name: Working(name, each, pliego.worked(name, style), _value(pliego, name))

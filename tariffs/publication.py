@@ -15,6 +15,7 @@ from tariffs import blocks, books
 from tariffs.catalogue import CATALOGUES
 from tariffs.formulas import Name
 from tariffs.models import Charge, Formula, Parameter
+from tariffs.schedules.vocabulary import catalogue_of
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def start_dates(utility: Utility) -> list[date]:
     """
     if own := publisher_of(utility).start_dates(utility):
         return sorted(set(own), reverse=True)
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     days = set[date]()
     regulated = [spec.name for spec in catalogue.regulated if spec.is_public]
     tables = (Parameter.objects.filter(name__in=regulated), Charge.objects.all(), Formula.objects.all())
@@ -88,7 +89,7 @@ def start_dates(utility: Utility) -> list[date]:
 
 def in_force(utility: Utility, day: date) -> tuple[list[Published], list[Published]]:
     """The charges that billing uses on that day, and the regulated parameters."""
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     pliego = books.pliegos(utility, latest_revision())(day)
     charges = list(publisher_of(utility).charges(utility, day))
     for name in (each for each in catalogue.listed(pliego) if catalogue.is_public(each.scope)):
@@ -109,7 +110,7 @@ def in_force(utility: Utility, day: date) -> tuple[list[Published], list[Publish
 
 def missing(utility: Utility, day: date) -> list[Named]:
     """The charges that have no value on that day. In a regime with no price list, those are its parameters."""
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     pliego = books.pliegos(utility, latest_revision())(day)
     if not catalogue.charges:
         held = {name.name for name, _ in catalogue.in_force(pliego.parameters, day)}

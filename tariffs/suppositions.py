@@ -27,6 +27,11 @@ class Supposition:
     lagging: str = ""
     months: int = 0
     spared: tuple[str, ...] = ()
+    # By folded tariff, or `*`: the day whose schedule, with its bands and values, is to hold on every day.
+    schedules_of: Mapping[str, date] = field(default_factory=dict)
+
+    def schedule_day(self, tariff: str) -> date | None:
+        return self.schedules_of.get(fold(tariff)) or self.schedules_of.get("*")
 
 
 _current = ContextVar[Supposition | None]("supposition", default=None)

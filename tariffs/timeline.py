@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -112,6 +112,12 @@ class ValueBook:
         """The first day after that one on which a value starts."""
         lines = (self._lines.get((name, fold(scope), own), ((), ())) for own in (True, False))
         return min((start for starts, _ in lines for start in starts if start > day), default=None)
+
+    def turning_days(self, names: Collection[str]) -> set[date]:
+        """On which a value of any of those names starts, or has just ended."""
+        values = [value for key, (_, line) in self._lines.items() if key[0] in names for value in line]
+        starts = {value.valid_from for value in values if value.valid_from}
+        return starts | {value.valid_until + DAY for value in values if value.valid_until}
 
     def in_force(self, day: date) -> Iterator[tuple[str, str, Sourced]]:
         for name, scope in self.named():

@@ -81,7 +81,12 @@ def contents(pliego: Pliego, regime: str) -> dict[str, dict[Name, Any]]:
     """A pliego's values by part. `billed` is each charge as billing would use it."""
     priced = CATALOGUES[regime].listed(pliego)
     needed = [name for name in _safe_reach(pliego, priced) if name not in pliego.definitions and name not in priced]
-    stated = {name: found.value for name, found in CATALOGUES[regime].in_force(pliego.parameters, pliego.day)}
+    catalogue = CATALOGUES[regime]
+    stated = {
+        Name(name, scope): found.value
+        for name, scope, found in pliego.parameters.in_force(pliego.day)
+        if catalogue[name] in catalogue.regulated or catalogue[name].is_own
+    }
     return {
         "billed": {name: pliego.price(*name).value for name in priced},
         "parameter": dict(sorted((dict.fromkeys(needed) | stated).items())),

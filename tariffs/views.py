@@ -26,6 +26,7 @@ from core.web.pages import download, find, page, show_refusal, signed_in
 from tariffs import presentation, versions
 from tariffs.catalogue import CATALOGUES
 from tariffs.publication import publisher_of
+from tariffs.schedules.vocabulary import catalogue_of
 from tariffs.versions import Version
 
 PARTS = {
@@ -135,7 +136,7 @@ def edit(request: HttpRequest, code: str) -> HttpResponse:
     utility = _utility(request, code, STAFF)
     version = Version(utility, _version(request, utility, request.GET.get("version", "")).day)
     pliego = version.pliego()
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     fields: list[dict[str, Any]] = [
         {"id": f"{part}:{name}", "part": part, "name": name, "was": "" if value is None else as_text(value)}
         for part, values in versions.contents(pliego, utility.regime).items()

@@ -84,7 +84,7 @@ def pliego(clean_environment, tmp_path):
 
 @pytest.fixture(autouse=True)
 def uncharted():
-    """Any test fails in which a line is rated that cites a clause which its regime's map lacks."""
+    """Any test fails in which a line cites a clause of the regulation that its regime's map lacks."""
     cited = set()
 
     def watch(code, rater):
@@ -93,7 +93,7 @@ def uncharted():
 
             def watched(subject):
                 rating = rate(subject)
-                cited.update((code, line.clause) for line in rating.lines)
+                cited.update((code, line.clause) for line in rating.lines if not line.heading.label)
                 return rating
 
             return watched
@@ -101,7 +101,10 @@ def uncharted():
         return patch.object(rater, "prepare", prepare)
 
     def missing():
-        return {(code, clause) for code, clause in cited if clause not in clauses.citations(code)}
+        # A line may instead cite the source of its price, which the utility entered.
+        texts = {(code, known.split()[0]) for code in {code for code, _ in cited} for known in clauses.citations(code)}
+        of_the_regulation = {(code, clause) for code, clause in cited if (code, clause.partition(" ")[0]) in texts}
+        return {(code, clause) for code, clause in of_the_regulation if clause not in clauses.citations(code)}
 
     with ExitStack() as stack:
         for code in (code for code, regime in REGIMES.items() if regime.clause_map):

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from itertools import takewhile
 
 from billing.values.account_rules import CONCEPTS, AccountRules
-from billing.values.lines import BilledLine, Explanation, Input, Line, Rating
+from billing.values.lines import BilledLine, Explanation, Input, Line, Rating, closing_run
 from core.values.messages import Message
 from core.values.money import WIDE, ZERO, rounded
 from core.values.provenance import Origin
@@ -65,15 +66,23 @@ def with_account_lines(
     if not extras:
         return rating
     # A regime may give a concept several lines.
-    lines = defaultdict(list)
+    lines: dict[str, list[Line]] = defaultdict(list)
+    scheduled: list[Line] = []
     for line in rating.lines:
-        lines[line.concept].append(line)
+        (scheduled if line.heading.label else lines[line.concept]).append(line)
     lines.update({concept: [line] for concept, line in extras.items()})
     taxed = sum((line.amount for concept, line in extras.items() if concept not in rules.untaxed), ZERO)
     taxes = lines[rules.tax_concept]
-    if taxed and (tax := taxes.pop() if taxes else _tax_of(billed, rules)):
+    if taxed and (tax := taxes.pop() if taxes else None if rating.scheduled else _tax_of(billed, rules)):
         taxes.append(_widened(tax, taxed))
-    return replace(rating, lines=[line for concept in order for line in lines.get(concept, ())])
+    in_order = [line for concept in order for line in lines.get(concept, ())]
+    if rating.scheduled is None:
+        return replace(rating, lines=in_order)
+    supply = len(list(takewhile(lambda line: line.concept not in CONCEPTS, in_order)))
+    untaxed = closing_run(scheduled)
+    whole = [*in_order[:supply], *scheduled[:untaxed], *in_order[supply:], *scheduled[untaxed:]]
+    with localcontext(WIDE):
+        return replace(rating, lines=rating.scheduled.close(whole))
 
 
 def _with_billed(line: Line | None, old: BilledLine | Line) -> Line:

@@ -150,6 +150,9 @@ class Carrier:
         if charges_late:
             late_charges_since = account.first_day_of_late_charges()
             lines += self._late_charge_lines(account, late_charges_since, tariff, revision, drafted or {})
+        if lines:
+            pliego = self.pliegos(revision)(issue_date)
+            lines = [self.rules.citing(line, tariff, pliego) for line in lines]
         interest = sum([line.amount for line in lines if line.concept == LATE_INTEREST], ZERO)
         balance = account.balance_forward(late_charges_since=late_charges_since, interest=interest)
         return Carried(balance.to_json(), lines, one_offs)

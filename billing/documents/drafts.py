@@ -15,7 +15,7 @@ from billing.models.documents import Kind
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
 from billing.values.billing_period import BillingPeriod
-from billing.values.lines import BilledLine, Line, Rating, amount_of
+from billing.values.lines import BilledLine, Line, Rating, amount_of, headed
 from core.values.money import ZERO
 from core.values.value_class import value_class
 from customers.models import Contract
@@ -58,7 +58,7 @@ def due_date_of(run: Run) -> date:
 
 
 def lines_of(rating: Rating) -> list[BilledLine]:
-    return list(map(BilledLine._make, map(_billed, rating.lines)))
+    return [headed(_billed(line), line.heading) for line in rating.lines]
 
 
 class Drafter:

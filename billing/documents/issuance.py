@@ -55,7 +55,10 @@ class _Unnumbered:
 
 def _write_lines(documents: Sequence[_Unnumbered]) -> None:
     rows = [(each.id, position, *line) for each in documents for position, line in enumerate(each.lines, 1)]
-    copy_rows(DocumentLine, ("document_id", "position", *seals.LINE_FIELDS), rows)
+    # Most lines have no heading, and are quicker to write without its columns.
+    for fields in (seals.LINE_FIELDS, seals.STORED_LINE_FIELDS):
+        if own := [row for row in rows if len(row) == 2 + len(fields)]:
+            copy_rows(DocumentLine, ("document_id", "position", *fields), own)
 
 
 def _post_to_the_ledger(run: Run, documents: Sequence[_Unnumbered]) -> None:

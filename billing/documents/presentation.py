@@ -1,6 +1,6 @@
 """A document as its page and its PDF show it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,10 +12,11 @@ from billing.documents import public_link
 from billing.documents.replay import Replay
 from billing.fiscal.presentation import fiscal_of
 from billing.models import Document, OneOff
-from billing.rating.rater import RATERS, Concept, Rater
+from billing.rating.invoice_layout import schedule_details
+from billing.rating.rater import RATERS, Rater, concept_of
 from billing.values.account_id import AccountId
 from billing.values.balance_forward import BalanceForward
-from billing.values.lines import BilledLine
+from billing.values.lines import BilledLine, closing_run
 from core.output.pdf import joined_pdf
 from core.output.qr import qr_code
 from core.values.figures import NumberStyle
@@ -39,6 +40,7 @@ class ShownLine:
     unit: str
     rate: str
     amount: Decimal
+    payee: str = ""
 
 
 @read_once()
@@ -48,9 +50,11 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
     replay = Replay.around(document)
     rater = RATERS[utility.regime]
     rating = replay.faithful(document)
-    lines = [
-        shown(n, line, rater, document.currency, utility.style) for n, line in enumerate(replay.lines[document.pk], 1)
-    ]
+    stored = replay.lines[document.pk]
+    lines = [shown(n, line, rater, document.currency, utility.style) for n, line in enumerate(stored, 1)]
+    untaxed = closing_run(stored)
+    # A bill of nothing but untaxed lines has no subtotal.
+    lines[untaxed or len(lines) :] = [replace(line, is_tax=True) for line in lines[untaxed or len(lines) :]]
     contract = ContractFacts.from_json(document.contract_id, document.facts)
     billed_before = sum((each.total for each in replay.earlier(document)), ZERO)
     reference = reference_of(AccountId(document.contract_id, document.customer_id))
@@ -76,6 +80,7 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
         "cancelled_by": next((each for each in replay.family(document) if each.is_cancellation), None),
         "fiscal": fiscal_of(document),
         "regime_template": rater.invoice_layout.page_template,
+        **schedule_details(document, rating),
         **rater.invoice_layout.details(document=document, contract=contract, rating=rating),
     }
 
@@ -102,7 +107,7 @@ def html_of(document: Document, site: str = "") -> str:
 
 
 def shown(position: int, line: BilledLine, rater: Rater, currency: str, style: NumberStyle) -> ShownLine:
-    concept = rater.concepts.get(line.concept) or Concept(Message(line.concept))
+    concept = concept_of(line, rater.concepts)
     is_share = line.unit == currency
 
     def figure(value: Decimal | None) -> str:
@@ -123,4 +128,5 @@ def shown(position: int, line: BilledLine, rater: Rater, currency: str, style: N
         say(rater.units.get(line.unit, line.unit)) if line.quantity is not None else "",
         f"{figure(line.rate * 100)} %" if is_share and line.rate is not None else price(line.rate),
         line.amount,
+        line.heading.payee,
     )

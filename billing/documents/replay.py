@@ -115,6 +115,8 @@ class Replay:
 
 def stored_lines(documents: Sequence[Document]) -> dict[int, list[BilledLine]]:
     lines: dict[int, list[BilledLine]] = {document.pk: [] for document in documents}
-    for row in rows_of(DocumentLine.objects.filter(document__any=lines).values_list("document", *seals.LINE_FIELDS)):
-        lines[row[0]].append(BilledLine._make(row[1:]))
+    for row in rows_of(
+        DocumentLine.objects.filter(document__any=lines).values_list("document", *seals.STORED_LINE_FIELDS)
+    ):
+        lines[row[0]].append(seals.line_of(row[1:]))
     return lines

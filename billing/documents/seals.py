@@ -8,7 +8,7 @@ from typing import Any
 
 import orjson
 
-from billing.values.lines import BilledLine
+from billing.values.lines import BilledLine, HeadedLine, Heading, headed
 from core.values.rule_versions import FIRST
 
 SEALED_FIELDS = (
@@ -40,6 +40,7 @@ SEALED_FIELDS = (
 # How many of them come before those that are JSON.
 PLAIN = SEALED_FIELDS.index("issuer")
 LINE_FIELDS = ("concept", "clause", "quantity", "unit", "rate", "amount")
+STORED_LINE_FIELDS = (*LINE_FIELDS, *Heading._fields)
 # Documents of the first rules were sealed without their version.
 UNNAMED_RULES = str(FIRST)
 
@@ -62,18 +63,25 @@ def columns_of(fields: Mapping[str, Any]) -> list[Any]:
     ]
 
 
-def line_texts(lines: Iterable[BilledLine]) -> list[tuple[str | None, ...]]:
+def line_texts(lines: Iterable[BilledLine]) -> list[tuple[Any, ...]]:
+    """A heading follows its line's own fields, if it has one."""
     return [
         (
-            concept,
-            clause,
-            None if quantity is None else _text(quantity),
-            unit,
-            None if rate is None else _text(rate),
-            _text(amount),
+            line.concept,
+            line.clause,
+            None if line.quantity is None else _text(line.quantity),
+            line.unit,
+            None if line.rate is None else _text(line.rate),
+            _text(line.amount),
+            *(line.heading if isinstance(line, HeadedLine) else ()),
         )
-        for concept, clause, quantity, unit, rate, amount in lines
+        for line in lines
     ]
+
+
+def line_of(stored: Sequence[Any]) -> BilledLine:
+    """From the values of `STORED_LINE_FIELDS`."""
+    return headed(stored[:6], Heading._make(stored[6:])) if stored[6] or stored[7] else BilledLine._make(stored[:6])
 
 
 def content_of(

@@ -13,6 +13,8 @@ from billing.values.lines import BilledLine
 from core.values.money import ZERO, rounded
 
 MONTH = "month"
+# As a schedule's rows may write it.
+MONTH_UNITS = (MONTH, "mes", "meses")
 POWER_UNITS = ("kW", "MW")
 
 
@@ -25,7 +27,7 @@ class Billed:
 
     @property
     def months(self) -> Fraction:
-        return Fraction(next((line.quantity for line in self.lines if line.unit == MONTH and line.quantity), 1))
+        return Fraction(next((line.quantity for line in self.lines if line.unit in MONTH_UNITS and line.quantity), 1))
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def change_between(before: Billed, now: Billed, *, apart: Collection[str], by_da
         either = new or old_lines[concept]
         difference = _amount_of(new) - _amount_of(old)
         is_splittable = concept not in apart and either.quantity is not None
-        if is_splittable and has_use and either.unit not in (MONTH, *POWER_UNITS):
+        if is_splittable and has_use and either.unit not in (*MONTH_UNITS, *POWER_UNITS):
             effects.append(_of_a_charge_on_use(old, new, before, now))
             explained += difference
         elif is_splittable and old and new:
@@ -101,7 +103,7 @@ def _of_a_standing_charge(
         return _Effects(use=Fraction(new.amount - old.amount))
     old_amount = Fraction(old.amount)
     growth = Fraction(new.quantity or 0) / Fraction(old.quantity)
-    if new.unit == MONTH:
+    if new.unit in MONTH_UNITS:
         return _Effects(days=old_amount * (growth - 1))
     longer = Fraction(now.days, before.days) if goes_by_day else now.months / before.months
     # A change in demand counts as use.

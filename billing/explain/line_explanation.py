@@ -8,7 +8,7 @@ from typing import Any
 
 from billing.documents.replay import Replay
 from billing.models import Document
-from billing.rating.rater import RATERS
+from billing.rating.rater import RATERS, concept_of
 from billing.values.lines import BilledLine, Explanation, Input, Line, Rating, Table
 from core.files.sheets import Sheet
 from core.models import Batch
@@ -35,7 +35,7 @@ def explain(document: Document, position: int) -> dict[str, Any] | None:
         "position": position,
         # Public prices may have come in through another utility's import, which is not this one's to open.
         "own_batches": (None, document.utility_id),
-        "label": RATERS[document.utility.regime].concepts[line.concept].label,
+        "label": concept_of(line, RATERS[document.utility.regime].concepts).label,
         "replays": rating is not None,
         "rule_changes": document.utility.rules.changes_since(document.rated_by),
         "fresh": fresh,

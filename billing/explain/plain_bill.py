@@ -12,7 +12,7 @@ from billing.documents.replay import stored_lines
 from billing.explain.bill_change import Billed, Change, change_between
 from billing.models import Document
 from billing.models.documents import Kind
-from billing.rating.rater import RATERS
+from billing.rating.rater import RATERS, concept_of
 from billing.values.account_rules import CONCEPTS
 from billing.values.lines import BilledLine
 from core.values.messages import Message
@@ -50,7 +50,7 @@ def context_of(invoice: Document) -> dict[str, Any]:
     use = rater.use_of(invoice.measures)
     largest = max((abs(line.amount) for line in lines[invoice.pk]), default=0) or 1
     parts = [
-        (position, rater.concepts[line.concept].label, line.amount, int(100 * abs(line.amount) / largest))
+        (position, concept_of(line, rater.concepts).label, line.amount, int(100 * abs(line.amount) / largest))
         for position, line in enumerate(lines[invoice.pk], 1)
         if line.amount
     ]
@@ -58,7 +58,7 @@ def context_of(invoice: Document) -> dict[str, Any]:
         "document": invoice,
         "style": invoice.utility.style,
         "use": use and trimmed(use, 3),
-        "unit": rater.use_unit,
+        "unit": rater.unit_of_use(invoice.measures),
         "parts": sorted(parts, key=lambda part: -part[2]),
         "previous": previous,
         "previous_notes": earlier[1:],
@@ -69,15 +69,24 @@ def context_of(invoice: Document) -> dict[str, Any]:
         return context
     now = _corrected(own, lines)
     before = _corrected(earlier, lines)
-    shares = {line.concept for line in (*now.lines, *before.lines) if line.unit == invoice.currency}
+    either = {line.concept: line for line in (*before.lines, *now.lines)}
+    shares = {code for code, line in either.items() if line.unit == invoice.currency or _is_no_supply(line)}
     apart = {*CONCEPTS, *shares, *(code for code, concept in rater.concepts.items() if concept.is_tax)}
     by_day = [code for code, concept in rater.concepts.items() if concept.goes_by_day]
     change = change_between(before, now, apart=apart, by_day=by_day)
     reasons = [
-        *_supply(change, before, now, rater.use_unit, (earlier[-1].tariff, own[-1].tariff)),
-        *(Reason(rater.concepts[code].label, None, amount) for code, amount in change.others.items()),
+        *_supply(change, before, now, rater.unit_of_use(invoice.measures), (earlier[-1].tariff, own[-1].tariff)),
+        *(
+            Reason(concept_of(either[code], rater.concepts).label, None, amount)
+            for code, amount in change.others.items()
+        ),
     ]
     return context | {"change": change, "difference": change.total, "reasons": reasons}
+
+
+def _is_no_supply(line: BilledLine) -> bool:
+    """A schedule's line that says nothing of use or price."""
+    return bool(line.heading.payee or (line.heading.label and not line.unit))
 
 
 def _corrected(family: Sequence[Document], lines: Mapping[int, Sequence[BilledLine]]) -> Billed:

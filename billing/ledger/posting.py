@@ -10,7 +10,7 @@ from billing.models import LedgerEntry, Movement
 from billing.models.ledger import Account
 from billing.rating.rater import Concept
 from billing.values.account_id import AccountId
-from billing.values.lines import BilledLine
+from billing.values.lines import BilledLine, Line
 from core.models import Utility
 from core.storage.database import copy_rows, lock, reserve_ids
 from core.values.messages import Message, Refused
@@ -56,18 +56,17 @@ def _refuse_a_repeat(paid_out: Movement) -> None:
 RECEIVABLE = Account.RECEIVABLE.value
 REVENUE = Account.REVENUE.value
 TAX = Account.TAX.value
+PAYEES = Account.PAYEES.value
 
 
-def posting(concepts: Mapping[str, Concept], lines: Sequence[BilledLine]) -> dict[str, Decimal]:
+def posting(concepts: Mapping[str, Concept], lines: Sequence[BilledLine | Line]) -> dict[str, Decimal]:
     """What a document with these lines puts in each account."""
-    total = tax = ZERO
+    total = tax = for_payees = ZERO
     for line in lines:
         total += line.amount
-        if concepts[line.concept].is_tax:
+        if line.heading.payee:
+            for_payees += line.amount
+        elif not line.heading.label and concepts[line.concept].is_tax:
             tax += line.amount
-    posted = {RECEIVABLE: total}
-    if tax != total:
-        posted[REVENUE] = tax - total
-    if tax:
-        posted[TAX] = -tax
-    return posted
+    credited = {REVENUE: total - tax - for_payees, TAX: tax, PAYEES: for_payees}
+    return {RECEIVABLE: total} | {account: -amount for account, amount in credited.items() if amount}

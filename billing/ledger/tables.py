@@ -5,12 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import F, Q, Sum
+from django.db.models.lookups import Exact
 
 from billing.models import DocumentLine, LedgerEntry, Movement
 from billing.models.documents import Kind
 from billing.models.ledger import Account
-from billing.rating.rater import RATERS
+from billing.rating.rater import RATERS, concepts_of
 from core.exports import Coded, Linked, Selection
 from core.values.money import ZERO
 from core.values.periods import Period
@@ -28,16 +29,16 @@ def days_chosen(selection: Selection) -> tuple[date, date]:
 def sales(selection: Selection) -> Rows:
     """By the date of issue, so that it agrees with the ledger."""
     utility = selection.utility
-    concepts = RATERS[selection.utility.regime].concepts
+    concepts = concepts_of(utility)
     lines = DocumentLine.objects.filter(document__utility=utility, document__issue_date__range=days_chosen(selection))
-    totals = (
-        lines.order_by().values_list("document__tariff", "concept", "unit").annotate(Sum("quantity"), Sum("amount"))
-    )
+    by_concept = lines.order_by().values_list("document__tariff", "concept", "unit", Exact(F("payee"), ""))
+    totals = by_concept.annotate(Sum("quantity"), Sum("amount"))
     units = RATERS[utility.regime].units
-    for tariff, concept, unit, quantity, amount in sorted(
+    for tariff, concept, unit, has_no_payee, quantity, amount in sorted(
         totals, key=lambda row: (row[0], list(concepts).index(row[1]))
     ):
         account = Account.TAX if concepts[concept].is_tax else Account.REVENUE
+        account = account if has_no_payee else Account.PAYEES
         shown = Coded(unit, units[unit]) if unit in units else unit
         yield (
             tariff,
@@ -60,6 +61,9 @@ def trial_balance(selection: Selection) -> Rows:
     ):
         figures[account] = sums
     for each in Account:
+        if each == Account.PAYEES and each.value not in figures:
+            # Most utilities collect for nobody.
+            continue
         opening, debits, credits = figures.get(each.value, [ZERO] * 3)
         yield Coded(each.value, each.label), opening, debits, abs(credits), opening + debits + credits
 
@@ -71,7 +75,7 @@ def journal(selection: Selection) -> Rows:
         .values_list(
             *("date", "account", "amount", "contract__code", "document", "document__number", "document__kind"),
             *("movement", "movement__kind", "movement__payment", "movement__payment__number"),
-            *("contract", "movement__customer"),
+            *("contract", "movement__customer", "movement__payee"),
             named=True,
         )
         .iterator(5000)
@@ -81,6 +85,8 @@ def journal(selection: Selection) -> Rows:
             number = Linked(each.document__number, "document", (each.document,))
         elif each.movement__payment:
             number = Linked(each.movement__payment__number, "payment", (each.movement__payment,))
+        elif each.movement__payee:
+            number = Linked(str(Movement(pk=each.movement)), "payee", (selection.utility.pk, each.movement__payee))
         else:
             number = Linked(str(Movement(pk=each.movement)), "account", (each.contract, each.movement__customer))
         account = Coded(each.account, Account(each.account).label)

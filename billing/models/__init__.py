@@ -1,4 +1,4 @@
-from billing.models.accounts import Movement, OneOff, OneOffOutcome, Payment
+from billing.models.accounts import Movement, OneOff, OneOffOutcome, OpeningCredit, Payment
 from billing.models.collections import Arrears, Email, ExpiryWarning, Notice
 from billing.models.documents import Document, DocumentLine, Series
 from billing.models.ledger import LedgerEntry, Turnover
@@ -19,6 +19,7 @@ __all__ = [
     "Notice",
     "OneOff",
     "OneOffOutcome",
+    "OpeningCredit",
     "Payment",
     "Run",
     "Series",

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.models.documents import Document
 from billing.models.ledger import Account
 from core.models.batches import Recorded
+from core.models.fields import ExactField
 from core.models.triggers import frozen, refuse_inserts
 from core.models.words import word_index
 from core.values.messages import Message
@@ -100,6 +101,7 @@ class Movement(models.Model):
         OPENING_UNDONE = "opening_undone", _("Opening balance withdrawn")
         PLAN = "plan", _("Payment plan")
         PLAN_END = "plan_end", _("Payment plan ended")
+        SETTLEMENT = "settlement", _("Settlement with a third party")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
     contract = models.ForeignKey(
@@ -119,6 +121,8 @@ class Movement(models.Model):
     # Of money paid out: the cheque or transfer.
     reference = models.CharField(_("reference"), max_length=100, blank=True)
     reason = models.CharField(_("reason"), max_length=200, blank=True)
+    # Of a settlement.
+    payee = models.CharField(_("third party"), max_length=100, blank=True, default="", db_default="")
     # Of a plan or an opening balance. See `billing.values.terms`.
     terms = models.JSONField(null=True)
     author = models.ForeignKey(
@@ -183,6 +187,25 @@ class OneOff(Recorded):
     @property
     def issued_working(self) -> Message | None:
         return as_issued(self.working) if self.working else None
+
+
+class OpeningCredit(Recorded):
+    """What a schedule's balance stood at on a day, as another system left it. One with no value withdraws it."""
+
+    contract = models.ForeignKey("customers.Contract", models.PROTECT, related_name="+", verbose_name=_("contract"))
+    name = models.CharField(_("name"), max_length=40)
+    date = models.DateField(_("date"))
+    value = ExactField(_("value"), null=True)
+    file_row = models.PositiveIntegerField(null=True)
+
+    scope = Scope(utility="contract__utility")
+
+    class Meta(Recorded.Meta):
+        verbose_name = _("opening credit")
+        verbose_name_plural = _("opening credits")
+
+    def __str__(self) -> str:
+        return f"{self.contract} · {self.name}"
 
 
 class Carriage(models.Model):

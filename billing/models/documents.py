@@ -259,6 +259,10 @@ class DocumentLine(models.Model):
     unit = models.CharField(max_length=20)
     rate = ExactField(null=True)
     amount = models.DecimalField(max_digits=18, decimal_places=2)
+    # A `billing.values.lines.Heading`.
+    label = models.CharField(max_length=100, db_default="")
+    payee = models.CharField(max_length=100, db_default="")
+    is_taxed = models.BooleanField(db_default=True)
 
     class Meta:
         ordering = ["document_id", "position"]

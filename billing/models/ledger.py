@@ -13,6 +13,7 @@ class Account(models.TextChoices):
     UNMATCHED = "unmatched", _("Unmatched payments")
     DEPOSITS = "deposits", _("Deposits held")
     TAX = "tax", _("Taxes payable")
+    PAYEES = "payees", _("Collected for third parties")
     REVENUE = "revenue", _("Revenue")
     OPENING = "opening", _("Opening balances")
 
@@ -63,7 +64,8 @@ class LedgerEntry(models.Model):
                     INSERT INTO billing_turnover (utility_id, date, billed, collected)
                     SELECT utility_id, date, coalesce(sum(amount) FILTER (WHERE account = 'receivable'), 0),
                            coalesce(sum(amount) FILTER (WHERE account = 'cash'), 0)
-                    FROM inserted WHERE account = 'cash' OR account = 'receivable' AND document_id IS NOT NULL
+                    FROM inserted WHERE account = 'receivable' AND document_id IS NOT NULL OR account = 'cash'
+                        AND movement_id NOT IN (SELECT coalesce(movement_id, 0) FROM inserted WHERE account = 'payees')
                     GROUP BY utility_id, date;
                 """,
             ),

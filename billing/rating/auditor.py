@@ -9,6 +9,8 @@ from billing.values.lines import Rating
 from core.models import Utility
 from core.values.messages import Message
 from tariffs import books
+from tariffs.schedules.names import EVERY_TARIFF
+from tariffs.schedules.vocabulary import vocabulary_of
 from tariffs.suppositions import Supposition
 
 
@@ -37,6 +39,7 @@ class Auditor:
     def suspected_errors(self, *, utility: Utility, revision: int) -> Suspects:
         """What an audit tries on a wrong bill, the likeliest first."""
         listed = {tariff for _, tariff in books.price_list(utility, revision).named()}
+        tariffs = [*(utility.rules.tariffs or sorted(listed - {EVERY_TARIFF})), *vocabulary_of(utility.rules).tariffs]
         lags = [
             Supposition(lagging=part, months=months, spared=self.measured_parameters)
             for months in (1, 2, 3, 6, 12)
@@ -46,6 +49,6 @@ class Auditor:
         def guess(subject: BillingPeriod, rating: Rating) -> Iterable[SuspectedError]:
             own = subject.contract.terms_on(rating.span.start).tariff
             yield from (SuspectedError(STALE, subject, each) for each in lags)
-            yield from (misclassed(subject, each) for each in utility.rules.tariffs or sorted(listed) if each != own)
+            yield from (misclassed(subject, each) for each in dict.fromkeys(tariffs) if each != own)
 
         return guess

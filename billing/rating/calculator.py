@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from billing.rating.schedules.quoting import Quoted
+from billing.rating.schedules.tariff_book import TariffBook
 from billing.values.lines import Rating
 from core.files.columns import Column
+from core.imports.revisions import latest_revision
 from core.models import Utility
 from core.values.messages import Message, Refused
 from tariffs.pliego import Pliego
@@ -18,3 +21,7 @@ class Calculator:
     def quote(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Rating:
         """Rates a made-up period by the rules of a real one. Raises `Refused`."""
         raise Refused(Message("This regime has no calculator."))
+
+    def quoted(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Quoted:
+        """For a regime whose catalogue has `schedules`: it gives the worksheet of the tariff that is billed."""
+        return Quoted(TariffBook(utility, latest_revision()), stated, pliego.day)

@@ -19,9 +19,10 @@ from core.values.provenance import Sourced
 from core.values.roles import MANAGERS
 from core.web import agenda
 from tariffs import books
-from tariffs.catalogue import CATALOGUES, POLICIES, Catalogue
+from tariffs.catalogue import POLICIES, Catalogue
 from tariffs.formulas import Name
 from tariffs.pliego import Pliego
+from tariffs.schedules.vocabulary import catalogue_of
 from tariffs.timeline import CHARGE, Wanted
 
 LONGEST_NOTICE = 45
@@ -40,7 +41,7 @@ def notice_for(value: Sourced) -> timedelta | None:
 
 def ending(utility: Utility, today: date) -> list[Wanted]:
     """Each with the first day that lacks it. One that has just ended stays for as long as it was warned of."""
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     pliego_on = books.pliegos(utility, latest_revision())
     found = []
     for book in (pliego_on(today).parameters, pliego_on(today).published):
@@ -83,7 +84,8 @@ def sentences(utility: Utility, today: date) -> Iterator[tuple[bool, Message]]:
 
 
 def _names(utility: Utility, wanted: Sequence[Wanted]) -> Message:
-    named = listing([CATALOGUES[utility.regime].label_of(each.name, each.scope) for each in wanted[:MOST_NAMED]])
+    catalogue = catalogue_of(utility)
+    named = listing([catalogue.label_of(each.name, each.scope) for each in wanted[:MOST_NAMED]])
     more = len(wanted) - MOST_NAMED
     return Message("%(names)s and %(count)s more", names=named, count=more) if more > 0 else named
 
@@ -113,5 +115,5 @@ def warn_managers(utility: Utility, today: date) -> Iterator[Message]:
 
 def lines_of(warning: ExpiryWarning) -> list[tuple[Message, date]]:
     """Each value's name and last day."""
-    catalogue = CATALOGUES[warning.utility.regime]
+    catalogue = catalogue_of(warning.utility)
     return [(catalogue.label_of(name, scope), date.fromisoformat(day) - DAY) for _, name, scope, day in warning.values]

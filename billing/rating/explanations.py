@@ -3,7 +3,7 @@
 from billing.values.lines import Input, Table
 from core.values.figures import PLAIN
 from core.values.messages import Message
-from customers.metering.usage import Usage
+from customers.metering.usage import Usage, is_band
 from tariffs.formulas import Name
 from tariffs.pliego import Pliego, Price
 
@@ -33,17 +33,18 @@ def pliego_tables(pliego: Pliego, name: Name) -> list[Table]:
     ]
 
 
-def usage_tables(usage: Usage, register: str) -> list[Table]:
-    """The readings, or the days, behind one register's quantity."""
+def usage_tables(usage: Usage, register: str, *others: str) -> list[Table]:
+    """The readings, or the days, behind those registers' quantities."""
     if not register:
         return []
     if usage.days:
         names = list(usage.days[0].quantities)
         days = [(each.day, *(each.quantities[name] for name in names), each.origin) for each in usage.days]
         return [Table(Message("Day by day"), (Message("Day"), *names, Message("Source")), days)]
-    legs = [leg for leg in usage.legs if leg.register == register] or [
-        leg for leg in usage.legs if leg.register.startswith(register)
-    ]
+    wanted = {register, *others}
+    # A meter with only bands has no register of the whole.
+    is_summed = "kwh" in wanted and all(leg.register != "kwh" for leg in usage.legs)
+    legs = [leg for leg in usage.legs if leg.register in wanted or (is_summed and is_band(leg.register))]
     rows = [
         (
             *(leg.serial, leg.register, leg.start, leg.before and leg.before.value, leg.end, leg.after.value),

@@ -15,7 +15,7 @@ from core.values.messages import Message
 from core.values.periods import Period
 from core.values.wording import say
 from customers.facts import ContractFacts
-from customers.imports.readings import REGISTER_NAMES
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.metering.usage import Usage
 
 
@@ -40,7 +40,8 @@ def use_details(usage: Usage, style: NumberStyle, document: Document | None = No
     """Context for `billing/readings.html`, and the chart of an electricity bill's history."""
     history = holders_own(document, usage.history) if document else usage.history
     periods = [*history, (usage.span, usage.total)]
-    series = Plot(say(Message("kWh in each period")), [total for _, total in periods])
+    title = Message("kWh in each period") if "m3" not in usage.quantities else Message("m³ in each period")
+    series = Plot(say(title), [total for _, total in periods])
     return {
         "usage": usage,
         "daily_kwh": usage.total / usage.span.days,
@@ -49,4 +50,16 @@ def use_details(usage: Usage, style: NumberStyle, document: Document | None = No
         "chart": bars_and_line(
             labels=[f"{span.last:%m/%y}" for span, _ in periods], bars=series, line=None, style=style, labelled=True
         ),
+    }
+
+
+def schedule_details(document: Document, rating: Rating | None) -> dict[str, Any]:
+    """A schedule's balances; and, where its rows are the whole supply, the use that they billed."""
+    if rating is None or (scheduled := rating.scheduled) is None:
+        return {}
+    usage = scheduled.usage
+    shows_use = scheduled.is_whole_supply and usage.quantities
+    return {
+        "balances": scheduled.balances,
+        "own_use": use_details(usage, document.utility.style, document) if shows_use else None,
     }

@@ -9,6 +9,8 @@ from decimal import Decimal
 from billing.rating.billing_periods import closing_in
 from billing.rating.portal import MeteredPortal, Portal
 from billing.rating.rater import CONTRACTS, PRICE_LIST, Need, Rater
+from billing.rating.schedules.tariff_book import TariffBook
+from billing.rating.schedules.worksheets import Worksheets
 from billing.rating.usage import MeterData, has_intervals
 from billing.values.billing_period import BillingPeriod
 from billing.values.determinants import Determinants
@@ -63,6 +65,10 @@ class MeteredRater(Rater):
             utility=utility, periods=subjects, revision=revision, needed_registers=self.registers, bands=self.bands
         )
         return data.measure
+
+    def worksheets(self, *, utility: Utility, subjects: Sequence[BillingPeriod], revision: int) -> Worksheets:
+        """For a regime whose catalogue has `schedules`."""
+        return Worksheets(TariffBook(utility, revision, self.bands), subjects)
 
     def use_of(self, measures: Mapping[str, str]) -> Decimal | None:
         return total_of(Determinants(measures).quantities(CUMULATIVE))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal, localcontext
 from functools import cache, partial
+from itertools import takewhile
 from typing import NamedTuple
 
 from billing.models import Document, DocumentLine
@@ -16,7 +17,7 @@ from billing.rating.invoice_layout import InvoiceLayout
 from billing.rating.portal import Portal
 from billing.values.account_rules import CONCEPTS, AccountRules
 from billing.values.billing_period import BillingPeriod
-from billing.values.lines import Rating, amount_of
+from billing.values.lines import BilledLine, Line, Rating, amount_of
 from billing.values.problems import Held, Problem
 from core.imports.revisions import latest_revision
 from core.models import Utility
@@ -29,6 +30,9 @@ from core.values.text import fold
 from customers.facts import ContractFacts
 from customers.models import Terms
 from tariffs import books
+from tariffs.models import ScheduleRow
+from tariffs.schedules.names import EVERY_TARIFF
+from tariffs.schedules.vocabulary import vocabulary_of
 from tariffs.timeline import CHARGE, Wanted
 
 logger = logging.getLogger(__name__)
@@ -132,13 +136,14 @@ class Rater(ABC):
 
     def values_in_use(self, utility: Utility, values: Sequence[Wanted], today: date) -> list[Wanted]:
         """Those of the prices and parameters that its coming bills need. By default, all but other tariffs' prices."""
-        tariffs = {fold(tariff) for tariff in self.tariffs_in_use(utility, today)}
+        tariffs = {EVERY_TARIFF, *(fold(tariff) for tariff in self.tariffs_in_use(utility, today))}
         return [each for each in values if each.part != CHARGE or fold(each.scope) in tariffs]
 
     def tariffs_in_use(self, utility: Utility, today: date) -> set[str]:
         terms = Terms.objects.filter(contract__utility=utility).exclude(contract__end_date__lt=today)
         listed = {tariff for _, tariff in books.price_list(utility, latest_revision()).named()}
         # One probe of an index for each tariff, however many contracts there are.
+        listed.update(vocabulary_of(utility.rules).tariffs)
         return {tariff for tariff in {*listed, *utility.rules.tariffs} if terms.filter(tariff=tariff).exists()}
 
     def changeable(self, utility: Utility, period: date) -> Iterable[tuple[tuple[str, str, str], Decimal, Message]]:
@@ -149,8 +154,29 @@ class Rater(ABC):
         """The use that a document with these measures billed."""
         return None
 
+    def unit_of_use(self, measures: Mapping[str, str]) -> str:
+        return self.use_unit
+
 
 RATERS = Registry[Rater]()
+
+
+def concepts_of(utility: Utility) -> Mapping[str, Concept]:
+    """The regime's, and before its account's those of every row that the utility has had, under their latest labels."""
+    declared = RATERS[utility.regime].concepts
+    rows = ScheduleRow.objects.filter(utility=utility, kind="charge", batch__revision__isnull=False).order_by("pk")
+    own = {
+        code: Concept(Message("%(label)s", label=label or code)) for code, label in rows.values_list("concept", "label")
+    }
+    first = dict(takewhile(lambda item: item[0] not in CONCEPTS, declared.items()))
+    return {**first, **own, **declared}
+
+
+def concept_of(line: Line | BilledLine, declared: Mapping[str, Concept]) -> Concept:
+    """As its own document has it."""
+    if label := line.heading.label:
+        return Concept(Message("%(label)s", label=label))
+    return declared.get(line.concept) or Concept(Message("%(label)s", label=line.concept))
 
 
 def rate_all(*, utility: Utility, subjects: Sequence[BillingPeriod], revision: int) -> list[Rating | Held]:
@@ -172,7 +198,8 @@ def _rate_one(
     try:
         rating = rate(subject)
         for line in rating.lines:
-            if problem := problem_of(line.concept, line.clause, line.unit):
+            # A schedule's line was checked when its row was saved.
+            if not line.heading.label and (problem := problem_of(line.concept, line.clause, line.unit)):
                 return Held(problem)
     except Held as held:
         return held

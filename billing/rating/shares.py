@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from billing.values.lines import Explanation, Input, Line, amount_of
+from billing.values.lines import NO_HEADING, Explanation, Heading, Input, Line, amount_of
 from core.values.messages import Message
 from core.values.money import ZERO
 from core.values.provenance import Sourced
@@ -13,7 +13,15 @@ VAT_RATE = Message("VAT rate")
 
 
 def share_of(
-    above: Sequence[Line], share: Sourced, *, concept: str, clause: str, currency: str, summary: Message, label: Message
+    above: Sequence[Line],
+    share: Sourced,
+    *,
+    concept: str,
+    clause: str,
+    currency: str,
+    summary: Message,
+    label: Message,
+    payee: str = "",
 ) -> Line:
     base = sum(map(amount_of, above), ZERO)
 
@@ -29,6 +37,7 @@ def share_of(
         rate=share.value,
         exact=base * share.value,
         explain=explain,
+        heading=Heading(payee=payee) if payee else NO_HEADING,
     )
 
 

@@ -4,18 +4,20 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
+from billing.rating.schedules.tariff_book import TariffBook
 from billing.values.billing_period import BillingPeriod
+from billing.values.problems import Held, Problem
 from core.models import Utility
 from core.values.messages import Message
 from core.values.periods import Period, add_months
 from core.values.rule_versions import STRICTER_METER_CHECKS
 from customers.facts import ContractFacts, TermsFacts
 from customers.metering import intervals, registers, stored
-from customers.metering.usage import NO_HISTORY, USE_LIMIT, Finding, History, Usage
+from customers.metering.usage import BANDS, NO_HISTORY, USE_LIMIT, Finding, History, Usage, is_band
 from tariffs import books
+from tariffs.schedules.names import EVERY_TARIFF, register_of
 from tariffs.timeline import ValueBook
 
 WHILE_CUT = Message(
@@ -51,12 +53,11 @@ class MeterData:
         needed_registers: Callable[[TermsFacts], Collection[str]],
         bands: Callable[[ValueBook, date], Mapping[str, Decimal]],
     ) -> None:
+        self.tariffs = TariffBook(utility, revision, bands)
         self.revision = revision
         self.needed_registers = needed_registers
-        self.bands = bands
         self.contracts = [period.contract for period in periods]
         self.parameters = books.parameters(utility, revision)
-        self.timetables: dict[tuple[Period, str], Any] = {}
 
         periods = [*periods, *(earlier for period in periods for earlier in period.rests_on)]
         starts = [max(period.start or period.month, min(period.contract.start, period.key)) for period in periods]
@@ -97,9 +98,15 @@ class MeterData:
         usage = self._measure_alone(period)
         if usage is None or not any(finding.holds for finding in usage.findings):
             return False
-        return all(
-            each in usage.quantities for each in self.needed_registers(period.contract.terms_on(usage.span.start))
-        )
+        return all(each in usage.quantities for each in self._needed(period, usage.span))
+
+    def _needed(self, period: BillingPeriod, span: Period) -> Collection[str]:
+        """The registers that its bill cannot do without."""
+        terms = period.contract.terms_on(span.start)
+        if not self.tariffs.is_whole_supply(terms.tariff):
+            return self.needed_registers(terms)
+        stretches = self.tariffs.stretches(period.contract, terms.tariff, span, period.issue_date)
+        return stretches[-1].schedule.needed_registers
 
     def _measure_alone(self, period: BillingPeriod) -> Usage | None:
         if period.start is None:
@@ -142,11 +149,19 @@ class MeterData:
             period.contract,
             self.readings,
             span,
-            needed=self.needed_registers(terms),
+            needed=self._needed(period, span),
             limit=limit,
             earlier=registers.year_before(period.contract, self.dials, span),
             rules=period.rules,
+            bands=self._whole_day(terms.tariff, span),
         )
+
+    def _whole_day(self, tariff: str, span: Period) -> Collection[str]:
+        """The registers of the tariff's bands. Each must be read, even out of its season."""
+        if not self.tariffs.is_whole_supply(tariff):
+            return BANDS
+        own = self.tariffs.bands_of(tariff, span.last)
+        return [f"kwh_{band}" for band in own.names] if own else ()
 
     def _of_intervals(self, period: BillingPeriod, span: Period, limit: Decimal) -> Usage:
         # It needs numpy, which would add a tenth of a second to every command.
@@ -160,14 +175,26 @@ class MeterData:
         earlier = monthly_totals(contract, self.daily_totals, year_before)
         if gaps := list(intervals.gaps(curves, time_zone)):
             return Usage(span, {}, gaps, history=earlier)
-        # Most contracts share their month, and so the time band of each of its intervals.
-        if (span, time_zone) not in self.timetables:
-            self.timetables[span, time_zone] = loads.Timetable(span, time_zone, partial(self.bands, self.parameters))
+        tariff = contract.terms_on(span.start).tariff
+        timetable = self.tariffs.timetable(tariff, span, time_zone)
         load = loads.Load.of([curve for curve in curves.values() if curve])
-        usage = loads.measure(load, self.timetables[span, time_zone], history=History.of(earlier), limit=limit)
+        usage = loads.measure(load, timetable, history=History.of(earlier), limit=limit)
+        if self.tariffs.rows:
+            usage = self._for_its_rows(usage, tariff, loads.peaks_by_band(load, timetable))
+        if self.tariffs.bands_of(tariff, span.last) and (
+            unnamed := [each for each in self._needed(period, span) if is_band(each) and each not in usage.quantities]
+        ):
+            cause = Message("The tariff reads %(register)s, and its time bands have no such band.", register=unnamed[0])
+            raise Held(Problem(cause, Message("Give the tariff its time bands, and run again."), "bands"))
         if period.rules.includes(STRICTER_METER_CHECKS) and (doubt := loads.looks_like_a_dial(load)):
             return replace(usage, findings=[doubt, *usage.findings])
         return usage
+
+    def _for_its_rows(self, usage: Usage, tariff: str, peaks: Mapping[str, Decimal]) -> Usage:
+        """With the bands' demands that a formula names."""
+        rows = (*self.tariffs.rows.every_row(tariff), *self.tariffs.rows.every_row(EVERY_TARIFF))
+        named = {register_of(name) for row in rows for name in row.names}
+        return replace(usage, quantities={**usage.quantities, **{name: peaks[name] for name in peaks if name in named}})
 
 
 def has_intervals(contract: ContractFacts) -> bool:

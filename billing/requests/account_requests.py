@@ -20,10 +20,10 @@ from core.models import Batch, User
 from core.values.messages import Message, Refused, listing
 from core.values.periods import DAY
 from customers.amendments import amend, dial_columns, enter, meter_of, read_dials
-from customers.imports.readings import REGISTER_NAMES
 from customers.metering import stored
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.models import Contract, ServiceRequest
-from customers.profiles import PROFILES
+from customers.profiles import PROFILES, profile_of
 from customers.records import record_of
 from customers.requests.types import Family, RequestType
 from customers.selection import facts_of
@@ -127,7 +127,7 @@ class ChangeOfHolder(MoveOut):
         if contract.disconnections.filter(restored_date=None).exists():
             raise Refused(Message("Supply is cut off. Restore it first, or record a move-out and a new contract."))
         first = stated["last_day"] + DAY
-        profile = PROFILES[contract.utility.regime]
+        profile = profile_of(contract.utility.rules)
         record = _record(contract, first) | dict.fromkeys(
             (*PERSONAL, *profile.one_off_columns, *profile.personal_columns)
         )
@@ -148,7 +148,7 @@ class ChangeOfHolder(MoveOut):
 
 def _record(contract: Contract, day: date) -> dict[str, Any]:
     since = facts_of(Contract.objects.filter(pk=contract.pk))[0].terms_on(day).valid_from
-    return record_of(contract, contract.terms.get(valid_from=since), PROFILES[contract.utility.regime])
+    return record_of(contract, contract.terms.get(valid_from=since), profile_of(contract.utility.rules))
 
 
 class DepositReturn(RequestType):

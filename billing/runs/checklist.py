@@ -104,7 +104,7 @@ def _data(utility: Utility, wanted: Collection[str]) -> Iterator[Step]:
     loaded = set(batches.filter(status=Batch.Status.IN_FORCE, added__gt=0).values_list("kind", flat=True).distinct())
     for kinds, hint, route in RATERS[utility.regime].needs:
         draft = batches.filter(kind__in=kinds, status=Batch.Status.DRAFT).first()
-        url = reverse(route) if route else _importing(utility, kinds[0])
+        url = f"{reverse(route)}?utility={utility.code}" if route else _importing(utility, kinds[0])
         url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else url
         hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
         is_done = any(each in loaded for each in kinds) and not draft and not any(each in wanted for each in kinds)
@@ -128,6 +128,8 @@ def _curing(utility: Utility, subject: BillingPeriod, problem: Problem) -> str:
     kind = IMPORT_KINDS.get(problem.import_kind)
     if problem.import_kind == REVIEW:
         return f"{reverse('use', args=[subject.contract.id])}?period={month_name(subject.month)}"
+    if problem.import_kind in ("schedule", "bands"):
+        return f"{reverse('own_tariffs')}?utility={utility.code}"
     if isinstance(kind, DatedKind | WholePliego):
         return entry_url(kind.name, utility=utility.code)
     return _importing(utility, kind.name) if kind else ""

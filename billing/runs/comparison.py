@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.models import Run
-from billing.rating.rater import RATERS
+from billing.rating.rater import concepts_of
 from billing.runs import lifecycle
 from billing.runs.tally import Tally
 from core.values.messages import Message
@@ -36,7 +36,7 @@ def compare(run: Run, tally: Tally) -> list[Compared]:
         issued, before = (lifecycle.billed_in(run.utility, add_months(run.period, ahead)) for ahead in (0, -1))
     rows = [
         Compared(concept.label, amount, issued.get(code, ZERO) + (amount if run.is_preview else 0), before.get(code))
-        for code, concept in RATERS[run.utility.regime].concepts.items()
+        for code, concept in concepts_of(run.utility).items()
         if code in {*tally.totals, *issued, *before}
         for amount in [tally.totals.get(code, ZERO)]
     ]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 from django.db.models import QuerySet
 
@@ -13,6 +14,7 @@ from billing.documents.drafts import Draft
 from billing.models import Document, DocumentLine, Run
 from billing.models.documents import Kind
 from billing.rating.rater import RATERS, rate_all
+from billing.rating.schedules.carried import left_by
 from billing.values.billing_period import BillingPeriod
 from billing.values.lines import BilledLine, Rating
 from billing.values.problems import Held
@@ -20,6 +22,7 @@ from core.values.messages import Message
 from core.values.money import ZERO
 from core.values.periods import add_months
 from customers.facts import ContractFacts
+from tariffs import books
 
 # How far before a chosen period to look for the invoice that it follows.
 MONTHS_BACK = 12
@@ -41,22 +44,43 @@ class Corrections:
         self.barred: list[tuple[BillingPeriod, Message]] = []
         self.unchanged = 0
 
-        chosen = documents.filter(period=run.period) if run.period else documents
-        dated = chosen.order_by("issue_date").values_list("contract", "period_key", "issue_date")
-        self.last_issued = {(pk, key): day for pk, key, day in dated}
-        self.billed = _billed_lines(chosen)
-        periods = self._periods(contracts, documents)
-        by_contract = self._corrections(periods)
+        self.last_issued: dict[tuple[int, date], date] = {}
+        self.billed: dict[tuple[int, date], list[BilledLine]] = {}
+        # What each period's latest document left for the next.
+        self.left: dict[tuple[int, date], dict[str, Decimal]] = {}
+
+        month = run.period
+        by_contract = self._rate_again(contracts, documents, month or date.min, month or date.max)
+        if month and (moved := {pk for pk, own in by_contract.items() if any(map(self._moves_a_balance, own))}):
+            self.held = [each for each in self.held if each[0].contract.id not in moved]
+            by_contract |= self._rate_again(contracts, documents.filter(contract__any=moved), month, date.max)
         self._rate_offsetting_ones_in_full(by_contract)
         for own in by_contract.values():
             self._keep_within_the_limit(own)
 
+    def _rate_again(
+        self, contracts: Mapping[int, ContractFacts], documents: QuerySet[Document], first: date, last: date
+    ) -> dict[int, list[Correction]]:
+        """The periods from the first month to the last."""
+        chosen = documents.filter(period__range=(first, last))
+        dated = chosen.order_by("issue_date").values_list("contract", "period_key", "issue_date")
+        self.last_issued |= {(pk, key): day for pk, key, day in dated}
+        self.billed |= _billed_lines(chosen)
+        if books.schedule(self.run.utility, self.revision):
+            measured = chosen.order_by("pk").values_list("contract", "period_key", "measures")
+            self.left |= {(pk, key): left_by(measures) for pk, key, measures in measured}
+        return self._corrections(self._periods(contracts, documents, first, last))
+
+    def _moves_a_balance(self, correction: Correction) -> bool:
+        invoice, _, rating, _ = correction
+        return self.left.get((invoice.contract_id, invoice.period_key), {}) != left_by(rating.measures)
+
     def _periods(
-        self, contracts: Mapping[int, ContractFacts], documents: QuerySet[Document]
+        self, contracts: Mapping[int, ContractFacts], documents: QuerySet[Document], first: date, last: date
     ) -> list[tuple[Document, BillingPeriod]]:
         """Each invoice to rate again. One that was cancelled waits for a bill run."""
-        if self.run.period:
-            documents = documents.filter(period__range=(add_months(self.run.period, -MONTHS_BACK), self.run.period))
+        if first > date.min:
+            documents = documents.filter(period__range=(add_months(first, -MONTHS_BACK), last))
         standing = Document.billed_keys(documents)
         editions = documents.filter(kind=Kind.INVOICE).order_by("contract", "period_key", "-edition")
         today = day_for_the_limit(self.run) if self.limit else date.min
@@ -67,7 +91,7 @@ class Corrections:
                 continue
             period = invoice.subject(contracts[invoice.contract_id])
             follows_on = previous and (previous.contract.id, previous.key) == (invoice.contract_id, invoice.start_date)
-            if self.run.period in (None, invoice.period):
+            if invoice.period >= first:
                 may_rise = not self.limit or today <= self.limit.last_day(invoice)
                 rests_on = (previous,) if previous and follows_on else ()
                 periods.append((invoice, replace(period, may_rise=may_rise, rests_on=rests_on)))
@@ -101,8 +125,10 @@ class Corrections:
     def _keep_within_the_limit(self, own: Sequence[Correction]) -> None:
         """The limit is on what a contract's corrections add in all: a late debit stands against their credits."""
         credits = -sum((draft.total for *_, draft in own if draft.total < 0), ZERO)
-        for invoice, period, rating, draft in own:
-            if not draft.lines:
+        for correction in own:
+            invoice, period, rating, draft = correction
+            # A note with no lines records a balance that changed, for the next bill to take.
+            if not (draft.lines or self._moves_a_balance(correction)):
                 self.unchanged += 1
                 continue
             if self.limit is None or period.may_rise or draft.total <= 0:
@@ -112,17 +138,19 @@ class Corrections:
             credits -= allowed
             if allowed < draft.total:
                 self.barred.append((period, self.limit.refusal(invoice, draft.total - allowed)))
-            if allowed:
+            if allowed or self._moves_a_balance(correction):
                 self.drafts.append(note_up_to(allowed, self.run, period, rating, invoice, self._billed_on(invoice)))
 
     def _billed_on(self, invoice: Document) -> list[BilledLine]:
-        return self.billed[invoice.contract_id, invoice.period_key]
+        return self.billed.get((invoice.contract_id, invoice.period_key), [])
 
 
 def _billed_lines(documents: QuerySet[Document]) -> Mapping[tuple[int, date], list[BilledLine]]:
     """By contract and key. A cancelled edition's lines and its cancellation's add up to nothing."""
     billed = defaultdict(list)
     lines = DocumentLine.objects.filter(document__in=documents).order_by("document", "position")
-    for contract_id, key, *line in lines.values_list("document__contract", "document__period_key", *seals.LINE_FIELDS):
-        billed[contract_id, key].append(BilledLine(*line))
+    for contract_id, key, *line in lines.values_list(
+        "document__contract", "document__period_key", *seals.STORED_LINE_FIELDS
+    ):
+        billed[contract_id, key].append(seals.line_of(line))
     return billed

@@ -86,7 +86,9 @@ def _check_books(
     if document.total != sum((line.amount for line in lines), ZERO):
         yield Message("The total of %(number)s is not the sum of its lines.", number=number)
     concepts = RATERS[utility.regime].concepts
-    if not concepts.keys() >= {line.concept for line in lines} or entries != posting(concepts, lines):
+    if not concepts.keys() >= {line.concept for line in lines if not line.heading.label} or entries != posting(
+        concepts, lines
+    ):
         yield Message("The ledger entries of %(number)s do not match its lines.", number=number)
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from billing.values.lines import Line
 from core.files.columns import Column, Number
 from core.values.messages import Message, Refused
 from core.values.periods import Period
@@ -102,6 +103,10 @@ class AccountRules:
     def extra_notice_days(self, attributes: Mapping[str, str]) -> int:
         """How much longer than others a contract with these attributes has, between a notice and a cut-off."""
         return 0
+
+    def citing(self, line: Line, tariff: str, pliego: Pliego) -> Line:
+        """One of the account's lines. Where a resolution sets its price, the regime has it cite that."""
+        return line
 
     def daily_rate(self, parameters: ValueBook, day: date) -> tuple[Fraction, Sourced]:
         """Raises `Refused` if the rate is not known."""

@@ -24,7 +24,7 @@ from core.values.wording import say
 from core.web.forms import column_fields
 from core.web.pages import page, show_refusal
 from tariffs import publication
-from tariffs.catalogue import CATALOGUES
+from tariffs.schedules.vocabulary import catalogue_of
 
 
 @login_not_required
@@ -45,7 +45,7 @@ def asked_day(request: HttpRequest, utility: Utility) -> date:
 def tariffs(request: HttpRequest, code: str) -> HttpResponse:
     utility = get_object_or_404(publication.publishers(), code=code)
     day = asked_day(request, utility)
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     (charges, parameters) = publication.in_force(utility, day)
     names = catalogue.tariff_names
 
@@ -90,10 +90,11 @@ def calculator(request: HttpRequest, code: str) -> HttpResponse:
     stated = parse(form, columns, style) if form.is_valid() else {}
     try:
         rating = quotes.quote(utility, day, stated) if stated and not form.errors else None
-    except Held:
+    except Held as held:
         # Its causes name parameters by their codes. The page of tariffs lists them in the public's words.
         lack = Message("A price that this bill needs is not published for %(day)s. Try another date.", day=day)
-        form.add_error(None, say(lack, style))
+        is_unstated = held.problems[0].import_kind in ("contracts", "readings")
+        form.add_error(None, say(held.messages[0] if is_unstated else lack, style))
     except Refused as refusal:
         for message in refusal.messages[:3]:
             form.add_error(None, say(message, style))

@@ -22,8 +22,8 @@ from core.values.periods import Period, add_months, parse_month
 from core.values.roles import STAFF
 from core.web.pages import download, find, page, show_refusal, signed_in
 from customers.facts import ContractFacts
-from customers.imports.readings import REGISTER_NAMES
 from customers.metering import intervals, stored
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.models import Contract, Reading
 from customers.selection import facts_of
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from billing.accounts.account_lines import with_account_lines
 from billing.documents.replay import Replay
+from billing.ledger.posting import REVENUE, posting
 from billing.models import Chunk
 from billing.rating.rater import RATERS
 from billing.runs.chunks import documents_in
@@ -24,7 +25,9 @@ def supposition_of(options: Mapping[str, Any]) -> Supposition:
         (part, name, scope): text if text is None or part == "formula" else Decimal(text)
         for part, name, scope, text in options["values"]
     }
-    return Supposition(batch=options["batch"], horizon=date.fromisoformat(options["horizon"]), values=values)
+    schedules_of = {tariff: date.fromisoformat(day) for tariff, day in options.get("schedules_of", {}).items()}
+    horizon = date.fromisoformat(options["horizon"])
+    return Supposition(batch=options["batch"], horizon=horizon, values=values, schedules_of=schedules_of)
 
 
 def rate_chunk(chunk: Chunk) -> Tally:
@@ -48,9 +51,7 @@ def rate_chunk(chunk: Chunk) -> Tally:
         billed = [line for each in family for line in replay.lines[each.pk]]
         sides = billed, with_account_lines(rating, rater.accounts, rater.concepts, billed=billed).lines
         totals = [sum((line.amount for line in lines), ZERO) for lines in sides]
-        untaxed = [
-            sum((line.amount for line in lines if not rater.concepts[line.concept].is_tax), ZERO) for lines in sides
-        ]
+        revenue = [-posting(rater.concepts, lines).get(REVENUE, ZERO) for lines in sides]
         use = rater.use_of(last.measures)
         named = (
             last.tariff,
@@ -61,7 +62,7 @@ def rate_chunk(chunk: Chunk) -> Tally:
         )
         changes.append(change := Change(totals[0], totals[1], 1, *named))
         outcome.total = outcome.total.plus(change)
-        outcome.add_revenue(last.tariff, Change(untaxed[0], untaxed[1]))
+        outcome.add_revenue(last.tariff, Change(revenue[0], revenue[1]))
         outcome.bars[change.bar] += 1
     outcome.typical = [each for each in changes if each.document in run.options["typical"]]
     outcome.rank(changes)

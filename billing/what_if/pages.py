@@ -34,7 +34,7 @@ from core.values.periods import Period, month_name
 from core.values.wording import say
 from core.web.pages import chosen_utility, download, page, signed_in
 from tariffs import books
-from tariffs.catalogue import CATALOGUES
+from tariffs.schedules.vocabulary import catalogue_of
 
 TITLE = Message("What if")
 TYPED_ROWS = 3
@@ -46,7 +46,7 @@ def _drafts(utility: Utility) -> list[Batch]:
 
 
 def _changeable(utility: Utility, period: date) -> Iterator[tuple[tuple[str, str, str], Message]]:
-    catalogue = CATALOGUES[utility.regime]
+    catalogue = catalogue_of(utility)
     pliego = books.pliegos(utility, latest_revision())(Period.month_of(period).last)
     parameters = [("parameter", name, found.value) for name, found in catalogue.in_force(pliego.parameters, pliego.day)]
     charges = [("charge", name, pliego.price(*name).value) for name in catalogue.listed(pliego)]
@@ -101,7 +101,7 @@ def _is_typed(typed: Typed, n: int) -> bool:
 
 def _typed_change(utility: Utility, typed: Typed, n: int) -> tuple[tuple[str, str, str], Decimal]:
     part, name, scope = typed[f"name{n}"].split("|", 2)
-    limits = CATALOGUES[utility.regime][name].limits if part == "parameter" else Number(least=0)
+    limits = catalogue_of(utility)[name].limits if part == "parameter" else Number(least=0)
     return (part, name, scope), Decimal(replace(limits, whole=False).check(typed[f"value{n}"]))
 
 

@@ -16,11 +16,12 @@ from core.imports.revisions import latest_revision
 from core.models import Batch, User, Utility
 from core.storage.database import fetch
 from core.values.messages import Message, Refused
-from core.values.periods import month_name
+from core.values.periods import DAY, month_name
+from core.values.text import fold
 from tariffs import books
 from tariffs.catalogue import CATALOGUES
 from tariffs.formulas import Name
-from tariffs.models import Charge, Formula, Parameter
+from tariffs.models import Charge, Formula, Parameter, ScheduleRow, TimeBand
 
 Values = dict[tuple[str, str, str], Any]
 # For each tariff, the contracts whose invoices lie at these shares of the way from the least to the greatest.
@@ -61,6 +62,7 @@ def plan(
     run.options = {
         "batch": draft and draft.pk,
         "horizon": str(horizon),
+        "schedules_of": _schedules_brought_forward(draft, horizon) if draft else {},
         "typed": [[*key, as_text(value)] for key, value in (typed or {}).items()],
         "values": [[*key, None if value is None else as_text(value)] for key, value in values.items()],
         "typical": [int(key[20:]) for (key,) in fetch(TYPICAL, utility.pk, period)],
@@ -84,6 +86,18 @@ def _brought_forward(utility: Utility, draft: Batch, horizon: date) -> Values:
     then = books.pliegos(utility, latest_revision(), draft=draft)(min(row.valid_from for row in later.values()))
     lapsed = [name for name in catalogue.priced if name in then.definitions and not then.price(*name).published]
     return dict.fromkeys(("charge", *name) for name in lapsed) | {key: row.value for key, row in later.items()}
+
+
+def _schedules_brought_forward(draft: Batch, horizon: date) -> dict[str, str]:
+    """By tariff: the first day of the draft's rows and bands, if that is after the period."""
+    turns = list(TimeBand.objects.filter(batch=draft).values_list("tariff", "valid_from"))
+    for tariff, start, end in ScheduleRow.objects.filter(batch=draft).values_list(
+        "tariff", "valid_from", "valid_until"
+    ):
+        # An earlier row is stated again only to end it.
+        turns.append((tariff, end + DAY if end and start <= horizon else start))
+    first = {fold(tariff): day for tariff, day in sorted(turns, key=lambda turn: turn[1], reverse=True)}
+    return {tariff: str(day) for tariff, day in first.items() if day > horizon}
 
 
 def _derived_afresh(utility: Utility, typed: Mapping[tuple[str, str, str], Decimal], day: date) -> Values:

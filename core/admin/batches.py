@@ -113,7 +113,7 @@ class BatchAdmin(ScopedAdmin):
             batch=batch,
             tone=BATCH_TONES.get(batch.status),
             changes=kind.review(batch),
-            labels=labels_of(kind, REGIMES.get(batch.regime)),
+            labels=labels_of(kind, batch.utility.rules if batch.utility else REGIMES.get(batch.regime)),
             links=[each for links_of in BATCH_LINKS for each in links_of(batch) if not batch.withdraws_id],
             panels=[panel(request, batch) for panel in BATCH_PANELS],
             withdrawal=batch.withdrawals.exclude(status=Batch.Status.REJECTED).first(),

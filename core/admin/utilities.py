@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.validators import MaxValueValidator
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.base import HistoryAdmin
@@ -54,12 +55,16 @@ class UtilityAdmin(HistoryAdmin):
         "publishes_tariffs",
         "requires_second_factor",
     )
-    readonly_fields = ("code", "regulation")
+    readonly_fields = ("code", "regulation", "country", "currency")
     list_display = ("code", "name", "tax_id", "regulation")
     search_fields = ("code", "name", "tax_id")
     export_columns = same_names(
         "code", "name", "tax_id", "regime", "time_zone", "payment_days", "late_interest", *Utility.CONTACTS
     )
+
+    def get_fields(self, request: HttpRequest, obj: Utility | None = None) -> Any:
+        own = ("country", "currency", "priced_on") if obj and obj.rules.is_set_by_the_utility else ()
+        return (*self.fields, *own)
 
     @admin.display(description=_("regime"))
     def regulation(self, utility: Utility) -> str:

@@ -21,7 +21,7 @@ from core.imports.kinds import IMPORT_KINDS, ImportKind, labels_of
 from core.imports.layouts import layouts_of
 from core.imports.templates import template_of
 from core.models import Batch, Upload
-from core.regimes import REGIMES, Regime
+from core.regimes import Regime
 from core.values.messages import Refused
 from core.values.roles import STAFF
 from core.values.wording import say
@@ -43,8 +43,14 @@ def kinds_for(user: Visitor) -> dict[str, ImportKind]:
 
 
 def _regimes_for(user: Visitor, kind: ImportKind) -> dict[str, Regime | None]:
-    own = sorted(set(utilities_of(user, STAFF).values_list("regime", flat=True)))
-    return {"": None} if kind.restricted else {code: REGIMES[code] for code in own if kind.serves(code)}
+    """By regime, as its first utility has it. Any other of that regime follows, by its own code."""
+    if kind.restricted:
+        return {"": None}
+    found: dict[str, Regime | None] = {}
+    for utility in utilities_of(user, STAFF).order_by("regime", "code"):
+        if kind.serves(utility.regime):
+            found[f"{utility.regime}.{utility.code}" if utility.regime in found else utility.regime] = utility.rules
+    return found
 
 
 def begin(request: HttpRequest) -> HttpResponse:
@@ -72,13 +78,11 @@ def begin(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             form.add_error("chosen", say(refusal.messages[0]))
     layouts = [
-        (code, regime, kind.columns(regime), layouts_of(kind.name, code))
+        (code, regime, kind.columns(regime), layouts_of(kind.name, regime.code if regime else ""))
         for code, regime in _regimes_for(user, kind).items()
     ]
-    first = next((each.regime for each in utilities_of(user, STAFF) if str(each.pk) == chosen), None)
-    layouts.sort(key=lambda each: each[0] != first)
-    if all(each[2:] == layouts[0][2:] for each in layouts):
-        layouts = layouts[:1]
+    layouts.sort(key=lambda each: not each[1] or str(each[1].utility.pk) != chosen)
+    layouts = [each for n, each in enumerate(layouts) if all(each[2:] != other[2:] for other in layouts[:n])]
     return page(request, "core/import.html", _title(kind), kind=kind, form=form, layouts=layouts)
 
 

@@ -62,7 +62,7 @@ class Importer:
 
     @property
     def regime(self) -> Regime | None:
-        return REGIMES.get(self.utility.regime if self.utility else self.regime_code or self.kind.regime)
+        return self.utility.rules if self.utility else REGIMES.get(self.regime_code or self.kind.regime)
 
     def load_file(self, name: str, content: Content) -> Outcome:
         """Raises `Faulty`, having changed nothing, if any row is wrong."""

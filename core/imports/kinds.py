@@ -52,6 +52,8 @@ class Load:
     on_progress: Progress | None = None
     # The user has said that what looks like a slip is meant.
     is_confirmed: bool = False
+    # What a kind has read once, and needs again for each row.
+    memo: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if tell := self.on_progress:

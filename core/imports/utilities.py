@@ -10,8 +10,17 @@ from core.files.columns import Choice, Column, Month, Number, Text, YesNo
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.models import Utility
-from core.regimes import REGIMES, Regime
+from core.regimes import REGIMES, Regime, is_a_country
 from core.values.messages import Message, Refused
+
+COUNTRY_HELP = Message("Only for a utility with its own tariffs alone. Its two-letter ISO code.")
+CURRENCY_HELP = Message("Its three-letter ISO code. If empty, the country's. It cannot be changed afterwards.")
+PRICED_ON = {
+    "first_day": Message("The period's first day"),
+    "last_day": Message("The period's last day"),
+    "issue_date": Message("The issue date"),
+    "by_day": Message("Each day at its own"),
+}
 
 
 class Utilities(ImportKind):
@@ -41,6 +50,15 @@ class Utilities(ImportKind):
                 required=False,
                 headers="zona horaria",
                 help=Message("If empty, that of the country's capital."),
+            ),
+            Column("country", Message("Country"), Text(2), required=False, headers="país", help=COUNTRY_HELP),
+            Column("currency", Message("Currency"), Text(3), required=False, headers="moneda", help=CURRENCY_HELP),
+            Column(
+                "priced_on",
+                Message("Prices that apply"),
+                Choice(tuple(PRICED_ON), PRICED_ON),
+                required=False,
+                help=Message("Only for a utility with its own tariffs alone. If empty, those of the first day."),
             ),
             Column(
                 "payment_days",
@@ -95,9 +113,10 @@ class Utilities(ImportKind):
                 continue
             before = {name: getattr(known, name) for name in fields} if known else None
             if load.compare(row["code"], before, fields):
-                utility = known or Utility(code=row["code"], time_zone=REGIMES[row["regime"]].time_zone)
+                utility = known or Utility(code=row["code"])
                 for name, value in fields.items():
                     setattr(utility, name, value)
+                utility.time_zone = utility.time_zone or utility.rules.time_zone
                 utility.save()
                 open_calendars(utility)
 
@@ -118,8 +137,35 @@ class Utilities(ImportKind):
                 example=REGIMES[row["regime"]].time_zone,
             )
             load.fail(row, "time_zone", cause)
+        regime = self._settle_country(load, row, fields, known)
         try:
-            fields["tax_id"] = REGIMES[row["regime"]].clean_tax_id(row["tax_id"])
+            fields["tax_id"] = regime.clean_tax_id(row["tax_id"])
         except Refused as refusal:
             load.fail(row, "tax_id", refusal.messages[0])
         return fields if len(load.faults) == faults else None
+
+    def _settle_country(self, load: Load, row: Row, fields: dict[str, Any], known: Utility | None) -> Regime:
+        """Completes the fields, and returns the regime as the utility will have it."""
+        regime = REGIMES[row["regime"]]
+        stated = {name: fields.pop(name) for name in ("country", "currency", "priced_on") if name in fields}
+        if not regime.is_set_by_the_utility:
+            if stated.get("currency", regime.currency).upper() != regime.currency:
+                load.fail(row, "currency", Message("its regime bills in %(currency)s.", currency=regime.currency))
+            if "priced_on" in stated:
+                load.fail(row, "priced_on", Message("its regime says which prices apply. Leave it empty."))
+            return regime
+        country = (stated.get("country") or (known.country if known else "")).upper()
+        currency = (stated.get("currency") or (known.currency if known else "")).upper()
+        if not is_a_country(country):
+            load.fail(row, "country", Message("give the country's two-letter ISO code."))
+            return regime
+        regime = regime.of(Utility(country=country, currency=currency))
+        if not re.fullmatch("[A-Z]{3}", regime.currency):
+            load.fail(row, "currency", Message("give the currency's three-letter ISO code."))
+        elif known and known.currency != regime.currency:
+            load.fail(row, "currency", Message("a utility cannot change its currency. Create another utility."))
+        if not (known or fields.get("time_zone") or regime.time_zone):
+            load.fail(row, "time_zone", Message("a value is required."))
+        priced_on = stated.get("priced_on") or (known.priced_on if known else "") or Utility.PricedOn.FIRST_DAY.value
+        fields.update(country=country, currency=regime.currency, priced_on=priced_on)
+        return regime

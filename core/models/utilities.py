@@ -14,11 +14,23 @@ from core.values.roles import EVERY_ROLE, Scope
 
 
 class Utility(models.Model):
+    class PricedOn(models.TextChoices):
+        FIRST_DAY = "first_day", _("The period's first day")
+        LAST_DAY = "last_day", _("The period's last day")
+        ISSUE_DATE = "issue_date", _("The issue date")
+        BY_DAY = "by_day", _("Each day at its own")
+
     code = models.CharField(_("code"), max_length=20, unique=True)
     name = models.CharField(_("name"), max_length=200)
     tax_id = models.CharField(_("tax id"), max_length=20)
     regime = models.CharField(_("regime"), max_length=20)
     time_zone = models.CharField(_("time zone"), max_length=60)
+    # These three are empty where the regime settles them.
+    country = models.CharField(_("country"), max_length=2, blank=True, default="", db_default="")
+    currency = models.CharField(_("currency"), max_length=3, blank=True, default="", db_default="")
+    priced_on = models.CharField(
+        _("prices that apply"), max_length=10, choices=PricedOn, blank=True, default="", db_default=""
+    )
     payment_days = models.PositiveSmallIntegerField(_("days to pay"), default=30)
     late_interest = models.BooleanField(_("charges late interest"), default=False)
     address = models.CharField(_("address"), max_length=300, blank=True)
@@ -52,7 +64,7 @@ class Utility(models.Model):
 
     @property
     def rules(self) -> Regime:
-        return REGIMES[self.regime]
+        return REGIMES[self.regime].of(self)
 
     @property
     def style(self) -> NumberStyle:

@@ -50,8 +50,11 @@ def percent(share: Decimal, style: NumberStyle) -> str:
 @register.simple_tag
 def labelled(labels: Any, column: str, value: str | None = None) -> str:
     """A column's name, or one of its values, as `core.imports.kinds.labels_of` gives it."""
-    key, plain = (column, column) if value is None else (f"{column}={value}", value or "—")
-    return wording.say((labels or {}).get(key, plain))
+    if value is not None:
+        return wording.say((labels or {}).get(f"{column}={value}", value or "—"))
+    # What follows a space tells apart several fields of one label.
+    key, _, which = column.partition(" ")
+    return f"{wording.say(labels[key])} {which}".strip() if key in (labels or {}) else column
 
 
 @register.simple_tag

@@ -22,7 +22,7 @@ from core.values.wording import say
 from core.web.pages import page
 from customers.imports.contracts import CYCLES, METERINGS
 from customers.models import Contract, Customer, PortalAccess, Terms
-from customers.profiles import PROFILES
+from customers.profiles import profile_of
 from customers.records import record_of
 
 
@@ -123,7 +123,8 @@ class ContractAdmin(HistoryAdmin):
             "contract", F("valid_from").asc(nulls_first=True)
         )
         records = [
-            record_of(terms.contract, terms, PROFILES[terms.contract.utility.regime]) | {"valid_from": terms.valid_from}
+            record_of(terms.contract, terms, profile_of(terms.contract.utility.rules))
+            | {"valid_from": terms.valid_from}
             for terms in rows.select_related("contract__customer", "contract__utility", "contract__route")
         ]
         headers = list({name: None for record in records for name in record}) or ["contract"]
@@ -139,7 +140,7 @@ class ContractAdmin(HistoryAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         contract = self.find(request, object_id)
-        profile = PROFILES[contract.utility.regime]
+        profile = profile_of(contract.utility.rules)
         code = contract.utility.code
         rows = []
         for terms in contract.terms.order_by(F("valid_from").asc(nulls_first=True)):

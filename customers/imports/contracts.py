@@ -22,9 +22,10 @@ from customers.facts import ContractFacts
 from customers.imports.meters import FITTING_COLUMNS, METER, fit_meters
 from customers.imports.withdrawal import EditingKind
 from customers.models import Contract, Customer, Meter, ReadingCycle, Terms
-from customers.profiles import PROFILES
+from customers.profiles import PROFILES, profile_of
 from customers.records import record_of
 from customers.selection import facts_of
+from tariffs.schedules.vocabulary import tariff_type_of
 
 CONTRACT = Column(
     "contract",
@@ -60,7 +61,7 @@ class Contracts(EditingKind):
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         assert regime is not None
-        profile = PROFILES[regime.code]
+        profile = profile_of(regime)
         spellings = {word: cycle for word, cycle in CYCLE_SPELLINGS.items() if cycle in profile.cycles}
         return (
             CONTRACT,
@@ -90,7 +91,7 @@ class Contracts(EditingKind):
                 headers="vigente desde|válido desde|desde",
                 help=Message("For a change of terms. If empty, these are the terms from the contract's start."),
             ),
-            Column("tariff", Message("Tariff"), regime.tariff_type(), headers="tarifa"),
+            Column("tariff", Message("Tariff"), tariff_type_of(regime), headers="tarifa"),
             Column(
                 "contracted_kw",
                 Message("Contracted demand (kW)"),
@@ -149,7 +150,7 @@ class _Part:
         self.load = load
         self.named = named
         self.regime = load.utility.rules
-        self.profile = PROFILES[load.utility.regime]
+        self.profile = profile_of(load.utility.rules)
         self.rows = {code: sorted(own, key=lambda row: _terms_date(row) or date.min) for code, own in rows.items()}
         known = Contract.objects.filter(utility=load.utility, code__in=rows).order_by("pk")
         locked = known.select_related("customer", "route").select_for_update(of=["self"], no_key=True)

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from core.files.columns import Choice, Column, Day, Number, Prose, Text, YesNo
+from core.files.columns import Column, Day, Number, Prose, Text, YesNo
 from core.files.conventions import Basis, may_be_month_first
 from core.files.grids import Cell
 from core.files.tables import Row
@@ -17,29 +17,16 @@ from core.storage.database import copy_rows
 from core.values.messages import Message, Refused
 from customers.imports.contracts import CONTRACT, contracts_named
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stays_of, stays_on
+from customers.imports.register_type import register_type
 from customers.imports.withdrawal import EditingKind
 from customers.metering import stored
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.metering.registers import is_a_short_turn
-from customers.metering.usage import PEAK, REGISTERS
+from customers.metering.usage import REGISTERS, is_peak
 from customers.models import Acceptance, Reading
 from customers.profiles import PROFILES
 
 ESTIMATED = Column("estimated", Message("Estimated"), YesNo(), required=False, headers="estimada|estimado")
-REGISTER_NAMES = {
-    "kwh": Message("Energy (kWh)"),
-    "kwh_punta": Message("Peak energy (kWh)"),
-    "kwh_intermedia": Message("Intermediate energy (kWh)"),
-    "kwh_valle": Message("Off-peak energy (kWh)"),
-    "kvarh": Message("Reactive energy (kVArh)"),
-    "m3": Message("Volume (m³)"),
-    PEAK: Message("Maximum demand (kW)"),
-}
-REGISTER_SPELLINGS = {
-    **dict.fromkeys(("activa", "energiaactiva"), "kwh"),
-    **dict.fromkeys(("reactiva", "energiareactiva"), "kvarh"),
-    **dict.fromkeys(("demandamaxima", "kwmaximo", "kwmaximos"), PEAK),
-    **{band: f"kwh_{band}" for band in ("punta", "intermedia", "valle")},
-}
 READINGS_AT_A_TIME = 20_000
 
 
@@ -84,7 +71,7 @@ class Readings(MeteringKind):
             Column(
                 "register",
                 Message("Register"),
-                Choice(REGISTERS, REGISTER_NAMES, REGISTER_SPELLINGS),
+                register_type(regime),
                 headers="registro",
             ),
             Column(
@@ -130,7 +117,7 @@ class Readings(MeteringKind):
         batch = load.batch.pk
         comment = load.batch.comment[:200]
         placed = [(row, stay) for row in rows for stay in stays_on(load, row, stays, row["meter"], row["date"])]
-        registers = PROFILES[load.utility.regime].registers
+        registers = _registers_of(load, {row["register"] for row in rows})
         # A file's falls are many and are held at billing. A person typing one can be asked.
         if load.batch.channel == Batch.Channel.BROWSER and not load.batch.sha256:
             _doubt_falls(load, placed)
@@ -141,7 +128,7 @@ class Readings(MeteringKind):
                     "this utility's meters have no such register: %(name)s.", name=REGISTER_NAMES[row["register"]]
                 )
                 load.fail(row, "register", cause)
-            elif stay.digits and row["register"] != PEAK and row["value"] >= 10**stay.digits:
+            elif stay.digits and not is_peak(row["register"]) and row["value"] >= 10**stay.digits:
                 load.fail(
                     row,
                     "value",
@@ -161,10 +148,20 @@ class Readings(MeteringKind):
         )
 
 
+def _registers_of(load: Load, named: set[str]) -> set[str]:
+    """Those that the utility's meters can have. A band's goes with the kWh."""
+    registers = set(PROFILES[load.utility.regime].registers)
+    if "kwh" not in registers or not (of_bands := named.difference(REGISTERS)):
+        return registers
+    for register in sorted(of_bands.difference(register_type(load.utility.rules).values)):
+        load.warn(Message("No tariff names the band of the register «%(name)s». Check its spelling.", name=register))
+    return registers | of_bands
+
+
 def _doubt_falls(load: Load, placed: Sequence[tuple[Row, Any]]) -> None:
     known = stored.readings(meters={stay.pk for _, stay in placed}, days=(date.min, date.max), revision=load.revision)
     for row, stay in placed:
-        if row["register"] == PEAK or row.get("withdraw") or row.get("estimated"):
+        if is_peak(row["register"]) or row.get("withdraw") or row.get("estimated"):
             continue
         by_day = known.get(stay.pk, {})
         last_day = max((day for day in by_day if day < row["date"] and row["register"] in by_day[day]), default=None)

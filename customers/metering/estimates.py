@@ -28,7 +28,7 @@ def estimated_readings(contract: ContractFacts, day: date, *, revision: int) -> 
         raise Refused(NO_BASIS)
     basis = registers.measure(contract, readings, Period(earlier[0], earlier[-1]), needed=(), limit=usage.USE_LIMIT)
     for register in {leg.register for leg in basis.legs}:
-        if register == usage.PEAK:
+        if usage.is_peak(register):
             value = [leg for leg in basis.legs if leg.register == register][-1].quantity / meter.multiplier
         elif last := readings[meter.id][last_day].get(register):
             advance = Fraction(basis.quantities[register]) / Fraction(meter.multiplier) / basis.span.days

@@ -17,9 +17,11 @@ from core.values.value_class import Deferred, value_class
 from customers.metering import usage
 from customers.metering.intervals import PER_HOUR, Curve, band_of, spike_rank, starts_of
 from customers.metering.usage import PEAK, DayUse, Finding, History, Usage
+from tariffs.schedules.bands import DayOfBands
 
 # For a day, each band's register and the hour at which it starts. A band runs until the next one starts.
-Bands = Callable[[date], Mapping[str, Decimal]]
+# A band that comes twice in a day needs a `DayOfBands`.
+Bands = Callable[[date], Mapping[str, Decimal] | DayOfBands]
 
 # Intervals that rise this often, with so few falls, are taken for a dial.
 FEWEST_RISES = 24
@@ -30,18 +32,32 @@ class Timetable:
     """A span's quarter-hours and their bands. One serves every contract billed for those days."""
 
     def __init__(self, span: Period, time_zone: str, bands: Bands) -> None:
-        days = [(starts_of(day, time_zone), bands(day)) for day in span]
+        given = [bands(day) for day in span]
+        days = [(starts_of(day, time_zone), own) for day, own in zip(span, given, strict=True)]
         self.span = span
         self.starts: list[datetime] = [start for starts, _ in days for start in starts]
         self.days = list(pairwise(accumulate((len(starts) for starts, _ in days), initial=0)))
-        named = np.array([band_of(start, own) if own else "" for starts, own in days for start in starts])
-        self.bands = list(dict.fromkeys(name for _, own in days for name in own))
+        named = np.array([_register_at(start, own) for starts, own in days for start in starts])
+        self.bands = list(dict.fromkeys(name for own in given for name in _registers_of(own)))
+        if not all(given):
+            # Bands that cover only some of the days would give a part of the use as if it were the whole.
+            self.bands = []
         # Each unbroken run of one band, by its first quarter-hour, and for each register which runs are its own.
         self.runs = np.flatnonzero(np.concatenate(([True], named[1:] != named[:-1])))
         self.registers = ["kwh", *self.bands]
         owned = [np.ones(len(self.runs)), *(named[self.runs] == band for band in self.bands)]
         self.owners = np.array(owned, dtype=np.int64)
         self.named = named
+
+
+def _register_at(start: datetime, bands: Mapping[str, Decimal] | DayOfBands) -> str:
+    if isinstance(bands, DayOfBands):
+        return f"kwh_{bands.band_at(start.time())}"
+    return band_of(start, bands) if bands else ""
+
+
+def _registers_of(bands: Mapping[str, Decimal] | DayOfBands) -> list[str]:
+    return [f"kwh_{band}" for band in bands.names] if isinstance(bands, DayOfBands) else list(bands)
 
 
 @value_class
@@ -115,6 +131,15 @@ def measure(load: Load, timetable: Timetable, *, history: History, limit: Decima
         history=history.periods,
         by_hour=lambda: _by_hour(kwh, timetable),
     )
+
+
+def peaks_by_band(load: Load, timetable: Timetable) -> dict[str, Decimal]:
+    """By register. A band that the span never enters has 0."""
+    kwh = load.kwh
+    return {
+        band.replace("kwh", PEAK, 1): kwh.exact(kwh.units[timetable.named == band].max(initial=0)) * PER_HOUR
+        for band in timetable.bands
+    }
 
 
 def _days(load: Load, timetable: Timetable) -> Iterator[DayUse]:

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from operator import lt
 from typing import Any
@@ -15,7 +16,7 @@ from core.values.rule_versions import LATEST, STRICTER_METER_CHECKS, RulesVersio
 from core.values.value_class import Deferred
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import usage
-from customers.metering.usage import BANDS, NO_HISTORY, PEAK, REGISTERS, Finding, History, Leg, Read, Usage
+from customers.metering.usage import BANDS, NO_HISTORY, REGISTERS, Finding, History, Leg, Read, Usage, is_band, is_peak
 
 # By meter id, day and register.
 Readings = Mapping[int, Mapping[date, Mapping[str, Read]]]
@@ -50,16 +51,20 @@ def measure(
     limit: Decimal,
     earlier: History | None = None,
     rules: RulesVersion = LATEST,
+    bands: Collection[str] = BANDS,
 ) -> Usage:
-    """Unless `earlier` is given, the readings must include those of the year before."""
-    quantities, legs = _quantities(contract, readings, span, REGISTERS)
-    if "kwh" not in quantities and all(band in quantities for band in BANDS):
-        quantities["kwh"] = sum((quantities[band] for band in BANDS), Decimal(0))
+    """Unless `earlier` is given, the readings must include those of the year before.
+
+    `bands` are the registers known to make up the day: a meter that has some of them needs them all.
+    """
+    quantities, legs = quantities_of(contract, readings, span, bands)
     earlier = earlier or History.of(history(contract, readings, span.start, since=_year_before(span)))
     findings: list[Finding] = []
     for register in needed:
         if register not in quantities:
-            findings += _gaps(contract, readings, span, register)
+            lacking = _bands_of(contract, readings, span, bands) if register == "kwh" else ()
+            findings += [gap for each in lacking or [register] for gap in _gaps(contract, readings, span, each)]
+    findings = list(dict.fromkeys(findings)) if findings else findings
     if not findings:
         findings = list(_falls(contract, legs, earlier, rules)) or list(
             usage.against_the_usual(usage.total_of(quantities) or Decimal(0), span, earlier, limit)
@@ -69,8 +74,10 @@ def measure(
 
 def history(contract: ContractFacts, readings: Readings, until: date, *, since: date) -> list[tuple[Period, Decimal]]:
     found = []
+    days = [day for meter in contract.meters for day in readings.get(meter.id, {}).values()]
+    bands = {register for day in days for register in day if is_band(register)}
     for start, end in pairwise(day for day in boundaries(contract, readings) if since <= day <= until):
-        quantities, _ = _quantities(contract, readings, Period(start, end), ("kwh", *BANDS, "m3"))
+        quantities, _ = quantities_of(contract, readings, Period(start, end), bands)
         if (total := usage.total_of(quantities)) is not None and total >= 0:
             found.append((Period(start, end), total))
     return found
@@ -135,39 +142,63 @@ def _stays(contract: ContractFacts, span: Period) -> Iterator[tuple[MeterFacts, 
 
 
 def _ends(register: str, first: date, last: date) -> tuple[date, ...]:
-    return (last,) if register == PEAK else (first, last)
+    return (last,) if is_peak(register) else (first, last)
 
 
-def _quantities(
-    contract: ContractFacts, readings: Readings, span: Period, registers: Sequence[str]
+def quantities_of(
+    contract: ContractFacts, readings: Readings, span: Period, bands: Collection[str]
 ) -> tuple[dict[str, Decimal], list[Leg]]:
-    """Of each register that every meter of the period has at both its ends."""
+    """Of each register that every meter of the period has at both its ends. With only bands, kWh is their sum."""
     stays = list(_stays(contract, span))
-    if not stays:
-        return {}, []
+    registers: list[str] | None = None
     for meter, first, last in stays:
         by_day = readings.get(meter.id, {})
         opening = by_day.get(first, ())
         closing = by_day.get(last, ())
+        offered = closing if registers is None else registers
         # The maximum demand is reset at each reading, so it needs no opening one.
-        registers = [each for each in registers if each in closing and (each in opening or each == PEAK)]
+        registers = [each for each in offered if each in closing and (each in opening or is_peak(each))]
     quantities = {}
     legs = []
-    for register in registers:
+    for register in sorted(registers or (), key=_place_of):
         own_legs: list[Leg] = []
         for meter, first, last in stays:
             own_legs += _legs(meter, readings[meter.id], register, first, last)
         parts = [leg.quantity for leg in own_legs]
-        quantities[register] = max(parts) if register == PEAK else sum(parts, NONE)
+        quantities[register] = max(parts) if is_peak(register) else sum(parts, NONE)
         legs += own_legs
+    if "kwh" not in quantities and any(map(is_band, quantities)):
+        whole_day = _bands_of(contract, readings, span, bands)
+        if all(band in quantities for band in whole_day):
+            quantities["kwh"] = sum((quantities[band] for band in whole_day), NONE)
     return quantities, legs
+
+
+@lru_cache(maxsize=1024)
+def _place_of(register: str) -> tuple[int, str]:
+    """Any other band goes where the commonest do, and any other register last."""
+    if register in REGISTERS:
+        return REGISTERS.index(register), ""
+    return REGISTERS.index(BANDS[-1]) if is_band(register) else len(REGISTERS), register
+
+
+def _bands_of(contract: ContractFacts, readings: Readings, span: Period, known: Collection[str]) -> list[str]:
+    """Those that a sum must have: each that was read at either end, so that a forgotten one is never taken for 0."""
+    read = {
+        register
+        for meter, *ends in _stays(contract, span)
+        for day in ends
+        for register in readings.get(meter.id, {}).get(day, ())
+        if is_band(register)
+    }
+    return sorted(known if read and read.issubset(known) else read, key=_place_of)
 
 
 def _legs(
     meter: MeterFacts, by_day: Mapping[date, Mapping[str, Read]], register: str, first: date, last: date
 ) -> Iterator[Leg]:
     reads = [(day, by_day[day][register]) for day in sorted(by_day) if first <= day <= last and register in by_day[day]]
-    if register == PEAK:
+    if is_peak(register):
         for day, read in reads:
             if day > first:
                 yield Leg(

@@ -12,16 +12,28 @@ from core.values.periods import Period
 from core.values.provenance import Origin
 from core.values.value_class import value_class
 
+# The commonest bands, which need no declaring. A utility's own tariffs may name any others.
 BANDS = ("kwh_punta", "kwh_intermedia", "kwh_valle")
 PEAK = "kw_max"
+EXPORT = "kwh_export"
 CUMULATIVE = ("kwh", *BANDS, "kvarh", "m3")
-REGISTERS = (*CUMULATIVE, PEAK)
+REGISTERS = (*CUMULATIVE, PEAK, EXPORT)
 ELECTRIC_REGISTERS = tuple(each for each in REGISTERS if each != "m3")
 
 # Use this many times the usual raises a warning; the utility's limit, by default `USE_LIMIT`, holds the bill.
 UNUSUAL = 3
 USE_LIMIT = Decimal(10)
 FEWEST_PERIODS = 3
+
+
+def is_peak(register: str) -> bool:
+    """A maximum demand, which is reset at each reading. The other registers are dials."""
+    return register.startswith(PEAK)
+
+
+def is_band(register: str) -> bool:
+    """The energy taken in one time band."""
+    return register.startswith("kwh_") and not register.startswith(EXPORT)
 
 
 @value_class

@@ -52,7 +52,7 @@ class Reading(Recorded):
 
     meter = models.ForeignKey(Meter, models.PROTECT, db_index=False, verbose_name=_("meter"))
     date = models.DateField(_("date"))
-    register = models.CharField(_("register"), max_length=16)
+    register = models.CharField(_("register"), max_length=40)
     value = ExactField(_("value"), null=True)
     is_estimate = models.BooleanField(_("estimated"), default=False)
     reason = models.CharField(_("reason"), max_length=200, blank=True)

@@ -11,7 +11,7 @@ from core.values.messages import Message, Refused
 from customers.amendments import DIAL, dial_columns, meter_of, read_dials
 from customers.metering import stored
 from customers.metering.registers import is_a_short_turn
-from customers.metering.usage import PEAK
+from customers.metering.usage import is_peak
 from customers.models import Contract, ServiceRequest
 from customers.requests.types import Family, RequestType
 
@@ -25,7 +25,7 @@ def check(contract: Contract, stated: Mapping[str, Any], *, day: date) -> None:
         raise Refused(Message("The meter was last read on %(day)s. Give a later date.", day=max(known)))
     turn = 10**meter.digits if meter.digits else None
     for register, last in known[max(known)].items() if known else ():
-        if register == PEAK or (value := stated.get(f"{DIAL}{register}")) is None:
+        if is_peak(register) or (value := stated.get(f"{DIAL}{register}")) is None:
             continue
         if turn and value >= turn:
             raise Refused(

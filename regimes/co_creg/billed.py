@@ -77,7 +77,14 @@ def balance(utility: Utility, span: Period) -> list[Table]:
         Table(
             Message("By tariff"),
             (Message("Tariff"), *header),
-            [*(row(label, by_tariff[code]) for code, label in TARIFFS.items() if code in by_tariff), total],
+            [
+                *(
+                    row(TARIFFS.get(code, code), by_tariff[code])
+                    for code in {**TARIFFS, **by_tariff}
+                    if code in by_tariff
+                ),
+                total,
+            ],
         ),
         Table(
             Message("By month"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from regime_kit.app import Document, InvoiceLayout, use_details
-from regime_kit.rules import ContractFacts, Rating, product, trimmed
+from regime_kit.rules import ContractFacts, Rating, trimmed
 from regimes.co_creg.rules import bill
 from regimes.co_creg.rules.terms import MEAN, TARIFFS, Service
 
@@ -14,12 +14,12 @@ class RetailInvoice(InvoiceLayout):
 
     def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
         service = Service.of(contract, document.start_date)
-        context: dict[str, Any] = {"service": service, "tariff": TARIFFS[service.tariff]}
+        context: dict[str, Any] = {"service": service, "tariff": TARIFFS.get(service.tariff, service.tariff)}
         if rating is None or (rated := rating.detail) is None:
             return context
         if subsidy := next((line for line in rating.lines if line.concept == "subsidy"), None):
             context |= {
-                "subsistence": trimmed(product(bill.subsistence(rated).value, rated.service.months), 3),
+                "subsistence": trimmed(bill.period_subsistence(rated), 3),
                 "subsidised": rated.tariffs.subsidised(rated.cost, service.tariff).value,
                 "subsidy_share": -100 * (subsidy.rate or 0) / rated.cost.applied,
                 "subsidy": -subsidy.amount,

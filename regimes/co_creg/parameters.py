@@ -5,13 +5,16 @@ from decimal import Decimal
 
 from regime_kit.rules import (
     CONCEPTS,
+    ISSUE_DATE,
     MONTHLY_RATE,
     RECONNECTION,
     Catalogue,
     Message,
     Number,
+    Offered,
     ParameterSpec,
     Refused,
+    ScheduleRules,
     one_of,
 )
 from regimes.co_creg.rules import bill, formulas, quality, strata, terms
@@ -159,4 +162,15 @@ CATALOGUE = Catalogue(
     charges={"fixed": bill.CONCEPTS["fixed"], RECONNECTION: CONCEPTS[RECONNECTION]},
     charge_units={"fixed": Message("COP a month"), RECONNECTION: "COP"},
     formulas=formulas.FORMULAS,
+    schedules=ScheduleRules(
+        priced_on=ISSUE_DATE,
+        lines=tuple(bill.CONCEPTS),
+        labels=bill.CONCEPTS,
+        workings={
+            "allowance": Offered(Message("Subsistence use for a month"), "kWh", is_replaceable=True),
+            "subsistence": Offered(bill.SUBSISTENCE, "kWh", is_replaceable=True),
+            "unit_cost": Offered(Message("Unit cost"), terms.PER_KWH),
+        },
+        asked_of_any_tariff=("level", "altitude_m", "subnormal"),
+    ),
 )

@@ -14,4 +14,5 @@ class RetailCalculator(Calculator):
         return quotes.columns(stored.schedule(utility, latest_revision()))
 
     def quote(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Rating:
-        return quotes.quote(stated, pliego, stored.schedule(utility, latest_revision()))
+        schedule = stored.schedule(utility, latest_revision())
+        return quotes.quote(stated, pliego, schedule, self.quoted(utility, stated, pliego).sheet)

@@ -68,6 +68,7 @@ class RetailRater(MeteredRater):
         self, *, utility: Utility, subjects: Sequence[BillingPeriod], revision: int
     ) -> Callable[[BillingPeriod], Rating]:
         measure = self.measurer(utility=utility, subjects=subjects, revision=revision)
+        sheets = self.worksheets(utility=utility, subjects=subjects, revision=revision)
         supposed = suppositions.current()
         # A draft's subsidised tariffs rest on the publications and indices up to its own.
         priced = latest_revision() if supposed and supposed.batch else revision
@@ -99,6 +100,7 @@ class RetailRater(MeteredRater):
                 issue_date=subject.issue_date,
                 notices=notices,
                 cost=instead(subject, tariffs.schedule[service.level]) if supposed or subject.slip else None,
+                sheet=sheets.of(subject, usage, service.tariff),
             )
 
-        return rate
+        return sheets.in_order(rate)

@@ -14,7 +14,8 @@ class DistributionAuditor(Auditor):
 
         def guess(subject: BillingPeriod, rating: Rating) -> Iterable[SuspectedError]:
             # A household's use decides between these two, whatever its contract says.
-            for tariff in (each for each in classes.HOUSEHOLD if each != rating.measures.get("tariff")):
+            is_the_pliegos = rating.detail is not None
+            for tariff in (each for each in classes.HOUSEHOLD if is_the_pliegos and each != rating.measures["tariff"]):
                 yield SuspectedError(misclassed(subject, tariff).cause, replace(subject, slip=tariff))
             # Lamps have no registers for another class to read.
             is_metered = subject.contract.terms_on(rating.span.start).metering != "unmetered"

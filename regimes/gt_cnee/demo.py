@@ -23,7 +23,7 @@ from regime_kit.app import (
     write_file,
 )
 from regime_kit.rules import Period, add_months
-from regimes.gt_cnee import demo_accounts, tariff_review
+from regimes.gt_cnee import demo_accounts, demo_self_producer, tariff_review
 from regimes.gt_cnee.adjustments import computation, report
 from regimes.gt_cnee.adjustments.sales import sales_in
 from regimes.gt_cnee.models import Adjustment
@@ -49,7 +49,7 @@ def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=CODE).exists():
         _play(Stage(CODE, samples / "inputs" / "gt_cnee"), today)
     utility = Utility.objects.get(code=CODE)
-    for name, contract in (("hogar", "H-001"), ("industria", "I-001")):
+    for name, contract in (("hogar", "H-001"), ("industria", "I-001"), ("autoproductor", demo_self_producer.CONTRACT)):
         write_file(
             samples / f"gt-{name}.pdf",
             pdf_of(Document.objects.filter(utility=utility, contract__code=contract).latest("pk")),
@@ -109,6 +109,7 @@ def _play(stage: Stage, today: date) -> None:
     stage.load("lamps", "contract valid_from lamp count watts", [("A-001", "2014-01-01", "Sodio 100 W", 140, 115)])
     stage.load("readings", "meter date register value", _readings())
     stage.load("intervals", "meter start kwh kvarh", _intervals(utility.time_zone))
+    demo_self_producer.move_in(stage, QUARTER.start)
     demo_accounts.set_policies(stage, QUARTER.start)
     for month in QUARTER.months():
         if month.start.month == 4:

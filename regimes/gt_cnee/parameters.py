@@ -3,18 +3,23 @@
 from pathlib import Path
 
 from regime_kit.rules import (
+    ISSUE_DATE,
     MONTHLY_RATE,
+    Base,
     Catalogue,
     Message,
     Number,
     NumberStyle,
     ParameterSpec,
     Refused,
+    ScheduleRules,
+    Template,
     one_of,
+    squash,
     unscoped,
 )
 from regimes.gt_cnee.banguat import RATE
-from regimes.gt_cnee.rules import indexation, tariffs
+from regimes.gt_cnee.rules import indexation, surcharges, tariffs
 
 CODE = "gt_cnee"
 STYLE = NumberStyle(symbol="Q")
@@ -25,6 +30,12 @@ def _municipality(text: str) -> str:
     if not text:
         raise Refused(Message("give the municipality as the scope."))
     return text
+
+
+def _class_or_tariff(text: str) -> str:
+    """One of §54's three classes, or the code of one of the distributor's own tariffs."""
+    is_own = text and squash(text) not in map(squash, (*tariffs.TARIFFS, "BTD", "MTD"))
+    return text if is_own else one_of("BTS", "BTD", "MTD")(text)
 
 
 ANY = Number()
@@ -38,6 +49,22 @@ BY_COST = one_of(*indexation.COSTS)
 BY_GOOD = one_of(*indexation.DUTIES)
 PER_KW = Message("Q/kW-month")
 MONTHLY = Message("Q a month")
+
+SUPPLY = {
+    **tariffs.CHARGES,
+    "power_factor": Message("Surcharge for a low power factor"),
+    "excess_power": Message("Power above the contracted"),
+    **{code: label for code, (_, _, label) in surcharges.INSTALLATION.items()},
+}
+TAXES = {"vat": Message("VAT"), "lighting_levy": Message("Municipal lighting levy")}
+INDE = Template(
+    Message("INDE's contribution"),
+    Message(
+        "For homes on Tarifa Social, up to 88 kWh a month. Its prices are second-hand and change often. The band from "
+        "89 to 100 kWh is left out, as its price is unknown. That it lowers the VAT base is an assumption."
+    ),
+    DATA / "inde.toml",
+)
 
 CATALOGUE = Catalogue(
     [
@@ -86,7 +113,13 @@ CATALOGUE = Catalogue(
         ParameterSpec("vat", Message("VAT rate"), Message("fraction"), limits=FRACTION),
         ParameterSpec("power_factor_limit", Message("Power factor limit"), limits=FRACTION),
         MONTHLY_RATE,
-        ParameterSpec("CACYR", Message("Charge for cut-off and reconnection"), "Q", one_of("BTS", "BTD", "MTD")),
+        ParameterSpec(
+            "CACYR",
+            Message("Charge for cut-off and reconnection"),
+            "Q",
+            _class_or_tariff,
+            is_usual_scope=("BTS", "BTD", "MTD").__contains__,
+        ),
         ParameterSpec("BTS_capital", Message("BTS energy charge in Guatemala City"), "Q/kWh", limits=POSITIVE),
         ParameterSpec(
             "lighting_levy_rate", Message("Lighting levy rate"), Message("fraction"), _municipality, FRACTION
@@ -112,4 +145,13 @@ CATALOGUE = Catalogue(
     charge_units=tariffs.CHARGE_UNITS,
     tariff_names={code: tariff.title for code, tariff in tariffs.TARIFFS.items()},
     templates={"CNEE-43-2014": DATA / "CNEE-43-2014.csv"},
+    schedules=ScheduleRules(
+        priced_on=ISSUE_DATE,
+        has_bands=True,
+        lines=tuple(SUPPLY),
+        taxes={"vat": Base.TAXED, "lighting_levy": Base.REVENUE},
+        labels=SUPPLY | TAXES,
+        asked_of_any_tariff=("municipality",),
+        templates={"inde": INDE},
+    ),
 )

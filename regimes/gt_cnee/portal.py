@@ -27,4 +27,4 @@ class DistributionCalculator(Calculator):
         return quotes.columns(pliego)
 
     def quote(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Rating:
-        return quotes.quote(stated, pliego)
+        return quotes.quote(stated, pliego, self.quoted(utility, stated, pliego).sheet)

@@ -4,27 +4,24 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from regime_kit.app import CONTRACTS, METER_DATA, Concept, MeteredRater, Need, Utility, billable, books
+from regime_kit.app import CONTRACTS, METER_DATA, Concept, MeteredRater, Need, Utility, billable, books, vocabulary_of
 from regime_kit.rules import BillingPeriod, Held, Message, Period, Problem, Rating, TermsFacts, ValueBook, Wanted
 from regimes.gt_cnee.audit import DistributionAuditor
 from regimes.gt_cnee.imports import stored_lamps
 from regimes.gt_cnee.invoice import DistributionInvoice
+from regimes.gt_cnee.parameters import SUPPLY, TAXES
 from regimes.gt_cnee.portal import DistributionCalculator, DistributionPortal
-from regimes.gt_cnee.rules import bill, classes, surcharges
+from regimes.gt_cnee.rules import bill, classes
 from regimes.gt_cnee.rules.accounts import UserAccounts
-from regimes.gt_cnee.rules.charges import Bill
+from regimes.gt_cnee.rules.charges import Bill, Served
 from regimes.gt_cnee.rules.lamps import lamp_usage
-from regimes.gt_cnee.rules.tariffs import BAND_NAMES, CHARGES, TARIFFS
+from regimes.gt_cnee.rules.tariffs import BAND_NAMES, TARIFFS
 
 
 class DistributionRater(MeteredRater):
     concepts = {
-        **{code: Concept(label) for code, label in CHARGES.items()},
-        "power_factor": Concept(Message("Surcharge for a low power factor")),
-        "excess_power": Concept(Message("Power above the contracted")),
-        **{code: Concept(label) for code, (_, _, label) in surcharges.INSTALLATION.items()},
-        "vat": Concept(Message("VAT"), is_tax=True),
-        "lighting_levy": Concept(Message("Municipal lighting levy"), is_tax=True),
+        **{code: Concept(label) for code, label in SUPPLY.items()},
+        **{code: Concept(label, is_tax=True) for code, label in TAXES.items()},
     }
     units = {"month": Message("month")}
     needs = (
@@ -59,6 +56,7 @@ class DistributionRater(MeteredRater):
         self, *, utility: Utility, subjects: Sequence[BillingPeriod], revision: int
     ) -> Callable[[BillingPeriod], Rating]:
         measure = self.measurer(utility=utility, subjects=subjects, revision=revision)
+        sheets = self.worksheets(utility=utility, subjects=subjects, revision=revision)
         pliego_on = books.pliegos(utility, revision)
         unmetered = {
             each.contract.id for each in subjects for terms in each.contract.terms if terms.metering == "unmetered"
@@ -72,11 +70,15 @@ class DistributionRater(MeteredRater):
                 # There was no supply. If that came to light after the period was billed, a note takes it all back.
                 return Rating(Period.month_of(subject.month), ())
             notices = billable(usage)
-            if contract.terms_on(usage.span.start).metering == "unmetered":
+            terms = contract.terms_on(usage.span.start)
+            if terms.metering == "unmetered":
                 usage = lamp_usage(contract.supplied(usage.span), lamps.get(contract.id, {}), pliego.parameters)
-            return bill.rate(Bill(contract, usage, pliego, regardless=subject.slip, rules=subject.rules), notices)
+            if terms.tariff not in TARIFFS and (sheet := sheets.of(subject, usage, terms.tariff)):
+                return bill.rate_rows(Served(contract, usage, pliego), sheet, notices)
+            rated = Bill(contract, usage, pliego, regardless=subject.slip, rules=subject.rules)
+            return bill.rate(rated, notices, sheets.of(subject, usage, rated.tariff.code))
 
-        return rate
+        return sheets.in_order(rate)
 
     def tariffs_in_use(self, utility: Utility, today: date) -> set[str]:
         contracted = super().tariffs_in_use(utility, today)
@@ -84,5 +86,5 @@ class DistributionRater(MeteredRater):
         return contracted if contracted.isdisjoint(classes.HOUSEHOLD) else {*contracted, *classes.HOUSEHOLD}
 
     def values_in_use(self, utility: Utility, values: Sequence[Wanted], today: date) -> list[Wanted]:
-        unused = TARIFFS.keys() - self.tariffs_in_use(utility, today)
+        unused = {*TARIFFS, *vocabulary_of(utility.rules).tariffs} - self.tariffs_in_use(utility, today)
         return [each for each in values if each.scope not in unused]

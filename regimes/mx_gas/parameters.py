@@ -2,7 +2,19 @@
 
 from decimal import Decimal
 
-from regime_kit.rules import Catalogue, Choice, Message, Number, ParameterSpec, Refused, one_of
+from regime_kit.rules import (
+    BY_DAY,
+    Base,
+    Catalogue,
+    Choice,
+    Message,
+    Number,
+    Offered,
+    ParameterSpec,
+    Refused,
+    ScheduleRules,
+    one_of,
+)
 from regimes.mx_gas.rules import concepts
 from regimes.mx_gas.rules.accounts import GasAccounts
 from regimes.mx_gas.rules.terms import NEGOTIATED, USES
@@ -79,4 +91,14 @@ CATALOGUE = Catalogue(
     in_blocks=("distribution", "capacity", "use"),
     block_unit=Message("GJ a month"),
     is_public=lambda tariff: not tariff.upper().startswith(NEGOTIATED),
+    schedules=ScheduleRules(
+        priced_on=BY_DAY,
+        bills_listed_tariffs=True,
+        lines=tuple(concepts.LINES),
+        taxes={"vat": Base.TAXED},
+        labels={**concepts.LINES, "vat": Message("VAT")},
+        workings={"gj": Offered(Message("Energy billed"), "GJ")},
+        worked_from=("m3",),
+        asked_of_any_tariff=("pressure_factor",),
+    ),
 )

@@ -43,4 +43,4 @@ class GasCalculator(Calculator):
         return quotes.columns(pliego)
 
     def quote(self, utility: Utility, stated: Mapping[str, Any], pliego: Pliego) -> Rating:
-        return quotes.quote(stated, pliego)
+        return quotes.quote(stated, pliego, self.quoted(utility, stated, pliego).sheet)

@@ -136,6 +136,7 @@ class GasRater(MeteredRater):
         prices = prices_of(utility, revision)
         volumes = Volumes([each.contract for each in subjects], revision, prices)
         measure = self._measurer(utility, subjects, volumes)
+        sheets = self.worksheets(utility=utility, subjects=subjects, revision=revision)
         carried = [each for each in subjects if is_transport(each)]
         ids = {each.contract.id for each in carried}
         first_day = min(min(each.month, each.key) for each in subjects)
@@ -164,7 +165,8 @@ class GasRater(MeteredRater):
             contract = subject.contract
             is_served = subject.start is None or is_transport(subject) or subject.between_readings()
             if not is_served or (usage := measure(subject)) is None:
-                if last_span := _last_span(subject):
+                last_span = _last_span(subject)
+                if last_span and not sheets.book.is_whole_supply(contract.terms_on(last_span.start).tariff):
                     return common.without_supply(contract, last_span, prices, subject.issue_date)
                 return Rating(Period.month_of(subject.month), ())
             notices = billable(usage)
@@ -174,7 +176,9 @@ class GasRater(MeteredRater):
                 last = max((day for day in settled[contract.id] if day < subject.key), default=date.min)
                 span = Period(subject.start, subject.key + DAY) if is_cash_out else usage.span
                 month = transport.Month(contract, span, flows[contract.id], prices, subject.issue_date, last)
-                return transport.cash_out(month) if is_cash_out else transport.rate(month)
+                if is_cash_out:
+                    return transport.cash_out(month)
+                return transport.rate(month, sheets.of(subject, usage, contract.terms_on(span.start).tariff))
             span = subject.between_readings() or usage.span
             is_true_up = usage.span.start < span.start
             missed = volumes.missed(contract)
@@ -192,10 +196,12 @@ class GasRater(MeteredRater):
             )
             if usage.legs and usage.legs[-1].after.is_estimate and not (subject.kept or subject.is_replay):
                 volumes.require_allowed_estimate(bill)
-            rating = bundled.rate(bill, notices)
+            # After an estimate, rows take only the volume that it did not bill.
+            billed = replace(usage, span=span, quantities={"m3": bill.billed_m3})
+            rating = bundled.rate(bill, notices, sheets.of(subject, billed, contract.terms_on(span.start).tariff))
             return replace(rating, measures={**rating.measures, SINCE: str(usage.span.start)}) if is_true_up else rating
 
-        return rate
+        return sheets.in_order(rate)
 
     def use_of(self, measures: Mapping[str, str]) -> Decimal | None:
         return Determinants(measures).optional("gj")

@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.conf import settings
 from django.utils import translation
 
-from billing.rating.rater import RATERS
+from billing.rating.rater import concepts_of
 from core.files.columns import Amount, Column, Day, Month, Text
 from core.files.faults import Fault, faults_of
 from core.files.grids import Content
@@ -92,7 +92,7 @@ def read(
 
 
 def _spellings(utility: Utility) -> dict[str, str]:
-    concepts = RATERS[utility.regime].concepts
+    concepts = concepts_of(utility)
     found = {TOTAL: TOTAL, SUBTOTAL: SUBTOTAL}
     for language, _ in settings.LANGUAGES:
         with translation.override(language):

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from billing.accounts.account_lines import with_account_lines
 from billing.rating.auditor import SuspectedError
-from billing.rating.rater import RATERS, rate_all
+from billing.rating.rater import RATERS, concepts_of, rate_all
 from billing.values.account_rules import COLLECTION, CONCEPTS, LATE_INTEREST
 from billing.values.lines import Line, Rating
 from core.models import Utility
@@ -73,7 +73,7 @@ def plain_cause(
         return Message("It rests on the payments on record here, which may not be all.")
     if concept == UNITEMISED:
         return Message("The bill's total is not the sum of its lines.")
-    if concept != TOTAL and concept not in rater.concepts:
+    if concept != TOTAL and concept not in {*rater.concepts, *allowed} and concept not in concepts_of(utility):
         return Message("The regulation has no charge of this name.")
     if not own:
         return Message("No such charge is on record.") if concept in CONCEPTS else Message("It does not apply here.")

@@ -17,7 +17,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.explain.line_explanation import shown_table
-from billing.rating.rater import RATERS
+from billing.rating.rater import concepts_of
 from core.access.log import about, keep_from_utilities
 from core.access.visibility import has_role, utilities_of, visible
 from core.backoffice.upload_forms import FilesField, ManyFiles, convention_fields
@@ -101,7 +101,7 @@ def new(request: HttpRequest, code: str) -> HttpResponseBase:
             return redirect("audit", made.pk)
         except Refused as refusal:
             show_refusal(request, refusal)
-    context = {"utility": utility, "form": form, "columns": bills.COLUMNS, "concepts": RATERS[utility.regime].concepts}
+    context = {"utility": utility, "form": form, "columns": bills.COLUMNS, "concepts": concepts_of(utility)}
     return page(request, "reports/new_audit.html", _("Audit bills") + f" · {utility.code}", **context)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from django.db import transaction
 
 from billing.explain import line_explanation
-from billing.rating.rater import RATERS
+from billing.rating import rater
 from billing.values.lines import Line
 from core.files.columns import Choice
 from core.files.grids import Content
@@ -83,7 +83,7 @@ def again(audit: Audit, names: Mapping[str, str], *, author: User) -> Audit:
 
 
 def concepts_of(utility: Utility) -> tuple[str, ...]:
-    return *RATERS[utility.regime].concepts, bills.SUBTOTAL, bills.TOTAL
+    return *rater.concepts_of(utility), bills.SUBTOTAL, bills.TOTAL
 
 
 def _checked(utility: Utility, names: Mapping[str, str]) -> dict[str, str]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db.models import Count, F, Q, QuerySet, Sum
 
-from billing.rating.rater import RATERS
 from billing.values.lines import Table
 from core.files.sheets import MOST_SHEET_ROWS
 from core.values.messages import Message, unpack
@@ -38,13 +37,13 @@ def unrated(audit: Audit) -> QuerySet[Difference]:
 
 
 def label_of(audit: Audit, concept: str) -> Message | str:
-    found = RATERS[audit.utility.regime].concepts.get(concept)
+    found = audit.concepts.get(concept)
     return found.label if found else WHOLES.get(concept, concept)
 
 
 def unknown_names(audit: Audit) -> list[str]:
     """Each is a charge that the regulation does not allow, or another name for one that it does."""
-    known = [*RATERS[audit.utility.regime].concepts, *WHOLES]
+    known = [*audit.concepts, *WHOLES]
     named = differences(audit).exclude(concept__in=known).order_by("concept").values_list("concept", flat=True)
     return list(named.distinct()[:50])
 

@@ -7,7 +7,8 @@ from core.regimes import REGIMES
 from reports import clauses
 from tests.acts import PROJECT, person, run, words
 
-MAPPED = sorted(code for code in REGIMES if (PROJECT / "regimes" / code).is_dir())
+# A utility with its own tariffs alone has no regulation to map.
+MAPPED = sorted(code for code in REGIMES if (PROJECT / "regimes" / code).is_dir() and code != "custom")
 
 
 def defined_in(path):

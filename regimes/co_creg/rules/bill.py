@@ -8,6 +8,7 @@ from decimal import Decimal
 from regime_kit.rules import (
     CUMULATIVE,
     ZERO,
+    Exact,
     Explanation,
     Held,
     Input,
@@ -21,6 +22,8 @@ from regime_kit.rules import (
     Table,
     Usage,
     ValueBook,
+    Worksheet,
+    cited,
     fold,
     month_name,
     product,
@@ -62,14 +65,19 @@ def rate(
     issue_date: date,
     notices: Sequence[Message] = (),
     cost: Cost | None = None,
+    sheet: Worksheet | None = None,
 ) -> Rating:
-    """`cost` is a publication to suppose in place of the one that prevailed."""
-    try:
-        cost = cost or tariffs.schedule[service.level].prevailing(usage.span)
-    except Refused as refusal:
-        cure = Message("Publish the unit cost, have it approved, and run again.")
-        raise Held(Problem(refusal.messages[0], cure, "unit_costs")) from None
-    bill = Bill(service, usage, cost, tariffs, hours.get((fold(cost.level), cost.month), ()))
+    """`cost` is a publication to suppose in place of the one that prevailed. `sheet` has the retailer's own rows."""
+    if sheet:
+        sheet.offer(
+            allowance=lambda: _allowance(service, tariffs, usage.span.last).value,
+            subsistence=lambda: product(sheet.value("allowance"), service.months),
+            unit_cost=lambda: (cost or _prevailing(service, usage, tariffs)).applied,
+        )
+        if sheet.is_whole_supply:
+            return sheet.rating(notices=notices, measures=_of_the_service(service))
+    cost = cost or _prevailing(service, usage, tariffs)
+    bill = Bill(service, usage, cost, tariffs, hours.get((fold(cost.level), cost.month), ()), sheet)
     try:
         if service.pricing != MEAN and not bill.hours:
             raise Refused(
@@ -87,23 +95,58 @@ def rate(
         solidarity, used = _solidarity(bill, lines)
         lines += filter(None, [solidarity, _fixed(bill, prices)])
         lines += filter(None, [_minimum(bill, lines, issue_date)])
+    except Held:
+        raise
     except Refused as refusal:
-        cure = Message("Enter the value, have it approved, and run again.")
-        raise Held(*(Problem(cause, cure, "parameters") for cause in refusal.messages)) from None
+        raise _lacking(refusal) from None
     if solidarity and any(each.standing == Standing.SECOND_HAND for each in used):
         notices = [*notices, SECOND_HAND]
     measures: dict[str, Decimal | str] = {
         name: usage.quantities[name] for name in CUMULATIVE if name in usage.quantities
     }
-    measures |= {"kwh": usage.total, "level": cost.level, "months": trimmed(service.months)}
-    measures |= {"special_area": "yes"} if service.is_special else {}
+    measures |= {"kwh": usage.total, **_of_the_service(service), "level": cost.level}
+    if sheet:
+        return sheet.rating(supply=lines, notices=notices, measures=measures, detail=bill)
     return Rating(usage.span, lines, notices, measures, bill)
+
+
+def _of_the_service(service: Service) -> dict[str, Decimal | str]:
+    return {"months": trimmed(service.months), **({"special_area": "yes"} if service.is_special else {})}
+
+
+def _prevailing(service: Service, usage: Usage, tariffs: Tariffs) -> Cost:
+    try:
+        return tariffs.schedule[service.level].prevailing(usage.span)
+    except Refused as refusal:
+        cure = Message("Publish the unit cost, have it approved, and run again.")
+        raise Held(Problem(refusal.messages[0], cure, "unit_costs")) from None
+
+
+def _lacking(refusal: Refused) -> Held:
+    cure = Message("Enter the value, have it approved, and run again.")
+    return Held(*(Problem(cause, cure, "parameters") for cause in refusal.messages))
 
 
 def subsistence(bill: Bill) -> Sourced:
     """For one month."""
-    height = "high" if bill.service.altitude >= bill.parameter("subsistence_altitude").value else "low"
-    return bill.parameter("subsistence", f"subnormal_{height}" if bill.service.is_subnormal else height)
+    return _allowance(bill.service, bill.tariffs, bill.day)
+
+
+def _allowance(service: Service, tariffs: Tariffs, day: date) -> Sourced:
+    try:
+        height = (
+            "high" if service.altitude >= tariffs.parameters.require("subsistence_altitude", "", day).value else "low"
+        )
+        return tariffs.parameters.require("subsistence", f"subnormal_{height}" if service.is_subnormal else height, day)
+    except Refused as refusal:
+        raise _lacking(refusal) from None
+
+
+def period_subsistence(bill: Bill) -> Exact:
+    """The allowance for each month billed, unless the retailer's rows work it out otherwise."""
+    if bill.sheet:
+        return max(bill.sheet.value("subsistence"), ZERO)
+    return product(subsistence(bill).value, bill.service.months)
 
 
 def _solidarity(bill: Bill, above: Sequence[Line]) -> tuple[Line | None, list[Sourced]]:
@@ -126,7 +169,7 @@ def _subsidy(bill: Bill, billable: Decimal) -> Line | None:
     monthly = subsistence(bill)
     months = bill.service.months
     paid = bill.tariffs.subsidised(bill.cost, bill.service.tariff)
-    kwh = min(billable, product(monthly.value, months))
+    kwh = min(billable, period_subsistence(bill))
     if not (relief := bill.cost.applied - paid.value):
         return None
 
@@ -140,18 +183,27 @@ def _subsidy(bill: Bill, billable: Decimal) -> Line | None:
             (Message("Formula"), Message("With its values"), Message("Value")),
             [(paid.formula.format_map(names), paid.formula.format_map(values), paid.value)],
         )
+        limit = [
+            Input("m", Message("Months in the billing cycle"), months),
+            Input("CS", SUBSISTENCE, monthly.value, "kWh", monthly),
+        ]
+        workings: list[Table] = []
+        if bill.sheet and bill.sheet.replaces("subsistence"):
+            own, workings = bill.sheet.explained("CS", "subsistence")
+            limit = [own]
+        elif bill.sheet and bill.sheet.replaces("allowance"):
+            limit[1], workings = bill.sheet.explained("CS", "allowance")
         return Explanation(
             Message("Strata 1 to 3 pay their subsistence use at the subsidised tariff, and the rest at the unit cost."),
-            "−min({F}; {m} × {CS}) × ({CU} − {S})",
+            f"−min({{F}}; {' × '.join(f'{{{each.symbol}}}' for each in limit)}) × ({{CU}} − {{S}})",
             [
                 Input("F", Message("Billable use, with any reactive excess"), billable, "kWh", bill.usage.origins),
-                Input("m", Message("Months in the billing cycle"), months),
-                Input("CS", SUBSISTENCE, monthly.value, "kWh", monthly),
+                *limit,
                 behind[0],
                 Input("S", SUBSIDISED_TARIFF, paid.value, PER_KWH, source),
                 *paid.inputs,
             ],
-            [*([working] if paid.formula else []), *bill.cost_tables()],
+            [*workings, *([working] if paid.formula else []), *bill.cost_tables()],
             [FITTED] if paid.formula else [],
         )
 
@@ -181,7 +233,7 @@ def _fixed(bill: Bill, prices: ValueBook) -> Line | None:
     summary = Message("The fixed charge that the retailer still lists, as in force on most of the period's days.")
     return Line.of(
         concept="fixed",
-        clause=CIRCULAR,
+        clause=cited(price, CIRCULAR),
         quantity=months,
         unit="month",
         rate=price.value,

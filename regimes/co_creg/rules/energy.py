@@ -5,7 +5,19 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from regime_kit.rules import Explanation, Input, Line, Message, Refused, Sourced, Table, Usage, month_name, usage_tables
+from regime_kit.rules import (
+    Explanation,
+    Input,
+    Line,
+    Message,
+    Refused,
+    Sourced,
+    Table,
+    Usage,
+    Worksheet,
+    month_name,
+    usage_tables,
+)
 from regimes.co_creg.rules import hourly
 from regimes.co_creg.rules.costs import APPLIED, Cost
 from regimes.co_creg.rules.hourly import BANDS, Hour
@@ -28,6 +40,7 @@ class Bill:
     tariffs: Tariffs
     # The hourly costs of the same level and month.
     hours: Sequence[Hour] = ()
+    sheet: Worksheet | None = None
 
     @property
     def day(self) -> date:

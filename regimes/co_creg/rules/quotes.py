@@ -15,6 +15,7 @@ from regime_kit.rules import (
     Pliego,
     Rating,
     Refused,
+    SheetOf,
     Usage,
     YesNo,
 )
@@ -48,7 +49,9 @@ def columns(schedule: Schedule) -> Sequence[Column]:
     )
 
 
-def quote(stated: Mapping[str, Any], pliego: Pliego, schedule: Schedule) -> Rating:
+def quote(
+    stated: Mapping[str, Any], pliego: Pliego, schedule: Schedule, sheet_of: SheetOf = lambda tariff: None
+) -> Rating:
     """For a whole cycle at the tariff in force on the pliego's day."""
     if stated["tariff"] in SUBSIDISED and stated["altitude_m"] is None:
         raise Refused(Message("This tariff also needs: %(label)s.", label=ALTITUDE_LABEL))
@@ -60,9 +63,12 @@ def quote(stated: Mapping[str, Any], pliego: Pliego, schedule: Schedule) -> Rati
         is_subnormal=bool(stated["subnormal"]),
         is_exempt=bool(stated["exempt"]),
     )
-    if schedule[service.level].in_force(pliego.day) is None:
+    sheet = sheet_of(service.tariff)
+    if service.tariff in TARIFFS and schedule[service.level].in_force(pliego.day) is None:
         raise Refused(Message("No tariff had been published by %(day)s.", day=pliego.day))
     used = {name: Decimal(stated[name]) for name in ("kwh", "kvarh") if stated[name] is not None}
     usage = Usage(Period(pliego.day, pliego.day + DAY), used)
     tariffs = Tariffs(schedule, pliego.parameters)
-    return bill.rate(service, usage, tariffs=tariffs, hours={}, prices=pliego.published, issue_date=pliego.day)
+    return bill.rate(
+        service, usage, tariffs=tariffs, hours={}, prices=pliego.published, issue_date=pliego.day, sheet=sheet
+    )

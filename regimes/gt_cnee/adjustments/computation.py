@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db import transaction
 
-from regime_kit.app import IMPORT_KINDS, Batch, Hold, Importer, User, Utility, books, latest_revision
+from regime_kit.app import IMPORT_KINDS, Batch, Document, Hold, Importer, User, Utility, books, latest_revision
 from regime_kit.rules import (
     DAY,
     Column,
@@ -34,7 +34,7 @@ from regimes.gt_cnee.banguat import RATE
 from regimes.gt_cnee.imports import stored_purchases
 from regimes.gt_cnee.models import Adjustment
 from regimes.gt_cnee.rules import indexation, quarter
-from regimes.gt_cnee.rules.tariffs import BAND_NAMES, clause
+from regimes.gt_cnee.rules.tariffs import BAND_NAMES, TARIFFS, clause
 
 Kind = Adjustment.Kind
 POSITIVE = Number(above=0)
@@ -230,6 +230,12 @@ def _quarter_notes(utility: Utility, issued: Period, given: Mapping[str, Decimal
     yield Message("PE and PP divide the non-social block's costs by its own quantities.")
     if held := Hold.objects.filter(utility=utility, closed_by=None, period__range=(issued.start, issued.last)).count():
         yield Message("Bills of the quarter still held, whose energy counts as lost: %(count)s.", count=held)
+    invoices = Document.objects.filter(utility=utility, issue_date__range=(issued.start, issued.last))
+    if own := sorted(invoices.exclude(tariff__in=TARIFFS).values_list("tariff", flat=True).distinct()):
+        yield Message(
+            "The formulas have no factors for these tariffs, so their energy counts as lost: %(names)s.",
+            names=", ".join(own),
+        )
     if "yearly_rate" in given:
         yield Message("The late-interest rate is (1 + %(rate)s)^(1/12) − 1 a month (§18).", rate=given["yearly_rate"])
     else:

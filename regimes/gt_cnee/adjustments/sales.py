@@ -8,6 +8,7 @@ from decimal import Decimal
 from regime_kit.app import Document, DocumentKind, Utility, books
 from regime_kit.rules import Determinants, Period, add_months
 from regimes.gt_cnee.rules.quarter import Sale
+from regimes.gt_cnee.rules.tariffs import TARIFFS
 
 # The month of issue, the day and revision of the pliego that priced it, its measures, and its sign.
 Part = tuple[date, date, int, Mapping[str, str], int]
@@ -16,7 +17,8 @@ Part = tuple[date, date, int, Mapping[str, str], int]
 def sales_in(utility: Utility, issued: Period) -> list[Sale]:
     totals: dict[tuple[date, date, int, str], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for issue_date, priced_on, revision, measures, sign in _parts(utility, issued):
-        energy_and_power = [name for name in measures if name.startswith("kw")]
+        # §45 has no factors for a distributor's own tariffs.
+        energy_and_power = [name for name in measures if name.startswith("kw") and measures["tariff"] in TARIFFS]
         for name, quantity in Determinants(measures).quantities(energy_and_power).items():
             totals[issue_date.replace(day=1), priced_on, revision, measures["tariff"]][name] += sign * quantity
     pliegos = {revision: books.pliegos(utility, revision) for revision in {key[2] for key in totals}}

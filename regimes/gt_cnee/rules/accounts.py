@@ -1,6 +1,7 @@
 """§17–19, §24 and §54: late payment, cut-off and reconnection, and the cost of failure."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,6 +14,7 @@ from regime_kit.rules import (
     Column,
     CutOffRule,
     Day,
+    Line,
     Message,
     Number,
     OutageBasis,
@@ -20,7 +22,8 @@ from regime_kit.rules import (
     Sourced,
     rounded,
 )
-from regimes.gt_cnee.rules.tariffs import clause
+from regimes.gt_cnee.rules import citations
+from regimes.gt_cnee.rules.tariffs import TARIFFS, clause
 
 # §54 names no charge for street lighting or the tolls.
 RECONNECTION_CLASSES = {
@@ -29,6 +32,12 @@ RECONNECTION_CLASSES = {
     **dict.fromkeys(("MTDP", "MTDFP", "MTH"), "MTD"),
 }
 TIMES_THE_TARIFF = 10
+# By concept: the parameter that prices it, and what an invoice calls that if it has no source.
+PRICED_BY = {
+    LATE_INTEREST: ("late_interest_rate", "Tasa de mora"),
+    RECONNECTION: ("CACYR", "Cargo por corte y reconexión"),
+    OUTAGE: ("BTS_capital", "Tarifa BTS de la capital"),
+}
 
 
 class UserAccounts(AccountRules):
@@ -53,9 +62,20 @@ class UserAccounts(AccountRules):
         ),
     )
 
+    def citing(self, line: Line, tariff: str, pliego: Pliego) -> Line:
+        if line.concept not in PRICED_BY:
+            return line
+        name, what = PRICED_BY[line.concept]
+        scope = RECONNECTION_CLASSES.get(tariff, tariff) if line.concept == RECONNECTION else ""
+        found = pliego.parameters.latest(name, scope, pliego.day)
+        return replace(line, clause=citations.of_a_value(found, line.clause, what))
+
     def fee(self, concept: str, tariff: str, pliego: Pliego) -> Sourced | None:
         if concept == RECONNECTION and tariff in RECONNECTION_CLASSES:
             return pliego.parameter("CACYR", RECONNECTION_CLASSES[tariff])
+        if concept == RECONNECTION and tariff not in TARIFFS:
+            # A distributor's own tariff is of no class, so it has the charge that is entered for it, if any.
+            return pliego.parameters.at("CACYR", tariff, pliego.day)
         return None
 
     def outage(self, stated: Mapping[str, Any], basis: OutageBasis) -> tuple[Decimal, Message]:

@@ -1,14 +1,16 @@
 """The bill: the tariff's charges, any surcharges, VAT, and the municipality's lighting levy (§22)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from regime_kit.rules import (
     PARAMETER,
     PEAK,
     Absence,
     Explanation,
+    Heading,
     Held,
     Input,
     Line,
@@ -19,19 +21,21 @@ from regime_kit.rules import (
     Sourced,
     Standing,
     Wanted,
+    Worksheet,
     product,
     shares,
     trimmed,
 )
-from regimes.gt_cnee.rules import charges, surcharges
-from regimes.gt_cnee.rules.charges import Bill
+from regimes.gt_cnee.rules import charges, citations, surcharges
+from regimes.gt_cnee.rules.charges import Bill, Served
 from regimes.gt_cnee.rules.tariffs import clause
 
 LEVIES = ("lighting_levy_rate", "lighting_levy_flat")
 SAMPLE = Standing.SAMPLE.value
 
 
-def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
+def rate(bill: Bill, notices: Sequence[Message] = (), sheet: Worksheet | None = None) -> Rating:
+    """`sheet` has the rows that the distributor adds to the tariff."""
     notices = list(notices)
     faults = []
     supply = []
@@ -52,22 +56,57 @@ def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
                 supply.append(extra)
             elif extra:
                 notices.append(extra)
-        taxed = [*supply, *surcharges.installation(bill)]
-        vat = shares.vat(taxed, bill.pliego.parameter("vat"), clause="Ley del IVA", currency="GTQ")
-        lines = [*taxed, vat, *lighting_levy(bill, supply)]
+        if is_sample:
+            notices.append(Message("This bill uses sample rates, which are not the regulator's."))
+        return _closed(bill, supply, sheet, notices, _measures(bill, factor), bill)
     except Refused as refusal:
-        cure = Message(
-            "A bill is priced on its issue date, %(day)s. Enter the value in force then and have it approved, or run "
-            "with another issue date.",
-            day=bill.pliego.day,
+        raise _held(refusal, bill) from None
+
+
+def rate_rows(bill: Served, sheet: Worksheet, notices: Sequence[Message] = ()) -> Rating:
+    """On a tariff of the distributor's own."""
+    try:
+        return _closed(bill, [], sheet, notices, {}, None)
+    except Refused as refusal:
+        raise _held(refusal, bill) from None
+
+
+def _closed(
+    bill: Served,
+    supply: Sequence[Line],
+    sheet: Worksheet | None,
+    notices: Sequence[Message],
+    measures: Mapping[str, Decimal | str],
+    detail: Bill | None,
+) -> Rating:
+    taxed = [*supply, *surcharges.installation(bill)]
+    if sheet is None:
+        return Rating(
+            bill.usage.span, [*taxed, _vat(bill, taxed), *lighting_levy(bill, supply)], notices, measures, detail
         )
-        raise Held(*(Problem(cause, cure, "pliego") for cause in refusal.messages)) from None
-    if is_sample:
-        notices.append(Message("This bill uses sample rates, which are not the regulator's."))
-    return Rating(bill.usage.span, lines, notices, _measures(bill, factor), bill)
+    taxes = {
+        "vat": lambda rows: [_vat(bill, [*taxed, *rows])],
+        "lighting_levy": lambda rows: lighting_levy(bill, [*supply, *rows]),
+    }
+    return sheet.rating(supply=taxed, taxes=taxes, notices=notices, measures=measures, detail=detail)
 
 
-def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
+def _vat(bill: Served, taxed: Sequence[Line]) -> Line:
+    return shares.vat(taxed, bill.pliego.parameter("vat"), clause="Ley del IVA", currency="GTQ")
+
+
+def _held(refusal: Refused, bill: Served) -> Held:
+    if isinstance(refusal, Held):
+        return refusal
+    cure = Message(
+        "A bill is priced on its issue date, %(day)s. Enter the value in force then and have it approved, or run "
+        "with another issue date.",
+        day=bill.pliego.day,
+    )
+    return Held(*(Problem(cause, cure, "pliego") for cause in refusal.messages))
+
+
+def lighting_levy(bill: Served, supply: Sequence[Line]) -> list[Line]:
     if not (municipality := bill.contract.attributes.get("municipality")):
         return []
     book = bill.pliego.parameters
@@ -86,7 +125,14 @@ def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
         label = Message("Lighting levy rate")
         return [
             shares.share_of(
-                supply, share, concept="lighting_levy", clause=clause(22), currency="GTQ", summary=summary, label=label
+                supply,
+                share,
+                concept="lighting_levy",
+                clause=_cited(share),
+                currency="GTQ",
+                summary=summary,
+                label=label,
+                payee=municipality,
             )
         ]
     if flat:
@@ -104,10 +150,16 @@ def lighting_levy(bill: Bill, supply: Sequence[Line]) -> list[Line]:
     raise Refused(Absence.of(cause, Wanted(PARAMETER, LEVIES[0], municipality, day)))
 
 
-def _flat_levy(bill: Bill, flat: Sourced, municipality: str) -> Line:
+@lru_cache(maxsize=1024)
+def _cited(levy: Sourced) -> str:
+    return citations.of_a_value(levy, clause(22), "Tasa municipal")
+
+
+def _flat_levy(bill: Served, flat: Sourced, municipality: str) -> Line:
     return Line.of(
         concept="lighting_levy",
-        clause=clause(22),
+        clause=_cited(flat),
+        heading=Heading(payee=municipality),
         quantity=bill.months,
         unit="month",
         rate=flat.value,

@@ -15,6 +15,7 @@ from regime_kit.rules import (
     Input,
     Line,
     Message,
+    Name,
     Pliego,
     RulesVersion,
     Usage,
@@ -26,7 +27,7 @@ from regime_kit.rules import (
     product,
     usage_tables,
 )
-from regimes.gt_cnee.rules import classes
+from regimes.gt_cnee.rules import citations, classes
 from regimes.gt_cnee.rules.tariffs import CHARGE_UNITS, CHARGES, TARIFFS, clause
 
 ON_THE_ISSUE_DATE = Message("Charges are those in force on the issue date: the published one, else the derived one.")
@@ -41,42 +42,24 @@ BY_DAYS = Message(
 FROM_CONTRACT = Message("The contract, as it stood when the document was issued.")
 
 
-class Bill:
-    """`supposing` is a tariff to rate under in place of the contract's own, for a comparison.
+class Served:
+    """A period on any tariff, the distributor's own included."""
 
-    One given as `regardless` holds even where the use would put the household in the other.
-    """
+    __slots__ = ("contract", "months", "pliego", "rules", "terms", "usage")
 
-    __slots__ = ("contract", "months", "pliego", "rules", "tariff", "terms", "usage")
-
-    def __init__(
-        self,
-        contract: ContractFacts,
-        usage: Usage,
-        pliego: Pliego,
-        supposing: str = "",
-        regardless: str = "",
-        rules: RulesVersion = LATEST,
-    ) -> None:
+    def __init__(self, contract: ContractFacts, usage: Usage, pliego: Pliego, rules: RulesVersion = LATEST) -> None:
         self.rules = rules
         self.contract = contract
         self.usage = usage
         self.pliego = pliego
         # Those of the period's first day: a period cannot be split, as tariffs read different registers.
         self.terms = contract.terms_on(usage.span.start)
-        code = supposing or self.terms.tariff
         if rules.includes(MONTHS_BY_DAYS):
             months = months_billed(contract, usage.span)
             # A Decimal is much the quicker, and nearly every bill has whole months.
             self.months: Exact = Decimal(months.numerator) if months.denominator == 1 else months
-            is_one_month = self.months == 1
         else:
             self.months = self._months_by_cycle()
-            is_one_month = self.terms.cycle == "monthly"
-        billed = classes.billed_tariff(
-            code, cycle="monthly" if is_one_month else "", kwh=usage.total, days=usage.span.days
-        )
-        self.tariff = TARIFFS[regardless or billed]
 
     @property
     def how_months_count(self) -> Message:
@@ -114,10 +97,42 @@ class Bill:
         return Input("m", Message("Months billed"), self.months, source=span)
 
 
+class Bill(Served):
+    """On one of the pliego's tariffs. `supposing` is one to rate under in place of the contract's, for a comparison.
+
+    One given as `regardless` holds even where the use would put the household in the other.
+    """
+
+    __slots__ = ("tariff",)
+
+    def __init__(
+        self,
+        contract: ContractFacts,
+        usage: Usage,
+        pliego: Pliego,
+        supposing: str = "",
+        regardless: str = "",
+        rules: RulesVersion = LATEST,
+    ) -> None:
+        super().__init__(contract, usage, pliego, rules)
+        is_one_month = self.months == 1 if rules.includes(MONTHS_BY_DAYS) else self.terms.cycle == "monthly"
+        billed = classes.billed_tariff(
+            supposing or self.terms.tariff,
+            cycle="monthly" if is_one_month else "",
+            kwh=usage.total,
+            days=usage.span.days,
+        )
+        self.tariff = TARIFFS[regardless or billed]
+
+
 def line_of(bill: Bill, concept: str, charge: Decimal) -> Line:
     if concept == "fixed":
         return _fixed(bill, charge)
     return _power(bill, concept, charge) if "power" in concept else _energy(bill, concept, charge)
+
+
+def _cited(bill: Bill, concept: str, paragraph: str) -> str:
+    return citations.of_a_charge(bill.pliego, Name(concept, bill.tariff.code), paragraph)
 
 
 def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register: str = "") -> Explanation:
@@ -139,7 +154,7 @@ def _explained(bill: Bill, concept: str, formula: str, *inputs: Input, register:
 def _fixed(bill: Bill, charge: Decimal) -> Line:
     return Line.of(
         concept="fixed",
-        clause=clause(34) if bill.tariff.paragraph else bill.tariff.clause,
+        clause=_cited(bill, "fixed", clause(34)),
         quantity=bill.months,
         unit="month",
         rate=charge,
@@ -158,7 +173,7 @@ def _energy(bill: Bill, concept: str, charge: Decimal) -> Line:
 
     return Line.of(
         concept=concept,
-        clause=bill.tariff.clause,
+        clause=_cited(bill, concept, bill.tariff.clause),
         quantity=kwh,
         unit="kWh",
         rate=charge,
@@ -180,7 +195,7 @@ def _power(bill: Bill, concept: str, charge: Decimal) -> Line:
 
     return Line.of(
         concept=concept,
-        clause=bill.tariff.clause,
+        clause=_cited(bill, concept, bill.tariff.clause),
         quantity=kw,
         unit="kW",
         rate=rate,

@@ -33,7 +33,9 @@ def billed_tariff(tariff: str, *, cycle: str, kwh: Decimal, days: int) -> str:
 
 
 def class_fault(tariff: str, contracted_kw: Decimal | None) -> Message | None:
-    """§3 to §5."""
+    """§3 to §5. They say nothing of a distributor's own tariffs."""
+    if tariff not in TARIFFS:
+        return None
     if tariff in HOUSEHOLD and (contracted_kw or 0) > SIMPLE_LIMIT_KW:
         return Message("above 11 kW a user needs a demand tariff (§3, §5).")
     if tariff in OPTIONS[TARIFFS[tariff].voltage] and (contracted_kw or 0) <= SIMPLE_LIMIT_KW:
@@ -69,7 +71,7 @@ def early_changes(contract: ContractFacts) -> Iterator[Message]:
             return free if since and day < (free := add_months(since, LOCK_MONTHS)) else None
 
         if old.tariff != new.tariff and {old.tariff, new.tariff} != set(HOUSEHOLD):
-            is_class = {old.tariff, new.tariff} == set(OPTIONS[TARIFFS[new.tariff].voltage][:2])
+            is_class = any({old.tariff, new.tariff} == set(options[:2]) for options in OPTIONS.values())
             if is_class and (free := locked(class_since)):
                 yield Message("the peak class cannot change again until %(day)s (§6).", day=free)
             elif (free := locked(tariff_since)) and new.attributes.get("change_exception") not in EXCEPTIONS:

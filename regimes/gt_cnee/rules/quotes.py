@@ -18,12 +18,13 @@ from regime_kit.rules import (
     Pliego,
     Rating,
     Refused,
+    SheetOf,
     TermsFacts,
     Usage,
     add_months,
 )
 from regimes.gt_cnee.rules import bill, classes
-from regimes.gt_cnee.rules.charges import Bill
+from regimes.gt_cnee.rules.charges import Bill, Served
 from regimes.gt_cnee.rules.tariffs import CHARGES, SOCIAL, TARIFFS
 
 QUANTITY = Number(least=0, most=10**9)
@@ -65,8 +66,11 @@ def columns(pliego: Pliego) -> Sequence[Column]:
     )
 
 
-def quote(stated: Mapping[str, Any], pliego: Pliego) -> Rating:
+def quote(stated: Mapping[str, Any], pliego: Pliego, sheet_of: SheetOf = lambda tariff: None) -> Rating:
     """For a whole cycle that closes on the pliego's day."""
+    notices = [] if stated["municipality"] else [NO_LEVY]
+    if stated["tariff"] not in TARIFFS and (sheet := sheet_of(stated["tariff"])):
+        return bill.rate_rows(Served(sheet.contract, sheet.usage, pliego), sheet, notices)
     tariff = TARIFFS[stated["tariff"]]
     cycle = stated["cycle"] or "monthly"
     kw = stated["contracted_kw"]
@@ -80,4 +84,5 @@ def quote(stated: Mapping[str, Any], pliego: Pliego) -> Rating:
     attributes = {"municipality": stated["municipality"]} if stated["municipality"] else {}
     contract = ContractFacts(0, "", span.start - DAY, None, attributes, (terms,))
     usage = Usage(span, {name: Decimal(stated[name]) for name in tariff.registers})
-    return bill.rate(Bill(contract, usage, pliego), [] if attributes else [NO_LEVY])
+    rated = Bill(contract, usage, pliego)
+    return bill.rate(rated, notices, sheet_of(rated.tariff.code))

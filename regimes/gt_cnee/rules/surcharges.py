@@ -7,7 +7,8 @@ from fractions import Fraction
 from math import isqrt
 
 from regime_kit.rules import PEAK, Explanation, Input, Line, Message, add_months, usage_tables
-from regimes.gt_cnee.rules.charges import FROM_CONTRACT, Bill
+from regimes.gt_cnee.rules import citations
+from regimes.gt_cnee.rules.charges import FROM_CONTRACT, Bill, Served
 from regimes.gt_cnee.rules.classes import HOUSEHOLD, SIMPLE_LIMIT_KW
 from regimes.gt_cnee.rules.tariffs import CHARGES, clause
 
@@ -84,7 +85,7 @@ def low_power_factor(bill: Bill, lines: Sequence[Line], factor: Decimal | None) 
     share = limit.value - factor
     return Line.of(
         concept="power_factor",
-        clause=clause(14),
+        clause=clause(14) if base.clause.startswith(citations.PLIEGO_OF_2014) else base.clause,
         quantity=base.amount,
         unit="GTQ",
         rate=share,
@@ -106,7 +107,7 @@ def excess_power(bill: Bill) -> Line | Message | None:
     rate = Fraction(charge.value) * Fraction(bill.months)
     return Line.of(
         concept="excess_power",
-        clause=clause(10),
+        clause=citations.of_a_value(charge, clause(10), "Exceso de potencia"),
         quantity=excess,
         unit="kW",
         rate=rate,
@@ -124,7 +125,7 @@ def excess_power(bill: Bill) -> Line | Message | None:
     )
 
 
-def installation(bill: Bill) -> Iterator[Line]:
+def installation(bill: Served) -> Iterator[Line]:
     """§15: the budget on a temporary service's first bill, and the materials that can be used again on its last."""
     for concept, (column, sign, label) in INSTALLATION.items():
         if (stated := bill.contract.attributes.get(column)) and (bill.is_first if sign > 0 else bill.is_last):

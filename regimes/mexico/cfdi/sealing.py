@@ -98,12 +98,12 @@ def _charges(document: Document) -> Iterator[amounts.Charge]:
     rater = RATERS[document.utility.regime]
     lines = summed_by_concept(stored_lines([document])[document.pk])
     tax = lines.pop("vat", None)
-    taxed = [each for each in lines.values() if each.concept not in rater.accounts.untaxed]
+    taxed = [each for each in lines.values() if each.concept not in rater.accounts.untaxed and each.heading.is_taxed]
     # What the tax's base leaves out of those lines: the VAT that other costs pass through.
     passed = sum((each.amount for each in taxed), ZERO) - ((tax and tax.quantity) or ZERO)
     for line in lines.values():
-        label = say(rater.concepts[line.concept].label)
-        if line.concept == "other_costs" and passed:
+        label = line.heading.label or say(rater.concepts[line.concept].label)
+        if line.concept == "other_costs" and passed and not line.heading.label:
             yield amounts.Charge(label, line.amount - passed)
             yield amounts.Charge(f"{label}: IVA repercutido", passed, is_taxed=False)
         else:

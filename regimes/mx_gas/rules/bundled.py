@@ -21,6 +21,7 @@ from regime_kit.rules import (
     RulesVersion,
     Table,
     Usage,
+    Worksheet,
     months_billed,
     months_in,
     trimmed,
@@ -190,21 +191,28 @@ def is_last(contract: ContractFacts, span: Period) -> bool:
     return contract.end is not None and span.start < contract.end <= span.end
 
 
-def rate(bill: Bill, notices: Sequence[Message] = ()) -> Rating:
-    lines, parts = by_volume(bill)
-    own = {day: service for day, service in bill.services.items() if day in bill.span}
-    notices = [*notices, *common.notices(own, bill.prices)]
-    measures = {"m3": bill.billed_m3, "gj": trimmed(bill.gj, 6), **parts, **common.negotiated(own)}
+def rate(bill: Bill, notices: Sequence[Message] = (), sheet: Worksheet | None = None) -> Rating:
+    """`sheet` has the distributor's own rows."""
+    notices = list(notices)
+    measures: dict[str, Decimal | str] = {"m3": bill.billed_m3, "gj": trimmed(bill.gj, 6)}
     if bill.estimate:
         measures["estimate"] = bill.estimate.to_text()
     if taken := bill.deduction:
-        lines = _deducted(lines, taken)
         measures |= {"gj": trimmed(bill.gj, 6) - taken.gj, **taken.measures()}
-        notices.append(_difference(bill, taken))
+    trued_up = [_difference(bill, taken)] if taken else []
+    if sheet and sheet.is_whole_supply:
+        return common.closed(Rating(bill.span, (), notices + trued_up, measures), sheet, bill.prices, bill.issue_date)
+    lines, parts = by_volume(bill)
+    lines = _deducted(lines, taken) if taken else lines
+    own = {day: service for day, service in bill.services.items() if day in bill.span}
+    notices += [*common.notices(own, bill.prices), *trued_up]
+    measures |= {**parts, **common.negotiated(own)}
     days = common.service_days(bill.contract, bill.span, is_last=is_last(bill.contract, bill.span))
     months = months_in(days) if bill.contract.is_interrupted(bill.span) else bill.months
     fixed = common.service_charge(bill.contract, days, months, bill.prices, "1.6.2.3")
-    return Rating(bill.span, common.with_vat([*lines, fixed], bill.prices, bill.issue_date), notices, measures, bill)
+    return common.closed(
+        Rating(bill.span, [*lines, fixed], notices, measures, bill), sheet, bill.prices, bill.issue_date
+    )
 
 
 def _deducted(lines: Sequence[Line], taken: Deduction) -> list[Line]:

@@ -1,12 +1,13 @@
 """The lines that both modalities have, and how a bill is closed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from regime_kit.rules import ContractFacts, Exact, Line, Message, Period, Rating, months_in, shares, trimmed
+from regime_kit.rules import ContractFacts, Exact, Line, Message, Period, Rating, Worksheet, months_in, shares, trimmed
 from regimes.mx_gas.rules import daily
 from regimes.mx_gas.rules.concepts import PASS_THROUGH
 from regimes.mx_gas.rules.prices import Prices
@@ -65,6 +66,20 @@ def pass_through(
 
 def with_vat(lines: Sequence[Line], prices: Prices, issue_date: date) -> list[Line]:
     return [*lines, shares.vat(lines, prices.parameter("vat", issue_date), clause="LIVA art. 1", currency="MXN")]
+
+
+def closed(rating: Rating, sheet: Worksheet | None, prices: Prices, issue_date: date) -> Rating:
+    """The regime's lines, with any rows of the distributor's own, and VAT on both."""
+    if sheet is None:
+        return replace(rating, lines=with_vat(rating.lines, prices, issue_date))
+    sheet.offer(gj=lambda: Decimal(rating.measures["gj"]))
+    return sheet.rating(
+        supply=rating.lines,
+        taxes={"vat": lambda rows: with_vat([*rating.lines, *rows], prices, issue_date)[-1:]},
+        notices=rating.notices,
+        measures=rating.measures,
+        detail=rating.detail,
+    )
 
 
 def notices(services: Services, prices: Prices) -> list[Message]:

@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from regime_kit.rules import Exact, Explanation, Input, Line, Message, Table
-from regimes.mx_gas.rules.concepts import LINES
+from regime_kit.rules import Exact, Explanation, Input, Line, Message, Sourced, Table, cited
+from regimes.mx_gas.rules.concepts import CHARGES, LINES
 from regimes.mx_gas.rules.prices import Rate
 
 
@@ -62,6 +62,11 @@ def summed(
         return Explanation(summary, formula, inputs, [*_parts(pieces), *tables()], readings)
 
     rate = exact / quantity if quantity else pieces[-1].rate.value * times if pieces else None
+    if pieces and concept in CHARGES:
+        # A listed price is set by a resolution of its own. Of several in the period, the last is cited.
+        last = pieces[-1].rate
+        prices = [last.source, *(price for _, _, price in last.parts)]
+        clause = cited(next((each for each in prices if isinstance(each, Sourced)), None), clause)
     return Line.of(
         concept=concept, clause=clause, quantity=quantity, unit=unit, rate=rate, exact=exact, explain=explain
     )

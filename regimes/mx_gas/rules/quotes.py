@@ -1,6 +1,7 @@
 """A made-up period of distribution with gas supply, for the bill calculator."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from regime_kit.rules import (
@@ -13,6 +14,7 @@ from regime_kit.rules import (
     Period,
     Pliego,
     Rating,
+    SheetOf,
     TermsFacts,
     Usage,
     add_months,
@@ -42,7 +44,7 @@ def columns(pliego: Pliego) -> Sequence[Column]:
     )
 
 
-def quote(stated: Mapping[str, Any], pliego: Pliego) -> Rating:
+def quote(stated: Mapping[str, Any], pliego: Pliego, sheet_of: SheetOf = lambda tariff: None) -> Rating:
     """For a whole cycle that closes on the pliego's day."""
     cycle = stated["cycle"] or "monthly"
     span = Period(add_months(pliego.day, -CYCLE_MONTHS[cycle]), pliego.day)
@@ -51,4 +53,5 @@ def quote(stated: Mapping[str, Any], pliego: Pliego) -> Rating:
         0, "", span.start, None, {}, (TermsFacts(None, stated["tariff"], None, cycle, own, "register"),)
     )
     prices = Prices(pliego.parameters, pliego.published)
-    return bundled.rate(bundled.Bill(contract, span, Usage(span, {"m3": stated["m3"]}), prices, pliego.day))
+    bill = bundled.Bill(contract, span, Usage(span, {"m3": stated["m3"] or Decimal(0)}), prices, pliego.day)
+    return bundled.rate(bill, sheet=sheet_of(stated["tariff"]))

@@ -19,6 +19,7 @@ from regime_kit.rules import (
     Problem,
     Rating,
     Table,
+    Worksheet,
     months_in,
     name_days,
 )
@@ -111,9 +112,14 @@ class Month:
         return [Table(Message("Day by day"), (*header, Message("GJ counted"), Message("Source")), rows)]
 
 
-def rate(month: Month) -> Rating:
+def rate(month: Month, sheet: Worksheet | None = None) -> Rating:
+    """`sheet` has the distributor's own rows."""
     flows = month.flows
     prices = month.prices
+    taken = {"gj": month.delivered, "delivered": month.delivered}
+    if sheet and sheet.is_whole_supply:
+        # An imbalance is gas bought or sold, whatever the tariff.
+        return common.closed(Rating(month.span, imbalance(month), (), taken), sheet, prices, month.issue_date)
     delivered = {day: flow.delivered for day, flow in flows.items()}
 
     def line(
@@ -176,14 +182,9 @@ def rate(month: Month) -> Rating:
         *passed,
         *exit_penalty(month),
     ]
-    measures = {"gj": month.delivered, "delivered": month.delivered, **parts, **common.negotiated(month.services)}
-    return Rating(
-        month.span,
-        common.with_vat(lines, prices, month.issue_date),
-        common.notices(month.services, prices),
-        measures,
-        month,
-    )
+    measures = {**taken, **parts, **common.negotiated(month.services)}
+    rating = Rating(month.span, lines, common.notices(month.services, prices), measures, month)
+    return common.closed(rating, sheet, prices, month.issue_date)
 
 
 def cash_out(month: Month) -> Rating:
