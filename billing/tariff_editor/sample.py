@@ -27,7 +27,7 @@ from core.files.columns import Choice, Column
 from core.imports.revisions import latest_revision
 from core.models import Batch, User, Utility
 from core.models.batches import supposing_with
-from core.output.charts import HALF, Plot, bars_and_line
+from core.output.charts import NARROW, Plot, bars_and_line
 from core.values.messages import Message, Refused
 from core.values.money import trimmed
 from core.values.periods import add_months
@@ -176,7 +176,7 @@ def _chart(utility: Utility, day: date, stated: Mapping[str, Any], columns: Sequ
     ]
     title = Message("The bill's total, by use in %(unit)s", unit="m³" if "m3" in taken else "kWh")
     labels = [utility.style.number(trimmed(whole * scale, 1)) for scale in scales]
-    return bars_and_line(labels=labels, bars=Plot(say(title), totals), line=None, style=utility.style, size=HALF)
+    return bars_and_line(labels=labels, bars=Plot(say(title), totals), line=None, style=utility.style, size=NARROW)
 
 
 def _total(utility: Utility, day: date, stated: Mapping[str, Any]) -> Decimal | None:

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from django.db.models import F
+
 from core.files.columns import CellType, Choice, Number
 from core.models import Batch, Utility
 from core.regimes import Regime
@@ -78,7 +80,9 @@ def vocabulary_of(regime: Regime | None) -> Vocabulary:
     if regime is None or regime.utility is None or rules is None:
         return Vocabulary()
     own = {"utility": regime.utility.pk}
-    rows = rows_in(ScheduleRow.objects.filter(**own).exclude(batch__status__in=Batch.VOID).order_by("pk"))
+    # Approved rows come last, so that their labels are the ones that the public sees.
+    in_order = F("batch__revision").asc(nulls_first=True), "pk"
+    rows = rows_in(ScheduleRow.objects.filter(**own).exclude(batch__status__in=Batch.VOID).order_by(*in_order))
     bands = TimeBand.objects.filter(**own).exclude(batch__status__in=Batch.VOID).order_by("pk")
     return Vocabulary.of(rows, rules.workings, bands.values_list("band", flat=True))
 

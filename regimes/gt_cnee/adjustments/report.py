@@ -21,7 +21,7 @@ from regime_kit.app import (
 from regime_kit.rules import Message, Table, add_months, month_name
 from regimes.gt_cnee.adjustments.computation import METHODS, tables_of
 from regimes.gt_cnee.models import Adjustment
-from regimes.gt_cnee.rules.tariffs import CHARGES
+from regimes.gt_cnee.rules.tariffs import CHARGES, PRICED
 
 PROPOSED = {
     "AT": Message("Quarterly adjustment"),
@@ -38,7 +38,8 @@ def all_tables(adjustment: Adjustment) -> list[Table]:
     before, after = (
         versions.contents(each, regime)["billed"] for each in (version.without_its_batch(), version.pliego())
     )
-    rows = [(name.scope, CHARGES[name.name], before[name], value) for name, value in after.items() if value is not None]
+    # The adjustment does not reach the prices of the distributor's own rows.
+    rows = [(name.scope, CHARGES[name.name], before[name], after[name]) for name in PRICED if after[name] is not None]
     charges = Table(
         Message("Charges"), (Message("Tariff"), Message("Concept"), Message("Before"), Message("After")), rows
     )
