@@ -6,7 +6,18 @@ import os
 
 from benchmarks import bench
 
-MEASURES = ("runs", "schedules", "random_tariffs", "workers", "year", "million", "importing", "intervals", "printing", "files")
+MEASURES = (
+    "runs",
+    "schedules",
+    "random_tariffs",
+    "workers",
+    "year",
+    "million",
+    "importing",
+    "intervals",
+    "printing",
+    "files",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"any of {', '.join(MEASURES)}; by default all")

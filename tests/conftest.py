@@ -15,6 +15,7 @@ from reports import clauses
 from tests import acts
 from tests.processes import Operator
 from tests.regimes.co_creg import example as retail
+from tests.regimes.custom import example as own
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_gas import example as gas_example
 from tests.regimes.mx_sur import example
@@ -55,6 +56,11 @@ def gas(db):
 @pytest.fixture
 def co(db):
     return retail.retailer()
+
+
+@pytest.fixture
+def coop(db):
+    return own.cooperative()
 
 
 @pytest.fixture

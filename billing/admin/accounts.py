@@ -74,16 +74,21 @@ class PaymentAdmin(MoneyAdmin):
 @admin.register(Movement)
 class MovementAdmin(MoneyAdmin):
     date_hierarchy = "date"
-    list_display = ("kind", "date", "contract", "customer", "shown_amount", "reason", "author")
+    list_display = ("kind", "date", "contract", "who", "shown_amount", "reason", "author")
     list_filter = (UtilityFilter, "kind")
     list_select_related = (*MoneyAdmin.list_select_related, "author")
-    search_fields = ("contract__code", "contract__customer__name", "reference", "reason")
+    search_fields = ("contract__code", "contract__customer__name", "payee", "reference", "reason")
     export_columns = {
         **same_names("id", "kind", "date"),
         **OF_AN_ACCOUNT,
         **same_names("amount", "debit", "credit", "reference", "reason"),
         "author": "author__username",
+        "payee": "payee",
     }
+
+    @admin.display(description=_("customer or third party"))
+    def who(self, movement: Movement) -> str:
+        return str(movement.customer or movement.payee)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         return of_movement(self.find(request, object_id))

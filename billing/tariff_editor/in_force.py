@@ -78,7 +78,8 @@ class InForce:
         ]
         listed = [name for name in self.prices if catalogue.title_of(name)]
         fields = []
-        for concept in dict.fromkeys([*regimes, *own, *listed]):
+        unread = [row["concept"] for row in draft.rows if self.row_of(row) is None and self.has_its_price(row)]
+        for concept in dict.fromkeys([*regimes, *own, *unread, *listed]):
             row = read.prices.get(concept) or read.lines.get(concept)
             label = row.title if row else catalogue.title_of(concept) or concept
             fields.append(ValueField(concept, "", label, draft.prices.get(concept, text_of(self.prices.get(concept)))))

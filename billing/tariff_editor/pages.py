@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.tariff_editor import changes, shapes
-from billing.tariff_editor.draft import BAND_FIELDS, Draft
+from billing.tariff_editor.draft import BAND_FIELDS, Draft, Texts
 from billing.tariff_editor.in_force import InForce
 from billing.tariff_editor.sample import sample_of
 from billing.tariff_editor.templates import templates_of
@@ -218,6 +218,11 @@ class _Editor:
         found = Contract.objects.filter(utility=self.utility, code__iexact=code).first() if code else None
         return found and about(self.request, found), code
 
+    def _shows_its_price(self, number: int, row: Texts) -> bool:
+        """A preview leaves the rows' fields as they are on the page."""
+        posted = self.request.POST
+        return f"row.{number}.price" in posted if "preview" in posted else self.now.has_its_price(row)
+
     def _context(self) -> dict[str, Any]:
         draft = self.draft
         now = self.now
@@ -228,10 +233,12 @@ class _Editor:
         for each in misfits:
             errors[each.place].append(each)
         prices = {each.name: each for each in now.price_fields(draft)}
+        # What is typed stays in the form while no formula reads it, as happens halfway through an edit.
+        idle_prices = {name: text for name, text in draft.prices.items() if name not in prices}
         rows = [
             {
                 **row,
-                "price": prices.pop(row["concept"], None) if now.has_its_price(row) else None,
+                "price": prices.pop(row["concept"], None) if self._shows_its_price(number, row) else None,
                 "errors": errors[f"row.{number}"],
             }
             for number, row in enumerate(draft.rows)
@@ -248,6 +255,12 @@ class _Editor:
             "later": sorted({row.valid_from for row in now.book.rows.every_row(now.code) if row.valid_from > now.day}),
             "prices": prices.values(),
             "parameters": parameters,
+            "idle_prices": idle_prices.items(),
+            "idle_parameters": [
+                (*key, text)
+                for key, text in draft.parameters.items()
+                if all(key[0] != each.name for each in parameters)
+            ],
             "value_keys": " ".join([*prices, *dict.fromkeys(each.name for each in parameters)]),
             "shapes": self.shapes,
             "templates": templates_of(now.book.rules),

@@ -183,4 +183,6 @@ def counter(request: HttpRequest) -> HttpResponse:
 def of_movement(movement: Movement) -> HttpResponse:
     if movement.payment_id:
         return redirect("payment", movement.payment_id)
+    if movement.payee:
+        return redirect("payee", movement.utility_id, movement.payee)
     return redirect("account", movement.contract_id, movement.customer_id)

@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.contrib.contenttypes.models import ContentType
 
 from billing.documents import public_link
-from billing.models import Document, Notice, Payment, Run, Voucher
+from billing.models import Document, Movement, Notice, Payment, Run, Voucher
 from core.access.visibility import visible
 from core.models import Batch, Upload, User, Utility
 from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest
@@ -58,7 +58,10 @@ def rules():
         ),
         "password_reset_confirm": Rule("public", ("MQ", "wrong")),
         "witness": Rule("public", (document, public_link.token_of(Document.objects.get(pk=document)))),
-        **each("audits clauses what_if checklist ending_values", Rule("own", queries=about_them[:1])),
+        **each("audits clauses what_if checklist ending_values own_tariffs", Rule("own", queries=about_them[:1])),
+        "tariff_editor": theirs(gt.code),
+        "payee": theirs(gt.pk, "Mixco"),
+        "take_back_settlement": theirs(gt.pk, Movement.objects.get(utility=gt, kind="settlement").pk),
         "new_audit": theirs(gt.code),
         "audit": theirs(Audit.objects.get(utility=gt).pk, queries=[{"export": "xlsx"}]),
         "audit_progress": theirs(Audit.objects.get(utility=gt).pk),

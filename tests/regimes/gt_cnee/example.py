@@ -5,8 +5,10 @@ BTS 15.065211 a month and 1.80206 a kWh. BTDP 677.860382 a month, 1.067946 a kWh
 """
 
 from datetime import UTC, date, datetime
+from decimal import Decimal
 
 from api import tokens
+from billing.accounts import third_parties
 from billing.collections import notices
 from core.models import Membership, Utility
 from core.regimes import REGIMES
@@ -72,7 +74,7 @@ def furnish(code, manager):
     utility = distributor(code)
     Membership.objects.create(user=manager, utility=utility, role="manager")
     named = {"customer": f"Usuario {code}"}
-    user(utility, code, tariff="BTDP", contracted_kw="20", route=code, **named)
+    user(utility, code, tariff="BTDP", contracted_kw="20", route=code, municipality="Mixco", **named)
     user(utility, f"{code}-I", tariff="MTH", contracted_kw="20", metering="interval", **named)
     user(utility, f"{code}-L", tariff="AP", metering="unmetered", meter="", meter_digits="", **named)
     read(utility, {f"2014-0{n}-05": {"kwh": 900 * n, "kvarh": 900 * n, "kw_max": 9} for n in (1, 2, 3, 4)}, f"M{code}")
@@ -89,6 +91,7 @@ def furnish(code, manager):
     Customer.objects.filter(utility=utility).update(email=f"{code}@example.com")
     load("payments", f"contract,date,amount,reference\n{code},2014-03-01,10,{code}\n?,2014-03-01,5,{code}?", utility)
     load("one_offs", f"contract,amount,reason\n{code},1,Cargo {code}", utility)
+    third_parties.settle(utility, "Mixco", Decimal(1), day=date(2014, 4, 1), reference=f"S-{code}", author=None)
     list(notices.collect(utility, date(2014, 6, 1)))
     workflow.annotate(
         request(utility, "billing_claim", code, "2014-06-01"),
