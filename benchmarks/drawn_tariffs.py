@@ -185,8 +185,7 @@ def _energy_rows(tariff: Tariff) -> Iterator[Row]:
     for band, tiers in tariff.energy.items():
         for row in _tier_rows(f"energy_{band}", "use", tiers, f" * {tariff.limits_per}"):
             # As in PySAM, blocks are of the whole use, and each is shared among the bands in proportion to theirs.
-            # `when` would leave some months with no line, so with no invoice to carry their credit.
-            yield row._replace(quantity=f"if(use > 0, {row.quantity} * use_{band} / use, 0)")
+            yield row._replace(quantity=f"{row.quantity} * use_{band} / use", when="use > 0")
 
 
 def _demand_rows(tariff: Tariff) -> Iterator[Row]:

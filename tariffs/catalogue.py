@@ -105,6 +105,8 @@ class Catalogue:
     schedules: ScheduleRules | None = None
     # In one utility's catalogue: the prices that its rows read, on any tariff.
     own_charges: frozenset[str] = frozenset()
+    # Their titles and units where a tariff has a row of that concept, by folded tariff and concept.
+    own_titles: Mapping[tuple[str, str], tuple[Message, Message | str]] = field(default_factory=dict)
 
     @property
     def parameters(self) -> list[ParameterSpec]:
@@ -121,11 +123,15 @@ class Catalogue:
         own.sort(key=lambda name: (name.scope, blocks.parts_of(name.name) if self.in_blocks else ()))
         return list(dict.fromkeys([*self.priced, *own]))
 
-    def unit_of(self, concept: str) -> Message | str:
+    def unit_of(self, concept: str, tariff: str = "") -> Message | str:
+        if own := self.own_titles.get((fold(tariff), concept)):
+            return own[1]
         return self.charge_units.get(concept.partition(blocks.MARK)[0], "")
 
-    def title_of(self, name: str) -> Message | None:
+    def title_of(self, name: str, tariff: str = "") -> Message | None:
         """Of a parameter or a charge."""
+        if own := self.own_titles.get((fold(tariff), name)):
+            return own[0]
         if self.in_blocks and blocks.MARK in name:
             concept, floor = blocks.parts_of(name)
             label = self.charges[concept]
@@ -136,7 +142,7 @@ class Catalogue:
     def label_of(self, name: str, scope: str) -> Message:
         """Of one value of a parameter or a charge, without its unit."""
         spec = next((each for each in self.parameters if each.name == name and name not in self.charges), None)
-        label = spec.label if spec else self.title_of(name) or Message("%(label)s", label=name)
+        label = spec.label if spec else self.title_of(name, scope) or Message("%(label)s", label=name)
         if not scope:
             return label
         return Message("%(label)s (%(unit)s)", label=label, unit=self.scope_names.get(scope, scope))

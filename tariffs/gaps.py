@@ -57,7 +57,7 @@ def gaps_of(utility: Utility, wanted: Iterable[Wanted]) -> list[Gap]:
                 key=key,
                 wanted=each,
                 label=catalogue.label_of(each.name, each.scope),
-                unit=catalogue[each.name].unit if each.part == PARAMETER else catalogue.unit_of(each.name),
+                unit=catalogue[each.name].unit if each.part == PARAMETER else catalogue.unit_of(each.name, each.scope),
                 last=None if is_monthly else book.latest(each.name, each.scope, each.day),
                 valid_from=valid_from,
                 valid_until=valid_until,

@@ -191,7 +191,7 @@ class DatedKind(ImportKind):
                 _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
             )
             change = describe_change(str(row), before, row.content(), always=("value",))
-            changes.append(change | {"label": catalogue.title_of(row.key[0])})
+            changes.append(change | {"label": catalogue.title_of(*row.key)})
         return changes
 
     def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:

@@ -50,8 +50,8 @@ def context_of(version: Version) -> dict[str, Any]:
     prices = [
         ShownPrice(
             pliego.price(*name),
-            catalogue.title_of(name.name) or name.name,
-            catalogue.unit_of(name.name),
+            catalogue.title_of(*name) or name.name,
+            catalogue.unit_of(*name),
             workings.get(name),
         )
         for name in catalogue.listed(pliego)

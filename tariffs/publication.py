@@ -94,8 +94,8 @@ def in_force(utility: Utility, day: date) -> tuple[list[Published], list[Publish
     charges = list(publisher_of(utility).charges(utility, day))
     for name in (each for each in catalogue.listed(pliego) if catalogue.is_public(each.scope)):
         price = pliego.price(*name)
-        unit = catalogue.unit_of(name.name)
-        label = catalogue.title_of(name.name) or Message("%(label)s", label=name.name)
+        unit = catalogue.unit_of(*name)
+        label = catalogue.title_of(*name) or Message("%(label)s", label=name.name)
         if price.published:
             charges.append(Published.of(name, label, unit, price.published))
         elif price.value is not None:
@@ -125,7 +125,7 @@ def missing(utility: Utility, day: date) -> list[Named]:
     # A block that ends leaves its use to the one below.
     ended = (Name(*each) for each in pliego.published.lapsed(day) if blocks.MARK not in each[0])
     return list(publisher_of(utility).missing(utility, day)) + [
-        Named(name, catalogue.title_of(name.name) or Message("%(label)s", label=name.name))
+        Named(name, catalogue.title_of(*name) or Message("%(label)s", label=name.name))
         for name in dict.fromkeys([*catalogue.priced, *ended])
         if catalogue.is_public(name.scope) and pliego.price(*name).value is None
     ]

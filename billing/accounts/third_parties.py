@@ -115,6 +115,8 @@ def settle(
     standing = standings(utility, date.max - DAY).get(fold(payee))
     if standing is None:
         raise Refused(Message("Nothing has been billed for «%(payee)s».", payee=payee))
+    if fold(payee) not in standings(utility, day):
+        raise Refused(Message("Nothing had been billed for «%(payee)s» by %(day)s.", payee=payee, day=day))
     room = standing.billed - standing.settled
     if not min(room, ZERO) <= amount <= max(room, ZERO) or not amount:
         if room < 0:

@@ -30,9 +30,9 @@ def difference(*, fresh: Sequence[BilledLine], billed: Iterable[BilledLine]) -> 
         return [_tidy(line) for line in lines.values() if line.amount or line.quantity]
 
 
-def _concept_and_payee(line: BilledLine) -> tuple[str, str]:
-    """Where its payee was corrected, a note takes the amount from one and gives it to the other."""
-    return line.concept, fold(line.heading.payee)
+def _concept_and_payee(line: BilledLine) -> tuple[str, str, bool]:
+    """Where its payee or its tax was corrected, a note takes the amount from one line and gives it to the other."""
+    return line.concept, fold(line.heading.payee), line.heading.is_taxed
 
 
 def summed_by_concept(lines: Iterable[BilledLine]) -> dict[str, BilledLine]:

@@ -153,15 +153,16 @@ class MeterData:
             limit=limit,
             earlier=registers.year_before(period.contract, self.dials, span),
             rules=period.rules,
-            bands=self._whole_day(terms.tariff, span),
+            bands=self._whole_day(period.contract, terms.tariff, span),
         )
 
-    def _whole_day(self, tariff: str, span: Period) -> Collection[str]:
+    def _whole_day(self, contract: ContractFacts, tariff: str, span: Period) -> Collection[str]:
         """The registers of the tariff's bands. Each must be read, even out of its season."""
         if not self.tariffs.is_whole_supply(tariff):
             return BANDS
-        own = self.tariffs.bands_of(tariff, span.last)
-        return [f"kwh_{band}" for band in own.names] if own else ()
+        if own := self.tariffs.bands_of(tariff, span.last):
+            return [f"kwh_{band}" for band in own.names]
+        return registers.energy_registers(contract, self.readings, self.dials, span)
 
     def _of_intervals(self, period: BillingPeriod, span: Period, limit: Decimal) -> Usage:
         # It needs numpy, which would add a tenth of a second to every command.

@@ -1,7 +1,7 @@
 """Billing and rebilling one chunk of contracts, inside its transaction, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from django.db.models import QuerySet
@@ -12,6 +12,7 @@ from billing.models import Chunk, Document, Finding, Hold, Run
 from billing.rating.rater import RATERS, rate_all
 from billing.runs.missing_values import missing_from
 from billing.runs.rebilling import Corrections
+from billing.runs.stale_balances import hold_later_bills
 from billing.runs.tally import Tally
 from billing.values.billing_period import BillingPeriod
 from billing.values.problems import Held, Problem
@@ -101,7 +102,7 @@ def rebill(chunk: Chunk) -> Tally:
         return [(subject, rating) for subject, rating in rated if isinstance(rating, Held)]
 
     tally.count_missing(missing_from(held, utility=run.utility, revision=revision, try_again=try_again))
-    return _settle(chunk, tally, drafts, held, revision)
+    return _settle(chunk, tally, drafts, held, revision, corrections.last_issued)
 
 
 def documents_in(chunk: Chunk) -> QuerySet[Document]:
@@ -128,20 +129,29 @@ def _too_early(run: Run, earliest: date) -> Held:
 
 
 def _settle(
-    chunk: Chunk, tally: Tally, drafts: list[Draft], held: list[tuple[BillingPeriod, Held]], revision: int
+    chunk: Chunk,
+    tally: Tally,
+    drafts: list[Draft],
+    held: list[tuple[BillingPeriod, Held]],
+    revision: int,
+    rated: Collection[tuple[int, date]] = (),
 ) -> Tally:
+    """`rated` has, by contract and key, any periods that the run took in beyond its month."""
     tally.count_drafts(drafts)
     tally.count_held(held)
     if not chunk.run.is_preview:
-        _update_holds(chunk, held, drafts)
+        _update_holds(chunk, held, drafts, rated)
         if chunk.run.kind == Run.Kind.BILL and chunk.run.period:
             billed = {draft.subject.contract.id for draft in drafts}
             Finding.objects.filter(contract__any=billed, period=chunk.run.period).delete()
+            hold_later_bills(chunk.run, drafts)
         issue(run=chunk.run, drafts=drafts, revision=revision)
     return tally
 
 
-def _update_holds(chunk: Chunk, held: list[tuple[BillingPeriod, Held]], drafts: list[Draft]) -> None:
+def _update_holds(
+    chunk: Chunk, held: list[tuple[BillingPeriod, Held]], drafts: list[Draft], rated: Collection[tuple[int, date]]
+) -> None:
     """Opens or refreshes an exception for each bill held now, and closes the others that this run covers.
 
     Those include an earlier month's, when its reading never came and a longer period now bills its days.
@@ -159,6 +169,7 @@ def _update_holds(chunk: Chunk, held: list[tuple[BillingPeriod, Held]], drafts: 
         for hold in covered
         if run.period in (None, hold.period)
         or (hold.contract_id, hold.period_key) in held_now
+        or (hold.contract_id, hold.period_key) in rated
         or any(_is_overtaken(hold, span) for span in spans[hold.contract_id])
     }
     holds = []

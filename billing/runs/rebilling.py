@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from billing.documents import seals
 from billing.documents.debit_limit import day_for_the_limit, note_up_to
 from billing.documents.drafts import Draft
-from billing.models import Document, DocumentLine, Run
+from billing.models import Document, DocumentLine, Hold, Run
 from billing.models.documents import Kind
 from billing.rating.rater import RATERS, rate_all
 from billing.rating.schedules.carried import left_by
@@ -51,7 +51,7 @@ class Corrections:
 
         month = run.period
         by_contract = self._rate_again(contracts, documents, month or date.min, month or date.max)
-        if month and (moved := {pk for pk, own in by_contract.items() if any(map(self._moves_a_balance, own))}):
+        if month and (moved := self._carrying_on(by_contract, month)):
             self.held = [each for each in self.held if each[0].contract.id not in moved]
             by_contract |= self._rate_again(contracts, documents.filter(contract__any=moved), month, date.max)
         self._rate_offsetting_ones_in_full(by_contract)
@@ -70,6 +70,13 @@ class Corrections:
             measured = chosen.order_by("pk").values_list("contract", "period_key", "measures")
             self.left |= {(pk, key): left_by(measures) for pk, key, measures in measured}
         return self._corrections(self._periods(contracts, documents, first, last))
+
+    def _carrying_on(self, by_contract: Mapping[int, Sequence[Correction]], month: date) -> set[int]:
+        """The contracts whose later bills must follow: the month's balance changes, or they were left waiting."""
+        chained = {pk for pk, own in by_contract.items() if any(left_by(rating.measures) for _, _, rating, _ in own)}
+        waiting = Hold.objects.filter(contract__any=chained, stage=Run.Kind.REBILL, period__gt=month, closed_by=None)
+        moved = {pk for pk, own in by_contract.items() if any(map(self._moves_a_balance, own))}
+        return moved.union(waiting.values_list("contract", flat=True) if chained else ())
 
     def _moves_a_balance(self, correction: Correction) -> bool:
         invoice, _, rating, _ = correction

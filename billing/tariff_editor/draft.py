@@ -73,8 +73,10 @@ class Draft:
         rows = [
             new_row(**{name: text.format(currency=currency) for name, text in row.items()}) for row in shipped["rows"]
         ]
-        concepts = {row["concept"] for row in rows}
-        self.rows = [*(row for row in self.rows if row["concept"] not in concepts), *rows]
+        by_concept = {row["concept"]: row for row in rows}
+        # In their places, because rows below them may add them up.
+        self.rows = [by_concept.pop(row["concept"], row) for row in self.rows]
+        self.rows += by_concept.values()
         for concept, text in shipped.get("prices", {}).items():
             self.prices[concept] = self.prices.get(concept) or text
 

@@ -65,6 +65,13 @@ class InForce:
             prices={concept: text_of(found) for concept, found in self.prices.items()},
         )
 
+    def later_changes(self) -> list[date]:
+        """The days after this one from which the tariff already has other rows or prices."""
+        days = {row.valid_from for row in self.book.rows.every_row(self.code)}
+        published = self.pliego.published
+        days.update(filter(None, (published.next_start(concept, self.code, self.day) for concept in self.prices)))
+        return sorted(day for day in days if day > self.day)
+
     def price_fields(self, draft: Draft) -> list[ValueField]:
         """Each that the rows read, or that the regime bills on this tariff."""
         catalogue = CATALOGUES[self.utility.regime]

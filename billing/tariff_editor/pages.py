@@ -71,7 +71,7 @@ def listing(request: HttpRequest) -> HttpResponse:
         f"{title} · {utility.code}",
         utility=utility,
         tariffs=tariffs,
-        templates=templates_of(book.rules),
+        templates=templates_of(book.rules, book.utility.regime),
         month=today.replace(day=1),
         holidays=sorted(
             each for each in stored.holidays(utility.pk, book.revision).items() if each[0].year >= today.year
@@ -118,7 +118,7 @@ def _day(typed: str | None, utility: Utility) -> date:
 def _opening(request: HttpRequest, now: InForce) -> Draft:
     kind, _, name = request.GET.get("start", "").partition(":")
     draft = InForce(now.utility, name, now.day).draft(now.code) if kind == "copy" else now.draft()
-    if kind == "template" and (template := templates_of(now.book.rules).get(name)):
+    if kind == "template" and (template := templates_of(now.book.rules, now.book.utility.regime).get(name)):
         draft.take_in(template, currency=now.utility.rules.currency)
     return draft
 
@@ -164,7 +164,7 @@ class _Editor:
             return self._save()
         if posted.get("add") in self.shapes:
             self._add(posted["add"])
-        elif template := templates_of(self.now.book.rules).get(posted.get("template", "")):
+        elif template := templates_of(self.now.book.rules, self.utility.regime).get(posted.get("template", "")):
             self.draft.take_in(template, currency=self.utility.rules.currency)
         elif "add_band" in posted:
             self.draft.bands.append(
@@ -252,7 +252,7 @@ class _Editor:
             "shared": [row for row in now.shared if all(row.concept != own["concept"] for own in draft.rows)],
             "is_own": now.book.is_whole_supply(now.code) or (not now.prices and now.book.rules.bills_listed_tariffs),
             "is_for_all": now.code == EVERY_TARIFF,
-            "later": sorted({row.valid_from for row in now.book.rows.every_row(now.code) if row.valid_from > now.day}),
+            "later": now.later_changes(),
             "prices": prices.values(),
             "parameters": parameters,
             "idle_prices": idle_prices.items(),
@@ -263,7 +263,7 @@ class _Editor:
             ],
             "value_keys": " ".join([*prices, *dict.fromkeys(each.name for each in parameters)]),
             "shapes": self.shapes,
-            "templates": templates_of(now.book.rules),
+            "templates": templates_of(now.book.rules, now.book.utility.regime),
             "offered": now.book.rules.workings,
             "has_bands": "kwh" in PROFILES[self.utility.regime].registers,
             "weeks": weeks_of(draft.bands),

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from core.values.messages import Message
+from customers.profiles import PROFILES
 from tariffs.schedules.rules import ScheduleRules, Template
 
 DATA = Path(__file__).parent / "data"
@@ -27,5 +28,10 @@ COMMON = {
 }
 
 
-def templates_of(rules: ScheduleRules) -> dict[str, Template]:
-    return {**COMMON, **rules.templates}
+# The register that each of those bills.
+METERED = {"net_metering": "kwh", "stepped_levy": "kwh", "blocks": "m3"}
+
+
+def templates_of(rules: ScheduleRules, regime: str) -> dict[str, Template]:
+    registers = PROFILES[regime].registers
+    return {**{name: each for name, each in COMMON.items() if METERED[name] in registers}, **rules.templates}

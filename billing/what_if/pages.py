@@ -54,7 +54,7 @@ def _changeable(utility: Utility, period: date) -> Iterator[tuple[tuple[str, str
         yield key, Message("%(name)s = %(value)s · %(label)s", name=f"{key[1]}[{key[2]}]", value=own, label=title)
     for part, name, value in (*charges, *parameters):
         if value is not None and not (part == "parameter" and catalogue[name.name].monthly):
-            label = catalogue.title_of(name.name) or ""
+            label = catalogue.title_of(*name) or ""
             yield (part, *name), Message("%(name)s = %(value)s · %(label)s", name=str(name), value=value, label=label)
 
 

@@ -16,7 +16,19 @@ from core.values.rule_versions import LATEST, STRICTER_METER_CHECKS, RulesVersio
 from core.values.value_class import Deferred
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import usage
-from customers.metering.usage import BANDS, NO_HISTORY, REGISTERS, Finding, History, Leg, Read, Usage, is_band, is_peak
+from customers.metering.usage import (
+    BANDS,
+    NO_HISTORY,
+    PEAK,
+    REGISTERS,
+    Finding,
+    History,
+    Leg,
+    Read,
+    Usage,
+    is_band,
+    is_peak,
+)
 
 # By meter id, day and register.
 Readings = Mapping[int, Mapping[date, Mapping[str, Read]]]
@@ -112,6 +124,21 @@ def year_before(contract: ContractFacts, dials: Dials, span: Period) -> History:
     return History(periods=Deferred(periods), count=len(days) - 1, total=total, days=(days[-1] - days[0]).days)
 
 
+def energy_registers(contract: ContractFacts, readings: Readings, dials: Dials, span: Period) -> set[str]:
+    """Those that its meters were read in over the last year, where no tariff says which bands make up the day.
+
+    With `kwh` among them, no sum of bands stands in for it.
+    """
+    since = _year_before(span)
+    found: set[str] = set()
+    for meter, _, last in _stays(contract, span):
+        found.update(readings.get(meter.id, {}).get(last, ()))
+        for day, registers in _by_day(dials.get(meter.id, {})).items():
+            found.update(registers if since <= day <= span.start else ())
+    bands = set(filter(is_band, found))
+    return bands if len(bands) > 1 and "kwh" not in found else {"kwh", *bands}
+
+
 def _only_went_forward(days: Sequence[date], values: list[Any]) -> bool:
     """No reading was withdrawn or corrected, and the dial never fell or rolled over."""
     if values[0] is None or not all(values[1:]):
@@ -171,6 +198,10 @@ def quantities_of(
         whole_day = _bands_of(contract, readings, span, bands)
         if all(band in quantities for band in whole_day):
             quantities["kwh"] = sum((quantities[band] for band in whole_day), NONE)
+    if len(quantities) > 1 and PEAK not in quantities:
+        peaks = [band.replace("kwh", PEAK, 1) for band in bands if is_band(band)]
+        if len(peaks) > 1 and all(peak in quantities for peak in peaks):
+            quantities[PEAK] = max(quantities[peak] for peak in peaks)
     return quantities, legs
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from regime_kit.app import (
     CONTRACTS,
@@ -36,7 +37,7 @@ from regimes.mx_gas import stored
 from regimes.mx_gas.audit import GasAuditor
 from regimes.mx_gas.invoice import GasInvoice
 from regimes.mx_gas.portal import GasCalculator, GasPortal
-from regimes.mx_gas.rules import bundled, common, terms, transport
+from regimes.mx_gas.rules import bundled, common, own_rows, terms, transport
 from regimes.mx_gas.rules.accounts import GasAccounts
 from regimes.mx_gas.rules.concepts import BY_VOLUME, LINES
 from regimes.mx_gas.rules.prices import Prices
@@ -196,9 +197,7 @@ class GasRater(MeteredRater):
             )
             if usage.legs and usage.legs[-1].after.is_estimate and not (subject.kept or subject.is_replay):
                 volumes.require_allowed_estimate(bill)
-            # After an estimate, rows take only the volume that it did not bill.
-            billed = replace(usage, span=span, quantities={"m3": bill.billed_m3})
-            rating = bundled.rate(bill, notices, sheets.of(subject, billed, contract.terms_on(span.start).tariff))
+            rating = bundled.rate(bill, notices, own_rows.sheet_for(bill, partial(sheets.of, subject)))
             return replace(rating, measures={**rating.measures, SINCE: str(usage.span.start)}) if is_true_up else rating
 
         return sheets.in_order(rate)

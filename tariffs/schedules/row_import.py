@@ -17,18 +17,30 @@ from core.values.messages import Message, Refused
 from core.values.text import fold, squash
 from tariffs import books, formulas
 from tariffs.catalogue import CATALOGUES
+from tariffs.expressions import Token
 from tariffs.imports import TRAILING_COLUMNS, VALID_FROM, DatedKind
 from tariffs.models import DatedValue, ScheduleRow
 from tariffs.schedules import checks
+from tariffs.schedules.commas import doubtful_comma
+from tariffs.schedules.doubtful_names import warn_of_names
 from tariffs.schedules.names import EVERY_TARIFF, column_of
 from tariffs.schedules.rows import BALANCE, CHARGE, WORKING, ScheduleBook
 from tariffs.schedules.rules import ScheduleRules
 from tariffs.schedules.stored import rows_in, schedule_book
 from tariffs.schedules.supply import is_whole_supply
-from tariffs.schedules.vocabulary import Vocabulary, vocabulary_of
+from tariffs.schedules.vocabulary import vocabulary_of
 
 KINDS = {CHARGE: Message("Line of the bill"), WORKING: Message("Working"), BALANCE: Message("Balance carried")}
 MOST_IN_A_FILE = 5000
+
+
+def _two_readings(text: str) -> Message:
+    return Message(
+        "«%(text)s» may have decimals or thousands. Write %(decimals)s or %(whole)s.",
+        text=text,
+        decimals=f"{text.replace(',', '.')}0",
+        whole=re.sub("[.,]", "", text),
+    )
 
 
 class FormulaText(Text):
@@ -37,7 +49,12 @@ class FormulaText(Text):
         # A number alone may come from a spreadsheet that writes decimal commas. 1,000 could be either.
         if re.fullmatch(r"-?[0-9]+,[0-9]+", text) and not re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", text):
             text = text.replace(",", ".")
+        if re.fullmatch(r"-?[0-9]+,[0-9]+", text):
+            raise Refused(_two_readings(text))
         formulas.parse(text)
+        if (place := doubtful_comma(text)) is not None:
+            cause = Message("write decimals with a point. If this comma parts two arguments, put a space after it.")
+            raise Refused(formulas.fault_at(text, Token(",", place, place + 1), cause))
         return text
 
 
@@ -133,6 +150,10 @@ class ScheduleRows(DatedKind):
     def identify(self, load: Load, row: tables.Row) -> tuple[str, str] | None:
         kind = row.get("kind") or CHARGE
         payee = row.get("payee") or ""
+        # A file with semicolons comes from where a point marks thousands.
+        for column in ("quantity", "rate") if load.table.grid.delimiter == ";" else ():
+            if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", row.get(column) or ""):
+                load.doubt(row, column, _two_readings(row[column]))
         if fault := checks.fault_of_concept(row["concept"], kind, rules_of(load.batch)):
             load.fail(row, "concept", fault)
         elif kind != CHARGE and (column := next((name for name in ("rate", "when", "payee") if row.get(name)), "")):
@@ -172,7 +193,8 @@ class ScheduleRows(DatedKind):
 
     def load(self, load: Load) -> None:
         super().load(load)
-        _name_new_parameters(load)
+        if not load.faults:
+            warn_of_names(load, rules_of(load.batch))
 
     def review(self, batch: Batch) -> list[dict[str, Any]]:
         """Each row beside the one that would hold on its first day without this batch."""
@@ -243,16 +265,3 @@ def faults_with(batch: Batch, revision: int) -> Iterator[checks.RowFault]:
                 if fault not in reported:
                     reported.add(fault)
                     yield fault
-
-
-def _name_new_parameters(load: Load) -> None:
-    """A misspelt name is a parameter too, so each new one is named."""
-    if load.faults:
-        return
-    own = set(rows_in(ScheduleRow.objects.filter(batch=load.batch)))
-    read = {name.name for row in own if row.quantity for name in row.names}
-    every = schedule_book(load.utility.pk, load.revision, draft=load.batch).every_row()
-    entered = books.parameters(load.utility, load.revision).names
-    for name in Vocabulary.of(every, rules_of(load.batch).workings).parameters:
-        if name in read and name not in entered:
-            load.warn(Message("«%(name)s» is read as a parameter. Enter its value, or check its spelling.", name=name))

@@ -29,6 +29,8 @@ class Vocabulary:
     lines: dict[str, Row] = field(default_factory=dict)
     prices: dict[str, Row | None] = field(default_factory=dict)
     balances: dict[str, Row] = field(default_factory=dict)
+    # Two tariffs may give one concept different names and units. By folded tariff, and concept.
+    lines_by_tariff: dict[tuple[str, str], Row] = field(default_factory=dict)
     # Each with its scopes, as the formulas write them.
     parameters: dict[str, list[str]] = field(default_factory=dict)
     # Columns of the contract: those read as numbers, and those that give a scope or a payee.
@@ -60,7 +62,7 @@ class Vocabulary:
         self.tariffs.append("" if row.tariff == EVERY_TARIFF else row.tariff)
         self.scopes.append(column_of(row.payee))
         if row.kind == CHARGE:
-            self.lines[row.concept] = row
+            self.lines[row.concept] = self.lines_by_tariff[fold(row.tariff), row.concept] = row
         elif row.kind == BALANCE:
             self.balances[row.concept] = row
 
@@ -119,6 +121,11 @@ def catalogue_for(regime: Regime) -> Catalogue:
         charges=_beside(catalogue.charges, labels),
         charge_units=_beside(catalogue.charge_units, {name: _unit(row, regime) for name, row in rows.items()}),
         own_charges=frozenset(rows),
+        own_titles={
+            key: (_as_it_is(row.title), _unit(row, regime))
+            for key, row in vocabulary.lines_by_tariff.items()
+            if row.concept in rows
+        },
     )
 
 

@@ -9,10 +9,11 @@ from billing.documents.presentation import pdf_of
 from billing.models import Document, DocumentLine
 from billing.rating import quotes
 from core.models import Utility
-from tests.acts import amounts, held, load, person, refusal, run, text_of, words
+from tests.acts import amounts, held, load, pay, person, refusal, run, text_of, words
 from tests.regimes.co_creg import example as retail
 from tests.regimes.custom.example import line, write
 from tests.regimes.gt_cnee import example as distribution
+from tests.regimes.mexico.example import certify, stamped
 from tests.regimes.mx_gas import example as gas_example
 
 
@@ -117,3 +118,31 @@ def test_its_country_gives_it_a_currency_a_clock_and_a_way_to_write_money(db):
     assert (utility.currency, utility.time_zone) == ("CLP", "America/Santiago")
     assert utility.style.money(Decimal("1234.5")) == "$1.234,50"
     assert "cannot change its currency" in refusal("utilities", "code,name,tax_id,regime,currency\nX,X,1,custom,USD")
+
+
+def test_a_gas_true_up_gives_back_what_blocks_charged_on_an_estimate(gas, shown):
+    rows = line("low", "block(m3, 0, 50)"), line("high", "max(0, m3 - 50)", "2", when="m3 > 50")
+    write(gas, *rows, tariff="NEW", since="2018-01-01")
+    gas_example.user(gas, tariff="NEW")
+    gas_example.read(gas, {"2024-01-05": 0, "2024-02-05": 100, "2024-03-05": 200})
+    gas_example.miss(gas, "2024-04-05")
+    for month in ("02", "03", "04"):
+        gas_example.bill(gas, f"2024-{month}")
+    gas_example.read(gas, {"2024-05-05": 260})
+    gas_example.bill(gas, "2024-05")
+    assert amounts(period=date(2024, 4, 1)) == {"low": "50.00", "high": "100.00", "vat": "24.00"}
+    # Both months together used 60 m³, all in the first block: 60 − 150, and 16% of that.
+    assert amounts(period=date(2024, 5, 1)) == {"high": "-100.00", "low": "10.00", "vat": "-14.40"}
+    assert run(gas, "rebill", on="2024-05-25").documents == 0
+    shown(gas)
+
+
+@pytest.mark.parametrize("paid", ["50", None])
+def test_a_payment_of_a_gas_bill_with_an_untaxed_line_gets_its_complement(gas, paid):
+    certify(gas, generic_by_default=True)
+    write(gas, line("levy", "10", taxed="no"), tariff="RES", since="2018-01-01")
+    gas_example.user(gas)
+    gas_example.read(gas, {"2024-01-05": 0, "2024-02-05": 101})
+    gas_example.bill(gas, "2024-02")
+    pay(gas, "U", "2024-02-21", paid or Document.objects.get().total)
+    assert [each.state for each in stamped(gas)] == ["stamped", "stamped"]

@@ -43,7 +43,7 @@ def working(concept, quantity):
         ([working("x", "1") | {"payee": "Someone"}], "column «payee»: only a line of the bill has this"),
         ([line(f"a{n}", "1") for n in range(101)], "at most 100 rows"),
         ([working(f"x{n}", f"x{n + 1}") for n in range(16)], "a chain of over 15"),
-        ([line("a", "1", "1,000")], "an operator is missing"),
+        ([line("a", "1", "1,000")], "may have decimals or thousands"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
 )

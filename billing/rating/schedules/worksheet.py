@@ -1,16 +1,18 @@
 """One bill's rows, worked into lines and balances. Pure Python."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from billing.rating.citations import cited
-from billing.rating.schedules import carried, explanation
+from billing.rating.schedules import carried, explanation, true_up
 from billing.rating.schedules.carried import Earlier, Taken
 from billing.rating.schedules.readers import Reader, Stretch
-from billing.values.lines import Balance, Heading, Input, Line, Rating, Table, amount_of, closing_run
+from billing.values.lines import Balance, Explanation, Heading, Input, Line, Rating, Table, amount_of, closing_run
 from core.values.messages import Message
 from core.values.money import ZERO, trimmed
 from core.values.provenance import Sourced, Standing
@@ -63,10 +65,20 @@ class Worksheet:
         self._lines: dict[str, Sequence[Line]] = {}
         self._taken: dict[str, Taken] = {}
         self._measures: dict[str, Decimal | str] = {}
+        self._made_up: Sequence[Line] = ()
 
     def offer(self, **workings: Callable[[], Value | int]) -> None:
         """Those that the regime's `ScheduleRules` declare. Each is called only if a formula reads it."""
         self.offered = workings
+
+    def make_up_for(self, *, real: "Worksheet", estimated: "Worksheet") -> None:
+        """Adds what an earlier period's rows come to on its real use, less what they did on an estimate."""
+        real_lines, estimated_lines = real._own_lines(), estimated._own_lines()
+        self._made_up = list(true_up.differences(real.usage.span, real=real_lines, estimated=estimated_lines))
+
+    @property
+    def reads_earlier_bills(self) -> bool:
+        return any(reader.stretch.schedule.reads_earlier_bills for reader in self.readers)
 
     def replaces(self, *workings: str) -> bool:
         return any(Name(name) in reader.stretch.schedule.named for reader in self.readers for name in workings)
@@ -96,13 +108,13 @@ class Worksheet:
         for line in supply:
             if line.concept in self.rows:
                 raise explanation.clash(self.rows[line.concept])
-        own = [
-            line for concept, row in self.rows.items() if not row.closes_the_bill for line in self._lines_of(concept)
-        ]
+        own = [*self._made_up, *self._own_lines()]
         levied = [line for concept in self._taxes for line in self._lines_of(concept)]
         untaxed = closing_run(own)
         lines = self.close([*supply, *own[:untaxed], *levied, *own[untaxed:]])
         self._carry()
+        if not lines and self.rows and carried.left_by(self._measures):
+            lines = [self._nothing_to_pay()]
         if self.is_whole_supply:
             self._measures |= {"tariff": self.tariff, **self.usage.quantities}
         notices = [*notices, *(each for each in self._notices() if each not in notices)]
@@ -112,10 +124,10 @@ class Worksheet:
         for concept, row in self.rows.items():
             if row.closes_the_bill:
                 others = [line for line in lines if line.concept != concept]
-                readers = [Reader(self, each.stretch) for each in self.readers]
-                for reader in readers:
-                    reader.values[TOTAL] = sum(map(amount_of, others), ZERO)
-                lines = [*others, *self._work(concept, readers)]
+                # It rounds the whole bill, so it is never shared by days: the last day's row counts.
+                reader = Reader(self, replace(self.readers[-1].stretch, days=self.usage.span))
+                reader.values[TOTAL] = sum(map(amount_of, others), ZERO)
+                lines = [*others, *self._work(concept, [reader])]
         return lines
 
     def amount_of(self, concept: str) -> Decimal:
@@ -147,6 +159,25 @@ class Worksheet:
             return [used[register] for _, used in periods if register in used]
         return [Decimal(days.days) for days, _ in periods]
 
+    def _own_lines(self) -> list[Line]:
+        concepts = (concept for concept, row in self.rows.items() if not row.closes_the_bill)
+        return [line for concept in concepts for line in self._lines_of(concept)]
+
+    def _nothing_to_pay(self) -> Line:
+        """A period with no line has no bill, and only a bill can leave a balance."""
+        row = next(iter(self.rows.values()))
+        summary = Message("No line applies to this period. The bill is issued for what it leaves to the next.")
+        return Line.of(
+            concept=row.concept,
+            clause=row.clause or self._clause_of(row, self.readers[-1]),
+            quantity=None,
+            unit="",
+            rate=None,
+            exact=ZERO,
+            explain=lambda: Explanation(summary, "0", ()),
+            heading=Heading(row.title),
+        )
+
     def _lines_of(self, concept: str) -> Sequence[Line]:
         if (lines := self._lines.get(concept)) is None:
             if concept in self.rows:
@@ -160,8 +191,14 @@ class Worksheet:
 
     def _base_of(self, tax: str) -> list[Line]:
         base = self.rules.taxes[tax]
-        within = [concept for concept, row in self.rows.items() if base.takes(is_taxed=row.is_taxed, payee=row.payee)]
-        return [line for concept in within for line in self._lines_of(concept)]
+        rows = (row for reader in self.readers for row in reader.stretch.schedule.charges.values())
+        within = {row.concept for row in rows if base.takes(is_taxed=row.is_taxed, payee=row.payee)}
+        lines = [line for concept in self.rows if concept in within for line in self._lines_of(concept)]
+        return [
+            line
+            for line in (*self._made_up, *lines)
+            if base.takes(is_taxed=line.heading.is_taxed, payee=line.heading.payee)
+        ]
 
     def _work(self, concept: str, readers: Sequence[Reader]) -> list[Line]:
         """The row's line, if it has one on any of the period's days."""
@@ -170,18 +207,23 @@ class Worksheet:
             for reader in readers
             if (row := reader.stretch.schedule.charges.get(concept)) and (not row.when or reader.work(row, "when"))
         ]
-        if not parts:
-            return []
+        if len(readers) == 1:
+            return [self._line(parts, is_by_days=False)] if parts else []
+        # Days with another payee, or taxed otherwise, are a line of their own.
+        runs = groupby(parts, lambda part: (part.row.payee, part.row.is_taxed))
+        return [self._line(list(run), is_by_days=True) for _, run in runs]
+
+    def _line(self, parts: Sequence[explanation.Part], *, is_by_days: bool) -> Line:
         reader, row, quantity, rate = parts[-1]
         exact = multiply(quantity, rate)
-        if len(readers) > 1:
+        if is_by_days:
             exact = self._mean([(each.reader, multiply(each.quantity, each.rate)) for each in parts])
             quantity = self._mean([(each.reader, each.quantity) for each in parts])
             rate = Fraction(exact) / Fraction(quantity) if quantity else rate
         # Its quantity is the amount itself.
         is_a_sum = row.rate == "1" and not row.unit
-        line = Line.of(
-            concept=concept,
+        return Line.of(
+            concept=row.concept,
             clause=row.clause or self._clause_of(row, reader),
             quantity=None if is_a_sum else quantity,
             unit=row.unit,
@@ -190,7 +232,6 @@ class Worksheet:
             explain=partial(explanation.of_a_line, self, parts),
             heading=Heading(row.title, reader.scoped(row.payee), row.is_taxed),
         )
-        return [line]
 
     def _mean(self, values: Sequence[tuple[Reader, Value]]) -> Value:
         """By days. Days that have no value count as 0."""

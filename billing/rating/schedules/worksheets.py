@@ -113,7 +113,7 @@ class _Past(Earlier):
         return self.sheets.billed_before.balance(self.subject, name, span)
 
     def kept(self, name: Name, periods: int, span: Period) -> Sequence[Decimal]:
-        return self.sheets.billed_before.kept(self.subject, str(name), periods, span)
+        return self.sheets.billed_before.kept(self.subject, name, periods, span)
 
     def metered(self, periods: int, span: Period) -> Sequence[tuple[Period, Mapping[str, Decimal]]]:
         return self.sheets.earlier_use.before(self.subject.contract, self.tariff, span, periods)

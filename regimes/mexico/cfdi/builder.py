@@ -111,6 +111,9 @@ def of_a_payment(heading: Heading, payment: Payment, paid: Sequence[tuple[Paymen
         # The customer's data may have been mended since, and satcfdi would refuse to mix the two.
         document["Receptor"] = fields["receptor"]
         document["Emisor"] = fields["emisor"]
+        for concept in document["Conceptos"]:
+            # An untaxed line has no such node, and satcfdi expects it.
+            concept.setdefault("Impuestos", None)
         settled.append(
             cfdi40.PagoComprobante(document, part["instalment"], Decimal(part["owed"]), Decimal(part["paid"]))
         )

@@ -72,7 +72,8 @@ def closed(rating: Rating, sheet: Worksheet | None, prices: Prices, issue_date: 
     """The regime's lines, with any rows of the distributor's own, and VAT on both."""
     if sheet is None:
         return replace(rating, lines=with_vat(rating.lines, prices, issue_date))
-    sheet.offer(gj=lambda: Decimal(rating.measures["gj"]))
+    if not sheet.offered:
+        sheet.offer(gj=lambda: Decimal(rating.measures["gj"]))
     return sheet.rating(
         supply=rating.lines,
         taxes={"vat": lambda rows: with_vat([*rating.lines, *rows], prices, issue_date)[-1:]},

@@ -15,7 +15,7 @@ from billing.runs.command import carry_out
 from core.values.periods import Period
 from tests.acts import amounts, held, load, person, refusal, run, text_of, words
 from tests.billing.what_if.test_what_if import what_if
-from tests.regimes.custom.example import SOLAR, bill, cooperative, exported, line, member, read, table, write
+from tests.regimes.custom.example import SOLAR, bill, cooperative, exported, line, member, read, schedule, table, write
 
 
 def verified(utility):
@@ -297,3 +297,67 @@ def test_net_metering_never_loses_a_kwh(solar):
         assert paid / 2 - balance == sum(taken - given_back for taken, given_back in months)
 
     holds()
+
+
+@pytest.mark.parametrize(
+    "dials",
+    [
+        {"kwh_punta": (0, 10, 20, 30), "kwh_base": (0, 100, None, None)},
+        {"kwh_punta": (0, 10, 20, 30), "kwh": (0, 110, None, None)},
+    ],
+)
+def test_one_band_is_never_taken_for_the_whole(coop, dials):
+    write(coop, line("all", "kwh"))
+    member(coop)
+    read(coop, **dials)
+    bill(coop, 2, 3, 4)
+    assert [month(n) for n in (2, 3, 4)] == [{"all": "110.00"}, {}, {}]
+
+
+def test_the_highest_of_the_bands_demands_is_the_days(coop):
+    write(coop, line("demand", "kw_max"))
+    member(coop)
+    read(coop, kwh_dia=(0, 70), kwh_noche=(0, 30), kw_max_dia=(None, 8), kw_max_noche=(None, 9))
+    bill(coop, 2)
+    assert month(2) == {"demand": "9.00"}
+
+
+def test_by_day_each_day_keeps_its_own_payee_and_tax_and_the_rounding_is_whole(db):
+    coop = cooperative("by_day", vat="0.1")
+    write(coop, line("a", "310"), line("levy", "31", payee="Norte", taxed="no"))
+    rounding = line("rounding", "round(total, -1) - total", taxed="no")
+    write(coop, line("a", "310", taxed="no"), line("levy", "31", payee="Sur", taxed="no"), rounding, since="2024-02-09")
+    member(coop)
+    read(coop, kwh=(0, 1))
+    bill(coop, 2)
+    # 30 of the 31 days bear VAT: 341 + 30 = 371.
+    assert month(2) == {"a": "310.00", "levy": "31.00", "vat": "30.00", "rounding": "-1.00"}
+    assert [row[:2] for row in exported("payees", coop)] == [("Norte", "30.00"), ("Sur", "1.00")]
+    assert run(coop, "rebill", on="2024-05-01").documents == 0
+    assert verified(coop)
+
+
+@pytest.mark.parametrize(
+    "formula", ["max(0,kwh-1,000)", "max(kwh*0,8,10)", "round(kwh*0,5)", "min(9,kwh*1,5)", "1,125"]
+)
+def test_a_comma_that_may_be_within_a_number_is_refused(coop, formula):
+    assert "decimals" in refusal("schedule", schedule(line("a", formula)), coop)
+
+
+def test_commas_with_one_reading_need_no_space(coop):
+    formulas = ("max(0,kwh-100)", "round(kwh/3,2)", "if(kwh>100,5,0)", "min(kwh*2,100)", "block(kwh,100,200)")
+    assert write(coop, *(line(f"a{n}", each) for n, each in enumerate(formulas))).added == 5
+
+
+def test_a_point_in_a_file_with_semicolons_may_mark_thousands(coop):
+    assert "Write 1.5000 or 1500" in refusal(
+        "schedule", "tariff;concept;valid_from;quantity\nT;a;2024-01-01;1.500", coop
+    )
+
+
+def test_each_tariff_keeps_its_own_name_and_unit_for_a_concept(coop, client):
+    write(coop, line("block_1", "m3", "", label="Agua", unit="m³"), tariff="A")
+    write(coop, line("block_1", "kwh", "", label="Luz", unit="kWh"), tariff="L")
+    load("charges", "tariff,concept,valid_from,value\nA,block_1,2024-01-01,3\nL,block_1,2024-01-01,5", coop)
+    shown = words(client.get("/tariffs/COOP/"))
+    assert all(each in shown for each in ("Agua", "PEN/m³", "Luz", "PEN/kWh"))

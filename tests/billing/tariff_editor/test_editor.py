@@ -145,7 +145,7 @@ def test_indes_template_gives_the_contribution_on_tarifa_social(gt, editor):
     page = editor(gt, tariff="BTSS", day="2014-03-01", start="template:inde")
     # 50 kWh at 0.50 and not 1.50.
     assert "Aporte del INDE 50 kWh × −1.00 −Q50.00" in page.set(use__kwh="50").sample
-    assert templates_of(CATALOGUES["gt_cnee"].schedules)["inde"].standing == "second_hand"
+    assert templates_of(CATALOGUES["gt_cnee"].schedules, "gt_cnee")["inde"].standing == "second_hand"
 
 
 def test_the_gdmth_template_reproduces_the_real_bill(coop, editor):
