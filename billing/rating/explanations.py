@@ -3,7 +3,9 @@
 from billing.values.lines import Input, Table
 from core.values.figures import PLAIN
 from core.values.messages import Message
-from customers.metering.usage import Usage, is_band
+from customers.metering.register_labels import REGISTER_NAMES
+from customers.metering.steps import QUARTER_HOUR
+from customers.metering.usage import Usage, is_band, is_peak
 from tariffs.formulas import Name
 from tariffs.pliego import Pliego, Price
 
@@ -40,7 +42,11 @@ def usage_tables(usage: Usage, register: str, *others: str) -> list[Table]:
     if usage.days:
         names = list(usage.days[0].quantities)
         days = [(each.day, *(each.quantities[name] for name in names), each.origin) for each in usage.days]
-        return [Table(Message("Day by day"), (Message("Day"), *names, Message("Source")), days)]
+        by_day = Table(
+            Message("Day by day"), (Message("Day"), *(REGISTER_NAMES[name] for name in names), Message("Source")), days
+        )
+        is_demand = any(map(is_peak, (register, *others)))
+        return [*([Table(Message("Maximum demand"), ("",), [(demand_step(usage),)])] if is_demand else []), by_day]
     wanted = {register, *others}
     # A meter with only bands has no register of the whole.
     is_summed = "kwh" in wanted and all(leg.register != "kwh" for leg in usage.legs)
@@ -61,3 +67,13 @@ def usage_tables(usage: Usage, register: str, *others: str) -> list[Table]:
     dials = (Message("From"), Message("Reading"), Message("To"), Message("Reading"), Message("Multiplier"))
     header = (Message("Meter"), Message("Register"), *dials, Message("Use"), "", Message("Source"), "")
     return [Table(Message("Readings"), header, rows)]
+
+
+def demand_step(usage: Usage) -> Message:
+    """What an interval meter's maximum demand is the mean of."""
+    minutes = ", ".join(map(str, usage.steps))
+    if min(usage.steps, default=QUARTER_HOUR) >= QUARTER_HOUR:
+        return Message("Demand was measured on intervals of %(minutes)s minutes.", minutes=minutes or QUARTER_HOUR)
+    return Message(
+        "Demand was measured on intervals of %(minutes)s minutes, added up to quarter-hours.", minutes=minutes
+    )

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Max
 
 from billing.models import Document
+from billing.rating.explanations import demand_step
 from billing.values.lines import Rating
 from core.output.charts import Plot, bars_and_line
 from core.values.figures import NumberStyle
@@ -46,6 +47,7 @@ def use_details(usage: Usage, style: NumberStyle, document: Document | None = No
         "usage": usage,
         "daily_kwh": usage.total / usage.span.days,
         "legs": [(leg, REGISTER_NAMES[leg.register]) for leg in usage.legs],
+        "demand_step": demand_step(usage) if usage.steps else None,
         "quantities": [(REGISTER_NAMES[name], value) for name, value in usage.quantities.items()],
         "chart": bars_and_line(
             labels=[f"{span.last:%m/%y}" for span, _ in periods], bars=series, line=None, style=style, labelled=True

@@ -73,8 +73,6 @@ class MeteredPortal(Portal):
             if each.end in span
         ]
         for each, total in monthly_totals(contract, stored.daily_totals(days=days, **wanted), span):
-            quarters = (
-                kwh for curve in intervals.curves_of(contract, curves, each).values() if curve for kwh in curve.kwh
-            )
-            found.append(Used(each, total, max(filter(None, quarters), default=Decimal(0)) * intervals.PER_HOUR))
+            peaks = (curve.peak for curve in intervals.curves_of(contract, curves, each).values() if curve)
+            found.append(Used(each, total, max(peaks, default=Decimal(0))))
         return found

@@ -12,10 +12,10 @@ from billing.values.problems import Held, Problem
 from core.models import Utility
 from core.values.messages import Message
 from core.values.periods import Period, add_months
-from core.values.rule_versions import STRICTER_METER_CHECKS
+from core.values.rule_versions import INTERVALS_AS_MEASURED, STRICTER_METER_CHECKS
 from customers.facts import ContractFacts, TermsFacts
 from customers.metering import intervals, registers, stored
-from customers.metering.usage import BANDS, NO_HISTORY, USE_LIMIT, Finding, History, Usage, is_band
+from customers.metering.usage import BANDS, NO_HISTORY, PEAK, USE_LIMIT, Finding, History, Usage, is_band
 from tariffs import books
 from tariffs.schedules.names import EVERY_TARIFF, register_of
 from tariffs.timeline import ValueBook
@@ -128,10 +128,23 @@ class MeterData:
             if terms.metering != "interval":
                 return Usage(span, {})
             usage = self._of_intervals(period, span, limit)
+        if PEAK in usage.quantities and period.rules.includes(INTERVALS_AS_MEASURED):
+            usage = self._with_its_demand_checked(period, usage, limit)
         if usage.findings and (contract.id, span.end, usage.total) in self.acceptances:
             # Staff can accept an unusual use, but not missing data.
             return replace(usage, findings=[each for each in usage.findings if each.is_gap])
         return usage
+
+    def _with_its_demand_checked(self, period: BillingPeriod, usage: Usage, limit: Decimal) -> Usage:
+        findings = list(usage.findings)
+        kw = usage.quantities[PEAK]
+        ends = (period.contract.terms_on(day).contracted_kw for day in (usage.span.start, usage.span.last))
+        if (contracted := max(filter(None, ends), default=None)) and kw > limit * contracted:
+            cause = Message(
+                "Demand reached %(kw)s kW, and %(contracted)s kW are contracted.", kw=kw, contracted=contracted
+            )
+            findings.append(Finding(cause, holds=True))
+        return replace(usage, findings=findings)
 
     def _use_limit(self, day: date) -> Decimal:
         stated = self.parameters.at("use_limit", "", day)
@@ -170,7 +183,7 @@ class MeterData:
 
         contract = period.contract
         time_zone = contract.attributes["time_zone"]
-        curves = intervals.curves_of(contract, self.curves, span)
+        curves = intervals.curves_of(contract, self.curves, span, period.rules)
         month = span.start.replace(day=1)
         year_before = Period(add_months(month, -registers.HISTORY_MONTHS), month)
         earlier = monthly_totals(contract, self.daily_totals, year_before)
@@ -181,7 +194,7 @@ class MeterData:
         load = loads.Load.of([curve for curve in curves.values() if curve])
         usage = loads.measure(load, timetable, history=History.of(earlier), limit=limit)
         if self.tariffs.rows:
-            usage = self._for_its_rows(usage, tariff, loads.peaks_by_band(load, timetable))
+            usage = self._for_its_rows(usage, tariff, loads.by_band(load, timetable))
         if self.tariffs.bands_of(tariff, span.last) and (
             unnamed := [each for each in self._needed(period, span) if is_band(each) and each not in usage.quantities]
         ):
@@ -192,7 +205,7 @@ class MeterData:
         return usage
 
     def _for_its_rows(self, usage: Usage, tariff: str, peaks: Mapping[str, Decimal]) -> Usage:
-        """With the bands' demands that a formula names."""
+        """With the bands' demands and exports that a formula names."""
         rows = (*self.tariffs.rows.every_row(tariff), *self.tariffs.rows.every_row(EVERY_TARIFF))
         named = {register_of(name) for row in rows for name in row.names}
         return replace(usage, quantities={**usage.quantities, **{name: peaks[name] for name in peaks if name in named}})

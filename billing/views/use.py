@@ -24,6 +24,7 @@ from core.web.pages import download, find, page, show_refusal, signed_in
 from customers.facts import ContractFacts
 from customers.metering import intervals, stored
 from customers.metering.register_labels import REGISTER_NAMES
+from customers.metering.steps import QUARTER_HOUR
 from customers.models import Contract, Reading
 from customers.selection import facts_of
 
@@ -123,14 +124,17 @@ def _curves(
     curves = {day: curve for day, curve in intervals.curves_of(facts, found, span).items() if curve}
     if not curves:
         return {}
-    kw = {day: [value and value * intervals.PER_HOUR for value in curve.kwh] for day, curve in curves.items()}
-    peaks = {day: max(filter(None, values), default=Decimal(0)) for day, values in kw.items()}
+    kw = {day: curve.demands for day, curve in curves.items()}
+    peaks = {day: curve.peak for day, curve in curves.items()}
     try:
         day = parse_day(request.GET.get("day", ""))
     except Refused:
         day = date.min
     day = day if day in curves else max(peaks, key=peaks.__getitem__)
-    starts = intervals.starts_of(day, contract.utility.time_zone)
+    starts = intervals.starts_of(day, contract.utility.time_zone, curves[day].step)
+    title = _("Demand each quarter-hour (kW)")
+    if curves[day].step != QUARTER_HOUR:
+        title = _("Demand every %(minutes)s minutes (kW)") % {"minutes": curves[day].step}
     totals = [sum(filter(None, curves[each].kwh), Decimal(0)) if each in curves else None for each in span]
     return {
         "day": day,
@@ -144,7 +148,7 @@ def _curves(
         ),
         "day_chart": bars_and_line(
             labels=[f"{start:%H:%M}" if start.hour % 2 == start.minute == 0 else "" for start in starts],
-            bars=Plot(_("Demand each quarter-hour (kW)"), (kw[day] + [None] * len(starts))[: len(starts)]),
+            bars=Plot(title, (kw[day] + [None] * len(starts))[: len(starts)]),
             line=None,
             style=style,
         ),

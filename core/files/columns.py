@@ -232,14 +232,15 @@ class Column:
     is_named: bool = True
     # Another column gives each row's unit, so its kind does the converting.
     has_own_unit: bool = False
+    # The name of its unit, where its own name does not end in it.
+    measured_in: str = ""
     # Its label in each language, and from its choices' labels to their values. See `core.imports.vocabulary`.
     labels: tuple[str, ...] = ()
     synonyms: Mapping[str, str] = field(default_factory=dict)
 
     @functools.cached_property
     def unit(self) -> Unit | None:
-        """The one that its name ends in."""
-        return unit_named(self.name.rpartition("_")[2])
+        return unit_named(self.measured_in or self.name.rpartition("_")[2])
 
     @property
     def spellings(self) -> list[str]:

@@ -14,10 +14,18 @@ from core.values.messages import Message, Refused
 # ESPI's codes: by `uom`, the unit and the power of ten that turns the file's into it.
 UNITS = {"72": ("kWh", -3), "73": ("kVArh", -3), "42": ("m3", 0), "119": ("ft3", 0), "169": ("therm", 0)}
 DELIVERED = ("0", "1")
+SENT_BACK = "19"
 USE_IN_THE_INTERVAL = ("0", "4")
 ESTIMATES = ("8", "9", "12")
-QUARTER = 900
 DAY = 86_400
+# By unit, and whether it is sent back.
+INTERVAL_COLUMNS = {
+    ("kWh", False): "kwh",
+    ("kVArh", False): "kvarh",
+    ("kWh", True): "kwh_export",
+    ("kVArh", True): "kvarh_capacitive",
+}
+NOT_DELIVERED = Message("Readings that are not of energy or gas delivered were not read.")
 
 
 class _Reading(NamedTuple):
@@ -94,6 +102,7 @@ class _Channel(NamedTuple):
     power: int
     length: int
     readings: Sequence[_Reading]
+    is_sent_back: bool
 
 
 def grids(content: Content) -> list[Grid]:
@@ -104,7 +113,9 @@ def grids(content: Content) -> list[Grid]:
     if not (channels := list(_channels(feed.entries, notes))):
         raise Refused(Message("it is XML, but holds no Green Button readings of energy or gas delivered."))
     by_day = all((each.duration or own.length) >= DAY - 3600 for own in channels for each in own.readings)
-    names = ["start", "end", "quantity", "unit"] if by_day else ["start", "kwh", "kvarh"]
+    if by_day and any(each.is_sent_back for each in channels):
+        notes[:] = [NOT_DELIVERED]
+    names = ["start", "end", *(["quantity", "unit"] if by_day else INTERVAL_COLUMNS.values())]
     # A lone usage point's id is seldom the meter's serial, so the user names the meter.
     first = int(len({each.meter for each in channels}) == 1)
 
@@ -134,16 +145,17 @@ def _channels(entries: Sequence[_Entry], notes: list[Message]) -> Iterator[_Chan
             raise Refused(Message("it does not say which ReadingType its readings are of."))
         if (
             facts.get("uom") not in UNITS
-            or facts.get("flowDirection", "1") not in DELIVERED
+            or facts.get("flowDirection", "1") not in (*DELIVERED, SENT_BACK)
             or facts.get("accumulationBehaviour", "4") not in USE_IN_THE_INTERVAL
         ):
-            notes[:] = [Message("Readings that are not of energy or gas delivered were not read.")]
+            notes[:] = [NOT_DELIVERED]
             continue
         unit, power = UNITS[facts["uom"]]
         if (stated := _whole(facts.get("powerOfTenMultiplier", "0"))) is None or abs(stated) > 12:
             raise Refused(Message("its powerOfTenMultiplier is not a whole number from -12 to 12."))
         meter = next(iter(owner.linked("self")), "").partition("/UsagePoint/")[2].partition("/")[0]
-        yield _Channel(meter, unit, power + stated, _whole(facts.get("intervalLength")) or 0, block.readings)
+        length = _whole(facts.get("intervalLength")) or 0
+        yield _Channel(meter, unit, power + stated, length, block.readings, facts.get("flowDirection") == SENT_BACK)
 
 
 def _value(channel: _Channel, reading: _Reading) -> Cell:
@@ -159,24 +171,20 @@ def _instant(seconds: int) -> datetime | None:
 def _periods(channels: Sequence[_Channel]) -> Iterator[list[Cell]]:
     """A period runs between midnights, which in the Americas are within half a day of UTC's."""
     for channel in channels:
-        for each in channel.readings if channel.unit != "kVArh" else ():
+        for each in channel.readings if channel.unit != "kVArh" and not channel.is_sent_back else ():
             ends = map(_instant, (each.start, each.start + (each.duration or channel.length)))
             days = [(end + timedelta(hours=12)).date() if end else "?" for end in ends]
             yield [channel.meter, *days, _value(channel, each), channel.unit, "yes" if each.is_estimate else "no"]
 
 
 def _intervals(channels: Sequence[_Channel]) -> Iterator[list[Cell]]:
-    reactive = {
-        (channel.meter, each.start): _value(channel, each)
-        for channel in channels
-        for each in (channel.readings if channel.unit == "kVArh" else ())
-    }
-    for channel in (each for each in channels if each.unit != "kVArh"):
+    """A row for each reading, with its value under its own channel."""
+    for channel in channels:
+        own = channel.unit, channel.is_sent_back
         for each in channel.readings:
-            start = _instant(each.start)
-            energy = _value(channel, each)
-            if channel.unit != "kWh" or (each.duration or channel.length) != QUARTER:
-                energy = Unreadable(str(energy), Message("an interval must be of electricity, and last 15 minutes."))
-            stamp = start.isoformat() if start else "?"
-            kvarh = reactive.get((channel.meter, each.start), "")
-            yield [channel.meter, stamp, energy, kvarh, "yes" if each.is_estimate else "no"]
+            ends = map(_instant, (each.start, each.start + (each.duration or channel.length)))
+            values: list[Cell] = [_value(channel, each) if key == own else "" for key in INTERVAL_COLUMNS]
+            if own not in INTERVAL_COLUMNS:
+                values[0] = Unreadable(str(each.value), Message("an interval must be of electricity."))
+            stamps = [end.isoformat() if end else "?" for end in ends]
+            yield [channel.meter, *stamps, *values, "yes" if each.is_estimate else "no"]

@@ -96,9 +96,9 @@ class Finder:
         is_named = not header.unknown(self.stated)
         return bool(header.targets) and is_named and not header.lacking(self.columns, self.stated)
 
-    def rank(self, header: Header) -> tuple[bool, int, int]:
+    def rank(self, header: Header) -> tuple[bool, int, int, int]:
         words = sum(bool(re.search(r"[^\W\d]", name)) for name in header.names) if header.row else len(header.names)
-        return self.is_whole(header), len(header.targets), words
+        return self.is_whole(header), len(header.targets), words, sum(map(bool, header.names))
 
     def _matched(self, header: Header) -> Header:
         chosen = {

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -107,14 +108,17 @@ class Importer:
         saved = SavedMapping.objects.filter(utility=self.utility, kind=self.kind.name) if self.recalls else ()
         if self.on_progress:
             self.on_progress(Message("Opening %(file)s", file=name), 0, 0)
-        table = open_table(
+        open_with = partial(
+            open_table,
             content,
-            with_labels(self.kind.columns(regime)),
-            *(each.columns for each in layouts),
             stated=self.instructions,
             country=Country(regime.style.decimal, (regime.style.symbol, regime.currency)) if regime else None,
             remembered=[each.remembered for each in saved],
         )
+        table = open_with(with_labels(self.kind.columns(regime)), *(each.columns for each in layouts))
+        if self.utility and (fitted := self.kind.layout_of(table, self.utility)):
+            layouts = [fitted]
+            table = open_with(fitted.columns)
         recalled: Mapping[str, str] = next((each.options for each in saved if each.name == table.remembered), {})
         layout = next((each for each in layouts if each.columns is table.columns), None)
         return table, layout, {**self.kind.read_options(recalled), **self.options}

@@ -202,6 +202,10 @@ class ImportKind(ABC):
     def serves(self, regime: str) -> bool:
         return self.regime in ("", regime)
 
+    def layout_of(self, table: Table, utility: Utility) -> "Layout | None":
+        """For a file whose header shows that it is laid out otherwise, and is to be opened again."""
+        return None
+
     def read_options(self, texts: Mapping[str, str]) -> dict[str, Any]:
         known = {column.name: column for column in self.options}
         if unknown := sorted(texts.keys() - known.keys()):

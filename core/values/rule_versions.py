@@ -79,4 +79,14 @@ CREDITS_FROM_THE_INVOICE = RuleChange(
     summary=Message("Late charges that a billing error caused are given back once it is credited."),
     is_common=True,
 )
-COMMON_CHANGES = (LINES_SUMMED, MONTHS_BY_DAYS, DAYS_SERVED, STRICTER_METER_CHECKS, CREDITS_FROM_THE_INVOICE)
+INTERVALS_AS_MEASURED = RuleChange(
+    version=4,
+    summary=Message(
+        "On the day of a swap both meters' intervals count, and a demand ten times the contracted holds the bill."
+    ),
+    is_common=True,
+)
+COMMON_CHANGES = (
+    *(LINES_SUMMED, MONTHS_BY_DAYS, DAYS_SERVED, STRICTER_METER_CHECKS, CREDITS_FROM_THE_INVOICE),
+    INTERVALS_AS_MEASURED,
+)

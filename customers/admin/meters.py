@@ -136,22 +136,27 @@ class ReadingAdmin(OfAMeter):
 
     @admin.display(description=_("status"))
     def state(self, reading: Any) -> str:
-        return (
-            badge(_("Superseded"))
-            if reading.superseded
-            else badge(_("Estimated"), "warn")
-            if reading.is_estimate
-            else ""
-        )
+        if reading.superseded:
+            return badge(_("Superseded"))
+        if reading.is_restart and reading.use is None:
+            return badge(_("After a gap"), "warn")
+        return badge(_("Estimated"), "warn") if reading.is_estimate else ""
 
 
 @admin.register(IntervalDay)
 class IntervalDayAdmin(OfAMeter):
     import_kind = "intervals"
     typed_entry = True
-    list_display = ("meter", "date", "shown_total", "gaps", "origin")
+    list_display = ("meter", "date", "shown_total", "step", "gaps", "origin")
     list_filter = (UtilityFilter,)
-    export_columns = {"meter": "meter__serial", "date": "date", "kwh": "total", "gaps": "gaps", **TRACE}
+    export_columns = {
+        "meter": "meter__serial",
+        "date": "date",
+        "kwh": "total",
+        "gaps": "gaps",
+        **TRACE,
+        "minutes": "step",
+    }
 
     @admin.display(description="kWh", ordering="total")
     def shown_total(self, day: IntervalDay) -> str:

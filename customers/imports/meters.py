@@ -76,7 +76,7 @@ FIELDS = {
 def serial_of(load: Load, row: Row) -> str | None:
     """The row's meter, or the one given for the whole file; or None, after reporting a fault."""
     given = load.options.get("meter")
-    if not (given or load.table.has("meter")):
+    if not (given or "meter" in row or load.table.has("meter")):
         raise Doubt(Message("it has no meter column. Name the meter in the form, or with --meter."), asks="options")
     if (serial := row.get("meter") or given) is None:
         load.fail(row, "meter", Message("a value is required."))

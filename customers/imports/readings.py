@@ -28,6 +28,7 @@ from customers.profiles import PROFILES
 
 ESTIMATED = Column("estimated", Message("Estimated"), YesNo(), required=False, headers="estimada|estimado")
 READINGS_AT_A_TIME = 20_000
+STORED = ("batch_id", "meter_id", "date", "register", "value", "is_estimate", "is_restart", "use", "reason", "file_row")
 
 
 class Dial(Number):
@@ -140,12 +141,13 @@ class Readings(MeteringKind):
                 load.fail(row, "withdraw", Message("there is no such reading to withdraw."))
             after = {"value": None if row.get("withdraw") else row["value"], "estimated": bool(row.get("estimated"))}
             before = {"value": old.value, "estimated": old.is_estimate} if old else None
-            if load.compare(f"{row['meter']} {row['date']} {row['register']}", before, after):
+            # Only the `uses` kind has these, and it gives no reading that stays as it is.
+            gap = (True, row["use"]) if "use" in row else (False, None)
+            shown = after | {"quantity": row["use"]} if gap[0] else after
+            if load.compare(f"{row['meter']} {row['date']} {row['register']}", before, shown):
                 place = batch, stay.pk, row["date"], row["register"]
-                fresh.append((*place, *after.values(), row.get("reason") or comment, load.file_row(row)))
-        copy_rows(
-            Reading, ("batch_id", "meter_id", "date", "register", "value", "is_estimate", "reason", "file_row"), fresh
-        )
+                fresh.append((*place, *after.values(), *gap, row.get("reason") or comment, load.file_row(row)))
+        copy_rows(Reading, STORED, fresh)
 
 
 def _registers_of(load: Load, named: set[str]) -> set[str]:

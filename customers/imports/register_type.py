@@ -9,7 +9,7 @@ from core.regimes import Regime
 from core.values.messages import Refused
 from core.values.text import squash
 from customers.metering.register_labels import OF_A_BAND, REGISTER_NAMES
-from customers.metering.usage import EXPORT, PEAK, REGISTERS
+from customers.metering.usage import CAPACITIVE, EXPORT, PEAK, REGISTERS
 from tariffs.schedules.names import code_of
 from tariffs.schedules.vocabulary import vocabulary_of
 
@@ -17,6 +17,7 @@ from tariffs.schedules.vocabulary import vocabulary_of
 REGISTER_SPELLINGS = {
     **dict.fromkeys(("activa", "energiaactiva"), "kwh"),
     **dict.fromkeys(("reactiva", "energiareactiva"), "kvarh"),
+    **dict.fromkeys(("capacitiva", "reactivacapacitiva", "energiareactivacapacitiva"), CAPACITIVE),
     **dict.fromkeys(("demandamaxima", "kwmaximo", "kwmaximos"), PEAK),
     **dict.fromkeys(("exportada", "energiaexportada", "inyectada", "energiainyectada", "kwhexportados"), EXPORT),
     **{band: f"kwh_{band}" for band in ("punta", "intermedia", "valle")},

@@ -21,13 +21,16 @@ _STAMP = re.compile(
     r"\s*(?P<offset>Z|[-+][0-9]{2}(?::?[0-9]{2})?)?)?",
     re.IGNORECASE,
 )
-LAST_QUARTER = timedelta(hours=23, minutes=45)
 
 
 class Stamp(NamedTuple):
     day: date
     clock: timedelta
     offset: timedelta | None
+
+    @property
+    def local(self) -> datetime:
+        return datetime.combine(self.day, time()) + self.clock
 
     def __str__(self) -> str:
         local = datetime.combine(self.day, time(), None if self.offset is None else timezone(self.offset))
@@ -51,8 +54,8 @@ class StampType(Temporal):
         minute = int(found["minute"] or 0)
         if found["half"] and hour <= 12:
             hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
-        if minute not in (0, 15, 30, 45) or (hour, minute) > (24, 0):
-            raise Refused(Message("«%(text)s» is not on a quarter of an hour.", text=text))
+        if minute > 59 or (hour, minute) > (24, 0):
+            raise Refused(Message("«%(text)s» is not a date and time. Write YYYY-MM-DD HH:MM.", text=text))
         offset = None
         if found["offset"]:
             digits = re.sub("[^0-9]", "", found["offset"]).ljust(4, "0")
@@ -62,15 +65,14 @@ class StampType(Temporal):
         return Stamp(day, timedelta(hours=hour, minutes=minute), offset)
 
 
-def instants(stamps: Sequence[Stamp], *, mark_ends: bool, zone: ZoneInfo) -> list[datetime | Message]:
+def instants(stamps: Sequence[Stamp], *, mark_ends: bool, zone: ZoneInfo, step: int = 15) -> list[datetime | Message]:
     """One meter's stamps, in the file's order, as instants in UTC; or, for each that is none, the cause."""
     local: list[datetime] = []
+    last_start = DAY - timedelta(minutes=step)
     for place, stamp in enumerate(stamps):
         # Some meters stamp a day's last interval 00:00 of that same day. It shows by standing next to its 23:45.
         neighbours = [n for n in (place - 1, place + 1) if 0 <= n < len(stamps)]
-        closes_day = (
-            mark_ends and not stamp.clock and any(stamps[n][:2] == (stamp.day, LAST_QUARTER) for n in neighbours)
-        )
+        closes_day = mark_ends and not stamp.clock and any(stamps[n][:2] == (stamp.day, last_start) for n in neighbours)
         local.append(datetime.combine(stamp.day, time()) + (DAY if closes_day else stamp.clock))
     newest_first = local[0] > local[-1]
     times = Counter(local)

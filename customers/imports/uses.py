@@ -1,31 +1,29 @@
 """The `uses` import kind: use by period, from a system that does not give the dial. It is stored as readings."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate, pairwise
-from typing import Any
+from itertools import pairwise
 
 from core.files.columns import Choice, Column, Day, Month, Number
-from core.files.tables import Row, row_at
+from core.files.tables import Row
 from core.files.units import SPELLINGS, UNITS
 from core.imports.kinds import Load
 from core.regimes import Regime
 from core.values.messages import Message
-from core.values.money import trimmed
-from core.values.periods import add_months
-from core.values.wording import in_spanish
+from core.values.periods import DAY, add_months
+from customers.imports.counted_dial import CountedDial
 from customers.imports.meters import METER, METER_OPTION, serial_of, stays_of, stays_on
 from customers.imports.readings import ESTIMATED, Readings
 from customers.metering import stored
-from customers.metering.usage import Read
 
 REGISTERS = {"kWh": "kwh", "kVArh": "kvarh", "m3": "m3", "GJ": "m3"}
 NAMES = tuple(name for name, unit in UNITS.items() if unit.base in REGISTERS)
-DECIMALS = 6
+LAST_DAY = "last_day"
+ENDS = {"reading": Message("The day after the period's last"), LAST_DAY: Message("The period's last day")}
 METERS_AT_A_TIME = 1000
 
 
@@ -42,8 +40,15 @@ class Uses(Readings):
             required=False,
             help=Message("Only for gas given in therms or another unit of heat."),
         ),
+        Column(
+            "ends",
+            Message("The closing dates are"),
+            Choice(tuple(ENDS), ENDS),
+            required=False,
+            help=Message("Only if each meter has one period in the file."),
+        ),
     )
-    lasting_options = ("calorific",)
+    lasting_options = ("calorific", "ends")
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
         unit = Choice(NAMES, spellings={word: each.name for word, each in SPELLINGS.items() if each.name in NAMES})
@@ -90,6 +95,11 @@ class Uses(Readings):
         for row in load.rows():
             if _complete(load, row):
                 by_dial[row["meter"], row["register"]].append(row)
+        if _name_their_last_day(load, by_dial.values()):
+            load.warn(Message("Each closing date was read as its period's last day."))
+            for row in (row for rows in by_dial.values() for row in rows if not row.get("month")):
+                row["end"] += DAY
+        by_dial = {dial: sound for dial, rows in by_dial.items() if (sound := _in_order(load, rows))}
         dials = list(by_dial)
         for part in (dials[first : first + METERS_AT_A_TIME] for first in range(0, len(dials), METERS_AT_A_TIME)):
             stays = stays_of(load, {serial for serial, _ in part})
@@ -97,10 +107,10 @@ class Uses(Readings):
             known = stored.readings(meters=ids, days=(date.min, date.max), revision=load.revision)
             readings = list[Row]()
             for serial, register in part:
-                rows = _in_order(load, by_dial[serial, register])
+                rows = by_dial[serial, register]
                 for stay in stays_on(load, rows[-1], stays, serial, rows[-1]["end"])[:1]:
                     dial = {day: own[register] for day, own in known.get(stay.pk, {}).items() if register in own}
-                    readings += _readings(load, rows, stay, dial)
+                    readings += CountedDial(load, stay, dial).readings_for(rows)
             if readings and not load.faults:
                 self.store(load, readings)
 
@@ -128,24 +138,31 @@ def _complete(load: Load, row: Row) -> bool:
             row.update(start=month, end=add_months(month, 1))
         size = Fraction(unit.size) / Fraction(load.options["calorific"] if unit.base == "GJ" else 1)
         row.update(meter=serial, register=REGISTERS[unit.base], quantity=Fraction(row["quantity"]) * size)
-        if row.get("start") and row["start"] >= row["end"]:
-            load.fail(row, "end", Message("it ends before it starts."))
-        elif row["end"] > load.utility.today():
-            load.fail(row, "month" if month else "end", Message("%(day)s is in the future.", day=row["end"]))
-        else:
-            return True
+        return True
     return False
 
 
+def _name_their_last_day(load: Load, by_dial: Iterable[Sequence[Row]]) -> bool:
+    """They do if periods start the day after the one before ends, and none on that very day."""
+    if "ends" in load.options:
+        return bool(load.options["ends"] == LAST_DAY)
+    dated = ({row["end"]: row.get("start") for row in rows if not row.get("month")} for rows in by_dial)
+    apart = {start - end for own in dated for (end, _), (_, start) in pairwise(sorted(own.items())) if start}
+    return DAY in apart and timedelta() not in apart
+
+
 def _in_order(load: Load, rows: Sequence[Row]) -> list[Row]:
-    """A gap cannot be counted through, because its use is not known."""
     by_end: dict[date, Row] = {}
     for row in rows:
-        if (first := by_end.setdefault(row["end"], row)) != row:
+        if row.get("start") and row["start"] >= row["end"]:
+            load.fail(row, "end", Message("it ends before it starts."))
+        elif row["end"] > load.utility.today():
+            load.fail(row, "month" if row.get("month") else "end", Message("%(day)s is in the future.", day=row["end"]))
+        elif (first := by_end.setdefault(row["end"], row)) != row:
             load.conflict(row, first.number)
     ordered = [by_end[day] for day in sorted(by_end)]
     for before, row in pairwise(ordered):
-        if row.get("start") not in (None, before["end"]):
+        if (row.get("start") or before["end"]) < before["end"]:
             cause = Message(
                 "it opens on %(day)s, but the period before it, in row %(row)s, closes on %(closing)s.",
                 day=row["start"],
@@ -153,40 +170,5 @@ def _in_order(load: Load, rows: Sequence[Row]) -> list[Row]:
                 closing=before["end"],
             )
             load.fail(row, "", cause)
+            return []
     return ordered
-
-
-def _readings(load: Load, rows: Sequence[Row], stay: Any, dial: Mapping[date, Read]) -> Iterator[Row]:
-    """Counted on from a reading on one of their days, or back from it; or from zero, if the meter has none."""
-    start = rows[0].get("start") or max((day for day in dial if day < rows[0]["end"]), default=None)
-    if start is None:
-        load.warn(
-            Message("The first period of %(meter)s has no opening date, so it is not counted.", meter=stay.serial)
-        )
-    counted = rows if start else rows[1:]
-    days = [start or rows[0]["end"], *(row["end"] for row in counted)]
-    steps = [trimmed(row["quantity"] / Fraction(stay.multiplier), DECIMALS) for row in counted]
-    counts = dict(zip(days, accumulate(steps, initial=Decimal(0)), strict=True))
-    tied = next((day for day in days if day in dial), None)
-    if dial and tied is None:
-        load.fail(
-            rows[0], "meter", Message("the meter has readings, but none on a day that opens or closes these periods.")
-        )
-        return
-    for (day, count), row in zip(counts.items(), [rows[0], *counted], strict=True):
-        value = count + (dial[tied].value - counts[tied] if tied else 0)
-        if stay.digits:
-            value = trimmed(Fraction(value) % 10**stay.digits, 30)
-        if value < 0 or (day in dial and dial[day].value != value):
-            cause = Message(
-                "it makes the dial read %(value)s on %(day)s, against the readings on record.", value=value, day=day
-            )
-            load.fail(row, "quantity", cause)
-            return
-        if day in dial:
-            load.batch.unchanged += 1
-            continue
-        place = {"meter": stay.serial, "date": day, "register": row["register"], "value": value}
-        reason = in_spanish(Message("Worked out from the use"))
-        is_estimate = row.get("estimated") and day == row["end"]
-        yield row_at(row.number, {**place, "estimated": is_estimate, "reason": reason})

@@ -1,8 +1,7 @@
 """Estimates that staff may put in the place of missing or wrong data, as rows for the import kinds."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
-from decimal import Decimal
+from datetime import UTC, date, timedelta
 from fractions import Fraction
 
 from core.files.grids import as_text
@@ -11,6 +10,7 @@ from core.values.money import rounded
 from core.values.periods import Period
 from customers.facts import ContractFacts
 from customers.metering import intervals, registers, stored, usage
+from customers.metering.steps import QUARTER_HOUR
 
 PERIODS_AVERAGED = 6
 # The same weekday in the nearest weeks, then the nearest days.
@@ -43,7 +43,7 @@ def estimated_readings(contract: ContractFacts, day: date, *, revision: int) -> 
 def estimated_intervals(
     contract: ContractFacts, span: Period, *, time_zone: str, revision: int
 ) -> Iterator[dict[str, str]]:
-    """Each missing or spiking quarter-hour, copied from the same time of a like day."""
+    """Each missing or spiking interval, copied from the same time of a like day."""
     wider = Period(span.start - timedelta(max(DONOR_DAYS)), span.end + timedelta(max(DONOR_DAYS)))
     found = stored.curves(
         meters=[meter.id for meter in contract.meters], days=(wider.start, wider.last), revision=revision
@@ -51,20 +51,27 @@ def estimated_intervals(
     curves = intervals.curves_of(contract, found, wider)
     ceiling = usage.UNUSUAL * intervals.spike_level([curve for day, curve in curves.items() if curve and day in span])
     sound = {
-        (day, start.time(), start.fold): (curve.kwh[place], curve.kvarh[place] if curve.kvarh else None)
+        (day, start.time(), start.fold, curve.step): _channels(curve, place)
         for day, curve in curves.items()
         if curve
-        for place, start in enumerate(intervals.starts_of(day, time_zone)[: len(curve.kwh)])
-        if curve.kwh[place] is not None and not (ceiling and (curve.kwh[place] or Decimal(0)) > ceiling)
+        for place, start in enumerate(intervals.starts_of(day, time_zone, curve.step)[: len(curve.kwh)])
+        if (kwh := curve.kwh[place]) is not None and not (ceiling and kwh * QUARTER_HOUR > ceiling * curve.step)
     }
     for day in span:
-        for start in intervals.starts_of(day, time_zone):
-            if (day, start.time(), start.fold) in sound:
+        like_days = [day + timedelta(offset) for offset in DONOR_DAYS]
+        step = next((curve.step for each in (day, *like_days) if (curve := curves.get(each))), QUARTER_HOUR)
+        meter = intervals.meter_on(contract, day)
+        for start in intervals.starts_of(day, time_zone, step):
+            if (day, start.time(), start.fold, step) in sound:
                 continue
-            donors = (sound.get((day + timedelta(offset), start.time(), 0)) for offset in DONOR_DAYS)
-            if (donor := next(filter(None, donors), None)) is None or (
-                meter := intervals.meter_on(contract, day)
-            ) is None:
+            donor = next(filter(None, (sound.get((each, start.time(), 0, step)) for each in like_days)), None)
+            if donor is None or meter is None:
                 raise Refused(NO_BASIS)
-            kwh, kvarh = ("" if value is None else as_text(value) for value in donor)
-            yield {"meter": meter.serial, "start": start.isoformat(), "kwh": kwh, "kvarh": kvarh, "estimated": "yes"}
+            end = start.astimezone(UTC) + timedelta(minutes=step)
+            times = {"start": start.isoformat(), "end": end.astimezone(start.tzinfo).isoformat()}
+            yield {"meter": meter.serial, **times, **donor, "estimated": "yes"}
+
+
+def _channels(curve: intervals.Curve, place: int) -> dict[str, str]:
+    values = {name: series[place] if (series := getattr(curve, name)) else None for name in intervals.CHANNELS}
+    return {name: "" if value is None else as_text(value) for name, value in values.items()}

@@ -1,10 +1,10 @@
-"""Use from 15-minute intervals, by time band. They are summed as whole numbers, so nothing is rounded."""
+"""Use from intervals, by quarter-hour and time band. They are summed as whole numbers, so nothing is rounded."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import accumulate, pairwise
-from typing import SupportsInt
+from itertools import accumulate, pairwise, starmap
+from typing import Any, SupportsInt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ from core.values.provenance import Origin
 from core.values.value_class import Deferred, value_class
 from customers.metering import usage
 from customers.metering.intervals import PER_HOUR, Curve, band_of, spike_rank, starts_of
-from customers.metering.usage import PEAK, DayUse, Finding, History, Usage
+from customers.metering.steps import QUARTER_HOUR
+from customers.metering.usage import CAPACITIVE, EXPORT, PEAK, DayUse, Finding, History, HourUse, Usage
 from tariffs.schedules.bands import DayOfBands
 
 # For a day, each band's register and the hour at which it starts. A band runs until the next one starts.
@@ -89,10 +90,22 @@ class Load:
     is_estimate: bool
     # Of each day.
     origins: Sequence[Origin]
+    # None unless all of them have it. Capacitive energy that was not sent counts as none.
+    exported: ScaledEnergy | None = None
+    has_some_export: bool = False
+    capacitive: ScaledEnergy | None = None
+    # The minutes that its intervals were measured in.
+    steps: Sequence[int] = (QUARTER_HOUR,)
 
     @classmethod
     def of(cls, curves: Sequence[Curve]) -> "Load":
         """From days that have no gap."""
+        curves = [curve.in_quarters() for curve in curves]
+        exported = [value for curve in curves for value in curve.kwh_export if value is not None]
+        capacitive = None
+        if any(curve.kvarh_capacitive for curve in curves):
+            by_day = (curve.kvarh_capacitive or [None] * len(curve.kwh) for curve in curves)
+            capacitive = ScaledEnergy.of([value or Decimal(0) for values in by_day for value in values])
         reactive = [value for curve in curves for value in curve.kvarh if value is not None]
         active = [value for curve in curves for value in curve.kwh if value is not None]
         return cls(
@@ -101,7 +114,17 @@ class Load:
             any(curve.kvarh for curve in curves),
             any(curve.estimated for curve in curves),
             [curve.origin for curve in curves],
+            ScaledEnergy.of(exported) if len(exported) == len(active) else None,
+            bool(exported),
+            capacitive,
+            sorted({step for curve in curves for step in curve.steps}),
         )
+
+    @property
+    def others(self) -> dict[str, ScaledEnergy]:
+        """By register, those that it has besides its kWh."""
+        channels = {"kvarh": self.kvarh, EXPORT: self.exported, CAPACITIVE: self.capacitive}
+        return {name: energy for name, energy in channels.items() if energy}
 
 
 def measure(load: Load, timetable: Timetable, *, history: History, limit: Decimal) -> Usage:
@@ -118,10 +141,13 @@ def measure(load: Load, timetable: Timetable, *, history: History, limit: Decima
     # The usual level is at least the mean of what is left if all above it were the highest. That seldom leaves a doubt.
     if highest * (rank + 1) > times * (sums[0] - highest * (len(kwh.units) - rank - 1)):
         findings[:0] = _spike(kwh, int(place), timetable, limit)
-    if load.kvarh:
-        quantities["kvarh"] = load.kvarh.exact(load.kvarh.units.sum())
-    elif load.has_some_kvarh:
+    quantities |= {name: energy.exact(energy.units.sum()) for name, energy in load.others.items()}
+    if load.has_some_kvarh and not load.kvarh:
         findings.append(Finding(Message("Reactive energy is missing from part of the period, so none of it is used.")))
+    if load.has_some_export and not load.exported:
+        findings.append(Finding(Message("Exported energy is missing from part of the period, so none of it is used.")))
+    if load.steps[-1] > QUARTER_HOUR and (timetable.runs % (load.steps[-1] // QUARTER_HOUR)).any():
+        findings.append(Finding(Message("A band starts within an interval, whose energy is shared by time.")))
     return Usage(
         span,
         quantities,
@@ -130,7 +156,18 @@ def measure(load: Load, timetable: Timetable, *, history: History, limit: Decima
         days=Deferred(lambda: list(_days(load, timetable))),
         history=history.periods,
         by_hour=lambda: _by_hour(kwh, timetable),
+        hours=Deferred(lambda: list(_hours(load, timetable))),
+        steps=load.steps,
     )
+
+
+def by_band(load: Load, timetable: Timetable) -> dict[str, Decimal]:
+    """The registers that only a utility's own rows read: each band's demand, and its exports."""
+    found = peaks_by_band(load, timetable)
+    if exported := load.exported:
+        for band in timetable.bands:
+            found[band.replace("kwh", EXPORT, 1)] = exported.exact(exported.units[timetable.named == band].sum())
+    return found
 
 
 def peaks_by_band(load: Load, timetable: Timetable) -> dict[str, Decimal]:
@@ -149,9 +186,20 @@ def _days(load: Load, timetable: Timetable) -> Iterator[DayUse]:
         exact = load.kwh.exact
         quantities = {"kwh": exact(units.sum()), PEAK: exact(units.max()) * PER_HOUR}
         quantities |= {band: exact(units[named == band].sum()) for band in timetable.bands}
-        if load.kvarh:
-            quantities["kvarh"] = load.kvarh.exact(load.kvarh.units[first:end].sum())
+        quantities |= {name: energy.exact(energy.units[first:end].sum()) for name, energy in load.others.items()}
         yield DayUse(day, quantities, origin)
+
+
+def _hours(load: Load, timetable: Timetable) -> Iterator[HourUse]:
+    starts = timetable.starts[::PER_HOUR]
+
+    def summed(energy: ScaledEnergy | None, otherwise: Decimal | None = None) -> list[Any]:
+        if energy is None:
+            return [otherwise] * len(starts)
+        return list(map(energy.exact, np.add.reduceat(energy.units, range(0, len(energy.units), PER_HOUR)).tolist()))
+
+    channels = summed(load.kwh), summed(load.kvarh), summed(load.capacitive, Decimal(0)), summed(load.exported)
+    return starmap(HourUse, zip(starts, *channels, strict=True))
 
 
 def _by_hour(kwh: ScaledEnergy, timetable: Timetable) -> list[Decimal]:
@@ -180,7 +228,5 @@ def looks_like_a_dial(load: Load) -> Finding | None:
     rises = np.count_nonzero(steps > 0)
     if rises < FEWEST_RISES or np.count_nonzero(steps < 0) * RISES_TO_A_FALL > rises:
         return None
-    cause = Message(
-        "The intervals only rise, as a dial's readings do. Each must be the energy of its own quarter-hour."
-    )
+    cause = Message("The intervals only rise, as a dial's readings do. Each must be the energy of its own interval.")
     return Finding(cause, holds=True)

@@ -3,7 +3,7 @@
 import re
 
 from core.values.messages import Message
-from customers.metering.usage import EXPORT, PEAK
+from customers.metering.usage import CAPACITIVE, EXPORT, PEAK
 from tariffs.schedules.names import LONGEST_BAND
 
 OF_A_BAND = re.compile(rf"({EXPORT}|{PEAK}|kwh)_(\w{{1,{LONGEST_BAND}}})")
@@ -31,5 +31,6 @@ REGISTER_NAMES = _Names(
         "m3": Message("Volume (m³)"),
         PEAK: Message("Maximum demand (kW)"),
         EXPORT: Message("Energy exported (kWh)"),
+        CAPACITIVE: Message("Capacitive reactive energy (kVArh)"),
     }
 )

@@ -34,7 +34,9 @@ from customers.metering.usage import (
 Readings = Mapping[int, Mapping[date, Mapping[str, Read]]]
 
 # By meter id and register: days, in order, and their values. Of two on one day the later counts; None withdraws it.
-Dials = Mapping[int, Mapping[str, tuple[list[date], list[Any]]]]
+Dials = Mapping[int, Mapping[str, Any]]
+# In place of its registers, a meter with a gap in its history has this key, and its readings by day.
+WHOLE_READINGS = "whole"
 
 HISTORY_MONTHS = 12
 NONE = Decimal(0)
@@ -150,7 +152,9 @@ def _year_before(span: Period) -> date:
     return add_months(span.start, -HISTORY_MONTHS)
 
 
-def _by_day(dials: Mapping[str, tuple[list[date], list[Any]]]) -> dict[date, dict[str, Read]]:
+def _by_day(dials: Mapping[str, Any]) -> dict[date, dict[str, Read]]:
+    if WHOLE_READINGS in dials:
+        return dict(dials[WHOLE_READINGS])
     found: dict[date, dict[str, Read]] = {}
     for register, dial in dials.items():
         for day, value in dict(zip(*dial, strict=True)).items():
@@ -191,6 +195,8 @@ def quantities_of(
         own_legs: list[Leg] = []
         for meter, first, last in stays:
             own_legs += _legs(meter, readings[meter.id], register, first, last)
+        if any(map(_is_unknown, own_legs)):
+            continue
         parts = [leg.quantity for leg in own_legs]
         quantities[register] = max(parts) if is_peak(register) else sum(parts, NONE)
         legs += own_legs
@@ -237,6 +243,18 @@ def _legs(
                 )
         return
     for (start, before), (end, after) in pairwise(reads):
+        if after.is_restart:
+            yield Leg(
+                meter.serial,
+                register,
+                start,
+                end,
+                None,
+                after,
+                meter.multiplier,
+                (after.use or NONE) * meter.multiplier,
+            )
+            continue
         advance = after.value - before.value
         if advance < 0 and meter.digits:
             # The dial rolled over. `_falls` judges whether that is plausible.
@@ -244,10 +262,16 @@ def _legs(
         yield Leg(meter.serial, register, start, end, before, after, meter.multiplier, advance * meter.multiplier)
 
 
+def _is_unknown(leg: Leg) -> bool:
+    return leg.after.is_restart and leg.after.use is None
+
+
 def _gaps(contract: ContractFacts, readings: Readings, span: Period, register: str) -> Iterator[Finding]:
     if not (stays := list(_stays(contract, span))):
         yield Finding(Message("The contract has no meter in this period."), holds=True, is_gap=True)
     for meter, first, last in stays:
+        for leg in filter(_is_unknown, _legs(meter, readings.get(meter.id, {}), register, first, last)):
+            yield Finding(unknown_use(meter.serial, Period(leg.start, leg.end)), holds=True, is_gap=True)
         for day in _ends(register, first, last):
             if register not in readings.get(meter.id, {}).get(day, ()):
                 message = Message(
@@ -257,6 +281,12 @@ def _gaps(contract: ContractFacts, readings: Readings, span: Period, register: s
                     day=day,
                 )
                 yield Finding(message, holds=True, is_gap=True)
+
+
+def unknown_use(serial: str, gap: Period) -> Message:
+    return Message(
+        "Meter %(meter)s has no use on record from %(first)s to %(last)s.", meter=serial, first=gap.start, last=gap.last
+    )
 
 
 def is_a_short_turn(advance: Decimal, digits: int | None) -> bool:

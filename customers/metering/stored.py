@@ -1,4 +1,4 @@
-"""Reading meter data as it stood at a revision. Each function makes one query."""
+"""Reading meter data as it stood at a revision. Each function makes a fixed number of queries."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -12,24 +12,25 @@ from django.db.models.lookups import IsNull
 from core.storage.database import fetch, rows_of
 from core.values.provenance import Origin
 from customers.metering.intervals import Curve
-from customers.metering.registers import Dials
+from customers.metering.registers import WHOLE_READINGS, Dials
 from customers.metering.usage import Read
 from customers.models import Acceptance, IntervalDay, Reading
 
 Days = tuple[date, date]
 DIALS = """
-    SELECT meter, register COLLATE "C", array_agg(day ORDER BY day, id), array_agg(value ORDER BY day, id)
-    FROM ({rows}) chosen (meter, register, day, value, id) GROUP BY 1, 2
+    SELECT meter, register COLLATE "C", array_agg(day ORDER BY day, id), array_agg(value ORDER BY day, id),
+        bool_or(is_restart)
+    FROM ({rows}) chosen (meter, register, day, value, id, is_restart) GROUP BY 1, 2
 """
 
 
 def readings(*, meters: Collection[int], days: Days, revision: int) -> dict[int, dict[date, dict[str, Read]]]:
     rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
-    fields = ("meter", "date", "register", "value", "batch", "file_row", "is_estimate")
+    fields = ("meter", "date", "register", "value", "batch", "file_row", "is_estimate", "is_restart", "use")
     found: dict[int, dict[date, dict[str, Read]]] = defaultdict(dict)
-    for meter, day, register, value, batch, file_row, is_estimate in rows_of(rows.values_list(*fields)):
+    for meter, day, register, value, batch, file_row, *marks in rows_of(rows.values_list(*fields)):
         if value is not None:
-            found[meter].setdefault(day, {})[register] = Read(value, Origin(batch, file_row), is_estimate)
+            found[meter].setdefault(day, {})[register] = Read(value, Origin(batch, file_row), *marks)
         elif (own := found[meter].get(day)) and own.pop(register, None) and not own:
             del found[meter][day]
     return dict(found)
@@ -55,22 +56,32 @@ def dials(*, meters: Collection[int], days: Days, revision: int) -> Dials:
     """
     rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
     statement, parameters = (
-        rows.order_by().values_list("meter", "register", "date", "value", "pk").query.sql_with_params()
+        rows.order_by().values_list("meter", "register", "date", "value", "pk", "is_restart").query.sql_with_params()
     )
     found: dict[int, dict[str, Any]] = defaultdict(dict)
-    for meter, register, dates, values in fetch(DIALS.format(rows=statement), *parameters):
+    restarted = set[int]()
+    for meter, register, dates, values, has_restart in fetch(DIALS.format(rows=statement), *parameters):
         found[meter][register] = dates, values
+        restarted.update([meter] if has_restart else ())
+    # Days and values alone would hide a gap, so those meters' readings come whole.
+    for meter, by_day in (readings(meters=restarted, days=days, revision=revision) if restarted else {}).items():
+        found[meter] = {WHOLE_READINGS: by_day}
     return found
 
 
 def curves(*, meters: Collection[int], days: Days, revision: int) -> dict[tuple[int, date], Curve]:
     rows = IntervalDay.objects.as_of(revision).filter(meter__any=meters, date__range=days)
+    fields = ("meter", "date", "kwh", "kvarh", "estimated", "batch", "step", "kwh_export", "kvarh_capacitive")
     return {
-        (meter, day): Curve(kwh, kvarh, estimated, Origin(batch))
-        for meter, day, kwh, kvarh, estimated, batch in rows.values_list(
-            "meter", "date", "kwh", "kvarh", "estimated", "batch"
-        )
+        (meter, day): Curve(kwh, kvarh, estimated, Origin(batch), *rest)
+        for meter, day, kwh, kvarh, estimated, batch, *rest in rows.values_list(*fields)
     }
+
+
+def last_steps(*, meters: Collection[int], revision: int) -> dict[int, int]:
+    """By meter: the minutes in the intervals of its last day."""
+    rows = IntervalDay.objects.as_of(revision).filter(meter__any=meters)
+    return dict(rows.order_by("meter", "-date", "-pk").distinct("meter").values_list("meter", "step"))
 
 
 def daily_totals(*, meters: Collection[int], days: Days, revision: int) -> dict[tuple[int, date], Decimal]:

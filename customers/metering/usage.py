@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import field
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
@@ -16,8 +16,9 @@ from core.values.value_class import value_class
 BANDS = ("kwh_punta", "kwh_intermedia", "kwh_valle")
 PEAK = "kw_max"
 EXPORT = "kwh_export"
+CAPACITIVE = "kvarh_capacitive"
 CUMULATIVE = ("kwh", *BANDS, "kvarh", "m3")
-REGISTERS = (*CUMULATIVE, PEAK, EXPORT)
+REGISTERS = (*CUMULATIVE, PEAK, EXPORT, CAPACITIVE)
 ELECTRIC_REGISTERS = tuple(each for each in REGISTERS if each != "m3")
 
 # Use this many times the usual raises a warning; the utility's limit, by default `USE_LIMIT`, holds the bill.
@@ -49,11 +50,14 @@ class Read:
     value: Decimal
     origin: Origin
     is_estimate: bool = False
+    # The dial does not count on from the reading before. The use between them is then `use`, or unknown.
+    is_restart: bool = False
+    use: Decimal | None = None
 
 
 @value_class
 class Leg:
-    """One register of one meter between two readings. For the maximum demand there is no earlier one."""
+    """One register of one meter between two readings. A maximum demand, or a stated use, has no earlier one."""
 
     serial: str
     register: str
@@ -77,6 +81,18 @@ class DayUse:
 
 
 @value_class
+class HourUse:
+    """One clock hour of an interval meter."""
+
+    start: datetime
+    kwh: Decimal
+    # None where the period lacks any of it.
+    kvarh: Decimal | None
+    capacitive: Decimal
+    exported: Decimal | None
+
+
+@value_class
 class Usage:
     span: Period
     # By register.
@@ -89,6 +105,9 @@ class Usage:
     history: Sequence[tuple[Period, Decimal]] = field(default=())
     # Of an interval meter: the kWh in each of the 24 hours of the day, over the whole span.
     by_hour: Callable[[], Sequence[Decimal]] | None = None
+    # And each hour of the span, in order, and the minutes that its intervals last.
+    hours: Sequence[HourUse] = ()
+    steps: Sequence[int] = ()
 
     @property
     def total(self) -> Decimal:

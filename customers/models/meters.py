@@ -55,6 +55,9 @@ class Reading(Recorded):
     register = models.CharField(_("register"), max_length=40)
     value = ExactField(_("value"), null=True)
     is_estimate = models.BooleanField(_("estimated"), default=False)
+    # After a gap in a history of use, the dial starts afresh. The use since the reading before is `use`, if known.
+    is_restart = models.BooleanField(db_default=False)
+    use = ExactField(null=True)
     reason = models.CharField(_("reason"), max_length=200, blank=True)
     file_row = models.PositiveIntegerField(_("row in the file"), null=True)
 
@@ -73,12 +76,16 @@ class Reading(Recorded):
 
 
 class IntervalDay(Recorded):
-    """A local day's quarter-hours, in order: 96, or 92 and 100 when clocks change. The latest row counts."""
+    """A local day's intervals, in order, with an hour more or less when clocks change. The latest row counts."""
 
     meter = models.ForeignKey(Meter, models.PROTECT, db_index=False, verbose_name=_("meter"))
     date = models.DateField(_("date"))
+    step = models.PositiveSmallIntegerField(_("minutes"), db_default=15)
     kwh = ArrayField(ExactField(null=True))
+    # Each of these is empty if the day has none of it.
     kvarh = ArrayField(ExactField(null=True))
+    kwh_export = ArrayField(ExactField(null=True), db_default=[])
+    kvarh_capacitive = ArrayField(ExactField(null=True), db_default=[])
     # Places in the arrays.
     estimated = ArrayField(models.PositiveSmallIntegerField())
     total = ExactField("kWh")

@@ -10,7 +10,7 @@ from tariffs.expressions import Name
 EVERY_TARIFF = "*"
 LONGEST_BAND = 24
 
-USES = ("kwh", "kwh_export", "kvarh", "m3", "kw_max")
+USES = ("kwh", "kwh_export", "kvarh", "kvarh_capacitive", "m3", "kw_max")
 IN_BANDS = ("kwh", "kwh_export", "kw_max")
 OF_THE_PERIOD = ("days", "months", "month", "contracted_kw")
 PRICE = "price"

@@ -33,7 +33,7 @@ def utility(db):
         ("readings", READINGS + "MU,2014-02-05,kwh,1.23E+04", "reshaped by a spreadsheet"),
         ("readings", MONTH_FIRST, "month first"),
         ("intervals", "meter,start,kwh\nMI,2099-02-01 18:00,4", "in the future"),
-        ("intervals", "meter,start,end,kwh\nMI,2014-02-01 18:00,2014-02-01 19:00,4", "15 minutes"),
+        ("intervals", "meter,start,end,kwh\nMI,2014-02-01 18:00,2014-02-01 20:00,4", "60 minutes"),
         ("intervals", "meter,start,kwh,kvarh,kvar\nMI,2014-02-01 18:00,4,5,100", "kvarh, kvar"),
     ],
 )

@@ -71,4 +71,4 @@ class EarlierUse:
         timetable = self.book.timetable(tariff, month, time_zone)
         load = loads.Load.of([curve for curve in by_day.values() if curve])
         usage = loads.measure(load, timetable, history=NO_HISTORY, limit=USE_LIMIT)
-        return month, {**usage.quantities, **loads.peaks_by_band(load, timetable)}
+        return month, {**usage.quantities, **loads.by_band(load, timetable)}

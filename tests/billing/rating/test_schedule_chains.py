@@ -6,9 +6,9 @@ import pytest
 
 from billing.models import Document, Hold
 from billing.runs import cancellation
+from billing.runs.command import carry_out
 from tests.acts import amounts, held, load, run
 from tests.regimes.custom.example import SOLAR, bill, exported, line, member, read, write
-from billing.runs.command import carry_out
 
 
 def month(number):
