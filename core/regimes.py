@@ -33,6 +33,8 @@ class Deadline:
     clause: str
     # The calendar whose business days count. With none, every day does.
     calendar: str = ""
+    # With no answer by then, the answer is yes.
+    silence_grants: bool = False
 
 
 def public_holidays(country: str, year: int) -> dict[date, str]:
@@ -93,6 +95,10 @@ class Regime(ABC):
     @abstractmethod
     def clean_tax_id(self, text: str) -> str:
         """The id in its standard form. Raises `Refused` if it is not valid."""
+
+    def name_of_tax_id(self, tax_id: str) -> str:
+        """For a country with more than one kind."""
+        return self.tax_id_name
 
     def tariff_type(self) -> CellType:
         return Choice(self.tariffs) if self.tariffs else Text(40)

@@ -8,7 +8,7 @@ from core.files.columns import Column, Number, Text, YesNo
 from core.files.grids import Cell
 from core.files.tables import Row
 from core.imports.kinds import Load
-from core.models import User
+from core.models import User, Utility
 from core.regimes import Regime
 from core.values.messages import Message
 from core.values.registry import Registry
@@ -31,6 +31,10 @@ class ContractProfile:
     meterings: tuple[str, ...] = ()
     # Those that its meters can have.
     registers: tuple[str, ...] = REGISTERS
+
+    def of(self, utility: Utility) -> "ContractProfile":
+        """For one whose columns offer the utility's own lists."""
+        return self
 
     def complete(self, load: Load, rows: Sequence[Row]) -> None:
         """Fill in what can be looked up, and report what the regime requires and a row lacks.
@@ -59,7 +63,7 @@ class Field(Number):
 
 def profile_of(regime: Regime) -> ContractProfile:
     """The regime's, with a dated column for each that the utility's schedules read."""
-    profile = PROFILES[regime.code]
+    profile = PROFILES[regime.code].of(regime.utility) if regime.utility else PROFILES[regime.code]
     vocabulary = vocabulary_of(regime)
     taken = {*TERMS, *(column.name for column in (*profile.fixed_columns, *profile.dated_columns))}
     own = [

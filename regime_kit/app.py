@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from regime_kit.lazy_names import imported_on_demand
 
 if TYPE_CHECKING:
-    from billing.accounts import one_offs
+    from billing.accounts import one_offs, third_parties
     from billing.accounts.account import CustomerAccount
     from billing.accounts.allocation import position_on, total_of
     from billing.accounts.checkpoint import since_checkpoint
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from billing.delivery.tasks import stamp_soon
     from billing.demo import SAMPLE, Stage
     from billing.documents.corrections import summed_by_concept
+    from billing.documents.drafts import Draft
     from billing.documents.presentation import pdf_of
     from billing.documents.replay import Replay, stored_lines
     from billing.explain.line_explanation import sheet_of, shown_table
@@ -28,9 +29,9 @@ if TYPE_CHECKING:
     from billing.fiscal.authority import AUTHORITIES, Authority, Rejected, Sealed, Stamp, Unanswered
     from billing.fiscal.payments import Part as PaymentPart
     from billing.fiscal.vouchers import stamped_for
-    from billing.models import Document, DocumentLine, Hold, Movement, Notice, OneOff, Payment, Run, Voucher
+    from billing.models import Arrears, Document, DocumentLine, Hold, Movement, Notice, OneOff, Payment, Run, Voucher
     from billing.models.documents import Kind as DocumentKind
-    from billing.payments import deposits, plans
+    from billing.payments import deposits, offsets, plans
     from billing.payments.receipts import Incoming
     from billing.rating.auditor import STALE, Auditor, SuspectedError, Suspects, misclassed
     from billing.rating.calculator import Calculator
@@ -38,29 +39,43 @@ if TYPE_CHECKING:
     from billing.rating.metered_rater import METER_DATA, MeteredRater, billable
     from billing.rating.portal import MeteredPortal, Portal, Used
     from billing.rating.rater import CONTRACTS, PRICE_LIST, RATERS, Concept, DebitLimit, Need, Rater
-    from billing.rating.schedules.tariff_book import PRICED_ON
+    from billing.rating.schedules.earlier_use import EarlierUse
+    from billing.rating.schedules.tariff_book import PRICED_ON, TariffBook
     from billing.requests import account_requests, supply_orders
     from billing.runs import off_cycle
+    from billing.values.checklist_step import Step
     from billing.views.accounts import find_account
     from billing.views.public import asked_day
     from billing.views.worksheets import worksheet
     from core.access.visibility import has_role, utilities_of
     from core.backoffice.addresses import entry_url, import_url
-    from core.backoffice.base import BATCH_TONES, RecordedAdmin, ScopedAdmin, UtilityFilter, badge, link, right
+    from core.backoffice.base import (
+        BATCH_TONES,
+        HistoryAdmin,
+        RecordedAdmin,
+        ScopedAdmin,
+        UtilityFilter,
+        badge,
+        link,
+        right,
+    )
+    from core.backoffice.entry import announce
     from core.backoffice.export_button import same_names
     from core.backoffice.navigation import CUSTOMERS, ORGANISATION, Section
     from core.backoffice.prompts import Typed, ask
     from core.backoffice.upload_forms import ManyFiles
     from core.calendars import BusinessDays
-    from core.exports import Export, Selection
+    from core.exports import Export, Linked, Selection
     from core.files.dates import FIRST_YEAR, LAST_YEAR, MONTHS, month_named_in, parse_day
-    from core.files.faults import Doubt
+    from core.files.faults import Doubt, Fault
     from core.files.numbers import parse_number
     from core.files.sheets import CONTENT_TYPES, Sheet, sheet_bytes, workbook, write_sheet
     from core.files.tables import Row, Table as FileTable, row_at
+    from core.imports import history as edit_history
     from core.imports.importer import Importer
     from core.imports.kinds import IMPORT_KINDS, MOST_CHANGES_KEPT, Approval, ImportKind, Layout, Load, describe_change
     from core.imports.layouts import Published as PublishedFigure
+    from core.imports.rejection import Faulty
     from core.imports.revisions import latest_revision, put_in_force
     from core.jobs.commands import PliegoCommand, add_utility, day as day_argument, find_utility, write_file
     from core.jobs.queues import enqueue
@@ -101,11 +116,12 @@ if TYPE_CHECKING:
     from customers.amendments import DIAL, amend, enter, meter_of, read_dials
     from customers.imports.contracts import CONTRACT, contracts_named
     from customers.imports.meters import METER, stays_of, stays_on
-    from customers.metering import registers, stored as meter_data
+    from customers.metering import intervals, registers, stored as meter_data
     from customers.metering.intervals import starts_of
     from customers.models import Contract, Customer, Disconnection, Meter, Reading, ServiceRequest, Terms
     from customers.profiles import ContractProfile
     from customers.requests import workflow
+    from customers.requests.deadlines import granted_by_silence
     from customers.requests.types import REQUEST_TYPES, Family, RequestType, type_of
     from customers.requests.workflow import FAVOURABLE, still_open
     from customers.selection import facts_of, in_parts, lock_contracts
@@ -118,6 +134,7 @@ if TYPE_CHECKING:
     from reports.models import Attachment, Regulator
     from reports.tabular import Paper, TabularReport, describe, quarter_name, span_of
     from tariffs import books, presentation as pliego_presentation, publication, suppositions, versions
+    from tariffs.imports import STANDING
     from tariffs.publication import Named, Published, Publisher, publishers
     from tariffs.schedules.vocabulary import vocabulary_of
     from tariffs.shipped_values import ship_parameters

@@ -41,7 +41,18 @@ from core.values.rule_versions import LATEST, MONTHS_BY_DAYS, RuleChange, RulesV
 from core.values.text import fold, squash
 from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
 from customers.metering.cycles import is_a_check, months_billed, whole_cycles
-from customers.metering.usage import BANDS, CUMULATIVE, ELECTRIC_REGISTERS, PEAK, DayUse, Usage
+from customers.metering.usage import (
+    BANDS,
+    CAPACITIVE,
+    CUMULATIVE,
+    ELECTRIC_REGISTERS,
+    EXPORT,
+    PEAK,
+    DayUse,
+    HourUse,
+    Usage,
+    is_band,
+)
 from tariffs.blocks import Ladder, block_name
 from tariffs.catalogue import CATALOGUES, Catalogue, ParameterSpec, one_of, unscoped
 from tariffs.formulas import Name, parse as parse_formula

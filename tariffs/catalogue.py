@@ -101,6 +101,8 @@ class Catalogue:
     tariff_names: Mapping[str, str] = field(default_factory=dict)
     # Files of the `pliego` import kind that a utility may adopt.
     templates: Mapping[str, Path] = field(default_factory=dict)
+    # The page on which a utility enters a whole resolution, if the regime has one.
+    prices_route: str = ""
     # None where a utility may have no schedule rows.
     schedules: ScheduleRules | None = None
     # In one utility's catalogue: the prices that its rows read, on any tariff.

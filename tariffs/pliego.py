@@ -26,6 +26,8 @@ class Definition:
     clause: str = ""
     # None for a regime's own formula, which holds wherever the utility has entered no other.
     sourced: Sourced | None = None
+    # A regime's formula with this holds only for a utility that has entered that parameter.
+    once_given: str = ""
 
     @property
     def expression(self) -> Expression:
@@ -70,7 +72,10 @@ class Pliego:
             Name(name, scope): Definition(str(each.value), each.citation, each)
             for name, scope, each in formulas.in_force(day)
         }
-        self.definitions = {**defaults, **own}
+        usable = {
+            name: each for name, each in defaults.items() if not each.once_given or each.once_given in parameters.names
+        }
+        self.definitions = usable | own
         self._values: dict[Name, Fraction] = {}
         self._prices: dict[tuple[str, str], Price] = {}
 

@@ -1,5 +1,6 @@
 """A utility's pliego versions: listing, comparing, editing and adopting a template."""
 
+import csv
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -145,3 +146,24 @@ def adopt(*, utility: Utility, template: str, author: User | None) -> Outcome:
     channel = Batch.Channel.BROWSER if author else Batch.Channel.COMMAND
     importer = Importer(kind=IMPORT_KINDS["pliego"], channel=channel, utility=utility, author=author, is_confirmed=True)
     return importer.load_file(templates[template].name, templates[template].read_bytes())
+
+
+def expiry_of(utility: Utility, template: str) -> Message | None:
+    """Says so if every one of the template's values has ended."""
+    with CATALOGUES[utility.regime].templates[template].open(encoding="utf-8") as stream:
+        ends = [date.fromisoformat(row["valid_until"] or str(date.max)) for row in csv.DictReader(stream)]
+    if max(ends) >= utility.today():
+        return None
+    return Message(
+        "The pliego %(name)s has expired: its prices on %(first)s, and its last values on %(last)s. It prices no bill "
+        "today. Enter the present prices.",
+        name=template,
+        first=min(ends),
+        last=max(ends),
+    )
+
+
+def unpriced(utility: Utility, day: date) -> list[Name]:
+    """The regime's charges that have no value on that day."""
+    pliego = Version(utility, day).pliego()
+    return [name for name in CATALOGUES[utility.regime].priced if pliego.price(*name).value is None]

@@ -69,11 +69,20 @@ def listing(request: HttpRequest) -> HttpResponse:
             outcome = versions.adopt(
                 utility=utility, template=request.POST.get("template", ""), author=signed_in(request)
             )
+            if expired := versions.expiry_of(utility, request.POST["template"]):
+                messages.warning(request, say(expired))
             return redirect("admin:core_batch_change", outcome.batch.pk)
         except Refused as refusal:
             show_refusal(request, refusal)
     boards = [
-        (each, _versions(request, each), CATALOGUES[each.regime].templates, _works_at(request, each))
+        {
+            "utility": each,
+            "versions": _versions(request, each),
+            "templates": {name: versions.expiry_of(each, name) for name in CATALOGUES[each.regime].templates}.items(),
+            "works_here": _works_at(request, each),
+            "prices_route": CATALOGUES[each.regime].prices_route,
+            "unpriced": len(versions.unpriced(each, each.today())),
+        }
         for each in utilities_of(request.user, EVERY_ROLE)
     ]
     return page(request, "tariffs/pliegos.html", _("Pliegos"), boards=boards)

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 
 from billing.accounts.account_lines import Pending, one_off_lines
 from billing.accounts.allocation import is_never_late
@@ -16,21 +16,25 @@ from billing.accounts.history import Histories
 from billing.accounts.late_charges import LateCharges
 from billing.accounts.revised_charges import LATE, Moment, RevisedAccount, corrections_in
 from billing.accounts.transactions import BROUGHT_FORWARD, INVOICE, OPENING, Transaction, in_effect
+from billing.accounts.whole_month_interest import WholeMonthInterest
 from billing.models import Document, DocumentLine, OneOff
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
 from billing.values.account_rules import LATE_INTEREST
 from billing.values.balance_forward import BalanceForward
 from billing.values.lines import BilledLine, Line
+from billing.values.problems import Held, Problem
 from core.models import Utility
+from core.values.messages import Refused
 from core.values.money import ZERO
 from core.values.periods import DAY
-from core.values.provenance import Origin
+from core.values.provenance import Origin, Sourced
 from core.values.rule_versions import CREDITS_FROM_THE_INVOICE, LATEST, RulesVersion
 from core.values.value_class import value_class
 from core.values.wording import as_issued
 from tariffs import books
 from tariffs.pliego import Pliego
+from tariffs.timeline import ValueBook
 
 
 @value_class
@@ -62,7 +66,9 @@ class Carrier:
         # By account and stand-in id: the lines of bills drafted in this run, which the database lacks.
         self._drafted: dict[AccountId, dict[int, Sequence[BilledLine]]] = defaultdict(dict)
         self.pliegos: Callable[[int], Callable[[date], Pliego]] = functools.cache(lambda at: books.pliegos(utility, at))
-        self.daily_rates = functools.cache(lambda book: functools.cache(functools.partial(self.rules.daily_rate, book)))
+        self.daily_rates = functools.cache(
+            lambda book, tariff="": functools.cache(functools.partial(self.rules.daily_rate_for, book, tariff))
+        )
 
     @functools.cached_property
     def _carried(self) -> dict[tuple[int, ...], list[Pending]]:
@@ -185,11 +191,33 @@ class Carrier:
         # Lateness that the last bill charged for counts too: a payment found since may give that charge back.
         if is_never_late(known, day) and is_never_late(known_before, last_day or date.min):
             return []
-        late = LateCharges(now=known, day=day, before=known_before, last_day=last_day, since=since)
         pliego = self.pliegos(revision)(day)
-        interest = late.interest(self.rules, self.daily_rates(pliego.parameters))
+        whole_month = self._whole_month(pliego.parameters, known)
+        late = LateCharges(
+            now=known, day=day, before=known_before, last_day=last_day, since=since, whole_month=whole_month
+        )
+        interest = late.interest(self.rules, self.daily_rates(pliego.parameters, tariff))
         collection = late.collection(self.rules, pliego, tariff)
-        return [line for line in (interest, collection) if line]
+        return [line for line in (interest, late.fixed_interest(self.rules), collection) if line]
+
+    def _whole_month(self, parameters: ValueBook, known: Sequence[Transaction]) -> WholeMonthInterest | None:
+        """None unless the utility had chosen it when one of those documents was issued."""
+
+        def rate_on(day: date) -> Sourced | None:
+            try:
+                return self.rules.whole_month_rate(parameters, day)
+            except Refused as refusal:
+                raise Held(Problem.of_a_parameter(refusal.messages[0], day)) from None
+
+        if not any(self.rules.charges_a_whole_month(parameters, each.day) for each in known if each.is_document):
+            return None
+        return WholeMonthInterest(rate_on, self._bearing_no_interest)
+
+    @functools.cached_property
+    def _bearing_no_interest(self) -> dict[int, Decimal]:
+        documents = {each.id for own in self.histories.values() for each in own if each.is_document and each.label}
+        lines = DocumentLine.objects.filter(document__any=documents, concept__in=self.rules.bear_no_interest)
+        return dict(lines.values_list("document").annotate(Sum("amount")).order_by())
 
     @functools.cached_property
     def _lines_of_corrected_accounts(self) -> dict[int, list[BilledLine]]:

@@ -12,8 +12,10 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
+from billing.accounts import whole_month_interest
 from billing.accounts.allocation import Position, is_never_late, position_on
 from billing.accounts.transactions import INVOICE, OPENING, Transaction, in_effect
+from billing.accounts.whole_month_interest import WholeMonthInterest
 from billing.values.account_rules import COLLECTION, CONCEPTS, LATE_INTEREST, AccountRules
 from billing.values.lines import Explanation, Input, Line, Table
 from billing.values.problems import Held, Problem
@@ -50,7 +52,10 @@ class LateCharges:
         before: Sequence[Transaction],
         last_day: date | None,
         since: date,
+        whole_month: WholeMonthInterest | None = None,
     ) -> None:
+        self.whole_month = whole_month
+        self.moments = (now, day), (before, last_day or date.min)
         self.last_day = last_day or date.min
         self.since = since
         self.now = position_on(now, day)
@@ -67,7 +72,7 @@ class LateCharges:
         bases: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
         for position, sign in ((self.now, 1), (self.before, -1)):
             for late_days, item, unpaid in position.lateness:
-                if not item.bears_interest:
+                if not item.bears_interest or (self.whole_month and self.whole_month.covers(item.entry)):
                     continue
                 for day in late_days.clip(self.first, None) or ():
                     bases[day, item.entry.label] += sign * unpaid
@@ -95,6 +100,15 @@ class LateCharges:
             explain=lambda: _explain_interest(days, rules),
         )
         return line if line.amount else None
+
+    def fixed_interest(self, rules: AccountRules) -> Line | None:
+        if self.whole_month is None:
+            return None
+        now, charged = (
+            self.whole_month.sums(position, known, day, self.since)
+            for position, (known, day) in zip((self.now, self.before), self.moments, strict=True)
+        )
+        return whole_month_interest.line_of(now, charged, rules)
 
     def collection(self, rules: AccountRules, pliego: Pliego, tariff: str) -> Line | None:
         if COLLECTION not in rules.fees:

@@ -105,13 +105,17 @@ def table(selection: Selection) -> Iterator[tuple[Any, ...]]:
         yield name, now.billed - was.billed, now.collected - was.collected, now.settled - was.settled, now.to_settle
 
 
+def wait_for_turn(utility: Utility) -> None:
+    lock(f"settlement {utility.pk}")
+
+
 @transaction.atomic
 def settle(
     utility: Utility, payee: str, amount: Decimal, *, day: date, reference: str, reason: str = "", author: User | None
 ) -> Movement:
     """`amount` is what the utility paid over, or if negative what it received. It may not exceed what was billed."""
     refuse_future(day, utility.today())
-    lock(f"settlement {utility.pk}")
+    wait_for_turn(utility)
     standing = standings(utility, date.max - DAY).get(fold(payee))
     if standing is None:
         raise Refused(Message("Nothing has been billed for «%(payee)s».", payee=payee))
@@ -139,7 +143,7 @@ def settle(
 def take_back(settlement: Movement, *, reason: str, author: User | None) -> Movement:
     """One that was recorded by mistake. Both stay on record."""
     utility = settlement.utility
-    lock(f"settlement {utility.pk}")
+    wait_for_turn(utility)
     if settlement.undoes_id or settlements(utility).filter(undoes=settlement).exists():
         raise Refused(Message("This settlement has already been taken back."))
     day = max(utility.today(), settlement.date)

@@ -9,6 +9,7 @@ from functools import cached_property
 from billing.accounts.allocation import OpenItem, invoices_of, position_on
 from billing.accounts.history import histories
 from billing.accounts.transactions import Transaction
+from billing.collections.disputes import disputes, is_a_claim
 from billing.models import Arrears, Notice
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
@@ -35,10 +36,18 @@ class Debtor:
     # The contract's present disconnection, and its open orders by type.
     cut: Disconnection | None
     orders: dict[str, ServiceRequest]
+    # The account's open claims, where those stand in the way of a cut-off.
+    claims: Sequence[ServiceRequest] = ()
 
     @cached_property
     def overdue(self) -> list[OpenItem]:
         return position_on(self.entries, self.day).overdue(self.day)
+
+    @cached_property
+    def undisputed(self) -> list[OpenItem]:
+        """What is overdue, and under no open claim."""
+        claims = [each for each in self.claims if each.received_date <= self.day]
+        return [item for item in self.overdue if not any(disputes(each, item, self.entries) for each in claims)]
 
     @property
     def is_holder(self) -> bool:
@@ -50,13 +59,13 @@ class Debtor:
 
     @property
     def has_grounds(self) -> bool:
-        return bool(self.rule and self.overdue) and len(invoices_of(self.overdue)) >= (
+        return bool(self.rule and self.undisputed) and len(invoices_of(self.undisputed)) >= (
             self.rule.bills if self.rule else 0
         )
 
     def live_notices(self, kind: str) -> list[Notice]:
-        """A notice holds as long as a debt that it named is overdue."""
-        owed = {document_of(item) for item in self.overdue}
+        """A notice holds as long as a debt that it named is overdue, and not in dispute."""
+        owed = {document_of(item) for item in self.undisputed}
         return [each for each in self.notices if each.kind == kind and each.date <= self.day and each.documents & owed]
 
     def objections(self) -> list[Message]:
@@ -65,6 +74,15 @@ class Debtor:
             return [NO_RULE]
         if not self.is_supplied:
             return [Message("This account is not being supplied.")]
+        if not self.has_grounds and len(self.undisputed) < len(self.overdue):
+            numbers = ", ".join(map(str, self.claims))
+            return [
+                Message(
+                    "%(clause)s allows no cut-off for a sum in dispute, and these are open: %(numbers)s.",
+                    clause=self.rule.spares_disputes,
+                    numbers=numbers,
+                )
+            ]
         found = []
         clause = self.rule.clause
         if not self.has_grounds:
@@ -116,14 +134,17 @@ def debtors(utility: Utility, ids: Collection[int], day: date) -> dict[AccountId
     cuts = Disconnection.objects.filter(contract__any=ids, restored_date=None).select_related("order")
     cut = {each.contract_id: each for each in cuts}
     orders: dict[int | None, dict[str, ServiceRequest]] = defaultdict(dict)
-    for order in still_open(contract__any=ids):
+    rule = RATERS[utility.regime].accounts.cut_off
+    claims = defaultdict(list)
+    for order in still_open(contract__any=ids).order_by("pk"):
         orders[order.contract_id][order.type] = order
+        if rule and rule.spares_disputes and is_a_claim(order):
+            claims[order.contract_id, order.customer_id].append(order)
     accounts = {AccountId(pk, each.customer_id): list[Transaction]() for pk, each in contracts.items()} | histories(
         utility, ids
     )
-    rule = RATERS[utility.regime].accounts.cut_off
     return {
-        own: Debtor(own, contracts[pk], day, rule, entries, notices[own], cut.get(pk), orders[pk])
+        own: Debtor(own, contracts[pk], day, rule, entries, notices[own], cut.get(pk), orders[pk], claims[own])
         for own, entries in accounts.items()
         for pk in [own.contract]
     }

@@ -29,14 +29,14 @@ DEFAULT_DAYS = {"reminder_days": 5, "notice_days": 1}
 NOT_BACKDATED = Message("A notice counts from the day on which it is given, and cannot be dated earlier.")
 
 
-def _days(utility: Utility, name: str, day: date) -> int:
-    found = books.parameters(utility, latest_revision()).at(name, "", day)
+def policy_days(utility: Utility, name: str, day: date, revision: int | None = None) -> int:
+    found = books.parameters(utility, revision or latest_revision()).at(name, "", day)
     return int(found.value) if found else DEFAULT_DAYS[name]
 
 
 def collect(utility: Utility, today: date) -> Iterator[Message]:
     """A reminder once for each overdue bill, and a notice as soon as there are grounds for a cut-off."""
-    patience = timedelta(_days(utility, "reminder_days", today))
+    patience = timedelta(policy_days(utility, "reminder_days", today))
     issued = Counter[str]()
     for ids in in_parts(Contract.objects.filter(utility=utility).order_by("pk").values_list("pk", flat=True)):
         with transaction.atomic():
@@ -52,12 +52,12 @@ def collect(utility: Utility, today: date) -> Iterator[Message]:
 
 
 def _due(debtor: Debtor, patience: timedelta) -> str | None:
-    if not debtor.overdue or any(each.date > debtor.day for each in debtor.notices):
+    if not debtor.undisputed or any(each.date > debtor.day for each in debtor.notices):
         return None
     if debtor.has_grounds and debtor.is_supplied and not debtor.live_notices(Notice.Kind.CUT_OFF):
         return Notice.Kind.CUT_OFF
     named = {(item[0], item[2]) for notice in debtor.notices for item in notice.items}
-    waited = (item for item in debtor.overdue if item.due + patience <= debtor.day)
+    waited = (item for item in debtor.undisputed if item.due + patience <= debtor.day)
     return Notice.Kind.REMINDER if any((document_of(item), str(item.due)) not in named for item in waited) else None
 
 
@@ -69,6 +69,8 @@ def issue(account: CustomerAccount, kind: str, *, day: date, author: User | None
     debtor = debtors(account.utility, [account.contract.pk], day)[account.holding]
     if not debtor.overdue:
         raise Refused(Message("Nothing is overdue on %(day)s.", day=day))
+    if not debtor.undisputed:
+        raise Refused(*debtor.objections())
     if kind == Notice.Kind.CUT_OFF and not (debtor.rule and debtor.is_supplied):
         raise Refused(*debtor.objections())
     (notice,) = _issue(account.utility, [(debtor, kind)], day, author)
@@ -80,7 +82,7 @@ def _issue(utility: Utility, due: Sequence[tuple[Debtor, str]], day: date, autho
     if not due:
         return []
     customers = Customer.objects.in_bulk({each.holding.customer for each, _ in due})
-    days = _days(utility, "notice_days", day)
+    days = policy_days(utility, "notice_days", day)
     notices = Notice.objects.bulk_create(
         Notice(
             utility=utility,
@@ -88,7 +90,7 @@ def _issue(utility: Utility, due: Sequence[tuple[Debtor, str]], day: date, autho
             customer=customer,
             kind=kind,
             date=day,
-            amount=total_of(debtor.overdue),
+            amount=total_of(debtor.undisputed),
             items=_items(debtor),
             recipient={"name": customer.name, "address": debtor.contract.address or customer.address},
             days=days + RATERS[utility.regime].accounts.extra_notice_days(debtor.contract.attributes),
@@ -107,7 +109,7 @@ def _issue(utility: Utility, due: Sequence[tuple[Debtor, str]], day: date, autho
 
 def _items(debtor: Debtor) -> list[list[object]]:
     totals: dict[tuple[int | None, str, str], Decimal] = defaultdict(Decimal)
-    for item in debtor.overdue:
+    for item in debtor.undisputed:
         totals[document_of(item), item.entry.label, str(item.due)] += item.amount
     return [[*key, str(amount)] for key, amount in totals.items()]
 

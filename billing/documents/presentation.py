@@ -63,6 +63,7 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
         "document": document,
         "style": utility.style,
         "tax_id_name": utility.rules.tax_id_name,
+        "recipient_id_name": utility.rules.name_of_tax_id(document.recipient["tax_id"]),
         "contract": contract,
         "charges": [line for line in lines if not line.is_tax],
         "taxes": [line for line in lines if line.is_tax],

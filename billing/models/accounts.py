@@ -32,6 +32,7 @@ class Payment(models.Model):
         COUNTER = "counter", _("Counter")
         FILE = "file", _("Bank file")
         API = "api", _("API")
+        OFFSET = "offset", _("Set off")
 
     class State(models.TextChoices):
         APPLIED = "applied", _("Applied")

@@ -275,12 +275,20 @@ def refund(
     return account.post(Kind.REFUND, day, amount, **legs, reference=reference, reason=reason, author=author)
 
 
+def undo_set_off(payment: Payment, *, reason: str, day: date, author: User | None) -> None:
+    """Only with its settlement. See `billing.payments.offsets`."""
+    lock_contracts([payment.contract_id] if payment.contract_id else [])
+    _move(payment, Kind.RETURN, State.RETURNED, day, day, reason=reason, author=author)
+
+
 def _holding(payment: Payment) -> AccountId | None:
     return AccountId(payment.contract_id, payment.customer_id) if payment.contract_id and payment.customer_id else None
 
 
 def _take(payment: Payment, day: date, *states: str) -> Payment:
     payment = Payment.objects.select_for_update(no_key=True).get(pk=payment.pk)
+    if payment.channel == Payment.Channel.OFFSET:
+        raise Refused(Message("%(number)s is a set-off. Take back its settlement instead.", number=payment.number))
     if payment.state not in states:
         raise Refused(Message("That cannot be done to %(number)s as it now stands.", number=payment.number))
     if day < (last := payment.movements.latest("pk").date):

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal, localcontext
 from functools import cache, partial
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from billing.models import Document, DocumentLine
 from billing.rating.auditor import Auditor
@@ -17,6 +17,7 @@ from billing.rating.invoice_layout import InvoiceLayout
 from billing.rating.portal import Portal
 from billing.values.account_rules import CONCEPTS, AccountRules
 from billing.values.billing_period import BillingPeriod
+from billing.values.checklist_step import Step
 from billing.values.lines import BilledLine, Line, Rating, amount_of
 from billing.values.problems import Held, Problem
 from core.imports.revisions import latest_revision
@@ -138,6 +139,18 @@ class Rater(ABC):
         """Those of the prices and parameters that its coming bills need. By default, all but other tariffs' prices."""
         tariffs = {EVERY_TARIFF, *(fold(tariff) for tariff in self.tariffs_in_use(utility, today))}
         return [each for each in values if each.part != CHARGE or fold(each.scope) in tariffs]
+
+    def lack_in(self, kind: str, utility: Utility, today: date) -> Message | None:
+        """For one of its `needs`, by its first kind: why what was loaded cannot bill today."""
+        return None
+
+    def warnings(self, utility: Utility, drafts: Sequence[Any], day: date) -> Iterable[tuple[Any, Message]]:
+        """For staff, about a run's `Draft`s of that issue date. Unlike a notice, none goes on the document."""
+        return ()
+
+    def checklist(self, utility: Utility, today: date) -> Iterable[Step]:
+        """What the regime asks a utility to decide before its first bill, besides its `needs`."""
+        return ()
 
     def tariffs_in_use(self, utility: Utility, today: date) -> set[str]:
         terms = Terms.objects.filter(contract__utility=utility).exclude(contract__end_date__lt=today)

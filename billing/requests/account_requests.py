@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Max
 
 from billing.accounts.account import CustomerAccount
+from billing.collections import disputes
 from billing.collections.arrears import follow_up
 from billing.models import Document
 from billing.payments import deposits
@@ -201,7 +202,7 @@ class BillingClaim(RequestType):
             if number:
                 raise Refused(Message("This account has no document «%(number)s».", number=number))
             return
-        request.stated["invoice"] = found.number
+        request.stated |= {"invoice": found.number} | ({} if number else {disputes.ASSUMED: "yes"})
         if (window := account.rules.claim_window) and day > found.issue_date + DAY * window[0]:
             last = found.issue_date + DAY * window[0]
             raise Refused(

@@ -85,8 +85,8 @@ class Reconnection(SupplyOrder):
         debtor = _debtor(request, day)
         assert debtor.cut is not None
         is_free = stated.get("unjustified") or self.is_free(debtor.cut)
-        if debtor.cut.order.type == CUT_OFF and debtor.overdue and not is_free:
-            amount = account.money(total_of(debtor.overdue))
+        if debtor.cut.order.type == CUT_OFF and debtor.undisputed and not is_free:
+            amount = account.money(total_of(debtor.undisputed))
             raise Refused(Message("%(amount)s is still overdue. It must be paid or put under a plan.", amount=amount))
         debtor.cut.restored_date = day
         debtor.cut.save()

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 from django.conf import settings
@@ -15,6 +15,7 @@ from billing.rating import expiry
 from billing.rating.metered_rater import REVIEW
 from billing.rating.rater import RATERS, rate_all
 from billing.values.billing_period import BillingPeriod
+from billing.values.checklist_step import Step
 from billing.values.problems import Held, Problem
 from core.backoffice.addresses import entry_url
 from core.imports.kinds import IMPORT_KINDS
@@ -32,17 +33,6 @@ TRIED = 200
 MOST_PROBLEMS = 15
 
 
-@dataclass(frozen=True)
-class Step:
-    is_done: bool
-    title: Message
-    # What to do about it, or why.
-    hint: Message
-    url: str = ""
-    # Else bills can be issued without it.
-    is_needed: bool = True
-
-
 def usual_month(utility: Utility, today: date) -> date:
     return utility.first_period or add_months(today.replace(day=1), -1)
 
@@ -54,7 +44,8 @@ def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
     means = [_people(utility), *_data(utility, wanted)]
     means = [replace(each, is_needed=each.is_needed and not trial.is_done) for each in means]
     cures = [Step(False, each.cause, each.cure, _curing(utility, subject, each)) for subject, each in problems]
-    return [_contacts(utility), *means, trial, *cures, *_ending_values(utility, today), *_delivery(utility)]
+    choices = RATERS[utility.regime].checklist(utility, today)
+    return [_contacts(utility), *means, *choices, trial, *cures, *_ending_values(utility, today), *_delivery(utility)]
 
 
 def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -108,6 +99,8 @@ def _data(utility: Utility, wanted: Collection[str]) -> Iterator[Step]:
         url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else url
         hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
         is_done = any(each in loaded for each in kinds) and not draft and not any(each in wanted for each in kinds)
+        if not draft and (lack := RATERS[utility.regime].lack_in(kinds[0], utility, utility.today())):
+            is_done, hint = False, lack
         yield Step(is_done, IMPORT_KINDS[kinds[0]].title, hint, url)
     yield Step(
         "opening_balances" in loaded,

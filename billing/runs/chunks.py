@@ -139,6 +139,9 @@ def _settle(
     """`rated` has, by contract and key, any periods that the run took in beyond its month."""
     tally.count_drafts(drafts)
     tally.count_held(held)
+    utility = chunk.run.utility
+    for draft, warning in RATERS[utility.regime].warnings(utility, drafts, chunk.run.issue_date):
+        tally.count_warning(draft.subject, warning, is_counted=bool(draft.rating.notices))
     if not chunk.run.is_preview:
         _update_holds(chunk, held, drafts, rated)
         if chunk.run.kind == Run.Kind.BILL and chunk.run.period:

@@ -86,6 +86,16 @@ def bill_month(contract: Contract, month: date, *, day: date, author: User | Non
     deliver_soon(contract.utility_id)
 
 
+def rebill(invoice: Document, *, day: date, author: User | None) -> Iterator[Message]:
+    """An ordinary rebilling, of one contract and month."""
+    run = open_run(invoice, Run.Kind.REBILL, max(day, invoice.issue_date), author)
+    lifecycle.work(run.chunks.get().pk, now=timezone.now())
+    if error := run.chunks.get().error:
+        raise Refused(Message("Rating failed on this contract's data: %(error)s.", error=error))
+    yield from [*map(_issued, Document.objects.filter(run=run))] or [Message("Rebilling issued no note.")]
+    deliver_soon(invoice.utility_id)
+
+
 @transaction.atomic
 def bill_pending(account: CustomerAccount, *, day: date, author: User | None) -> Document:
     """For an account that will have no next invoice: a note on its last one carries its interest and one-offs."""

@@ -56,9 +56,9 @@ class Tally:
             for each in warned[:MOST_LISTED]
         ]
 
-    def count_warning(self, subject: BillingPeriod, notice: Message) -> None:
-        """About a period for which nothing was issued."""
-        self.warned += 1
+    def count_warning(self, subject: BillingPeriod, notice: Message, *, is_counted: bool = False) -> None:
+        """One that no document carries. `is_counted` if the bill has others."""
+        self.warned += not is_counted
         self.warnings = [*self.warnings, {**_place(subject), "notices": [notice.to_json()]}][:MOST_LISTED]
 
     def count_held(self, held: Sequence[tuple[BillingPeriod, Held]]) -> None:

@@ -65,6 +65,8 @@ class CutOffRule:
     # How many invoices must be overdue.
     bills: int
     needs_notice: bool = True
+    # Where a sum under an open claim is no ground for it: the clause that says so.
+    spares_disputes: str = ""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,8 @@ class AccountRules:
     claim_window: tuple[int, str] | None = None
     # What an outage's compensation is worked from. With none, the regime has no such compensation.
     outage_columns: Sequence[Column] = ()
+    # The concepts that a whole month's interest leaves out.
+    bear_no_interest: frozenset[str] = frozenset()
     # A day's rate, from the parameter `t`.
     rate_formula = "{t} ÷ 30"
     rate_label = MONTHLY_RATE.label
@@ -112,6 +116,18 @@ class AccountRules:
         """Raises `Refused` if the rate is not known."""
         found = parameters.require(MONTHLY_RATE.name, "", day)
         return Fraction(found.value) / 30, found
+
+    def daily_rate_for(self, parameters: ValueBook, tariff: str, day: date) -> tuple[Fraction, Sourced]:
+        """For a regime in which it depends on the class of user."""
+        return self.daily_rate(parameters, day)
+
+    def charges_a_whole_month(self, parameters: ValueBook, day: date) -> bool:
+        """Whether an invoice of that day, if it is paid late, bears one month's interest instead of each day's."""
+        return False
+
+    def whole_month_rate(self, parameters: ValueBook, day: date) -> Sourced | None:
+        """None if it does not. Raises `Refused` if the rate is not known."""
+        return parameters.require(MONTHLY_RATE.name, "", day) if self.charges_a_whole_month(parameters, day) else None
 
     def fee(self, concept: str, tariff: str, pliego: Pliego) -> Sourced | None:
         """None if it is not charged. Raises `Refused` if it is, and its amount is not known."""

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.accounts import third_parties
+from billing.payments import offsets
 from billing.rating.rater import concepts_of
 from core.backoffice.prompts import Typed, ask
 from core.files.columns import Amount, Choice, Column, Day, Prose, Text
@@ -98,7 +99,7 @@ def take_back(request: HttpRequest, pk: int, settlement: int) -> HttpResponse:
     back = reverse("payee", args=[pk, found.payee])
 
     def perform(typed: Typed) -> HttpResponse:
-        third_parties.take_back(found, reason=typed["reason"], author=signed_in(request))
+        offsets.take_back(found, reason=typed["reason"], author=signed_in(request))
         return redirect(back)
 
     title = _("Take back the settlement") + f" · {found}"

@@ -71,3 +71,14 @@ def month(day: date | None) -> str:
 def pieces(text: str, width: int) -> list[str]:
     """For a long code in a PDF: WeasyPrint takes seconds to break one by itself."""
     return [text[start : start + width] for start in range(0, len(text), width)]
+
+
+@register.filter
+def fields_of(form: Any, columns: Any) -> list[Any]:
+    return [form[column.name] for column in columns]
+
+
+@register.filter
+def any_filled(fields: Any) -> bool:
+    """Or wrong."""
+    return any(field.value() or field.errors for field in fields)

@@ -41,13 +41,15 @@ CYCLES = {
 CYCLE_SPELLINGS = {"mensual": "monthly", "bimestral": "bimonthly", "quincenal": "fortnightly"}
 METERINGS = {
     "register": Message("Register readings"),
-    "interval": Message("15-minute intervals"),
+    "interval": Message("Interval data"),
     "unmetered": Message("No meter"),
 }
 METERING_SPELLINGS = {
     "registro": "register",
     "intervalo": "interval",
     "intervalos": "interval",
+    "intervalosde15minutos": "interval",
+    "15minuteintervals": "interval",
     "sinmedidor": "unmetered",
 }
 CONTRACTS_AT_A_TIME = 2000
@@ -71,7 +73,12 @@ class Contracts(EditingKind):
                 Text(),
                 headers="cliente|nombre|nombre del cliente|razón social|titular|name|customer name",
             ),
-            Column("tax_id", Message("Tax id"), Text(20), headers="rfc|nit|rfc nit|nit cc|cédula|id fiscal"),
+            Column(
+                "tax_id",
+                Message("Tax id"),
+                Text(20),
+                headers="rfc|nit|rfc nit|nit cc|cédula|cui|nit o cui|dpi|id fiscal",
+            ),
             Column("start", Message("Start"), Day(), headers="inicio|fecha de inicio|alta|fecha de alta|start date"),
             Column(
                 "end",

@@ -15,7 +15,7 @@ from core.values.rule_versions import INTERVALS_AS_MEASURED, LATEST, RulesVersio
 from core.values.value_class import value_class
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering.steps import QUARTER_HOUR, Series, in_quarters, quarters_touched
-from customers.metering.usage import CAPACITIVE, EXPORT, Finding
+from customers.metering.usage import CAPACITIVE, EXPORT, Finding, HourUse
 
 QUARTER = timedelta(minutes=15)
 PER_HOUR = 4
@@ -110,6 +110,18 @@ def _joined(old: Curve, new: Curve) -> Curve:
         name: list(starmap(one_of, zip_longest(getattr(old, name), getattr(new, name)))) for name in CHANNELS
     }
     return Curve(**series, estimated=sorted({*old.estimated, *new.estimated}), origin=new.origin, measured_in=steps)
+
+
+def hours_of(curve: Curve, day: date, time_zone: str) -> Iterator[HourUse]:
+    """Those of one day whose kWh are all there."""
+    curve = curve.in_quarters()
+    for number, start in enumerate(starts_of(day, time_zone, 60)):
+        parts = (getattr(curve, name)[number * PER_HOUR : (number + 1) * PER_HOUR] for name in CHANNELS)
+        kwh, kvarh, exported, capacitive = (
+            sum(each, Decimal(0)) if each and None not in each else None for each in parts
+        )
+        if kwh is not None:
+            yield HourUse(start, kwh, kvarh, capacitive or Decimal(0), exported)
 
 
 def spike_rank(count: int) -> int:

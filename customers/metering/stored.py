@@ -78,6 +78,11 @@ def curves(*, meters: Collection[int], days: Days, revision: int) -> dict[tuple[
     }
 
 
+def first_interval_day(*, meters: Collection[int], revision: int) -> date | None:
+    days = IntervalDay.objects.as_of(revision).filter(meter__any=meters).values_list("date", flat=True)
+    return days.order_by("date").first()
+
+
 def last_steps(*, meters: Collection[int], revision: int) -> dict[int, int]:
     """By meter: the minutes in the intervals of its last day."""
     rows = IntervalDay.objects.as_of(revision).filter(meter__any=meters)

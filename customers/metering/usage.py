@@ -43,6 +43,8 @@ class Finding:
     holds: bool = False
     # Data is lacking, so there is nothing for staff to accept.
     is_gap: bool = False
+    # It is only far from the usual, which a regime may have its own rule for.
+    is_unusual: bool = False
 
 
 @value_class
@@ -163,4 +165,4 @@ def against_the_usual(total: Decimal, span: Period, history: History, limit: Dec
                 daily=rounded(Fraction(total) / span.days),
                 usual=rounded(history.daily_mean),
             )
-            yield Finding(message, holds)
+            yield Finding(message, holds, is_unusual=True)

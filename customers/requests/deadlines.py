@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from core.calendars import BusinessDays
 from core.files.columns import Number
@@ -9,6 +10,7 @@ from core.imports.revisions import latest_revision
 from core.models import Utility
 from core.regimes import OFFICES, Deadline
 from core.values.messages import Message
+from customers.models import ServiceRequest
 from customers.requests.types import REQUEST_TYPES
 from tariffs import books
 from tariffs.catalogue import ParameterSpec, one_of
@@ -32,6 +34,26 @@ def deadline_of(utility: Utility, type_code: str, received: date) -> tuple[date,
     return min(
         (_count(utility, rule, received) for rule in _rules(utility, type_code, received)), default=None, key=_day
     )
+
+
+class Granted(NamedTuple):
+    last_day: date
+    clause: str
+
+    @property
+    def message(self) -> Message:
+        return Message(
+            "It was not answered by %(day)s, so the answer is yes (%(clause)s).", day=self.last_day, clause=self.clause
+        )
+
+
+def granted_by_silence(request: ServiceRequest, day: date) -> Granted | None:
+    """Only the regulation's deadline counts, not a sooner one of the utility's."""
+    rule = request.utility.rules.deadlines.get(request.type)
+    if not (rule and rule.silence_grants) or request.channel == ServiceRequest.Channel.INTERNAL:
+        return None
+    last_day, _ = _count(request.utility, rule, request.received_date)
+    return Granted(last_day, rule.clause) if day > last_day else None
 
 
 def _day(counted: tuple[date, Message]) -> date:

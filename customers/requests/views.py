@@ -20,6 +20,7 @@ from core.web.forms import labelled_choice
 from core.web.pages import chosen_utility, download, find, page, show_refusal, signed_in
 from customers.models import RequestNote, ServiceRequest
 from customers.requests import board as lanes, workflow
+from customers.requests.deadlines import granted_by_silence
 from customers.requests.types import INVOICE, REQUEST_TYPES, Family, type_of, types_for
 from customers.selection import contract_named, own_customers
 
@@ -129,6 +130,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         f"{say(kind.label)} · {found}",
         found=found,
         kind=kind,
+        granted=granted_by_silence(found, found.closed_date or found.utility.today()),
         lane=lanes.lane_of(found, found.utility.today()),
         notes=notes if is_insider else notes.filter(is_shared=True),
         works_here=works_here,

@@ -12,7 +12,7 @@ from core.models import User, Utility
 from core.storage import file_store
 from core.values.messages import Message, Refused
 from customers.models import Contract, RequestNote, ServiceRequest
-from customers.requests.deadlines import deadline_of
+from customers.requests.deadlines import deadline_of, granted_by_silence
 from customers.requests.types import REQUEST_TYPES, Family, type_of, types_for
 from customers.selection import lock_contracts
 
@@ -121,6 +121,8 @@ def conclude(
     request = _still_open(request)
     if day < request.received_date:
         raise Refused(Message("It was received on %(day)s, and cannot end before.", day=request.received_date))
+    if outcome in (Outcome.REJECTED, Outcome.PARTLY_UPHELD) and (granted := granted_by_silence(request, day)):
+        raise Refused(granted.message)
     request.state = State.CLOSED
     request.outcome = outcome
     request.resolution = resolution

@@ -8,7 +8,7 @@ from regime_kit.app import IMPORT_KINDS, RecordedAdmin, UtilityFilter, badge, en
 from regime_kit.rules import month_name
 from regimes.co_creg import stored
 from regimes.co_creg.imports.records import recognised
-from regimes.co_creg.models import Call, HourlyCost, IcrCost, UnitCost, WholesaleLine
+from regimes.co_creg.models import Call, HourlyCost, IcrCost, PoolPrice, UnitCost, WholesaleLine
 from regimes.co_creg.rules.terms import STYLE
 
 
@@ -82,6 +82,14 @@ class HourlyCostAdmin(OfARetailer):
     list_display = ("shown_month", "level", "hour", "band", *map(figure, "GTD"), "status", "origin", "correct")
     ordering = ("-month", "level", "hour", "-pk")
     search_fields = ("level",)
+
+
+@admin.register(PoolPrice)
+class PoolPriceAdmin(OfARetailer):
+    import_kind = "pool_prices"
+    list_display = ("date", "hour", figure("price", _("price")), "version", "status", "origin", "correct")
+    date_hierarchy = "date"
+    ordering = ("-date", "hour", "-pk")
 
 
 @admin.register(WholesaleLine)

@@ -5,15 +5,17 @@ from datetime import date
 
 from django.urls import reverse
 
-from regime_kit.app import HALF_CHART, Batch, Utility, agenda, entry_url, latest_revision, say
+from regime_kit.app import HALF_CHART, Arrears, Batch, Utility, agenda, entry_url, latest_revision, say, still_open
 from regime_kit.rules import Message, Refused, add_months, month_name, rounded
-from regimes.co_creg import stored
+from regimes.co_creg import claims, investigations, stored
 from regimes.co_creg.costs import pages, sheet
 from regimes.co_creg.imports.costs import UnitCosts
+from regimes.co_creg.rules.accounts import MOST_UNPAID_PERIODS
 from regimes.co_creg.rules.terms import index_of
 
 
 def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    yield from _of_users(utility, today)
     tariffs = stored.tariffs(utility, latest_revision())
     topic = Message("Unit costs")
     month = today.replace(day=1)
@@ -42,6 +44,23 @@ def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
             refusal.messages[0],
             entry_url("parameters", utility=utility.code, name="ipc", valid_from=before),
         )
+
+
+def _of_users(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    board = f"{reverse('requests')}?utility={utility.code}"
+    if count := still_open(utility=utility, type=claims.EFFECT).count():
+        text = Message("Positive silences to give effect to: %(count)s.", count=count)
+        yield agenda.Item("bad", Message("Requests"), text, board)
+    if count := still_open(utility=utility, type=investigations.CODE).count():
+        text = Message("Unusual uses to investigate, billed at the mean meanwhile: %(count)s.", count=count)
+        yield agenda.Item("warn", Message("Requests"), text, board)
+    overdue = Arrears.objects.filter(utility=utility, bills__gte=MOST_UNPAID_PERIODS, stage=Arrears.Stage.MAY_CUT)
+    if count := overdue.count():
+        text = Message(
+            "Accounts with two unpaid periods, whose cut-off is due (Ley 689 de 2001): %(count)s.", count=count
+        )
+        url = f"{reverse('admin:billing_arrears_changelist')}?utility={utility.pk}&stage__exact=may_cut"
+        yield agenda.Item("bad", Message("Collections"), text, url)
 
 
 def components(utility: Utility, today: date) -> Iterator[agenda.Chart]:

@@ -106,6 +106,7 @@ OWN_INPUTS: dict[str, dict[str, Any]] = {
 CLAIMS = (
     ("billing_claim", 5, "email", 88, 4, "upheld"),
     ("suspension_claim", 2, "phone", 70, 6, "rejected"),
+    ("reconsideration", 2, "letter", 62, 6, "rejected"),
     ("appeal", 2, "letter", 55, 30, "rejected"),
     ("other_claim", 8, "social", 20, 2, "partly_upheld"),
 )

@@ -58,6 +58,22 @@ class HourlyCost(OfARetailer):
         return f"{self.level} · {self.month:%Y-%m} · {self.hour}"
 
 
+class PoolPrice(OfARetailer):
+    date = models.DateField(_("date"))
+    # Hour 0 starts at midnight.
+    hour = models.PositiveSmallIntegerField(_("hour"))
+    price = ExactField(_("price"))
+    version = models.CharField(_("version"), max_length=10, null=True)  # noqa: DJ001
+
+    class Meta(OfARetailer.Meta):
+        verbose_name = _("pool price")
+        verbose_name_plural = _("pool prices")
+        indexes = [models.Index(fields=["utility", "date", "hour"], name="pool_price_by_hour")]
+
+    def __str__(self) -> str:
+        return f"{self.date} · {self.hour}"
+
+
 class WholesaleLine(OfARetailer):
     month = models.DateField(_("month settled"))
     reference = models.CharField(_("reference"), max_length=60)

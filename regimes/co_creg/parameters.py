@@ -1,6 +1,7 @@
 """The parameters that the regime knows."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 from regime_kit.rules import (
@@ -15,9 +16,13 @@ from regime_kit.rules import (
     ParameterSpec,
     Refused,
     ScheduleRules,
+    Template,
+    fold,
     one_of,
 )
-from regimes.co_creg.rules import bill, formulas, quality, strata, terms
+from regimes.co_creg.identity import DATA
+from regimes.co_creg.rules import bill, formulas, quality, reactive, strata, terms, unusual_use
+from regimes.co_creg.rules.accounts import RESIDENTIAL
 from regimes.co_creg.rules.costs import COMPONENTS
 from regimes.co_creg.rules.formulas import PER_BILL
 from regimes.co_creg.rules.terms import PER_KWH
@@ -28,6 +33,28 @@ FLAG = Number(least=0, most=1, whole=True)
 YEAR = Number(least=1990, most=2199, whole=True)
 SHARE = Message("fraction")
 AT_LEAST_0 = Number(least=0)
+SAVINGS_FACTOR = Message("Factor F of the savings programme")
+SAVINGS = Template(
+    Message("Savings programme"),
+    Message(
+        "CREG 101 120/2026: a surcharge on use over 1.1 times the usual, from September 2026 to February 2027. Its cap "
+        "and its bonus are unknown, and are left out."
+    ),
+    DATA / "savings.toml",
+)
+
+
+class Method(Number):
+    def check(self, value: Decimal) -> Decimal | int:
+        if value not in (1998, 2018):
+            raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=str(value), values="1998, 2018"))
+        return super().check(value)
+
+
+def _a_class(text: str) -> str:
+    """A tariff, which may be the retailer's own, or all homes."""
+    known = {fold(code): code for code in (*terms.TARIFFS, RESIDENTIAL)} | {"residencial": RESIDENTIAL}
+    return known.get(fold(text), text)
 
 
 def a_market(text: str) -> str:
@@ -114,7 +141,28 @@ CATALOGUE = Catalogue(
         ParameterSpec("ipc", Message("Consumer price index (IPC)"), limits=POSITIVE, monthly=True),
         ParameterSpec("minimum_charge", bill.MINIMUM, PER_BILL),
         ParameterSpec("demand_loss", bill.LOSS, SHARE, limits=Number(above=Decimal("0.2"), most=1)),
-        MONTHLY_RATE,
+        replace(MONTHLY_RATE, scope=_a_class, is_usual_scope=lambda scope: scope in ("", RESIDENTIAL, *terms.TARIFFS)),
+        ParameterSpec("reactive_method", reactive.METHOD, limits=Method(whole=True), is_public=False),
+        ParameterSpec("capacitive_limit", reactive.TOLERANCE, limits=Number(least=0, most=2), may_lapse=True),
+        ParameterSpec("unusual_use", unusual_use.SWITCH, limits=FLAG, is_public=False, may_lapse=True),
+        ParameterSpec(
+            "water_share", Message("Share of the contribution that water utilities pay"), SHARE, limits=FRACTION
+        ),
+        ParameterSpec(
+            "savings_F",
+            SAVINGS_FACTOR,
+            scope=_a_class,
+            limits=Number(least=1, most=10),
+            is_public=False,
+            may_lapse=True,
+        ),
+        ParameterSpec(
+            "remuneration_level",
+            Message("1 for the level 1 whose assets the operator owns"),
+            scope=_a_level,
+            limits=FLAG,
+            is_public=False,
+        ),
         *(
             ParameterSpec(name, label, unit, scope, POSITIVE, monthly=name == "ipp", is_public=False)
             for name, label, unit, scope in (
@@ -158,7 +206,7 @@ CATALOGUE = Catalogue(
         "For the remuneration: the market, or empty for the utility's own; Ncut and PFT add the sector, as in E1 or "
         "Caribe/E1. Otherwise the stratum, level or indicator, where the value has one."
     ),
-    scope_names=terms.SUBSISTENCES,
+    scope_names={**terms.SUBSISTENCES, RESIDENTIAL: Message("Homes")},
     charges={"fixed": bill.CONCEPTS["fixed"], RECONNECTION: CONCEPTS[RECONNECTION]},
     charge_units={"fixed": Message("COP a month"), RECONNECTION: "COP"},
     formulas=formulas.FORMULAS,
@@ -170,7 +218,10 @@ CATALOGUE = Catalogue(
             "allowance": Offered(Message("Subsistence use for a month"), "kWh", is_replaceable=True),
             "subsistence": Offered(bill.SUBSISTENCE, "kWh", is_replaceable=True),
             "unit_cost": Offered(Message("Unit cost"), terms.PER_KWH),
+            "median_daily": Offered(Message("Median daily use of the twelve months before, or 0 without them"), "kWh"),
+            "savings_factor": Offered(SAVINGS_FACTOR, ""),
         },
+        templates={"savings": SAVINGS},
         asked_of_any_tariff=("level", "altitude_m", "subnormal"),
     ),
 )

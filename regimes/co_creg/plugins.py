@@ -1,6 +1,7 @@
 """Everything that the regime offers to the rest of Pliego."""
 
 import re
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
@@ -9,18 +10,17 @@ from stdnum.co import nit
 from regime_kit.app import (
     OFFICES,
     CalendarRule,
-    Family,
     RegimePlugin,
     Regulator,
-    RequestType,
     Section,
     StaffPage,
+    Utility,
     public_holidays,
     register,
     ship_parameters,
 )
 from regime_kit.rules import Message, Refused
-from regimes.co_creg import billed, filings
+from regimes.co_creg import billed, claims, filings, investigations
 from regimes.co_creg.agenda import components, duties, sheet_link
 from regimes.co_creg.contracts import RetailProfile
 from regimes.co_creg.costs import pages, sheet
@@ -29,13 +29,14 @@ from regimes.co_creg.identity import ANYONE, CODE, DATA
 from regimes.co_creg.imports import epm, indices
 from regimes.co_creg.imports.costs import UnitCosts
 from regimes.co_creg.imports.hourly import HourlyCosts
+from regimes.co_creg.imports.pool_prices import PoolPrices, Xm
 from regimes.co_creg.imports.records import Calls, IcrCosts
 from regimes.co_creg.imports.wholesale import Wholesale
 from regimes.co_creg.parameters import CATALOGUE
 from regimes.co_creg.rater import RetailRater
 from regimes.co_creg.remuneration.tables import REMUNERATION
 from regimes.co_creg.rules.bill import MINIMUM
-from regimes.co_creg.rules.quality import APPEAL, COMPLAINTS
+from regimes.co_creg.rules.changes import CHANGES
 from regimes.co_creg.rules.terms import DRAFT, STYLE, TARIFFS
 
 SECTION = Section.of_a_regime(Message("Regulated retail"))
@@ -59,24 +60,19 @@ class Retail(RegimePlugin):
     profile = RetailProfile()
     publisher = sheet.CostPublisher()
     reports = (filings.Quality(), filings.Balance(), filings.Remuneration())
-    import_kinds = (UnitCosts(), HourlyCosts(), Wholesale(), IcrCosts(), Calls())
-    layouts = (indices.BancoDeLaRepublica(), indices.Dane(), epm.OpenData())
+    import_kinds = (UnitCosts(), HourlyCosts(), PoolPrices(), Wholesale(), IcrCosts(), Calls())
+    layouts = (indices.BancoDeLaRepublica(), indices.Dane(), epm.OpenData(), Xm())
     exports = (UNIT_COSTS,)
-    request_types = (
-        *(
-            RequestType(code, Family.CLAIM, label, is_for_customers=True)
-            for code, label in COMPLAINTS.items()
-            # Every regime has this one.
-            if code != "other_claim"
-        ),
-        RequestType(APPEAL, Family.CLAIM, Message("Appeal to the SSPD"), needs_contract=False),
-    )
+    request_types = (*claims.TYPES, investigations.TYPE)
+    deadlines = claims.DEADLINES
+    rule_changes = CHANGES
 
     section = SECTION
     staff_pages = (
         StaffPage(pages.COSTS, "campaign", "co_creg:costs"),
         StaffPage(Wholesale.title, "shopping_cart", "admin:co_creg_wholesaleline_changelist"),
         StaffPage(HourlyCosts.title, "schedule", "admin:co_creg_hourlycost_changelist"),
+        StaffPage(PoolPrices.title, "solar_power", "admin:co_creg_poolprice_changelist"),
         StaffPage(MINIMUM, "vertical_align_bottom", "co_creg:minimum"),
         StaffPage(billed.BALANCE, "balance", "co_creg:balance"),
         StaffPage(REMUNERATION, "calculate", "co_creg:remuneration"),
@@ -87,6 +83,11 @@ class Retail(RegimePlugin):
     agenda_items = staticmethod(duties)
     charts = staticmethod(components)
     batch_links = staticmethod(sheet_link)
+    request_concluded = staticmethod(claims.open_the_appeal)
+
+    def daily_work(self, utility: Utility, today: date) -> Iterator[Message]:
+        yield from claims.mind_silences(utility, today)
+        yield from investigations.open_investigations(utility, today)
 
     def clean_tax_id(self, text: str) -> str:
         """A NIT has its check digit after a hyphen. A cédula has none."""

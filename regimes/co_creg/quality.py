@@ -23,6 +23,7 @@ from regime_kit.app import (
 )
 from regime_kit.rules import Exact, Message, Period, Table, rounded
 from regimes.co_creg import billed
+from regimes.co_creg.claims import NATURES
 from regimes.co_creg.models import Call
 from regimes.co_creg.rules import quality
 from regimes.co_creg.rules.quality import APPEAL, COMPLAINTS, IN_TIME, INDICATORS, MEDIA, Standard, Tally, Verdict
@@ -33,6 +34,8 @@ COUNTS = {
     "users": Message("Users at the end of the period"),
     "complaints": Message("Complaints received"),
     **{f"complaints:{code}": Message("· %(label)s", label=label) for code, label in COMPLAINTS.items()},
+    "received": Message("Petitions, complaints, claims and appeals received"),
+    **{f"received:{code}": Message("· %(label)s", label=label) for code, (label, _) in NATURES.items()},
     "appeals": Message("Appeals to the SSPD"),
     "appeals_won": Message("· %(label)s", label=Message("Decided for the user")),
     "calls": Message("Calls received"),
@@ -57,7 +60,7 @@ def first_month(utility: Utility) -> date | None:
 def tallies(utility: Utility, span: Period) -> dict[date, Tally]:
     """For each of the span's months."""
     found = {month.start: Tally() for month in span.months()}
-    for day, name, count in (*_of_requests(utility, span), *_of_calls(utility, span)):
+    for day, name, count in (*_of_requests(utility, span), *_by_nature(utility, span), *_of_calls(utility, span)):
         if day in span:
             found[day.replace(day=1)][name] += count
     for month, count in (
@@ -96,6 +99,13 @@ def _of_requests(utility: Utility, span: Period) -> Iterator[tuple[date, str, in
                 yield from ((closed, f"digital{part}", 1), (closed, f"days{part}", (closed - received).days))
         if closed and kind == "billing_claim" and outcome in FAVOURABLE:
             yield closed, "upheld", 1
+
+
+def _by_nature(utility: Utility, span: Period) -> Iterator[tuple[date, str, int]]:
+    natures = {code: nature for nature, (_, codes) in NATURES.items() for code in codes}
+    own = ServiceRequest.objects.filter(utility=utility, received_date__range=(span.start, span.last), type__in=natures)
+    for month, kind, count in own.values_list(TruncMonth("received_date"), "type").annotate(Count("pk")).order_by():
+        yield from ((month, name, count) for name in ("received", f"received:{natures[kind]}"))
 
 
 def _of_calls(utility: Utility, span: Period) -> Iterator[tuple[date, str, int]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from regime_kit.app import (
     CONTRACTS,
@@ -12,31 +13,41 @@ from regime_kit.app import (
     DebitLimit,
     MeteredRater,
     Need,
+    Step,
     Utility,
     billable,
     books,
     latest_revision,
+    meter_data,
+    registers,
     suppositions,
 )
 from regime_kit.rules import (
     BANDS,
+    DAY,
+    EXPORT,
     MONTHS_BY_DAYS,
     BillingPeriod,
+    ContractFacts,
     Message,
     Period,
     Rating,
+    Refused,
     TermsFacts,
     add_months,
     months_billed,
 )
-from regimes.co_creg import stored
+from regimes.co_creg import checklist, stored
 from regimes.co_creg.audit import RetailAuditor
 from regimes.co_creg.invoice import RetailInvoice
 from regimes.co_creg.portal import RetailCalculator
-from regimes.co_creg.rules import bill
+from regimes.co_creg.reactive_history import ReactiveHistory
+from regimes.co_creg.rules import bill, unusual_use
 from regimes.co_creg.rules.accounts import RetailAccounts
 from regimes.co_creg.rules.costs import COMPONENTS, Cost, Level
 from regimes.co_creg.rules.terms import BY_BAND, Service
+from regimes.co_creg.rules.unusual_use import AVERAGED_TWICE
+from regimes.co_creg.uses import Uses
 
 
 class RetailRater(MeteredRater):
@@ -54,7 +65,19 @@ class RetailRater(MeteredRater):
     auditor_class = RetailAuditor
 
     def registers(self, terms: TermsFacts) -> Collection[str]:
-        return BANDS if terms.attributes.get("pricing") == BY_BAND else ("kwh",)
+        taken = BANDS if terms.attributes.get("pricing") == BY_BAND else ("kwh",)
+        return (*taken, EXPORT) if _generates(terms) else taken
+
+    def estimate_rows(self, contract: ContractFacts, day: date, *, reason: str, revision: int) -> None:
+        """The usual estimate, but never twice in a row."""
+        meters = [meter.id for meter in contract.meters]
+        readings = meter_data.readings(meters=meters, days=(date.min, day - DAY), revision=revision)
+        last = max(registers.boundaries(contract, readings), default=day)
+        if any(read.is_estimate for by_day in readings.values() for read in by_day.get(last, {}).values()):
+            raise Refused(AVERAGED_TWICE.cause)
+
+    def checklist(self, utility: Utility, today: date) -> Iterable[Step]:
+        return checklist.choices(utility, today)
 
     def changeable(self, utility: Utility, period: date) -> Iterable[tuple[tuple[str, str, str], Decimal, Message]]:
         # A bimonthly period that closes in that month opens two before it.
@@ -75,6 +98,10 @@ class RetailRater(MeteredRater):
         tariffs = stored.tariffs(utility, priced)
         hours = stored.hours(utility, priced)
         prices = books.price_list(utility, revision)
+        uses = Uses(sheets.book, tariffs.parameters, subjects, measure)
+        history = ReactiveHistory(tariffs.parameters, revision)
+        exporting = [each.month for each in subjects if any(map(_generates, each.contract.terms))]
+        pool_prices = stored.pool_prices(utility, revision, exporting)
 
         def instead(subject: BillingPeriod, level: Level) -> Cost | None:
             if subject.slip:
@@ -84,10 +111,12 @@ class RetailRater(MeteredRater):
             return first if supposed and first and (first.published or date.min) > supposed.horizon else None
 
         def rate(subject: BillingPeriod) -> Rating:
-            if (usage := measure(subject)) is None:
+            if (metered := uses.metered(subject)) is None:
                 return Rating(Period.month_of(subject.month), ())
-            notices = billable(usage)
-            service = Service.of(subject.contract, usage.span.start)
+            service = Service.of(subject.contract, metered.span.start, subject.rules)
+            averaged = uses.averaged(subject, metered, service)
+            notices = billable(usage := averaged or metered)
+            notices += [unusual_use.notice(metered, averaged)] if averaged else []
             if subject.rules.includes(MONTHS_BY_DAYS):
                 months = months_billed(subject.contract, usage.span)
                 service = replace(service, months=months.numerator if months.denominator == 1 else months)
@@ -101,6 +130,17 @@ class RetailRater(MeteredRater):
                 notices=notices,
                 cost=instead(subject, tariffs.schedule[service.level]) if supposed or subject.slip else None,
                 sheet=sheets.of(subject, usage, service.tariff),
+                given=bill.Circumstances(
+                    subject.rules,
+                    metered if averaged else None,
+                    partial(history.streak, subject.contract, subject.month),
+                    pool_prices,
+                    partial(uses.median_daily, subject, usage.span),
+                ),
             )
 
         return sheets.in_order(rate)
+
+
+def _generates(terms: TermsFacts) -> bool:
+    return bool(Decimal(terms.attributes.get("generator_kw") or 0))

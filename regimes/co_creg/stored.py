@@ -1,6 +1,7 @@
 """Reading the regime's inputs as they stood at a revision. With `draft`, as if that batch were approved."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -8,8 +9,8 @@ from typing import Any
 from django.db.models import Model
 
 from regime_kit.app import Batch, Utility, books, suppositions
-from regime_kit.rules import Origin, fold, month_name
-from regimes.co_creg.models import Call, HourlyCost, IcrCost, UnitCost, WholesaleLine
+from regime_kit.rules import Origin, Sourced, add_months, fold, month_name
+from regimes.co_creg.models import Call, HourlyCost, IcrCost, PoolPrice, UnitCost, WholesaleLine
 from regimes.co_creg.rules.components import Purchase
 from regimes.co_creg.rules.costs import COMPONENTS, Cost, Schedule
 from regimes.co_creg.rules.hourly import REPLACED, Hour
@@ -22,6 +23,7 @@ KEYS: dict[type[Model], tuple[str, ...]] = {
     WholesaleLine: ("month", "reference"),
     IcrCost: ("market", "year", "concept"),
     Call: ("reference",),
+    PoolPrice: ("date", "hour"),
 }
 
 
@@ -30,9 +32,11 @@ def key_of(values: Any) -> tuple[Any, ...]:
     return tuple(fold(each) if isinstance(each, str) else each for each in values)
 
 
-def latest(model: Any, utility: Utility, revision: int, draft: Batch | None = None) -> dict[tuple[Any, ...], Any]:
+def latest(
+    model: Any, utility: Utility, revision: int, draft: Batch | None = None, **only: Any
+) -> dict[tuple[Any, ...], Any]:
     rows = [
-        *model.objects.as_of(revision).filter(utility=utility),
+        *model.objects.as_of(revision).filter(utility=utility, **only),
         *(model.objects.filter(batch=draft) if draft else ()),
     ]
     found = {key_of(getattr(row, name) for name in KEYS[model]): row for row in rows}
@@ -78,3 +82,10 @@ def hours(utility: Utility, revision: int, draft: Batch | None = None) -> dict[t
 def purchases(utility: Utility, revision: int) -> list[Purchase]:
     rows = sorted(latest(WholesaleLine, utility, revision).items())
     return [Purchase(row.month, row.reference, row.kwh, row.amount, row.corrects) for _, row in rows]
+
+
+def pool_prices(utility: Utility, revision: int, months: Collection[date]) -> dict[tuple[date, int], Sourced]:
+    if not months:
+        return {}
+    rows = latest(PoolPrice, utility, revision, date__gte=min(months), date__lt=add_months(max(months), 1))
+    return {(row.date, row.hour): Sourced(row.price, Origin(row.batch_id, row.file_row)) for row in rows.values()}

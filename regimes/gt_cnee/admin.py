@@ -1,17 +1,21 @@
 from decimal import Decimal
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from regime_kit.app import (
     BATCH_TONES,
     CONTENT_TYPES,
     DayField,
+    HistoryAdmin,
     RecordedAdmin,
     ScopedAdmin,
     UtilityFilter,
@@ -20,7 +24,9 @@ from regime_kit.app import (
     column_fields,
     download,
     enqueue,
+    entry_url,
     latest_revision,
+    link,
     page,
     right,
     same_names,
@@ -33,7 +39,7 @@ from regime_kit.rules import CATALOGUES, Refused
 from regimes.gt_cnee import tasks
 from regimes.gt_cnee.adjustments import computation, report
 from regimes.gt_cnee.imports import FIGURES, Purchases
-from regimes.gt_cnee.models import Adjustment, Advice, LampCount, Purchase
+from regimes.gt_cnee.models import Adjustment, Advice, LampCount, Municipality, Purchase
 from regimes.gt_cnee.parameters import STYLE
 from regimes.gt_cnee.tariff_review import CHOOSERS
 
@@ -42,12 +48,12 @@ from regimes.gt_cnee.tariff_review import CHOOSERS
 class PurchaseAdmin(RecordedAdmin):
     import_kind = "purchases"
     typed_entry = True
-    list_display = ("__str__", "shown_energy_cost", "shown_power_cost", "shown_kwh", "origin")
-    fields = (*FIGURES, "origin")
+    list_display = ("__str__", "is_social", "shown_energy_cost", "shown_power_cost", "shown_kwh", "origin")
+    fields = (*FIGURES, "is_social", "origin")
     list_filter = (UtilityFilter,)
     search_fields = ("month",)
     ordering = ("-month", "-pk")
-    export_columns = {**same_names(*FIGURES), "import": "batch_id"}
+    export_columns = {**same_names(*FIGURES), "import": "batch_id", "social": "is_social"}
 
     @admin.display(description=_("cost of energy"))
     def shown_energy_cost(self, row: Purchase) -> str:
@@ -60,6 +66,30 @@ class PurchaseAdmin(RecordedAdmin):
     @admin.display(description="kWh")
     def shown_kwh(self, row: Purchase) -> str:
         return right(STYLE.number(row.energy_kwh))
+
+
+@admin.register(Municipality)
+class MunicipalityAdmin(HistoryAdmin):
+    import_kind = "municipalities"
+    typed_entry = True
+    list_display = fields = ("name", "sat_code", "utility", "actions_of")
+    list_filter = (UtilityFilter,)
+    list_select_related = ("utility",)
+    search_fields = ("name", "sat_code")
+    ordering = ("utility", "name")
+    export_columns = same_names("name", "sat_code")
+
+    @admin.display(description="")
+    def actions_of(self, town: Municipality) -> str:
+        own = {"utility": town.utility.code}
+        links = (
+            link(
+                entry_url("municipalities", **own, name=town.name, sat_code=town.sat_code, locked="name"), _("Correct")
+            ),
+            link(f"{reverse('gt_cnee:prices')}?{urlencode(own)}", _("Lighting levy")),
+            link(f"{reverse('gt_cnee:settlement')}?{urlencode(own | {'municipality': town.name})}", _("Settle")),
+        )
+        return format_html_join(" · ", "{}", ([each] for each in links))
 
 
 @admin.register(LampCount)

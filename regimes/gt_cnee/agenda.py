@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from regime_kit.app import Batch, Utility, agenda
 from regime_kit.rules import Message
-from regimes.gt_cnee import power_factor, tariff_review
+from regimes.gt_cnee import final_consumers, power_factor, tariff_review
 from regimes.gt_cnee.models import Adjustment
 
 
@@ -17,6 +17,10 @@ def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
     ):
         text = Message("Users with a low power factor who have had no notice: %(count)s.", count=count)
         yield agenda.Item("info", Message("Power factor"), text, reverse("gt_cnee:power_factor"))
+    if count := final_consumers.still_unnamed(utility, today).values("contract").distinct().count():
+        text = Message("Contracts billed to CF above SAT's limit, which need a NIT or a CUI: %(count)s.", count=count)
+        url = f"{reverse('table', args=[final_consumers.EXPORT.name])}?utility={utility.code}"
+        yield agenda.Item("warn", Message("Billing"), text, url)
     if tariff_review.is_due(utility, today):
         text = Message("The two-monthly review of each user's best tariff is due.")
         yield agenda.Item("info", Message("Tariff reviews"), text, reverse("admin:gt_cnee_advice_changelist"))

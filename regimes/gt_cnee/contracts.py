@@ -1,17 +1,22 @@
 """What a Guatemalan contract states, and the classes and locks that it must keep to."""
 
+import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from regime_kit.app import Contract, ContractProfile, Load, Row, User, enter, facts_of, latest_revision
+from regime_kit.app import Contract, ContractProfile, Load, Row, User, Utility, enter, facts_of, latest_revision
 from regime_kit.rules import ELECTRIC_REGISTERS, Choice, Column, Day, Message, Number, Text, YesNo, fold
+from regimes.gt_cnee import municipalities
 from regimes.gt_cnee.models import LampCount
 from regimes.gt_cnee.rules import classes
+
+TOWNS = ("municipality", "lighting_of")
 
 
 class UserProfile(ContractProfile):
     meterings = ("register", "interval", "unmetered")
     registers = ELECTRIC_REGISTERS
-    fixed_columns = (
+    fixed_columns: Sequence[Column] = (
         Column(
             "municipality",
             Message("Municipality"),
@@ -19,6 +24,14 @@ class UserProfile(ContractProfile):
             required=False,
             headers="municipio|municipalidad",
             help=Message("Whose lighting levy it pays. If empty, it pays none."),
+        ),
+        Column(
+            "lighting_of",
+            Message("It is the street lighting of"),
+            Text(100),
+            required=False,
+            headers="alumbrado de",
+            help=Message("Its bills are set against that municipality's levy."),
         ),
         Column(
             "pf_notice",
@@ -63,10 +76,17 @@ class UserProfile(ContractProfile):
             headers="evidencia",
         ),
     )
-    personal_columns = ("pf_notice", "temporary", "installation_budget", "materials_refund")
+    personal_columns = ("lighting_of", "pf_notice", "temporary", "installation_budget", "materials_refund")
     one_off_columns = ("change_exception", "change_evidence")
 
+    def of(self, utility: Utility) -> ContractProfile:
+        own = copy.copy(self)
+        listed = municipalities.Listed(tuple(municipalities.names_of(utility)))
+        own.fixed_columns = [replace(each, type=listed) if each.name in TOWNS else each for each in self.fixed_columns]
+        return own
+
     def complete(self, load: Load, rows: Sequence[Row]) -> None:
+        municipalities.add_unlisted(load, {row[name]: None for row in rows for name in TOWNS if row.get(name)})
         for row in rows:
             if fault := classes.class_fault(row["tariff"], row.get("contracted_kw")):
                 load.fail(row, "contracted_kw", fault)

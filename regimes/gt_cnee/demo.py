@@ -1,7 +1,8 @@
-"""A made-up distributor on the real 2014 pliego: a quarter's bills, and the adjustment that follows from them."""
+"""A made-up distributor on sample prices: the last three months' bills, and the adjustments that follow from them."""
 
 import math
 import random
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from django.utils import timezone
+from stdnum.gt import nit
 
 from regime_kit.app import (
     Document,
@@ -23,7 +25,7 @@ from regime_kit.app import (
     write_file,
 )
 from regime_kit.rules import Period, add_months
-from regimes.gt_cnee import demo_accounts, demo_self_producer, tariff_review
+from regimes.gt_cnee import demo_accounts, demo_prices, demo_self_producer, tariff_review
 from regimes.gt_cnee.adjustments import computation, report
 from regimes.gt_cnee.adjustments.sales import sales_in
 from regimes.gt_cnee.models import Adjustment
@@ -31,8 +33,10 @@ from regimes.gt_cnee.rules.tariffs import SOCIAL, TARIFFS
 
 CODE = "DEMO-GT"
 SOURCE = "Valor de muestra"
-QUARTER = Period(date(2014, 2, 1), date(2014, 5, 1))
+QUARTER = demo_prices.QUARTER
+ISSUE_DAY = 8
 HOUSEHOLDS = 30
+LIGHTING = "A-001"
 # Tariff, contracted kW, load factor, and kVArh for each kWh.
 BUSINESSES = (
     ("BTDP", 40, 0.45, 0.3),
@@ -54,7 +58,7 @@ def tell(*, today: date, samples: Path) -> str:
             samples / f"gt-{name}.pdf",
             pdf_of(Document.objects.filter(utility=utility, contract__code=contract).latest("pk")),
         )
-    write_file(samples / "gt-pliego.pdf", pliego_presentation.pdf_of(versions.Version(utility, QUARTER.start)))
+    write_file(samples / "gt-pliego.pdf", pliego_presentation.pdf_of(versions.Version(utility, today)))
     adjustment = Adjustment.objects.filter(utility=utility).earliest("pk")
     write_file(samples / "gt-ajuste.pdf", report.pdf_of(adjustment))
     write_file(samples / "gt-ajuste.xlsx", report.xlsx_of(adjustment))
@@ -62,6 +66,7 @@ def tell(*, today: date, samples: Path) -> str:
 
 
 def _play(stage: Stage, today: date) -> None:
+    quarter = Period(add_months(today.replace(day=1), -3), today.replace(day=1))
     stage.load(
         "utilities",
         "code name tax_id regime address sample late_interest",
@@ -78,61 +83,59 @@ def _play(stage: Stage, today: date) -> None:
         ],
     )
     utility = stage.utility
-    versions.adopt(utility=utility, template="CNEE-43-2014", author=None)
-    own = [
-        ("parameter", "lighting_levy_rate", "Villa Muestra", "0.13"),
-        ("parameter", "lighting_levy_flat", "San Ejemplo", "30"),
-        ("parameter", "lamp_hours", "", "12"),
-        ("parameter", "PTP_social", "", "0.0026"),
-        # The template's is a whole distributor's, which these few customers could never recover.
-        ("parameter", "MR", "", "-170000"),
-        ("charge", "fixed", SOCIAL, "14.50"),
-        ("charge", "energy", SOCIAL, "1.70"),
-    ]
-    # The template's base prices end with the quarter. Samples that repeat them let the adjustment show its effect.
-    stated = versions.contents(versions.Version(utility, QUARTER.start).pliego(), utility.regime)["parameter"]
-    renewed = [("parameter", *name, value) for name, value in stated.items() if name.name in ("PEST", "PPST")]
-    stage.load(
-        "pliego",
-        "part name scope value valid_from source standing",
-        [(*row, day, SOURCE, "sample") for day, rows in ((QUARTER.start, own), (QUARTER.end, renewed)) for row in rows],
-    )
+    demo_prices.enter(stage, quarter.start)
     columns = "contract customer tariff start contracted_kw cycle metering meter route municipality pf_notice"
     stage.load(
         "contracts",
-        f"{columns} tax_id meter_digits address email",
-        [
-            (*row, "CF", 7, "Dirección de muestra", "hogar@example.com" if row[0] == "H-001" else "")
-            for row in _contracts()
-        ],
+        f"{columns} tax_id meter_digits address email home lighting_of",
+        [(*row, *_particulars(number, row[0])) for number, row in enumerate(_contracts(quarter))],
     )
-    stage.load("lamps", "contract valid_from lamp count watts", [("A-001", "2014-01-01", "Sodio 100 W", 140, 115)])
-    stage.load("readings", "meter date register value", _readings())
-    stage.load("intervals", "meter start kwh kvarh", _intervals(utility.time_zone))
-    demo_self_producer.move_in(stage, QUARTER.start)
-    demo_accounts.set_policies(stage, QUARTER.start)
-    for month in QUARTER.months():
-        if month.start.month == 4:
-            tariff_review.review(utility, date(2014, 4, 15))
-            stage.run(Run.Kind.VALIDATE, month.start.replace(day=10), month.start)
+    stage.load("lamps", "contract valid_from lamp count watts", [(LIGHTING, "2014-01-01", "Sodio 100 W", 140, 115)])
+    stage.load("readings", "meter date register value", _readings(quarter))
+    stage.load("intervals", "meter start kwh kvarh", _intervals(quarter, utility.time_zone))
+    demo_self_producer.move_in(stage, quarter.start)
+    demo_accounts.set_policies(stage, quarter.start)
+    for month in quarter.months():
+        issued = month.start.replace(day=ISSUE_DAY)
+        if month.end == quarter.end:
+            tariff_review.review(utility, issued)
+            stage.run(Run.Kind.VALIDATE, issued, month.start)
+        # A month of intervals or of lamps is billed once it is over.
+        stage.run(Run.Kind.BILL, issued, month.start)
         stage.run(Run.Kind.BILL, month.last, month.start)
-        late = {demo_accounts.LATE_PAYER: 41 if month.start == QUARTER.start else 25}
+        late = {demo_accounts.LATE_PAYER: 41 if month.start == quarter.start else 25, LIGHTING: None}
         stage.pay(month.start, after={**late, **dict.fromkeys(demo_accounts.DEBTORS)}, usually=20, today=today)
     demo_accounts.play(stage, today)
     stage.load(
         "purchases",
-        "month energy_cost power_cost other_cost energy_kwh power_kw total_energy_kwh total_power_kw",
-        _purchases(utility),
+        "month energy_cost power_cost other_cost energy_kwh power_kw total_energy_kwh total_power_kw social",
+        _purchases(utility, quarter),
     )
-    given = {"expected_kwh": Decimal(1_900_000), "yearly_rate": Decimal("0.1368")}
     author = User.objects.filter(username="demo-analyst").first()
-    asked = computation.request(
-        utility=utility, kind=Adjustment.Kind.QUARTERLY, day=date(2014, 1, 1), given=given, author=author
+    for kind, given in (
+        (Adjustment.Kind.QUARTERLY, {"expected_kwh": Decimal(1_900_000), "yearly_rate": Decimal("0.1368")}),
+        (Adjustment.Kind.SOCIAL, {"expected_kwh": Decimal(9000)}),
+    ):
+        day = add_months(quarter.start, -1)
+        asked = computation.request(utility=utility, kind=kind, day=day, given=given, author=author)
+        computation.compute(asked.pk, now=timezone.now())
+
+
+def _particulars(number: int, contract: str) -> tuple[Any, ...]:
+    """Homes are CF. The others have a made-up NIT."""
+    is_home = contract.startswith("H-")
+    digits = str(2_000_000 + number)
+    return (
+        "CF" if is_home else f"{digits}-{nit.calc_check_digit(digits)}",
+        7,
+        "Dirección de muestra",
+        "hogar@example.com" if contract == "H-001" else "",
+        "yes" if is_home else "no",
+        "Villa Muestra" if contract == LIGHTING else "",
     )
-    computation.compute(asked.pk, now=timezone.now())
 
 
-def _contracts() -> Iterator[tuple[Any, ...]]:
+def _contracts(quarter: Period) -> Iterator[tuple[Any, ...]]:
     for n in range(1, HOUSEHOLDS + 1):
         cycle = "bimonthly" if n % 10 == 0 else "monthly"
         town = "San Ejemplo" if n % 3 == 0 else "Villa Muestra"
@@ -168,7 +171,7 @@ def _contracts() -> Iterator[tuple[Any, ...]]:
         "I-001",
         "Industria de muestra",
         "MTH",
-        QUARTER.start,
+        quarter.start,
         260,
         "monthly",
         "interval",
@@ -177,17 +180,17 @@ def _contracts() -> Iterator[tuple[Any, ...]]:
         "San Ejemplo",
         "",
     )
-    yield "A-001", "Municipalidad de Villa Muestra", "AP", QUARTER.start, "", "monthly", "unmetered", "", "", "", ""
+    yield LIGHTING, "Municipalidad de Villa Muestra", "AP", quarter.start, "", "monthly", "unmetered", "", "", "", ""
 
 
-def _readings() -> Iterator[tuple[Any, ...]]:
-    """A year of history. The last household but one is misread in April, for the validation queue."""
-    days = [add_months(date(2013, 4, 5), ahead) for ahead in range(13)]
+def _readings(quarter: Period) -> Iterator[tuple[Any, ...]]:
+    """A year of history. The last household but one is misread in the last month, for the validation queue."""
+    days = [add_months(quarter.end.replace(day=5), ahead - 13) for ahead in range(13)]
     for n in range(1, HOUSEHOLDS + 1):
         chance = random.Random(n)
         dial = 1000
         step = 2 if n % 10 == 0 else 1
-        usual = 340 if n == 1 else chance.uniform(60, 520)
+        usual = {1: 340, 3: 50, 6: 75}.get(n) or chance.uniform(60, 520)
         for day in days[::step]:
             dial += round(usual * step * (1 + 0.15 * math.sin(day.month / 2)) * chance.uniform(0.9, 1.1))
             yield f"M-{n:03}", day, "kwh", dial + (20_000 if (n, day) == (HOUSEHOLDS - 1, days[-1]) else 0)
@@ -205,22 +208,24 @@ def _readings() -> Iterator[tuple[Any, ...]]:
             yield f"MC-{n:03}", day, "kw_max", f"{peak:.1f}"
 
 
-def _intervals(time_zone: str) -> Iterator[tuple[Any, ...]]:
+def _intervals(quarter: Period, time_zone: str) -> Iterator[tuple[Any, ...]]:
     chance = random.Random("intervals")
-    for day in QUARTER:
+    for day in quarter:
         for start in starts_of(day, time_zone):
             kwh = (52 if day.weekday() < 5 and 7 <= start.hour < 19 else 18) * chance.uniform(0.85, 1.15)
             yield "MI-001", f"{start:%Y-%m-%d %H:%M}", f"{kwh:.2f}", f"{kwh * 0.35:.2f}"
 
 
-def _purchases(utility: Utility) -> Iterator[tuple[Any, ...]]:
+def _purchases(utility: Utility, quarter: Period) -> Iterator[tuple[Any, ...]]:
     """In step with what was billed, so that the losses are plausible."""
-    sales = sales_in(utility, QUARTER)
-    for month in sorted({sale.purchase_month for sale in sales}):
-        own = [sale for sale in sales if sale.purchase_month == month and not TARIFFS[sale.tariff].is_toll]
-        kwh = round(
-            float(sum(value for sale in own for name, value in sale.quantities.items() if name.startswith("kwh")))
-            * 1.09
-        )
-        kw = round(kwh / 690)
-        yield f"{month:%Y-%m}", f"{kwh * 0.97:.2f}", f"{kw * 58:.2f}", f"{kwh * 0.008:.2f}", kwh - 3000, kw - 8, kwh, kw
+    bought: dict[date, dict[bool, float]] = defaultdict(lambda: defaultdict(float))
+    for sale in (each for each in sales_in(utility, quarter) if not TARIFFS[each.tariff].is_toll):
+        kwh = sum(value for name, value in sale.quantities.items() if name.startswith("kwh"))
+        is_social = sale.tariff == SOCIAL
+        bought[sale.purchase_month][is_social] += float(kwh) * (1.17 if is_social else 1.09)
+    for month, blocks in sorted(bought.items()):
+        both = round(sum(blocks.values())) + 1
+        for is_social, energy in blocks.items():
+            kw = energy / (400 if is_social else 690)
+            costs = (f"{cost:.2f}" for cost in (energy * 0.97, kw * 58, energy * 0.008))
+            yield f"{month:%Y-%m}", *costs, round(energy), f"{kw:.1f}", both, round(both / 690), is_social

@@ -25,9 +25,9 @@ DEBTORS = ("H-002", "H-004", "H-005", "H-007")
 LATE_PAYER = "H-001"
 # Type, contract, channel, days ago, description.
 REQUESTS = (
-    ("billing_claim", "H-001", "portal", 3, "La factura de abril trae intereses. ¿De qué días son?"),
+    ("billing_claim", "H-001", "portal", 3, "La última factura trae intereses. ¿De qué días son?"),
     ("outage_claim", "C-001", "phone", 40, "Sin suministro durante nueve horas."),
-    ("meter_test", "H-029", "counter", 9, "La lectura de abril parece equivocada."),
+    ("meter_test", "H-029", "counter", 9, "La última lectura parece equivocada."),
     ("move_out", "H-008", "email", 1, "Entrega la vivienda y pide su factura final."),
 )
 
@@ -43,9 +43,7 @@ def set_policies(stage: Stage, since: date) -> None:
     stage.load(
         "parameters", "name scope value valid_from source standing", [(*row, since, SOURCE, "sample") for row in rows]
     )
-    stage.load(
-        "outages", "contract reference control_start kwh", [(LATE_PAYER, "Segundo semestre de 2013", since, "2.5")]
-    )
+    stage.load("outages", "contract reference control_start kwh", [(LATE_PAYER, "Semestre anterior", since, "2.5")])
 
 
 def play(stage: Stage, today: date) -> None:

@@ -5,18 +5,19 @@ from dataclasses import fields
 from datetime import date
 
 from regime_kit.app import CONTRACT, ImportKind, Load, Regime, Utility, contracts_named
-from regime_kit.rules import Column, Day, Message, Month, Number, Origin, Text, fold, month_name
+from regime_kit.rules import Column, Day, Message, Month, Number, Origin, Text, YesNo, fold, month_name
 from regimes.gt_cnee.models import LampCount, Purchase
 from regimes.gt_cnee.rules import quarter
 from regimes.gt_cnee.rules.lamps import Lamps
+from regimes.gt_cnee.rules.tariffs import SOCIAL
 
 FIGURES = [field.name for field in fields(quarter.Purchase)]
 
 
-def stored_purchases(utility: Utility, revision: int) -> dict[date, quarter.Purchase]:
+def stored_purchases(utility: Utility, revision: int, *, is_social: bool = False) -> dict[date, quarter.Purchase]:
     return {
         row[0]: quarter.Purchase(*row)
-        for row in Purchase.objects.as_of(revision).filter(utility=utility).values_list(*FIGURES)
+        for row in Purchase.objects.as_of(revision).filter(utility=utility, is_social=is_social).values_list(*FIGURES)
     }
 
 
@@ -34,7 +35,7 @@ class Purchases(ImportKind):
     regime = "gt_cnee"
 
     def columns(self, regime: Regime | None) -> Sequence[Column]:
-        block = Message("For the non-social block.")
+        block = Message("For this row's block.")
         both = Message("For both blocks.")
         positive = Number(above=0)
         return (
@@ -52,15 +53,26 @@ class Purchases(ImportKind):
                 headers="potencia total kw",
                 help=both,
             ),
+            Column(
+                "social",
+                Message("Tarifa Social's block"),
+                YesNo(),
+                required=False,
+                headers="tarifa social|bloque social",
+                help=Message("If empty, the row is of the non-social block."),
+            ),
         )
 
     def load(self, load: Load) -> None:
-        known = stored_purchases(load.utility, load.revision)
-        for month, row in load.distinct(lambda row: row["month"]).items():
+        known = {each: stored_purchases(load.utility, load.revision, is_social=each) for each in (False, True)}
+        for (month, is_social), row in load.distinct(lambda row: (row["month"], bool(row.get("social")))).items():
             if row["total_energy_kwh"] < row["energy_kwh"]:
                 load.fail(row, "total_energy_kwh", Message("both blocks cannot have less energy than one."))
-            if load.compare(month_name(month), vars(known[month]) if month in known else None, dict(row)):
-                Purchase.objects.create(batch=load.batch, utility=load.utility, **row)
+            figures = {name: row[name] for name in FIGURES}
+            old = known[is_social].get(month)
+            subject = f"{month_name(month)} · {SOCIAL}" if is_social else month_name(month)
+            if load.compare(subject, vars(old) if old else None, figures):
+                Purchase.objects.create(batch=load.batch, utility=load.utility, is_social=is_social, **figures)
 
 
 class LampCounts(ImportKind):

@@ -2,6 +2,7 @@ import pgtrigger
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
 
 from regime_kit.app import ExactField, Recorded, Scope, frozen
 from regime_kit.rules import month_name
@@ -10,6 +11,7 @@ from regime_kit.rules import month_name
 class Purchase(Recorded):
     utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+", verbose_name=_("utility"))
     month = models.DateField(_("month"))
+    is_social = models.BooleanField(_("Tarifa Social's block"), db_default=False)
     energy_cost = ExactField(_("cost of energy"))
     power_cost = ExactField(_("cost of power"))
     other_cost = ExactField(_("other costs"))
@@ -26,6 +28,25 @@ class Purchase(Recorded):
 
     def __str__(self) -> str:
         return month_name(self.month)
+
+
+class Municipality(models.Model):
+    """Contracts and levies name it, so its name never changes."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+", verbose_name=_("utility"))
+    name = models.CharField(_("name"), max_length=100)
+    sat_code = models.CharField(_("SAT's code"), max_length=4, blank=True)
+    history = HistoricalRecords()
+
+    scope = Scope()
+
+    class Meta:
+        verbose_name = _("municipality")
+        verbose_name_plural = _("municipalities")
+        constraints = [models.UniqueConstraint(fields=["utility", "name"], name="one_municipality_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class LampCount(Recorded):
@@ -51,6 +72,7 @@ class Adjustment(models.Model):
 
     class Kind(models.TextChoices):
         QUARTERLY = "quarterly", _("Quarterly adjustment")
+        SOCIAL = "social", _("Quarterly adjustment of Tarifa Social")
         HALF_YEARLY = "half_yearly", _("Half-yearly indexation")
         YEARLY = "yearly", _("Yearly base prices")
 

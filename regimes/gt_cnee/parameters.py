@@ -20,6 +20,7 @@ from regime_kit.rules import (
 )
 from regimes.gt_cnee.banguat import RATE
 from regimes.gt_cnee.rules import indexation, surcharges, tariffs
+from regimes.gt_cnee.rules.accounts import WHOLE_MONTH
 
 CODE = "gt_cnee"
 STYLE = NumberStyle(symbol="Q")
@@ -76,7 +77,7 @@ CATALOGUE = Catalogue(
         ),
         ParameterSpec("CDBT", Message("Base distribution charge, low voltage"), PER_KW),
         ParameterSpec("CDMT", Message("Base distribution charge, medium voltage"), PER_KW, limits=POSITIVE),
-        ParameterSpec("CF0", Message("Base customer charge"), MONTHLY, one_of("BTS", "BTD", "MTD")),
+        ParameterSpec("CF0", Message("Base customer charge"), MONTHLY, one_of("BTS", tariffs.SOCIAL, "BTD", "MTD")),
         ParameterSpec("FACD", Message("Indexation of the distribution charge"), scope=BY_VOLTAGE),
         ParameterSpec("FACF", Message("Indexation of the customer charge"), scope=BY_VOLTAGE),
         *(ParameterSpec(name, Message("Energy loss factor"), limits=LOSS) for name in ("FPEBT", "FPEMT")),
@@ -109,10 +110,26 @@ CATALOGUE = Catalogue(
         ParameterSpec("K", Message("Reduction factor"), scope=one_of("CD", "CF"), limits=POSITIVE),
         ParameterSpec("FP", Message("Weight of the customs duty"), scope=BY_GOOD, limits=FRACTION),
         ParameterSpec("A0", Message("Base customs duty"), scope=BY_GOOD, limits=FRACTION),
+        ParameterSpec("PPST_social", Message("Base price of power, Tarifa Social"), PER_KW),
+        ParameterSpec("AT_social", Message("Quarterly adjustment of Tarifa Social"), "Q/kWh", limits=ANY),
+        ParameterSpec(
+            "MR_social", Message("Amount that Tarifa Social's AT is to recover"), "Q", limits=ANY, may_lapse=True
+        ),
+        ParameterSpec("FAPot_social", Message("Power adjustment factor, Tarifa Social")),
+        *(
+            ParameterSpec(name, Message("Power loss factor, Tarifa Social"), limits=LOSS)
+            for name in ("FPPBTP_social", "FPPMTP_social")
+        ),
         ParameterSpec("PTP_social", Message("kW for each kWh of Tarifa Social")),
         ParameterSpec("vat", Message("VAT rate"), Message("fraction"), limits=FRACTION),
         ParameterSpec("power_factor_limit", Message("Power factor limit"), limits=FRACTION),
         MONTHLY_RATE,
+        ParameterSpec(
+            WHOLE_MONTH,
+            Message("1 to charge late interest as one whole month, once"),
+            limits=Number(least=0, most=1, whole=True),
+            may_lapse=True,
+        ),
         ParameterSpec(
             "CACYR",
             Message("Charge for cut-off and reconnection"),
@@ -137,7 +154,10 @@ CATALOGUE = Catalogue(
             "use_limit", Message("Times the usual use at which a bill is held"), limits=Number(above=1), may_lapse=True
         ),
     ],
-    series=[ParameterSpec(RATE, Message("Reference exchange rate"), "Q/US$", limits=POSITIVE, is_public=False)],
+    series=[
+        ParameterSpec(RATE, Message("Reference exchange rate"), "Q/US$", limits=POSITIVE, is_public=False),
+        ParameterSpec("cf_limit", Message("Largest invoice to CF"), "Q", is_public=False, may_lapse=True),
+    ],
     scope_help=Message("The tariff, band, voltage or municipality that the value is for; empty for the others."),
     charges=tariffs.CHARGES,
     priced=tariffs.PRICED,
@@ -145,6 +165,7 @@ CATALOGUE = Catalogue(
     charge_units=tariffs.CHARGE_UNITS,
     tariff_names={code: tariff.title for code, tariff in tariffs.TARIFFS.items()},
     templates={"CNEE-43-2014": DATA / "CNEE-43-2014.csv"},
+    prices_route="gt_cnee:prices",
     schedules=ScheduleRules(
         priced_on=ISSUE_DATE,
         has_bands=True,

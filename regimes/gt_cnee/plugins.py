@@ -1,5 +1,6 @@
 """Everything that the regime offers to the rest of Pliego."""
 
+import re
 from datetime import date
 from pathlib import Path
 
@@ -18,14 +19,19 @@ from regime_kit.app import (
     ship_parameters,
 )
 from regime_kit.rules import Message, Refused, squash
-from regimes.gt_cnee.adjustments.report import QuarterlyFiling
+from regimes.gt_cnee import final_consumers
+from regimes.gt_cnee.adjustments.report import QuarterlyFiling, SocialFiling
 from regimes.gt_cnee.agenda import computation_of, duties, review_tariffs
 from regimes.gt_cnee.banguat import ExchangeRates
 from regimes.gt_cnee.contracts import UserProfile
 from regimes.gt_cnee.imports import LampCounts, Purchases
+from regimes.gt_cnee.municipalities import Municipalities
 from regimes.gt_cnee.parameters import CATALOGUE, CODE, DATA, STYLE
 from regimes.gt_cnee.rater import DistributionRater
 from regimes.gt_cnee.rules import tariffs
+from regimes.gt_cnee.rules.changes import CHANGES
+from regimes.gt_cnee.rules.identities import is_a_cui
+from regimes.gt_cnee.third_parties import inde
 
 SECTION = Section.of_a_regime(Message("Distribution in Guatemala"))
 
@@ -46,12 +52,17 @@ class Distribution(RegimePlugin):
     catalogue = CATALOGUE
     rater = DistributionRater()
     profile = UserProfile()
-    reports = (QuarterlyFiling(),)
-    import_kinds = (Purchases(), LampCounts())
+    reports = (QuarterlyFiling(), SocialFiling())
+    import_kinds = (Purchases(), LampCounts(), Municipalities())
     layouts = (ExchangeRates(),)
+    exports = (inde.EXPORT, final_consumers.EXPORT)
+    rule_changes = CHANGES
 
     section = SECTION
     staff_pages = (
+        StaffPage(Message("Present prices"), "sell", "gt_cnee:prices"),
+        StaffPage(Municipalities.title, "location_city", "admin:gt_cnee_municipality_changelist"),
+        StaffPage(inde.TITLE, "volunteer_activism", "gt_cnee:inde"),
         StaffPage(Message("Adjustments"), "calculate", "admin:gt_cnee_adjustment_changelist"),
         StaffPage(Message("Purchases"), "shopping_cart", "admin:gt_cnee_purchase_changelist"),
         StaffPage(Message("Tariff reviews"), "savings", "admin:gt_cnee_advice_changelist"),
@@ -65,10 +76,19 @@ class Distribution(RegimePlugin):
     def clean_tax_id(self, text: str) -> str:
         if squash(text) == "cf":
             return "CF"
+        # A CUI whose first digit is 0 may come without it. Twelve digits that are a NIT stay one.
+        digits = re.sub(r"[ .-]", "", text)
+        if is_a_cui(digits) or (len(digits) == 12 and not nit.is_valid(digits) and is_a_cui(f"0{digits}")):
+            return digits.zfill(13)
         try:
             return str(nit.format(nit.validate(text)))
         except ValidationError:
-            raise Refused(Message("«%(text)s» is not a NIT with a right check digit, nor CF.", text=text)) from None
+            raise Refused(
+                Message("«%(text)s» is not a NIT or a CUI with a right check digit, nor CF.", text=text)
+            ) from None
+
+    def name_of_tax_id(self, tax_id: str) -> str:
+        return "CUI" if is_a_cui(tax_id) else self.tax_id_name
 
     def install(self) -> None:
         ship_parameters(regime=self.code, path=DATA / "parameters.csv")

@@ -1,11 +1,24 @@
 """Feeding the rules from the database."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from regime_kit.app import CONTRACTS, METER_DATA, Concept, MeteredRater, Need, Utility, billable, books, vocabulary_of
+from regime_kit.app import (
+    CONTRACTS,
+    METER_DATA,
+    Concept,
+    Draft,
+    MeteredRater,
+    Need,
+    Utility,
+    billable,
+    books,
+    versions,
+    vocabulary_of,
+)
 from regime_kit.rules import BillingPeriod, Held, Message, Period, Problem, Rating, TermsFacts, ValueBook, Wanted
+from regimes.gt_cnee import final_consumers
 from regimes.gt_cnee.audit import DistributionAuditor
 from regimes.gt_cnee.imports import stored_lamps
 from regimes.gt_cnee.invoice import DistributionInvoice
@@ -27,10 +40,8 @@ class DistributionRater(MeteredRater):
     needs = (
         Need(
             ("pliego", "charges", "parameters"),
-            Message(
-                "Adopt the shipped pliego from the Pliegos page and bring its values up to date, or import your own."
-            ),
-            "tariffs:pliegos",
+            Message("Enter the present resolution: its prices, its other charges and the levies."),
+            "gt_cnee:prices",
         ),
         CONTRACTS,
         METER_DATA,
@@ -79,6 +90,22 @@ class DistributionRater(MeteredRater):
             return bill.rate(rated, notices, sheets.of(subject, usage, rated.tariff.code))
 
         return sheets.in_order(rate)
+
+    def lack_in(self, kind: str, utility: Utility, today: date) -> Message | None:
+        if kind != "pliego" or not versions.versions_of(utility):
+            return None
+        wanted = self.tariffs_in_use(utility, today) or classes.HOUSEHOLD
+        if not (lacking := [name for name in versions.unpriced(utility, today) if name.scope in wanted]):
+            return None
+        return Message(
+            "Its pliego has expired, or is incomplete. Charges with no value today: %(count)s, of %(tariffs)s. Enter "
+            "the present prices.",
+            count=len(lacking),
+            tariffs=", ".join(dict.fromkeys(name.scope for name in lacking)),
+        )
+
+    def warnings(self, utility: Utility, drafts: Sequence[Draft], day: date) -> Iterable[tuple[Draft, Message]]:
+        return final_consumers.among(utility, drafts, day)
 
     def tariffs_in_use(self, utility: Utility, today: date) -> set[str]:
         contracted = super().tariffs_in_use(utility, today)

@@ -33,8 +33,9 @@ from regimes.co_creg import stored
 from regimes.co_creg.contracts import LEVEL
 from regimes.co_creg.costs import sheet, worksheets
 from regimes.co_creg.identity import CODE
-from regimes.co_creg.imports.costs import COT, MONTH, PARTS, REBATE
+from regimes.co_creg.imports.costs import COT, MONTH, PARTS, REBATE, UnitCosts
 from regimes.co_creg.models import UnitCost
+from regimes.co_creg.rules.terms import SUBSIDISED
 
 COSTS = Message("Costs and publication")
 COMPUTE = Message("Work out a month")
@@ -115,7 +116,8 @@ def compute(request: HttpRequest, title: str, utility: Utility) -> HttpResponseB
 @of_a_utility(PUBLISH, CODE)
 def publish(request: HttpRequest, title: str, utility: Utility) -> HttpResponseBase:
     def work(typed: Typed) -> worksheets.Proposal:
-        return worksheets.publish(utility, typed["month"], typed["day"], typed["level"])
+        entered = {name: typed[name] for name in SUBSIDISED if typed[name] is not None}
+        return worksheets.publish(utility, typed["month"], typed["day"], typed["level"], entered)
 
     return worksheet(
         request,
@@ -125,6 +127,7 @@ def publish(request: HttpRequest, title: str, utility: Utility) -> HttpResponseB
             MONTH,
             Column("day", Message("Published on"), Day()),
             replace(LEVEL, required=False, help=Message("If empty, every level.")),
+            *(each for each in UnitCosts.layout if each.name in SUBSIDISED),
         ],
         initial={"month": month_name(utility.today()), "day": utility.today()},
         work=lambda typed: work(typed).tables,

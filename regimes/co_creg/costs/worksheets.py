@@ -11,7 +11,7 @@ from regime_kit.app import Utility, latest_revision
 from regime_kit.rules import DAY, Message, Origin, Refused, Table, add_months, month_name, rounded
 from regimes.co_creg import stored
 from regimes.co_creg.costs import sheet
-from regimes.co_creg.imports.costs import doubts_of, faults_of
+from regimes.co_creg.imports.costs import doubts_of_all, faults_of
 from regimes.co_creg.rules import components
 from regimes.co_creg.rules.costs import APPLIED, COMPONENTS, COMPUTED, Cost, Schedule
 from regimes.co_creg.rules.strata import Tariffs
@@ -38,6 +38,7 @@ class Proposal:
                 **each.parts,
                 "COT": each.option,
                 "discount": each.discount,
+                **each.entered,
             }
             | ({"published_date": each.published} if each.published else {})
             for each in self.costs
@@ -128,14 +129,19 @@ def _statement(purchases: Sequence[components.Purchase], month: date) -> Table:
     )
 
 
-def publish(utility: Utility, month: date, day: date, name: str | None) -> Proposal:
-    """Of one level, or of all whose cost for the month is only computed."""
+def publish(
+    utility: Utility, month: date, day: date, name: str | None, entered: Mapping[str, Decimal] | None = None
+) -> Proposal:
+    """Of one level, or of all whose cost for the month is only computed. `entered` are subsidised tariffs."""
     known = stored.tariffs(utility, revision := latest_revision())
     levels = [known.schedule[name]] if name else known.schedule.levels
     if not (
         costs := [replace(each, published=day) for level in levels if (each := level.of(month)) and not each.published]
     ):
         raise Refused(Message("No computed cost of %(month)s awaits publication.", month=month_name(month)))
+    if entered and len(costs) > 1:
+        raise Refused(Message("Subsidised tariffs are of one level. Name it."))
+    costs = [replace(each, entered={**each.entered, **(entered or {})}) for each in costs]
     tariffs = Tariffs(Schedule([*known.schedule.costs, *costs]), known.parameters)
     if faults := [
         Message("%(place)s: %(cause)s", place=sheet.level_name(each.level), cause=cause)
@@ -143,9 +149,7 @@ def publish(utility: Utility, month: date, day: date, name: str | None) -> Propo
         for _, cause in faults_of(tariffs.schedule, each)
     ]:
         raise Refused(*faults)
-    doubts = Table(
-        Message("Warnings"), ("",), [(doubt,) for each in costs for doubt in doubts_of(utility, tariffs, each)]
-    )
+    doubts = Table(Message("Warnings"), ("",), [(doubt,) for doubt in doubts_of_all(utility, tariffs, costs)])
     return Proposal(
         costs,
         [doubts, _standing(tariffs.schedule, costs), *sheet.tables(tariffs, stored.hours(utility, revision), day)],

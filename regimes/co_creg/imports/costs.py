@@ -14,7 +14,7 @@ from regimes.co_creg.contracts import LEVEL
 from regimes.co_creg.imports.keyed import Keyed
 from regimes.co_creg.models import UnitCost
 from regimes.co_creg.rules.costs import COMPONENTS, DISCOUNT, OPTION, Cost, Schedule
-from regimes.co_creg.rules.strata import Tariffs
+from regimes.co_creg.rules.strata import Tariffs, lacks_earlier_tariffs
 from regimes.co_creg.rules.terms import SUBSIDISED, TARIFFS
 
 MONTH = Column("month", Message("Month"), Month(), headers="mes|periodo")
@@ -152,12 +152,14 @@ class UnitCosts(Keyed):
 
     def review_all(self, load: Load, rows: Sequence[Row]) -> None:
         tariffs = stored.tariffs(load.utility, load.revision, load.batch)
+        costs = []
         for row in rows:
             if cost := tariffs.schedule[row["level"]].of(row["month"]):
+                costs.append(cost)
                 for column, fault in faults_of(tariffs.schedule, cost):
                     load.fail(row, column, fault)
-                for warning in doubts_of(load.utility, tariffs, cost):
-                    load.warn(warning)
+        for warning in doubts_of_all(load.utility, tariffs, costs):
+            load.warn(warning)
 
 
 def faults_of(schedule: Schedule, cost: Cost) -> Iterator[tuple[str, Message]]:
@@ -192,18 +194,40 @@ def faults_of(schedule: Schedule, cost: Cost) -> Iterator[tuple[str, Message]]:
             break
 
 
-def doubts_of(utility: Utility, tariffs: Tariffs, cost: Cost) -> Iterator[Message]:
+def doubts_of_all(utility: Utility, tariffs: Tariffs, costs: Sequence[Cost]) -> Iterator[Message]:
+    """Updates under 3% are common, so several make one warning."""
+    small = [each for each in costs if each.published and not tariffs.schedule[each.level].is_due(each)]
+    if len(small) > 1:
+        first, last = (month_name(end(each.month for each in small)) for end in (min, max))
+        yield Message(
+            "Costs that move by under 3 %%, an update that Circular 003 does not allow: %(count)s, from %(first)s to "
+            "%(last)s.",
+            count=len(small),
+            first=first,
+            last=last,
+        )
+    for cost in costs:
+        yield from doubts_of(utility, tariffs, cost, names_small_updates=len(small) < 2)
+
+
+def doubts_of(utility: Utility, tariffs: Tariffs, cost: Cost, *, names_small_updates: bool = True) -> Iterator[Message]:
     level = tariffs.schedule[cost.level]
     variation = level.variation(cost) or Fraction(0)
     named: dict[str, Any] = {"level": cost.level, "month": month_name(cost.month), "change": rounded(variation * 100)}
     if abs(variation) > IMPLAUSIBLE:
         yield Message("Level %(level)s, %(month)s moves by %(change)s %%. Check its figures.", **named)
-    if cost.published and not level.is_due(cost):
+    if names_small_updates and cost.published and not level.is_due(cost):
         yield Message(
             "Level %(level)s, %(month)s moves by only %(change)s %%. Circular 003 allows no update under 3 %%.", **named
         )
     if not cost.published:
         return
+    if level.is_low_voltage and cost is level.publications[0] and lacks_earlier_tariffs(level, level.publications[-1]):
+        yield Message(
+            "This is level %(level)s's first publication here. Enter the tariffs of strata 1 and 2 as they are in "
+            "force. Without them they start from the least share of the CU, and are billed too low for years.",
+            level=cost.level,
+        )
     if any(each is not cost and each.published == cost.published for each in level.publications):
         yield Message(
             "Level %(level)s has two costs published on %(day)s. Only the later month's counts.",

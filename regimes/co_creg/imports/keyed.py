@@ -39,7 +39,10 @@ class Keyed(ImportKind):
         return load.distinct(self.key_of)
 
     def key_of(self, row: Row) -> Key:
-        return stored.key_of(row.get(name) or "" for name in self.keys)
+        return stored.key_of(self._place(row).values())
+
+    def _place(self, row: Row) -> dict[str, Any]:
+        return {name: "" if row.get(name) is None else row[name] for name in self.keys}
 
     def known(self, load: Load, rows: Sequence[Row]) -> Mapping[Key, Any]:
         return stored.latest(self.model, load.utility, load.revision)
@@ -63,7 +66,7 @@ class Keyed(ImportKind):
                 each.name: bool(row.get(each.name)) if isinstance(each.type, YesNo) else row.get(each.name)
                 for each in stated
             }
-            place = {name: row.get(name) or "" for name in self.keys}
+            place = self._place(row)
             new = self.model(batch=load.batch, utility=load.utility, file_row=load.file_row(row), **place, **after)
             if row.get("withdraw") and old is None:
                 load.fail(row, "withdraw", Message("there is no such row to withdraw."))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from django.db.models import Count, OuterRef, Q, Subquery
 
@@ -17,6 +17,7 @@ from regimes.co_creg.parameters import MARKET_INPUTS
 from regimes.co_creg.rules.costs import Cost, Level
 from regimes.co_creg.rules.market import OWN, Given, Market, Study
 from regimes.co_creg.rules.quality import year_in_effect
+from regimes.co_creg.rules.strata import Tariffs
 from regimes.co_creg.rules.terms import index_of
 
 MONTHS_AVERAGED = 60
@@ -55,10 +56,11 @@ class Records:
         before = Period.month_of(add_months(market.day, -1))
         match name.name:
             case "G" | "T" | "D1" | "PR1" | "R":
+                level = self._level(market.day)
                 source = Message(
-                    "Unit cost of %(month)s, level %(level)s", month=month_name(before.start), level=self._level.name
+                    "Unit cost of %(month)s, level %(level)s", month=month_name(before.start), level=level.name
                 )
-                return Given(self._cost(before.start).parts[name.name.rstrip("1")], source)
+                return Given(self._cost(level, before.start).parts[name.name.rstrip("1")], source)
             case "CUC":
                 return self._mean_cost(market)
             case "missed":
@@ -74,19 +76,29 @@ class Records:
         return None
 
     @cached_property
-    def _level(self) -> Level:
-        """Level 1. Where ownership splits it, the first by name."""
-        return next(
-            (each for each in stored.schedule(self.utility, self.revision).levels if each.name[0] == "1"),
-            Level("1", ()),
-        )
+    def _tariffs(self) -> Tariffs:
+        return stored.tariffs(self.utility, self.revision)
 
-    def _cost(self, month: date) -> Cost:
-        if (found := self._level.of(month)) is None:
+    def _level(self, day: date) -> Level:
+        """Level 1. Where ownership splits it, the one that the utility names."""
+        schedule = self._tariffs.schedule
+        flags = (each for each in self._tariffs.parameters.in_force(day) if each[0] == "remuneration_level")
+        named = [(found.valid_from, scope) for _, scope, found in flags if found.value]
+        levels = [schedule[max(named)[1]]] if named else [each for each in schedule.levels if each.is_low_voltage]
+        if len(levels) > 1:
             raise Refused(
                 Message(
-                    "Level %(level)s has no unit cost for %(month)s.", level=self._level.name, month=month_name(month)
+                    "Level 1 is split into %(levels)s. Name the one whose assets the operator owns: enter 1 for the "
+                    "parameter remuneration_level, with that level as its scope.",
+                    levels=", ".join(each.name for each in levels),
                 )
+            )
+        return levels[0] if levels else Level("1", ())
+
+    def _cost(self, level: Level, month: date) -> Cost:
+        if (found := level.of(month)) is None:
+            raise Refused(
+                Message("Level %(level)s has no unit cost for %(month)s.", level=level.name, month=month_name(month))
             )
         return found
 
@@ -98,7 +110,7 @@ class Records:
                 Fraction(cost.computed - cost.parts["Cv"])
                 * base
                 / Fraction(index_of(market.parameters, cost.month).value)
-                for cost in map(self._cost, months)
+                for cost in map(partial(self._cost, self._level(market.day)), months)
             ]
         except Refused as refusal:
             raise Refused(

@@ -1,12 +1,14 @@
 """The bill: energy, the subsidy or the contribution, any fixed charge, and the minimum."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
 from regime_kit.rules import (
     CUMULATIVE,
+    LATEST,
     ZERO,
     Exact,
     Explanation,
@@ -17,6 +19,7 @@ from regime_kit.rules import (
     Problem,
     Rating,
     Refused,
+    RulesVersion,
     Sourced,
     Standing,
     Table,
@@ -30,18 +33,21 @@ from regime_kit.rules import (
     shares,
     trimmed,
 )
-from regimes.co_creg.rules import energy
+from regimes.co_creg.rules import energy, reactive, self_generation
+from regimes.co_creg.rules.changes import NO_USE_NO_CHARGE
 from regimes.co_creg.rules.costs import Cost
 from regimes.co_creg.rules.energy import Bill
 from regimes.co_creg.rules.hourly import Hour
 from regimes.co_creg.rules.strata import FITTED, Tariffs, cost_input
 from regimes.co_creg.rules.terms import CIRCULAR, MEAN, PER_KWH, STYLE, SUBSIDISED, Service
+from regimes.co_creg.rules.unusual_use import METERED
 
 # By folded level and month.
 HourlyCosts = Mapping[tuple[str, date], Sequence[Hour]]
 
 CONCEPTS = {
     "energy": energy.ENERGY,
+    **self_generation.CONCEPTS,
     "reactive": Message("Reactive energy over the limit"),
     "subsidy": Message("Subsidy"),
     "contribution": Message("Solidarity contribution"),
@@ -55,6 +61,21 @@ MINIMUM = Message("Minimum charge")
 SECOND_HAND = Message("The subsidy or contribution rests on second-hand values, not checked against their legal texts.")
 
 
+@dataclass(frozen=True)
+class Circumstances:
+    """What only some bills have."""
+
+    rules: RulesVersion = LATEST
+    # What the meter gave, where the mean is billed instead.
+    unusual: Usage | None = None
+    streak_of: reactive.StreakOf | None = None
+    pool_prices: self_generation.PoolPrices = field(default_factory=dict)
+    median_daily: Callable[[], Exact] = Decimal
+
+
+USUAL = Circumstances()
+
+
 def rate(
     service: Service,
     usage: Usage,
@@ -66,6 +87,7 @@ def rate(
     notices: Sequence[Message] = (),
     cost: Cost | None = None,
     sheet: Worksheet | None = None,
+    given: Circumstances = USUAL,
 ) -> Rating:
     """`cost` is a publication to suppose in place of the one that prevailed. `sheet` has the retailer's own rows."""
     if sheet:
@@ -73,11 +95,13 @@ def rate(
             allowance=lambda: _allowance(service, tariffs, usage.span.last).value,
             subsistence=lambda: product(sheet.value("allowance"), service.months),
             unit_cost=lambda: (cost or _prevailing(service, usage, tariffs)).applied,
+            median_daily=given.median_daily,
+            savings_factor=lambda: _savings_factor(service, tariffs, usage.span.last),
         )
         if sheet.is_whole_supply:
-            return sheet.rating(notices=notices, measures=_of_the_service(service))
+            return sheet.rating(notices=notices, measures=_of_the_service(service, given))
     cost = cost or _prevailing(service, usage, tariffs)
-    bill = Bill(service, usage, cost, tariffs, hours.get((fold(cost.level), cost.month), ()), sheet)
+    bill = Bill(service, usage, cost, tariffs, hours.get((fold(cost.level), cost.month), ()), sheet, given.unusual)
     try:
         if service.pricing != MEAN and not bill.hours:
             raise Refused(
@@ -91,10 +115,19 @@ def rate(
             Problem(refusal.messages[0], Message("Import them, have them approved, and run again."), "hourly_costs")
         ) from None
     try:
-        lines += filter(None, [energy.reactive(bill)])
-        solidarity, used = _solidarity(bill, lines)
-        lines += filter(None, [solidarity, _fixed(bill, prices)])
+        lines += self_generation.offset_lines(bill) if service.generator_kw else ()
+        if reactive.is_by_the_hour(bill):
+            solidarity, used = _solidarity(bill, lines)
+            lines += filter(None, [reactive.line_of(bill, given.streak_of)])
+        else:
+            lines += filter(None, [energy.reactive(bill)])
+            solidarity, used = _solidarity(bill, lines)
+        is_idle = not usage.total and given.rules.includes(NO_USE_NO_CHARGE)
+        lines += filter(None, [solidarity, None if is_idle else _fixed(bill, prices)])
         lines += filter(None, [_minimum(bill, lines, issue_date)])
+        if service.generator_kw:
+            lines += filter(None, [self_generation.surplus_line(bill, given.pool_prices)])
+            notices = [*notices, self_generation.SECOND_HAND]
     except Held:
         raise
     except Refused as refusal:
@@ -104,14 +137,25 @@ def rate(
     measures: dict[str, Decimal | str] = {
         name: usage.quantities[name] for name in CUMULATIVE if name in usage.quantities
     }
-    measures |= {"kwh": usage.total, **_of_the_service(service), "level": cost.level}
+    measures |= {"kwh": usage.total, **_of_the_service(service, given), "level": cost.level}
     if sheet:
         return sheet.rating(supply=lines, notices=notices, measures=measures, detail=bill)
     return Rating(usage.span, lines, notices, measures, bill)
 
 
-def _of_the_service(service: Service) -> dict[str, Decimal | str]:
-    return {"months": trimmed(service.months), **({"special_area": "yes"} if service.is_special else {})}
+def _of_the_service(service: Service, given: Circumstances) -> dict[str, Decimal | str]:
+    measures: dict[str, Decimal | str] = {"months": trimmed(service.months)}
+    if service.is_special:
+        measures["special_area"] = "yes"
+    if given.unusual:
+        measures[METERED] = given.unusual.total
+    return measures
+
+
+def _savings_factor(service: Service, tariffs: Tariffs, day: date) -> Decimal:
+    """1 outside the programme's months and classes."""
+    found = tariffs.parameters.at("savings_F", service.tariff, day)
+    return found.value if found else Decimal(1)
 
 
 def _prevailing(service: Service, usage: Usage, tariffs: Tariffs) -> Cost:
@@ -150,15 +194,25 @@ def period_subsistence(bill: Bill) -> Exact:
 
 
 def _solidarity(bill: Bill, above: Sequence[Line]) -> tuple[Line | None, list[Sourced]]:
-    if not any(line.exact for line in above):
+    above = [line for line in above if line.concept != "export_charge"]
+    if not sum(line.exact for line in above) > 0:
         return None, []
     if bill.service.tariff in SUBSIDISED:
-        return _subsidy(bill, sum((line.quantity or ZERO for line in above), ZERO)), [subsistence(bill)]
+        kwh = [(line.quantity or ZERO).copy_sign(line.amount) for line in above]
+        return _subsidy(bill, sum(kwh, ZERO)), [subsistence(bill)]
     if not bill.service.contributes:
         return None, []
     share = bill.parameter("contribution")
     summary = Message("Strata 5 and 6, commerce and industry contribute on their energy, active and reactive.")
     label = Message("Contribution rate")
+    if reactive.is_by_the_hour(bill):
+        summary = Message(
+            "Strata 5 and 6, commerce, industry and provisional services contribute on their active energy."
+        )
+    if bill.service.is_water_utility:
+        part = bill.parameter("water_share")
+        summary = Message("A water utility pays %(part)s of the rate of %(rate)s.", part=part.value, rate=share.value)
+        share = replace(part, value=share.value * part.value)
     line = shares.share_of(
         above, share, concept="contribution", clause="Ley 142 de 1994", currency="COP", summary=summary, label=label
     )

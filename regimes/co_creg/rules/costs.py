@@ -61,6 +61,11 @@ class Level:
         self.publications = sorted((each for each in self.costs if each.published), key=lambda each: _day(each))
         self._days = [_day(each) for each in self.publications]
 
+    @property
+    def is_low_voltage(self) -> bool:
+        """Level 1, whoever owns its assets."""
+        return self.name.startswith("1")
+
     def of(self, month: date) -> Cost | None:
         return next((each for each in self.costs if each.month == month), None)
 

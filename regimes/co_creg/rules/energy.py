@@ -27,8 +27,8 @@ from regimes.co_creg.rules.terms import BY_HOUR, CIRCULAR, MEAN, PER_KWH, Servic
 ENERGY = Message("Active energy")
 TIE = Message("Where two tariffs were in force on as many days, the lower applies.")
 OLD_REACTIVE = Message(
-    "This is the rule of the 1998 circular. CREG 015/2018 tests the excess by the hour and prices it otherwise; that "
-    "text was not at hand."
+    "This is the rule of the 1998 circular. CREG 015/2018 tests the excess by the hour and prices it otherwise, and "
+    "applies once the retailer chooses it."
 )
 
 
@@ -41,6 +41,12 @@ class Bill:
     # The hourly costs of the same level and month.
     hours: Sequence[Hour] = ()
     sheet: Worksheet | None = None
+    # What the meter gave, where the mean is billed instead.
+    unusual: Usage | None = None
+
+    @property
+    def metered(self) -> Usage:
+        return self.unusual or self.usage
 
     @property
     def day(self) -> date:
@@ -50,7 +56,8 @@ class Bill:
         return self.tariffs.parameters.require(name, scope, self.day)
 
     def kwh_input(self) -> Input:
-        return Input("E", ENERGY, self.usage.total, "kWh", self.usage.origins)
+        mean = Message("The mean of the last twelve months, for the period's days. The meter gave far more.")
+        return Input("E", ENERGY, self.usage.total, "kWh", mean if self.unusual else self.usage.origins)
 
     def cost_tables(self) -> list[Table]:
         counted = self.tariffs.schedule[self.cost.level].days_of(self.usage.span)
@@ -161,7 +168,7 @@ def reactive(bill: Bill) -> Line | None:
     if not (kvarh := bill.usage.quantities.get("kvarh")):
         return None
     limit = bill.parameter("reactive_limit")
-    if (excess := kvarh - limit.value * bill.usage.total) <= 0:
+    if (excess := kvarh - limit.value * bill.metered.total) <= 0:
         return None
     return Line.of(
         concept="reactive",
@@ -176,7 +183,7 @@ def reactive(bill: Bill) -> Line | None:
             [
                 Input("Q", Message("Reactive energy"), kvarh, "kVArh", bill.usage.origins),
                 Input("k", Message("kVArh allowed for each kWh"), limit.value, source=limit),
-                bill.kwh_input(),
+                Input("E", ENERGY, bill.metered.total, "kWh", bill.usage.origins),
                 cost_input(bill.cost),
             ],
             [*usage_tables(bill.usage, "kvarh"), *bill.cost_tables()],

@@ -8,7 +8,7 @@ RECONSTRUCTED = Message(
     "have not been checked against the original."
 )
 # §2.2.1.1's eleven strata and sectors. The last two are provisional supply and public lighting.
-SECTORS = (*TARIFFS, "PRO", "ALP")
+SECTORS = tuple(TARIFFS)
 PER_BILL = Message("COP an invoice")
 _UNPAID = " + ".join(f"Ncut[{each}] * PFT[{each}]" for each in SECTORS)
 

@@ -45,7 +45,7 @@ def columns(schedule: Schedule) -> Sequence[Column]:
             required=False,
         ),
         Column("subnormal", Message("In a subnormal district"), YesNo(), required=False),
-        Column("exempt", Message("Industry exempt from the contribution"), YesNo(), required=False),
+        Column("exempt", Message("Exempt from the contribution"), YesNo(), required=False),
     )
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from regime_kit.rules import Input, Message, Refused, ValueBook, add_months, month_name, rounded
-from regimes.co_creg.rules.costs import APPLIED, Cost, Schedule
+from regimes.co_creg.rules.costs import APPLIED, Cost, Level, Schedule
 from regimes.co_creg.rules.terms import CONTRIBUTING, PER_KWH, SUBSIDISED, index_of
 
 PLACES = 4
@@ -100,3 +100,9 @@ class Tariffs:
 
 def cost_input(cost: Cost) -> Input:
     return Input("CU", APPLIED, cost.applied, PER_KWH, [cost.origin])
+
+
+def lacks_earlier_tariffs(level: Level, cost: Cost) -> bool:
+    """Whether strata 1 and 2 would rest on the least share of the CU alone, with no tariff entered as published."""
+    so_far = [each for each in level.publications if each.month <= cost.month]
+    return not all(any(stratum in each.entered for each in so_far) for stratum in INDEXED)

@@ -7,17 +7,20 @@ from fractions import Fraction
 
 from regime_kit.rules import (
     CYCLE_MONTHS,
+    LATEST,
     PARAMETER,
     Absence,
     ContractFacts,
     Message,
     NumberStyle,
     Refused,
+    RulesVersion,
     Sourced,
     ValueBook,
     Wanted,
     month_name,
 )
+from regimes.co_creg.rules.changes import ANY_CLASS_EXEMPT
 
 STYLE = NumberStyle(decimal=",", thousands=".", symbol="$")
 CIRCULAR = "Circular CREG 003/1998"
@@ -28,9 +31,12 @@ TARIFFS = {
     "COM": Message("Commercial"),
     "IND": Message("Industrial"),
     "OFI": Message("Official"),
+    "PRO": Message("Provisional"),
+    "ALP": Message("Street lighting"),
 }
 SUBSIDISED = ("E1", "E2", "E3")
-CONTRIBUTING = ("E5", "E6", "COM", "IND")
+HOMES = tuple(f"E{number}" for number in range(1, 7))
+CONTRIBUTING = ("E5", "E6", "COM", "IND", "PRO")
 MEAN = "mean"
 BY_BAND = "bands"
 BY_HOUR = "hourly"
@@ -57,9 +63,12 @@ class Service:
     is_subnormal: bool = False
     is_exempt: bool = False
     is_special: bool = False
+    is_water_utility: bool = False
+    # Of a self-generator.
+    generator_kw: Decimal = Decimal(0)
 
     @classmethod
-    def of(cls, contract: ContractFacts, day: date) -> "Service":
+    def of(cls, contract: ContractFacts, day: date, rules: RulesVersion = LATEST) -> "Service":
         terms = contract.terms_on(day)
         stated = {**contract.attributes, **terms.attributes}
         is_subnormal = stated.get("subnormal") == "yes"
@@ -70,13 +79,15 @@ class Service:
             Decimal(stated.get("altitude_m") or 0),
             stated.get("pricing") or MEAN,
             is_subnormal,
-            stated.get("exempt") == "yes",
+            stated.get("exempt") == "yes" and (terms.tariff == "IND" or rules.includes(ANY_CLASS_EXEMPT)),
             is_subnormal or stated.get("special_area") == "yes",
+            stated.get("water_utility") == "yes",
+            Decimal(stated.get("generator_kw") or 0),
         )
 
     @property
     def contributes(self) -> bool:
-        return self.tariff in CONTRIBUTING and not (self.tariff == "IND" and self.is_exempt)
+        return self.tariff in CONTRIBUTING and not self.is_exempt
 
 
 def index_of(parameters: ValueBook, month: date) -> Sourced:

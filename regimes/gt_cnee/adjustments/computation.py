@@ -1,7 +1,7 @@
 """Computing an adjustment, and drafting the pliego version that it leads to."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -16,8 +16,10 @@ from regime_kit.rules import (
     Day,
     Message,
     Month,
+    Name,
     Number,
     Period,
+    Pliego,
     Refused,
     Table,
     ValueBook,
@@ -34,7 +36,7 @@ from regimes.gt_cnee.banguat import RATE
 from regimes.gt_cnee.imports import stored_purchases
 from regimes.gt_cnee.models import Adjustment
 from regimes.gt_cnee.rules import indexation, quarter
-from regimes.gt_cnee.rules.tariffs import BAND_NAMES, TARIFFS, clause
+from regimes.gt_cnee.rules.tariffs import BAND_NAMES, SOCIAL, TARIFFS, clause
 
 Kind = Adjustment.Kind
 POSITIVE = Number(above=0)
@@ -107,6 +109,11 @@ METHODS: dict[str, Method] = {
         12,
     ),
 }
+# The lending rate is the other adjustment's to take, as all users share it.
+METHODS[Kind.SOCIAL] = replace(
+    METHODS[Kind.QUARTERLY], columns=[each for each in METHODS[Kind.QUARTERLY].columns if each.name != "yearly_rate"]
+)
+QUARTERLY_KINDS = (Kind.QUARTERLY, Kind.SOCIAL)
 
 
 def request(
@@ -116,7 +123,7 @@ def request(
     return Adjustment.objects.create(
         utility=utility,
         kind=kind,
-        effective_date=quarter.months_of(day)[1] if kind == Kind.QUARTERLY else day,
+        effective_date=quarter.months_of(day)[1] if kind in QUARTERLY_KINDS else day,
         given={name: as_text(value) for name, value in given.items() if value is not None},
         author=author,
     )
@@ -164,7 +171,7 @@ def _stored(table: Table) -> list[Any]:
 def _work_out(adjustment: Adjustment) -> tuple[quarter.Result, Mapping[str, Decimal], list[Message]]:
     """The computation, the parameters that it sets, and what its reviewer should know."""
     given = {name: Decimal(text) for name, text in adjustment.given.items()}
-    if adjustment.kind == Kind.QUARTERLY:
+    if adjustment.kind in QUARTERLY_KINDS:
         return _quarterly(adjustment, given)
     pliego = books.pliegos(adjustment.utility, latest_revision())(adjustment.effective_date)
     if adjustment.kind == Kind.HALF_YEARLY and "TC" not in given:
@@ -191,8 +198,16 @@ def _quarterly(
     revision = latest_revision()
     months, _ = quarter.months_of(add_months(adjustment.effective_date, -4))
     issued = Period(months[1], adjustment.effective_date)
-    bought = stored_purchases(utility, revision)
-    if lacking := [month_name(month) for month in months if month not in bought]:
+    block = quarter.Block(is_social=adjustment.kind == Kind.SOCIAL)
+    bought = stored_purchases(utility, revision, is_social=block.is_social)
+    lacking = [month_name(month) for month in months if month not in bought]
+    if lacking and block.is_social:
+        cause = Message(
+            "There are no purchases of Tarifa Social for %(months)s. Import them, marked as of that block.",
+            months=", ".join(lacking),
+        )
+        raise Refused(cause)
+    if lacking:
         raise Refused(Message("There are no purchases for %(months)s. Import them.", months=", ".join(lacking)))
     sales = sales_in(utility, issued)
     if unbilled := [
@@ -205,19 +220,36 @@ def _quarterly(
             )
         )
     last_priced = max([issued.start, *(sale.pliego.day for sale in sales)])
-    previous = books.pliegos(utility, revision)(last_priced).parameter("MR").value
+    sales = _with_base_values(sales, books.pliegos(utility, revision)) if block.is_social else sales
+    previous = books.pliegos(utility, revision)(last_priced).parameter(block.own("MR")).value
     purchases = [bought[month] for month in months]
-    result = quarter.adjust(purchases=purchases, sales=sales, previous_mr=previous, expected_kwh=given["expected_kwh"])
-    values = {"AT": given.get("approved_at", result.figures["AT"]), "MR": result.figures["MR"]}
+    result = quarter.adjust(
+        purchases=purchases, sales=sales, previous_mr=previous, expected_kwh=given["expected_kwh"], block=block
+    )
+    values = {block.own("AT"): given.get("approved_at", result.figures["AT"]), block.own("MR"): result.figures["MR"]}
     figures = dict(result.figures)
     if "approved_at" in given:
         figures["AT_approved"] = given["approved_at"]
     if "yearly_rate" in given:
         figures["late_interest_rate"] = values["late_interest_rate"] = quarter.monthly_rate(given["yearly_rate"])
-    return quarter.Result(figures, result.tables), values, list(_quarter_notes(utility, issued, given))
+    return quarter.Result(figures, result.tables), values, list(_quarter_notes(utility, issued, given, block))
 
 
-def _quarter_notes(utility: Utility, issued: Period, given: Mapping[str, Decimal]) -> Iterator[Message]:
+def _with_base_values(sales: Sequence[quarter.Sale], pliego_on: Callable[[date], Pliego]) -> list[quarter.Sale]:
+    """Bills on published prices may have been issued before the base values behind those were entered."""
+    losses = Name("Le", SOCIAL)
+    found = [
+        each if losses in each.pliego.definitions else replace(each, pliego=pliego_on(each.pliego.day))
+        for each in sales
+    ]
+    if any(losses not in each.pliego.definitions for each in found):
+        raise Refused(Message("Tarifa Social has no base values yet. Enter them with the present prices."))
+    return found
+
+
+def _quarter_notes(
+    utility: Utility, issued: Period, given: Mapping[str, Decimal], block: quarter.Block
+) -> Iterator[Message]:
     yield Message(
         "The purchases pair with the documents issued from %(first)s to %(last)s. A note counts with its difference.",
         first=issued.start,
@@ -227,7 +259,13 @@ def _quarter_notes(utility: Utility, issued: Period, given: Mapping[str, Decimal
         "L is the loss factor; for the tolls, that factor less one. The tolls count with all their kWh in RAT."
     )
     yield Message("CE, CP and CO are a month's costs of energy, power and others. kWh_T and kW_T cover both blocks.")
-    yield Message("PE and PP divide the non-social block's costs by its own quantities.")
+    if block.is_social:
+        yield Message(
+            "The text of Tarifa Social's formulas was not at hand. These are §45 to §47, on its own purchases, bills "
+            "and parameters."
+        )
+    else:
+        yield Message("PE and PP divide the non-social block's costs by its own quantities.")
     if held := Hold.objects.filter(utility=utility, closed_by=None, period__range=(issued.start, issued.last)).count():
         yield Message("Bills of the quarter still held, whose energy counts as lost: %(count)s.", count=held)
     invoices = Document.objects.filter(utility=utility, issue_date__range=(issued.start, issued.last))
@@ -238,7 +276,7 @@ def _quarter_notes(utility: Utility, issued: Period, given: Mapping[str, Decimal
         )
     if "yearly_rate" in given:
         yield Message("The late-interest rate is (1 + %(rate)s)^(1/12) − 1 a month (§18).", rate=given["yearly_rate"])
-    else:
+    elif not block.is_social:
         yield Message("No lending rate was given, so this adjustment sets no late-interest rate.")
 
 

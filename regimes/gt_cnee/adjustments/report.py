@@ -71,9 +71,9 @@ def xlsx_of(adjustment: Adjustment) -> bytes:
         return workbook([sheet_of(table) for table in (*all_tables(adjustment), summary) if table.rows])
 
 
-def _standing(utility: Utility) -> dict[str, Adjustment]:
+def _standing(utility: Utility, kind: str) -> dict[str, Adjustment]:
     """The latest quarterly adjustment that was not rejected, by its first purchase month."""
-    computed = Adjustment.objects.filter(utility=utility, kind=Adjustment.Kind.QUARTERLY, batch__isnull=False)
+    computed = Adjustment.objects.filter(utility=utility, kind=kind, batch__isnull=False)
     kept = computed.exclude(batch__status__in=Batch.VOID).select_related("batch", "utility").order_by("pk")
     return {month_name(add_months(each.effective_date, -4)): each for each in kept}
 
@@ -94,13 +94,20 @@ class QuarterlyFiling(Report):
     title = Message("Quarterly adjustment")
     regime = "gt_cnee"
     subject_option = "period"
+    kind: str = Adjustment.Kind.QUARTERLY
 
     def obligations(self, *, utility: Utility, today: date) -> list[Obligation]:
-        return [_obligation(subject, each) for subject, each in _standing(utility).items()]
+        return [_obligation(subject, each) for subject, each in _standing(utility, self.kind).items()]
 
     def files(self, edition: Edition) -> dict[str, bytes]:
-        adjustment = _standing(edition.utility)[edition.obligation.subject]
+        adjustment = _standing(edition.utility, self.kind)[edition.obligation.subject]
         return {
             "ajuste-trimestral.pdf": pdf_of(adjustment, edition.regulator),
             "ajuste-trimestral.xlsx": xlsx_of(adjustment),
         }
+
+
+class SocialFiling(QuarterlyFiling):
+    name = "social_adjustment"
+    title = Message("Quarterly adjustment of Tarifa Social")
+    kind = Adjustment.Kind.SOCIAL

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -20,6 +21,7 @@ from regime_kit.rules import (
     OutageBasis,
     Pliego,
     Sourced,
+    ValueBook,
     rounded,
 )
 from regimes.gt_cnee.rules import citations
@@ -32,6 +34,7 @@ RECONNECTION_CLASSES = {
     **dict.fromkeys(("MTDP", "MTDFP", "MTH"), "MTD"),
 }
 TIMES_THE_TARIFF = 10
+WHOLE_MONTH = "late_interest_whole_month"
 # By concept: the parameter that prices it, and what an invoice calls that if it has no source.
 PRICED_BY = {
     LATE_INTEREST: ("late_interest_rate", "Tasa de mora"),
@@ -45,6 +48,7 @@ class UserAccounts(AccountRules):
 
     clauses = {LATE_INTEREST: clause(18), RECONNECTION: clause(54), OUTAGE: clause(24)}
     days_to_pay = 30
+    bear_no_interest = frozenset({"lighting_levy"})
     cut_off = CutOffRule(clause(18), bills=2)
     outage_columns = (
         Column(
@@ -61,6 +65,9 @@ class UserAccounts(AccountRules):
             help=Message("Beyond what the quality norms tolerate, worked out as they say."),
         ),
     )
+
+    def charges_a_whole_month(self, parameters: ValueBook, day: date) -> bool:
+        return bool((chosen := parameters.at(WHOLE_MONTH, "", day)) and chosen.value)
 
     def citing(self, line: Line, tariff: str, pliego: Pliego) -> Line:
         if line.concept not in PRICED_BY:

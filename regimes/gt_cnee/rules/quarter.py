@@ -8,12 +8,12 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from regime_kit.rules import WIDE, Message, Name, Pliego, Table, add_months, month_name, rounded
-from regimes.gt_cnee.rules.tariffs import SOCIAL, TARIFFS
+from regimes.gt_cnee.rules.tariffs import OF_THE_SOCIAL_BLOCK, SOCIAL, TARIFFS
 
 
 @dataclass(frozen=True)
 class Purchase:
-    """The first five figures are the non-social block's, and the last two both blocks'."""
+    """The first five figures are one block's, and the last two both blocks'."""
 
     month: date
     energy_cost: Decimal
@@ -33,6 +33,22 @@ class Sale:
     tariff: str
     pliego: Pliego
     quantities: Mapping[str, Decimal]
+
+
+@dataclass(frozen=True)
+class Block:
+    """The users whose energy is bought, and adjusted, together: those on Tarifa Social, or all the others."""
+
+    is_social: bool
+
+    def has(self, tariff: str) -> bool:
+        return (tariff == SOCIAL) == self.is_social
+
+    def own(self, parameter: str) -> str:
+        return parameter + OF_THE_SOCIAL_BLOCK if self.is_social else parameter
+
+
+NON_SOCIAL = Block(is_social=False)
 
 
 @dataclass(frozen=True)
@@ -56,11 +72,16 @@ def adjustment(to_recover: Decimal, expected_kwh: Decimal) -> Decimal:
 
 
 def adjust(
-    *, purchases: Sequence[Purchase], sales: Sequence[Sale], previous_mr: Decimal, expected_kwh: Decimal
+    *,
+    purchases: Sequence[Purchase],
+    sales: Sequence[Sale],
+    previous_mr: Decimal,
+    expected_kwh: Decimal,
+    block: Block = NON_SOCIAL,
 ) -> Result:
     bought = {each.month: each for each in purchases}
-    energy = _merged(_energy_rows(sales, bought))
-    power = _merged(_power_rows(sales, bought))
+    energy = _merged(_energy_rows(sales, bought, block))
+    power = _merged(_power_rows(sales, bought, block))
 
     def purchased(name: str) -> Fraction:
         return Fraction(sum(getattr(each, name) for each in purchases))
@@ -130,7 +151,7 @@ def adjust(
 
 
 def _mean_prices(purchase: Purchase) -> tuple[Fraction, Fraction]:
-    """The non-social block's costs over its own quantities."""
+    """The block's costs over its own quantities."""
     return Fraction(purchase.energy_cost) / Fraction(purchase.energy_kwh), Fraction(purchase.power_cost) / Fraction(
         purchase.power_kw
     )
@@ -141,7 +162,7 @@ Part = tuple[tuple, tuple[Fraction, ...]]
 NIL = Fraction(0)
 
 
-def _energy_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iterator[Part]:
+def _energy_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase], block: Block) -> Iterator[Part]:
     """L is the energy loss factor, Le; for the tolls, which bill only losses, Le − 1."""
     for sale in sales:
         tariff = TARIFFS[sale.tariff]
@@ -149,36 +170,44 @@ def _energy_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iter
         month = month_name(sale.purchase_month)
         for register, scope in tariff.energies.values():
             kwh = Fraction(sale.quantities[register])
-            if tariff.code == SOCIAL:
-                yield (month, SOCIAL, *[None] * 6), (kwh, NIL, NIL, NIL, kwh)
+            if not block.has(tariff.code):
+                yield (month, tariff.code, *[None] * 6), (kwh, NIL, NIL, NIL, NIL if tariff.is_toll else kwh)
                 continue
             losses = value(Name("Le", tariff.code))
             base = value(Name("PEST", scope))
-            at = value(Name("AT"))
+            at = value(Name(block.own("AT")))
             factor = losses - tariff.is_toll
             price = _mean_prices(bought[sale.purchase_month])[0]
             figures = kwh, kwh * factor * base, kwh * (losses - 1) * price, kwh * at, NIL if tariff.is_toll else kwh
             yield (month, tariff.code, scope, base, losses, factor, at, price), figures
 
 
-def _power_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase]) -> Iterator[Part]:
+def _power_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase], block: Block) -> Iterator[Part]:
     """q is kWh where no demand is billed, and the maximum kW elsewhere."""
     for sale in sales:
         tariff = TARIFFS[sale.tariff]
         value = sale.pliego.value
         month = month_name(sale.purchase_month)
         q = Fraction(sale.quantities["kw_months" if tariff.has_demand else "kwh"])
-        if tariff.code == SOCIAL:
-            c = value(Name("PTP_social"))
-            yield (month, SOCIAL, None, c, None, None, None), (q, NIL, NIL, q * c)
+        if not block.has(tariff.code):
+            c = _kw_of_the_other_block(sale)
+            yield (month, tariff.code, None, c, None, None, None), (q, NIL, NIL, NIL if tariff.is_toll else q * c)
             continue
         c = value(Name("c", tariff.code))
         losses = value(Name("Lp", tariff.code))
-        base = value(Name("PPST"))
+        base = value(Name(block.own("PPST")))
         factor = losses - tariff.is_toll
         price = _mean_prices(bought[sale.purchase_month])[1]
         figures = q, q * c * factor * base, q * c * (losses - 1) * price, NIL if tariff.is_toll else q * c
         yield (month, tariff.code, base, c, losses, factor, price), figures
+
+
+def _kw_of_the_other_block(sale: Sale) -> Fraction:
+    """For Tarifa Social it is `PTP_social`, unless there is none and the tariff has its formula."""
+    pliego = sale.pliego
+    own = Name("c", sale.tariff)
+    is_stated = own not in pliego.definitions or pliego.parameters.at("PTP_social", "", pliego.day)
+    return pliego.value(Name("PTP_social") if sale.tariff == SOCIAL and is_stated else own)
 
 
 def _merged(parts: Iterable[Part]) -> list[tuple]:

@@ -8,6 +8,7 @@ from math import isqrt
 
 from regime_kit.rules import PEAK, Explanation, Input, Line, Message, add_months, usage_tables
 from regimes.gt_cnee.rules import citations
+from regimes.gt_cnee.rules.changes import NO_FACTOR_WITHOUT_ENERGY
 from regimes.gt_cnee.rules.charges import FROM_CONTRACT, Bill, Served
 from regimes.gt_cnee.rules.classes import HOUSEHOLD, SIMPLE_LIMIT_KW
 from regimes.gt_cnee.rules.tariffs import CHARGES, clause
@@ -30,9 +31,11 @@ def power_factor(kwh: Decimal, kvarh: Decimal) -> Decimal | None:
 
 
 def factor_of(bill: Bill) -> Decimal | None:
-    if bill.tariff.has_demand and "kvarh" in bill.usage.quantities:
-        return power_factor(billed_kwh(bill), bill.usage.quantities["kvarh"])
-    return None
+    if not (bill.tariff.has_demand and "kvarh" in bill.usage.quantities):
+        return None
+    if not (kwh := billed_kwh(bill)) and bill.rules.includes(NO_FACTOR_WITHOUT_ENERGY):
+        return None
+    return power_factor(kwh, bill.usage.quantities["kvarh"])
 
 
 def billed_kwh(bill: Bill) -> Decimal:

@@ -1,5 +1,6 @@
 """The tariffs, the charges that each has, and the formulas of §34 to §44."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -121,11 +122,27 @@ def _formulas(tariff: Tariff) -> Iterator[tuple[str, str]]:
         yield "contracted_power", f"{network} * FPCont[{t}] * ALFA"
 
 
-# The text of CNEE-44-2014 at hand ends before its figures, so Tarifa Social has published prices only.
+# The text of CNEE-44-2014 at hand ends before its formulas. They are read as §35's, on the social block's own values.
+OF_THE_SOCIAL_BLOCK = "_social"
+SOCIAL_READING = "CNEE-44-2014, reconstruida del §35"
+SOCIAL_ONLY = ("PPST", "AT", "MR", "FAPot", "FPPBTP", "FPPMTP")
+SOCIAL_PARAMETERS = (
+    *(Name(name, SOCIAL) for name in ("PEST", "CF0", "NHU", "FCRedBT", "FCRedMT", "FAMT")),
+    *(Name(name + OF_THE_SOCIAL_BLOCK) for name in SOCIAL_ONLY),
+)
+
+
+def _social(text: str) -> Definition:
+    """Until the distributor enters that block's base prices, Tarifa Social has only published ones."""
+    own = re.sub(rf"\b({'|'.join(SOCIAL_ONLY)})\b", rf"\1{OF_THE_SOCIAL_BLOCK}", text).replace("[BTS]", f"[{SOCIAL}]")
+    return Definition(own, SOCIAL_READING, once_given=f"PPST{OF_THE_SOCIAL_BLOCK}")
+
+
 FORMULAS = {
-    Name(name, tariff.code): Definition(text, clause(34) if name == "fixed" else tariff.clause)
+    Name(name, tariff.code): (
+        _social(text) if tariff.code == SOCIAL else Definition(text, clause(34) if name == "fixed" else tariff.clause)
+    )
     for tariff in TARIFFS.values()
-    if tariff.code != SOCIAL
     for name, text in _formulas(tariff)
 }
 PRICED = [Name(concept, tariff.code) for tariff in TARIFFS.values() for concept in tariff.concepts]

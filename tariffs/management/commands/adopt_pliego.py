@@ -16,5 +16,8 @@ class Command(PliegoCommand):
         add_utility(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        outcome = versions.adopt(utility=find_utility(options["utility"]), template=options["template"], author=None)
+        utility = find_utility(options["utility"])
+        outcome = versions.adopt(utility=utility, template=options["template"], author=None)
         self.report(_("Nothing changed.") if outcome.repeated else _("Saved."))
+        if expired := versions.expiry_of(utility, options["template"]):
+            self.report(expired)

@@ -76,5 +76,6 @@ def furnish(code, manager):
     load("hourly_costs", hour_file(), utility)
     load("wholesale", f"month,reference,kwh,amount\n2025-01,{code},1,300", utility)
     load("icr_costs", f"market,year,concept,amount\nDraft {code},2023,01010100,5", utility)
+    load("pool_prices", f"date,hour,price,version\n2025-01-05,0,300,{code}", utility)
     load("calls", f"reference,date,seconds,answered_by\n{code},2025-01-05,3,operator", utility)
     return utility

@@ -239,7 +239,9 @@ def test_a_month_takes_rebillings_where_they_are_presented_and_the_latest_ipp(co
 def test_alpha_is_the_tariff_in_force_over_the_computed_cost_of_the_month_before(co):
     costs(co, ("2025-02", 1000, ""), COT=-190)
     ratios = [row[-1] for row in worksheets.alpha(co, MARCH)[0].rows]
-    assert ratios == [Decimal(each) for each in ("0.32", "0.4", "0.68", "0.8", "0.96", "0.96", "0.96", "0.96", "0.8")]
+    assert ratios == [
+        Decimal(each) for each in ("0.32", "0.4", "0.68", "0.8", "0.96", "0.96", "0.96", "0.96", "0.8", "0.96", "0.8")
+    ]
 
 
 def test_a_draft_is_of_what_was_shown_and_cannot_undo_a_later_correction(co, english):

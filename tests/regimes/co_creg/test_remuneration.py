@@ -185,3 +185,11 @@ def test_formulas_are_editable_and_every_output_says_which_are_reconstructed(co,
     load("formulas", "name,valid_from,formula\nCf_own,2025-01-01,Cf0 + 1", co)
     with refused("circle"):
         value(co, "Cf")
+
+
+def test_where_level_1_is_split_the_utility_names_the_operators(co):
+    costs(co, ("2025-01", 900, "2025-01-01"), level="1-OR")
+    with refused("Name the one whose assets"):
+        value(co, "G")
+    load("parameters", "name,scope,valid_from,value\nremuneration_level,1-OR,2025-01-01,1", co)
+    assert value(co, "G") == 400

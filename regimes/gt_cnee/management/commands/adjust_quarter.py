@@ -31,6 +31,7 @@ class Command(PliegoCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_utility(parser)
+        parser.add_argument("--social", action="store_true", help=_("adjust Tarifa Social, on its own purchases"))
         for column in COLUMNS:
             option = f"--{column.name.replace('_', '-')}"
             parser.add_argument(
@@ -41,9 +42,8 @@ class Command(PliegoCommand):
         utility = find_utility(options["utility"])
         require_regime(REGIMES[CODE].serves(utility.regime), what="adjust_quarter", utility=utility)
         given = {column.name: options[column.name] for column in COLUMNS[1:]}
-        asked = computation.request(
-            utility=utility, kind=Adjustment.Kind.QUARTERLY, day=options["purchases_from"], given=given, author=None
-        )
+        kind = Adjustment.Kind.SOCIAL if options.get("social") else Adjustment.Kind.QUARTERLY
+        asked = computation.request(utility=utility, kind=kind, day=options["purchases_from"], given=given, author=None)
         adjustment = computation.compute(asked.pk, now=timezone.now())
         if adjustment.faults:
             self.fail(*adjustment.faults)

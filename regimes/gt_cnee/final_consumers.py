@@ -1,0 +1,86 @@
+"""Invoices to CF that SAT would not certify for their amount."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from regime_kit.app import (
+    Contract,
+    Document,
+    DocumentKind,
+    Draft,
+    Export,
+    Linked,
+    Selection,
+    Utility,
+    books,
+    latest_revision,
+)
+from regime_kit.rules import Message, add_months
+from regimes.gt_cnee.rules.identities import CF_CEILING, FINAL_CONSUMER
+
+LIMIT = "cf_limit"
+
+
+def limit_on(utility: Utility, day: date) -> Decimal | None:
+    """The largest total allowed. None before there was one."""
+    found = books.parameters(utility, latest_revision()).at(LIMIT, "", day)
+    return min(found.value, CF_CEILING - Decimal("0.01")) if found else None
+
+
+def warning(utility: Utility, limit: Decimal) -> Message:
+    return Message(
+        "It is made out to CF and is over %(limit)s, which SAT refuses. Ask the customer for a NIT or a CUI.",
+        limit=utility.style.money(limit),
+    )
+
+
+def among(utility: Utility, drafts: Sequence[Draft], day: date) -> Iterator[tuple[Draft, Message]]:
+    if (limit := limit_on(utility, day)) is None:
+        return
+    large = [each for each in drafts if each.corrects is None and each.total > limit]
+    unnamed = Contract.objects.filter(id__any=[each.subject.contract.id for each in large])
+    ids = set(unnamed.filter(customer__tax_id=FINAL_CONSUMER).values_list("pk", flat=True)) if large else set()
+    yield from ((each, warning(utility, limit)) for each in large if each.subject.contract.id in ids)
+
+
+def warning_of(document: Document) -> Message | None:
+    if document.kind != DocumentKind.INVOICE or document.recipient["tax_id"] != FINAL_CONSUMER:
+        return None
+    limit = limit_on(document.utility, document.issue_date)
+    return warning(document.utility, limit) if limit is not None and document.total > limit else None
+
+
+def still_unnamed(utility: Utility, today: date) -> QuerySet[Document]:
+    """Such invoices of the last two months, where the contract's holder is still CF."""
+    if (limit := limit_on(utility, today)) is None:
+        return Document.objects.none()
+    recent = Document.objects.filter(utility=utility, kind=DocumentKind.INVOICE, issue_date__gte=add_months(today, -2))
+    return recent.filter(total__gt=limit, contract__customer__tax_id=FINAL_CONSUMER)
+
+
+def _rows(selection: Selection) -> Iterator[tuple[Any, ...]]:
+    invoices = still_unnamed(selection.utility, selection.utility.today()).order_by("-total", "pk")
+    for pk, number, *rest in invoices.values_list(
+        "pk", "number", "issue_date", "contract__code", "customer__name", "total"
+    ):
+        yield Linked(number, "document", (pk,)), *rest
+
+
+HEADINGS = {
+    "number": Message("Invoice"),
+    "issue_date": Message("Date"),
+    "contract": Message("Contract"),
+    "customer": Message("Customer"),
+    "total": Message("Total"),
+}
+EXPORT = Export(
+    name="cf_invoices",
+    title=Message("Invoices to CF above SAT's limit"),
+    columns=tuple(HEADINGS),
+    rows=_rows,
+    headings=HEADINGS,
+)

@@ -1,0 +1,1 @@
+"""What a distributor settles with the municipalities, and claims from INDE."""
