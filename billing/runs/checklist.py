@@ -41,7 +41,7 @@ def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
     trial, problems = _trial(utility, month, today)
     wanted = {problem.import_kind for _, problem in problems}
     # Bills that can be rated show that whatever was not imported came another way, or is not wanted.
-    means = [_people(utility), *_data(utility, wanted)]
+    means = [_people(utility), *_data(utility, wanted, today)]
     means = [replace(each, is_needed=each.is_needed and not trial.is_done) for each in means]
     cures = [Step(False, each.cause, each.cure, _curing(utility, subject, each)) for subject, each in problems]
     choices = RATERS[utility.regime].checklist(utility, today)
@@ -88,7 +88,7 @@ def _people(utility: Utility) -> Step:
     )
 
 
-def _data(utility: Utility, wanted: Collection[str]) -> Iterator[Step]:
+def _data(utility: Utility, wanted: Collection[str], today: date) -> Iterator[Step]:
     """`wanted` are the import kinds for lack of which the trial held a bill."""
     own = Q(utility=utility) | Q(utility=None, regime=utility.regime)
     batches = Batch.objects.filter(own).exclude(channel=Batch.Channel.SHIPPED)
@@ -99,7 +99,7 @@ def _data(utility: Utility, wanted: Collection[str]) -> Iterator[Step]:
         url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else url
         hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
         is_done = any(each in loaded for each in kinds) and not draft and not any(each in wanted for each in kinds)
-        if not draft and (lack := RATERS[utility.regime].lack_in(kinds[0], utility, utility.today())):
+        if not draft and (lack := RATERS[utility.regime].lack_in(kinds[0], utility, today)):
             is_done, hint = False, lack
         yield Step(is_done, IMPORT_KINDS[kinds[0]].title, hint, url)
     yield Step(

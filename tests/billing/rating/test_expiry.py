@@ -93,7 +93,7 @@ def test_what_stands_until_the_law_changes_has_no_end(db, regime):
     book = books.parameters(Utility(pk=0, regime=regime), latest_revision())
     lapsing = {name for name, _ in book.lapsed(date(2040, 1, 1))}
     by_term = {"uma", "cel_requirement", "capacity_price", "transmission", "cenace", "ancillary", "distribution"}
-    assert lapsing == ({*by_term, "supplier_charge"} if regime == "mx_sur" else set())
+    assert lapsing == {"mx_sur": {*by_term, "supplier_charge"}, "co_creg": {"savings_F"}}.get(regime, set())
 
 
 def test_an_upgrade_withdraws_a_shipped_value_that_would_cut_its_successor_short(db):

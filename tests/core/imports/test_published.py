@@ -51,25 +51,28 @@ def feed(uom, power, readings, more=""):
     )
 
 
-def test_green_button_channels_are_scaled_and_joined_and_energy_sent_back_is_left_out(gt):
+def test_green_button_channels_are_scaled_and_joined_with_the_energy_sent_back(gt):
     distribution.user(gt, tariff="MTH", contracted_kw="20", metering="interval")
     midnight = 1391234400  # 1 February 2014 in Guatemala.
     channels = feed(72, 1, [(midnight, 900, 150)]) + feed(73, 0, [(midnight, 900, 400)])
     back = feed(72, 0, [(midnight, 900, 999)], "<flowDirection>19</flowDirection>")
-    batch = load("intervals", f"<feed>{back}{channels}</feed>", gt, options={"meter": "MU"}).batch
+    load("intervals", f"<feed>{back}{channels}</feed>", gt, options={"meter": "MU"})
     day = IntervalDay.objects.get()
     assert (day.date, day.kwh[0], day.kvarh[0]) == (date(2014, 2, 1), Decimal("1.5"), Decimal("0.4"))
-    assert "were not read" in batch.warnings[0]["text"]
-    hourly = f"<feed>{feed(72, 0, [(midnight, 3600, 1)])}</feed>"
-    assert "row 2, column «kwh»: an interval must" in refusal("intervals", hourly, gt, options={"meter": "MU"})
+    assert day.kwh_export[0] == Decimal("0.999")
+    load("intervals", f"<feed>{feed(72, 0, [(midnight + 86400, 3600, 1)])}</feed>", gt, options={"meter": "MU"})
+    assert IntervalDay.objects.latest("pk").step == 60
+    two_hours = f"<feed>{feed(72, 0, [(midnight + 43200, 7200, 1)])}</feed>"
+    assert "row 2, column «end»: an interval must" in refusal("intervals", two_hours, gt, options={"meter": "MU"})
 
 
-def test_uses_count_on_or_back_from_a_reading_and_never_through_a_gap(gas):
+def test_uses_count_on_or_back_from_a_reading_and_never_overlap(gas):
     load("contracts", gas_example.contract(meter_digits="3"), gas)
     load("readings", "meter,date,register,value\nMU,2020-03-01,m3,10", gas)
     header = "Medidor,Mes,Consumo (m³)\n"
-    assert "none on a day" in refusal("uses", header + "MU,2019-01,5", gas)
-    assert "row 3: it opens on 2020-02-01" in refusal("uses", header + "MU,2019-12,5\nMU,2020-02,5", gas)
+    overlapping = "meter,start,end,quantity,unit\nMU,2019-12-01,2020-01-09,5,m3\nMU,2020-01-05,2020-02-01,5,m3"
+    assert "row 3: it opens on 2020-01-05" in refusal("uses", overlapping, gas)
+    assert "none on a day" in refusal("uses", "meter,start,end,quantity,unit\nMU,2020-02-20,2020-03-20,5,m3", gas)
     load("uses", header + "MU,mar-20,7\nMU,feb-20,25", gas)
     assert dial("MU") == {"2020-02-01": 985, "2020-03-01": 10, "2020-04-01": 17}
     assert "against the readings on record" in refusal("uses", header + "MU,2020-03,8", gas)

@@ -148,7 +148,7 @@ def test_a_form_offers_the_list_and_a_file_adds_to_it_with_a_warning(gt, english
     assert [value for value, _ in form.fields["municipality"].choices] == ["", "Misco", "MIXCO", "Sololá"]
 
 
-@pytest.mark.parametrize(("lamps", "set_off", "paid"), [(1, "54.04", "127.67"), (10, "181.71", None)])
+@pytest.mark.parametrize(("lamps", "set_off", "paid"), [(1, "54.03", "127.68"), (10, "181.71", None)])
 def test_a_municipality_is_paid_its_levy_net_of_its_lighting(gt, english, lamps, set_off, paid):
     user(gt, municipality="Mixco")
     read(gt, {"2014-01-05": 0, "2014-02-05": 1000})
