@@ -6,15 +6,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Case, QuerySet, Sum, When
 from django.db.models.functions import Coalesce, TruncMonth
 
 from billing.accounts import third_parties
 from billing.accounts.ageing import ageing
 from billing.ledger.tables import journal, sales, trial_balance
-from billing.models import Document, DocumentLine, Hold, LedgerEntry, Movement, Payment
+from billing.models import Closing, Document, DocumentLine, Hold, LedgerEntry, Movement, Payment
 from billing.models.ledger import Account
-from billing.payments import opening_credits
+from billing.payments import opening_credits, tills
 from core.exports import Export, Selection
 from core.values.messages import Message
 from core.values.money import ZERO
@@ -57,9 +57,13 @@ def lines(selection: Selection) -> Rows:
 
 
 def _entries(selection: Selection) -> QuerySet[Any]:
-    """A document's entries belong to its period, and a movement's to the month of its date."""
+    """A document's entries belong to its period, unless that was already closed. Others belong to their own month."""
     entries = LedgerEntry.objects.filter(utility=selection.utility, date__lte=selection.day or date.max)
-    return entries.annotate(period=Coalesce("document__period", TruncMonth("date")))
+    late = [
+        When(pk__gt=each.last_entry_id, document__period__lte=each.last_date, then=TruncMonth("date"))
+        for each in Closing.objects.filter(utility=selection.utility)
+    ]
+    return entries.annotate(period=Case(*late, default=Coalesce("document__period", TruncMonth("date"))))
 
 
 def ledger(selection: Selection) -> Rows:
@@ -92,6 +96,8 @@ def balances(selection: Selection) -> Rows:
 
 def payments(selection: Selection) -> Rows:
     rows = Payment.objects.filter(utility=selection.utility, date__lte=selection.day or date.max).order_by("pk")
+    # Its parts stand for a sum that was split.
+    rows = rows.exclude(state=Payment.State.SPLIT)
     if selection.period:
         rows = rows.filter(date__range=(selection.period, Period.month_of(selection.period).last))
     own = ("date", "amount", "reference", "method", "payer", "number", "channel", "state")
@@ -195,5 +201,19 @@ ACCOUNTING_TABLES = (
         account=Message("Ledger account"),
         debit=Message("Debit"),
         credit=Message("Credit"),
+    ),
+    _accounting_table(
+        "tills",
+        Message("Till differences"),
+        tills.table,
+        "expected counted difference",
+        date=Message("Date"),
+        till=Message("Till"),
+        cashier=Message("Cashier"),
+        method=Message("Method"),
+        expected=Message("Expected"),
+        counted=Message("Counted"),
+        difference=Message("Difference"),
+        comment=Message("Comment"),
     ),
 )

@@ -10,8 +10,15 @@ from billing.exports import ACCOUNTING_TABLES, EXPORTS
 from billing.fiscal.agenda import stamp_all, warnings
 from billing.fiscal.authority import AUTHORITIES
 from billing.models import Run
-from billing.payments import deposits
+from billing.payments import deposits, write_offs
 from billing.payments.bank_files import Payments
+from billing.payments.banks.camt_format import CAMT
+from billing.payments.banks.mt940_format import MT940
+from billing.payments.banks.ofx_format import OFX
+from billing.payments.online import charges
+from billing.payments.online.mercado_pago import MercadoPago
+from billing.payments.online.pretend import Pretend
+from billing.payments.online.provider import PROVIDERS
 from billing.payments.opening_balances import OpeningBalances
 from billing.payments.opening_credits import Credits
 from billing.rating import expiry
@@ -23,16 +30,18 @@ from billing.values import account_rules
 from billing.views import dashboard
 from billing.views.agenda import corrected_rules, corrections, open_work
 from billing.what_if.chunks import rate_chunk
-from core.access.visibility import has_role
-from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, DATA, LINKS, ORGANISATION, Link
+from core.access.alerts import SENDERS
+from core.access.visibility import Visitor, has_role
+from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, DATA, LINKS, ORGANISATION, TOP, Link
 from core.exports import register_exports
+from core.files.sources import FORMATS
 from core.imports.kinds import BATCH_LINKS, BATCH_PANELS, register_kinds
 from core.imports.withdrawal import OBJECTORS
 from core.jobs import daily
 from core.jobs.queues import schedule
 from core.models import Batch
 from core.values.messages import Message
-from core.values.roles import EVERY_ROLE
+from core.values.roles import CASHIERS, EVERY_ROLE, MANAGERS
 from core.web import agenda
 from core.web.menu import MENU, MenuItem
 from customers.imports.contracts import BILLED_PERIODS
@@ -53,6 +62,20 @@ def what_if_panel(request: Any, batch: Batch) -> str:
     return panel(request, batch)
 
 
+def statement_panel(request: Any, batch: Batch) -> str:
+    from billing.views import matching
+
+    return matching.statement_panel(request, batch)
+
+
+def is_a_cashier(user: Visitor) -> bool:
+    return has_role(user, CASHIERS)
+
+
+def reads_invoices(user: Visitor) -> bool:
+    return is_a_customer(user) or has_role(user, EVERY_ROLE)
+
+
 def answer(request: ServiceRequest) -> None:
     if outbox.tell_outcome(request):
         send_soon(request.utility_id)
@@ -60,7 +83,11 @@ def answer(request: ServiceRequest) -> None:
 
 register_exports(*EXPORTS, *ACCOUNTING_TABLES)
 BATCH_LINKS.append(checklist.links_of)
-BATCH_PANELS.append(what_if_panel)
+BATCH_PANELS += [what_if_panel, statement_panel]
+FORMATS += [MT940, CAMT, OFX]
+SENDERS.append(outbox.tell_managers)
+for provider in (MercadoPago(), Pretend()):
+    PROVIDERS.add(provider.code, provider)
 register_kinds(Payments(), OpeningBalances(), Credits(), one_offs.OneOffs(), one_offs.Outages())
 register_types(*account_requests.TYPES, *supply_orders.TYPES)
 OBJECTORS.append(inputs_in_use.objections)
@@ -79,11 +106,14 @@ agenda.PROVIDERS += [
 ]
 agenda.CHARTS.append(dashboard.charts)
 MENU += [
+    MenuItem(5, Message("Till"), "my_till", is_a_cashier),
     MenuItem(10, Message("Contracts"), "my_contracts", is_a_customer),
-    MenuItem(20, Message("Invoices"), "documents", lambda user: user.is_authenticated),
+    MenuItem(20, Message("Invoices"), "documents", reads_invoices),
     MenuItem(30, Message("Payments"), "my_payments", is_a_customer),
     MenuItem(90, Message("Tariffs"), "public_tariffs", lambda user: not has_role(user, EVERY_ROLE)),
 ]
+daily.add(daily.Step.PAYMENTS, charges.follow_all)
+daily.add(daily.Step.PAYMENTS, write_offs.recover_all)
 daily.add(daily.Step.COLLECTIONS, notices.collect)
 daily.add(daily.Step.DEPOSITS, deposits.open_returns)
 daily.add(daily.Step.WARNINGS, expiry.warn_managers)
@@ -111,6 +141,11 @@ LINKS += [
     Link(DATA, Message("Tariff editor"), "edit_note", "own_tariffs", serves=has_schedules),
     Link(DATA, Message("What if"), "query_stats", "what_if"),
     Link(CUSTOMERS, Message("Counter"), "point_of_sale", "counter"),
+    Link(CUSTOMERS, Message("Till"), "payments", "my_till"),
+    Link(TOP, Message("Approvals"), "approval", "approvals"),
+    Link(ACCOUNTS, Message("Matching"), "join_inner", "matching"),
+    Link(ORGANISATION, Message("Online payments"), "credit_card", "gateway", roles=MANAGERS),
+    Link(ACCOUNTING, Message("Books and closing"), "lock_clock", "books"),
     *(
         Link(ACCOUNTS, title, icon, f"admin:billing_{model}_changelist")
         for title, icon, model in (

@@ -70,6 +70,8 @@ class Regime(ABC):
     deadlines: Mapping[str, Deadline] = {}
     # Every correction to its own rules since their first release. See `core.values.rule_versions`.
     rule_changes: Sequence[RuleChange] = ()
+    # Whether its country's banks take only digits as a payment reference.
+    has_numeric_references = False
     # Whether each utility states its own country, currency and day of pricing.
     is_set_by_the_utility = False
     # Set on the copy that `of` makes.

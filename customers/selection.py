@@ -12,7 +12,7 @@ from core.access.visibility import Visitor, has_role, visible
 from core.models import Utility
 from core.storage.database import rows_of
 from core.values.messages import Message, Refused
-from core.values.roles import EVERY_ROLE
+from core.values.roles import ANY_MEMBER
 from customers.facts import ContractFacts, MeterFacts, TermsFacts
 from customers.models import Contract, Customer, Disconnection, Meter, Terms
 
@@ -61,7 +61,7 @@ def own_customers(user: Visitor) -> QuerySet[Customer]:
 
 def is_a_customer(user: Visitor) -> bool:
     """So is someone with no role who has yet to be given a contract."""
-    return user.is_authenticated and (not has_role(user, EVERY_ROLE) or own_customers(user).exists())
+    return user.is_authenticated and (not has_role(user, ANY_MEMBER) or own_customers(user).exists())
 
 
 CONTRACTS_AT_A_TIME = 2000

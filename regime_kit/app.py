@@ -29,9 +29,22 @@ if TYPE_CHECKING:
     from billing.fiscal.authority import AUTHORITIES, Authority, Rejected, Sealed, Stamp, Unanswered
     from billing.fiscal.payments import Part as PaymentPart
     from billing.fiscal.vouchers import stamped_for
-    from billing.models import Arrears, Document, DocumentLine, Hold, Movement, Notice, OneOff, Payment, Run, Voucher
+    from billing.models import (
+        Arrears,
+        Document,
+        DocumentLine,
+        Gateway,
+        Hold,
+        Movement,
+        Notice,
+        OneOff,
+        Payment,
+        Run,
+        Voucher,
+    )
     from billing.models.documents import Kind as DocumentKind
     from billing.payments import deposits, offsets, plans
+    from billing.payments.banks.entries import BankEntry, statement_grid
     from billing.payments.receipts import Incoming
     from billing.rating.auditor import STALE, Auditor, SuspectedError, Suspects, misclassed
     from billing.rating.calculator import Calculator
@@ -47,6 +60,7 @@ if TYPE_CHECKING:
     from billing.views.accounts import find_account
     from billing.views.public import asked_day
     from billing.views.worksheets import worksheet
+    from core.access.alerts import alert
     from core.access.visibility import has_role, utilities_of
     from core.backoffice.addresses import entry_url, import_url
     from core.backoffice.base import (
@@ -67,9 +81,11 @@ if TYPE_CHECKING:
     from core.calendars import BusinessDays
     from core.exports import Export, Linked, Selection
     from core.files.dates import FIRST_YEAR, LAST_YEAR, MONTHS, month_named_in, parse_day
-    from core.files.faults import Doubt, Fault
+    from core.files.faults import CONFIRM, Doubt, Fault
+    from core.files.grids import Grid
     from core.files.numbers import parse_number
     from core.files.sheets import CONTENT_TYPES, Sheet, sheet_bytes, workbook, write_sheet
+    from core.files.sources import Format as FileFormat
     from core.files.tables import Row, Table as FileTable, row_at
     from core.imports import history as edit_history
     from core.imports.importer import Importer
@@ -100,7 +116,7 @@ if TYPE_CHECKING:
     from core.values.roles import MANAGERS, STAFF, Scope
     from core.values.wording import in_spanish, say
     from core.web import agenda
-    from core.web.forms import DayField, MonthField, column_fields, is_confirmed, utility_field
+    from core.web.forms import DayField, MonthField, column_fields, is_confirmed, secret_field, utility_field
     from core.web.menu import MenuItem
     from core.web.pages import (
         chosen_utility,

@@ -11,6 +11,7 @@ from billing.fiscal.authority import Authority
 from billing.rating.rater import Rater
 from core.backoffice.navigation import ORGANISATION, Section
 from core.exports import Export
+from core.files.sources import Format
 from core.imports.kinds import ImportKind, Layout
 from core.models import Batch, Utility
 from core.regimes import Regime
@@ -86,6 +87,8 @@ class RegimePlugin(Plugin, Regime):
     reports: Sequence[Report] = ()
     # Publishers' layouts of an import kind.
     layouts: Sequence[Layout] = ()
+    # Files of its country that are no tables. Any utility may then load them.
+    file_formats: Sequence[Format] = ()
     exports: Sequence[Export] = ()
     request_types: Sequence[RequestType] = ()
     # By the code of a type of request that all regimes have: how this one checks it and carries it out.

@@ -11,6 +11,7 @@ from billing.fiscal.authority import AUTHORITIES
 from billing.rating.rater import RATERS
 from core.backoffice.navigation import LINKS, Link
 from core.exports import EXPORTS
+from core.files.sources import FORMATS
 from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS
 from core.imports.layouts import LAYOUTS
 from core.jobs import daily
@@ -86,6 +87,7 @@ def _add_regime(regime: RegimePlugin) -> None:
     for report in regime.reports:
         report.regime = code
         REPORTS.add(report.name, report)
+    FORMATS.extend(regime.file_formats)
     for layout in regime.layouts:
         layout.regime = code
         LAYOUTS.append(layout)

@@ -47,6 +47,7 @@ from customers.metering.usage import (
     CUMULATIVE,
     ELECTRIC_REGISTERS,
     EXPORT,
+    PARTLY_REACTIVE,
     PEAK,
     DayUse,
     HourUse,

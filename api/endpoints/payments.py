@@ -10,13 +10,19 @@ from api import idempotency
 from api.base import Cell, DayFilter, Readable, validated
 from api.conventions import Conflict
 from billing.models import Payment
-from billing.payments import bank_files, receipts
+from billing.payments import plausibility, receipts
+from billing.payments.banks import columns
+from core.files.columns import Column, Text
+from core.values.messages import Message
 from core.values.wording import say
+
+BANK = Column("bank", Message("Bank or account"), Text(60), required=False)
 
 
 class PaymentSerializer(serializers.ModelSerializer):
     receipt = serializers.CharField(source="number")
     contract = serializers.CharField(source="contract.code", allow_null=True)
+    bank = serializers.CharField(source="source", allow_blank=True)
 
     class Meta:
         model = Payment
@@ -32,16 +38,26 @@ class PaymentSerializer(serializers.ModelSerializer):
             "channel",
             "state",
             "payer",
+            "bank",
+            "part_of",
         ]
 
 
+class ReceivedSerializer(PaymentSerializer):
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+
+    class Meta(PaymentSerializer.Meta):
+        fields = [*PaymentSerializer.Meta.fields, "warnings"]
+
+
 class IncomingSerializer(serializers.Serializer):
-    contract = Cell(bank_files.NAMED, required=True, help_text="A contract's code, or a payment reference.")
-    date = Cell(bank_files.DATE, help_text="YYYY-MM-DD")
-    amount = Cell(bank_files.AMOUNT, help_text='A string, such as "120.50".')
-    reference = Cell(bank_files.REFERENCE, help_text="The transaction's own number. Each counts once.")
+    contract = Cell(columns.NAMED, required=True, help_text="A contract's code, or a payment reference.")
+    date = Cell(columns.DATE, help_text="YYYY-MM-DD")
+    amount = Cell(columns.AMOUNT, help_text='A string, such as "120.50".')
+    reference = Cell(columns.REFERENCE, help_text="The transaction's own number. Each counts once.")
     method = serializers.ChoiceField(Payment.Method.values, default=Payment.Method.TRANSFER.value)
-    payer = Cell(bank_files.PAYER, default="", allow_blank=True)
+    payer = Cell(columns.PAYER, default="", allow_blank=True)
+    bank = Cell(BANK, default="", allow_blank=True, help_text="The bank or shop. Each has references of its own.")
 
 
 class PaymentFilter(filters.FilterSet):
@@ -62,16 +78,19 @@ class Payments(Readable):
     serializer_class = PaymentSerializer
     filterset_class = PaymentFilter
 
-    @extend_schema(request=IncomingSerializer, responses={201: PaymentSerializer, 200: PaymentSerializer})
+    @extend_schema(request=IncomingSerializer, responses={201: ReceivedSerializer, 200: ReceivedSerializer})
     @idempotency.write
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         """The same payment again answers 200, and another with a used reference 409. One for no contract is queued."""
         stated = validated(IncomingSerializer, request.data)
-        incoming = receipts.Incoming(named=stated.pop("contract"), **stated)
+        incoming = receipts.Incoming(named=stated.pop("contract"), source=stated.pop("bank"), **stated)
         (received,) = receipts.receive(
             self.utility, [incoming], channel=Payment.Channel.API, today=self.utility.today(), author=self.token.user
         )
         if received.clashes:
             raise Conflict(say(received.clash(self.utility)))
         code = status.HTTP_201_CREATED if received.is_new else status.HTTP_200_OK
-        return Response(PaymentSerializer(received.payment).data, code)
+        payment = received.payment
+        warnings = list(plausibility.doubts_of(self.utility, [payment]).values()) if received.is_new else []
+        warnings += [receipts.voided(payment)] if received.was_voided else []
+        return Response({**PaymentSerializer(payment).data, "warnings": list(map(say, warnings))}, code)

@@ -4,6 +4,7 @@ from datetime import date
 
 from billing.accounts.allocation import position_on
 from billing.accounts.history import histories
+from billing.accounts.transactions import as_booked
 from billing.ledger.tables import Rows, days_chosen
 from core.exports import Linked, Selection
 from core.values.money import ZERO
@@ -23,7 +24,7 @@ def ageing(selection: Selection) -> Rows:
         accounts = histories(utility, ids)
         names = dict(Customer.objects.filter(id__any={each.customer for each in accounts}).values_list("pk", "name"))
         for account in sorted(accounts, key=lambda each: (codes[each.contract], each.customer)):
-            position = position_on(accounts[account], day)
+            position = position_on(as_booked(accounts[account], day), day)
             if not (position.items or position.credit):
                 continue
             bands = dict.fromkeys(AGES, ZERO)

@@ -7,7 +7,7 @@ from django.db.models import Count, Exists, F, OuterRef, Q, Sum
 from django.urls import reverse
 
 from billing.accounts.one_offs import waiting
-from billing.models import Arrears, Email, Payment
+from billing.models import Arrears, Email, Payment, Proposal, Till
 from core.models import Utility
 from core.values.messages import Message
 from core.web.agenda import Item
@@ -19,7 +19,14 @@ def money_matters(utility: Utility, today: date) -> Iterator[Item]:
 
     if count := Payment.objects.filter(utility=utility, state=Payment.State.UNMATCHED).count():
         text = Message("Payments that match no contract, and wait in the queue: %(count)s.", count=count)
-        yield Item("warn", Message("Payments"), text, listed("payment", "&state__exact=unmatched"))
+        yield Item("warn", Message("Payments"), text, f"{reverse('matching')}?utility={utility.code}")
+    if count := Proposal.objects.filter(utility=utility, status=Proposal.Status.WAITING).count():
+        text = Message("Refunds, voids, write-offs and plans that await approval: %(count)s.", count=count)
+        yield Item("warn", Message("Approvals"), text, reverse("approvals"))
+    for till in Till.objects.filter(utility=utility, closed_at=None).select_related("cashier"):
+        if (day := utility.day_of(till.opened_at)) < today:
+            text = Message("The till of %(cashier)s has been open since %(day)s.", cashier=str(till.cashier), day=day)
+            yield Item("warn", Message("Till"), text, reverse("till", args=[till.pk]))
     arrears = Arrears.objects.filter(utility=utility)
     topic = Message("Collections")
     if (debt := arrears.filter(overdue__gt=0).aggregate(count=Count("pk"), amount=Sum("overdue")))["count"]:

@@ -4,10 +4,12 @@ No allocation is stored. It is worked out from the account's documents and movem
 comes out the same whichever was recorded first.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 from operator import attrgetter
 
 from billing.accounts.transactions import INVOICE, OPENING, PLAN, PLAN_END, Transaction, in_effect
@@ -50,9 +52,32 @@ class Position:
     def overdue(self, day: date) -> list[OpenItem]:
         return [item for item in self.items if item.due < day]
 
+    def late_beyond(self, tolerance_on: Callable[[date], Decimal]) -> "Position":
+        """With only the lateness of debts of which more was ever overdue than the tolerance at their due dates."""
+        overdue: dict[tuple[tuple[bool, int], date], Decimal] = defaultdict(Decimal)
+        for days, item, unpaid in self.lateness:
+            overdue[item.entry.key, days.last] += unpaid
+        beyond = {
+            item.entry.key
+            for days, item, _ in self.lateness
+            if overdue[item.entry.key, days.last] > tolerance_on(item.due)
+        }
+        return replace(self, lateness=[each for each in self.lateness if each[1].entry.key in beyond])
+
 
 def total_of(items: Iterable[OpenItem]) -> Decimal:
     return sum((item.amount for item in items), ZERO)
+
+
+def beyond_tolerance(overdue: Sequence[OpenItem], tolerance: Decimal) -> list[OpenItem]:
+    """Less the oldest debts, as long as together they are within it. A short payment leaves the oldest unpaid."""
+    left = list(overdue)
+    for _, run in groupby(overdue, lambda item: (item.entry.key, item.due)):
+        items = list(run)
+        if (tolerance := tolerance - total_of(items)) < 0:
+            break
+        del left[: len(items)]
+    return left
 
 
 def invoices_of(items: Iterable[OpenItem]) -> list[Transaction]:

@@ -20,7 +20,7 @@ from billing.accounts.whole_month_interest import WholeMonthInterest
 from billing.models import Document, DocumentLine, OneOff
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
-from billing.values.account_rules import LATE_INTEREST
+from billing.values.account_rules import LATE_INTEREST, tolerance_on
 from billing.values.balance_forward import BalanceForward
 from billing.values.lines import BilledLine, Line
 from billing.values.problems import Held, Problem
@@ -194,7 +194,13 @@ class Carrier:
         pliego = self.pliegos(revision)(day)
         whole_month = self._whole_month(pliego.parameters, known)
         late = LateCharges(
-            now=known, day=day, before=known_before, last_day=last_day, since=since, whole_month=whole_month
+            now=known,
+            day=day,
+            before=known_before,
+            last_day=last_day,
+            since=since,
+            whole_month=whole_month,
+            tolerance_on=functools.partial(tolerance_on, pliego.parameters),
         )
         interest = late.interest(self.rules, self.daily_rates(pliego.parameters, tariff))
         collection = late.collection(self.rules, pliego, tariff)

@@ -19,7 +19,7 @@ from core.values.money import ZERO
 
 RECEIVABLE = Account.RECEIVABLE.value
 DEPOSITS = Account.DEPOSITS.value
-MATCH = Movement.Kind.MATCH.value
+FROM_THE_DAY_PAID = (Movement.Kind.MATCH.value, Movement.Kind.RESTORE.value)
 
 # Both take arrays of contracts, and of the id after which each one's rows are wanted.
 DOCUMENTS = """
@@ -31,7 +31,7 @@ DOCUMENTS = """
 """
 MOVEMENTS = """
     SELECT m.contract_id, m.customer_id, m.id, m.kind, m.date, m.amount, m.debit, m.credit, m.undoes_id, m.terms::text,
-           m.payment_id, CASE WHEN m.kind = 'opening' THEN m.reason ELSE p.number END, p.date
+           m.payment_id, CASE WHEN m.kind = 'opening' THEN m.reason ELSE p.number END, p.date, m.posted_date
     FROM {wanted} CROSS JOIN LATERAL (
         SELECT * FROM billing_movement WHERE contract_id = wanted.contract AND id > wanted.after ORDER BY id
     ) m LEFT JOIN LATERAL (
@@ -97,7 +97,8 @@ def _documents(utility: Utility, wanted: str, by_contract: Mapping[int, int]) ->
 
 def _with_movements(found: Histories, after: Mapping[int, int], *, with_receipts: bool = True) -> Histories:
     rows = fetch(MOVEMENTS.format(wanted=GIVEN), id_array(after), id_array(after.values()), with_receipts)
-    for contract, customer, pk, kind, day, amount, debit, credit, undoes, terms, payment, number, paid in sorted(rows):
+    for row in sorted(rows):
+        contract, customer, pk, kind, day, amount, debit, credit, undoes, terms, payment, number, paid, posted = row
         debited = {debit: amount, credit: -amount}
         terms = terms and orjson.loads(terms)
         movement = Transaction(
@@ -106,8 +107,8 @@ def _with_movements(found: Histories, after: Mapping[int, int], *, with_receipts
             kind=kind,
             label=number or f"M-{pk:06}",
             day=day,
-            # A payment that was matched to its account later counts from the day on which it was paid.
-            value_day=paid if kind == MATCH else day,
+            # A payment that was matched to its account later, or restored, counts from the day on which it was paid.
+            value_day=paid if kind in FROM_THE_DAY_PAID else day,
             change=debited.get(RECEIVABLE, ZERO),
             # A deposit is owed to the customer, so it grows by a credit.
             deposit=ZERO - debited.get(DEPOSITS, ZERO),
@@ -117,6 +118,7 @@ def _with_movements(found: Histories, after: Mapping[int, int], *, with_receipts
             voids=undoes is not None and kind != PLAN_END,
             data=terms,
             payment=payment,
+            posted_day=posted,
         )
         found[AccountId(contract, customer)].append(movement)
     return found

@@ -53,7 +53,9 @@ class LateCharges:
         last_day: date | None,
         since: date,
         whole_month: WholeMonthInterest | None = None,
+        tolerance_on: Callable[[date], Decimal] = lambda due_date: Decimal(0),
     ) -> None:
+        self.tolerance_on = tolerance_on
         self.whole_month = whole_month
         self.moments = (now, day), (before, last_day or date.min)
         self.last_day = last_day or date.min
@@ -105,7 +107,7 @@ class LateCharges:
         if self.whole_month is None:
             return None
         now, charged = (
-            self.whole_month.sums(position, known, day, self.since)
+            self.whole_month.sums(position.late_beyond(self.tolerance_on), known, day, self.since)
             for position, (known, day) in zip((self.now, self.before), self.moments, strict=True)
         )
         return whole_month_interest.line_of(now, charged, rules)
@@ -149,7 +151,7 @@ class LateCharges:
     def _late_invoices(self, position: Position) -> Mapping[tuple[str, int], tuple[str, date]]:
         """By kind and id: the number, and the first due date that was missed."""
         found = {}
-        for _, item, _ in reversed(position.lateness):
+        for _, item, _ in reversed(position.late_beyond(self.tolerance_on).lateness):
             debt = item.entry
             # A debt that came in already late has had its charge.
             came_in_late = item.due < debt.day

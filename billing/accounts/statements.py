@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
 from billing.accounts.allocation import total_of
-from billing.accounts.references import spaced
-from billing.accounts.transactions import Transaction, instalments_of
+from billing.accounts.transactions import Transaction, instalments_of, written_off
+from billing.accounts.ways_to_pay import ways_to_pay
 from billing.ledger.tables import KINDS
 from billing.models import Movement
 from billing.rating.rater import RATERS
@@ -76,6 +76,7 @@ def context_of(account: CustomerAccount, day: date) -> dict[str, Any]:
         unpaid[item.entry.is_document, item.entry.id, item.due] += item.amount
     entries = {(each.is_document, each.id): each for each in account.entries}
     plan = entries[False, position.plan] if position.plan else None
+    ways = ways_to_pay(account.utility, account.holding, ZERO, day)
     return {
         "account": account,
         "style": account.utility.style,
@@ -91,7 +92,10 @@ def context_of(account: CustomerAccount, day: date) -> dict[str, Any]:
         "one_offs": [
             (each, concepts[each.concept].label) for each in one_offs.waiting(**account.only).select_related("batch")
         ],
-        "reference": spaced(account.reference),
+        "plan": plan,
+        "written_off": written_off(each for each in account.entries if each.day <= day),
+        "ways": ways,
+        "reference": ways.reference,
         "qr": qr_code(account.reference),
     }
 

@@ -14,6 +14,7 @@ from django.db.models.functions import Coalesce
 
 from billing.accounts.allocation import position_on
 from billing.accounts.history import histories
+from billing.accounts.transactions import as_booked, as_owed
 from billing.ledger.posting import movement, post
 from billing.ledger.tables import days_chosen
 from billing.models import Document, DocumentLine, LedgerEntry, Movement
@@ -69,20 +70,23 @@ def standings(utility: Utility, day: date) -> dict[str, Standing]:
         standing.collected += amount
     for payee, amount in _uncollected(utility, day) if found else ():
         found[fold(payee)].collected -= amount
-    for each in settlements(utility).filter(date__lte=day):
+    for each in settlements(utility).filter(date__lte=day).exclude(posted_date__gt=day):
         found.setdefault(fold(each.payee), Standing(each.payee)).settled += paid_over(each)
     return found
 
 
 def _uncollected(utility: Utility, day: date) -> Iterator[tuple[str, Decimal]]:
     """Each party's share of what is unpaid of an invoice and its notes, in proportion to its lines."""
-    receivable = LedgerEntry.objects.filter(utility=utility, account=Account.RECEIVABLE, date__lte=day)
+    # A debt that was written off has not been collected either.
+    owed = (Account.RECEIVABLE, Account.BAD_DEBT)
+    receivable = LedgerEntry.objects.filter(utility=utility, account__in=owed, date__lte=day)
     by_account = receivable.values_list("contract", Coalesce("document__customer", "movement__customer"))
     debtors = {row[0] for row in by_account.annotate(owed=Sum("amount")).filter(owed__gt=0)}
     for ids in in_parts(sorted(debtors)):
         unpaid: dict[int, Decimal] = defaultdict(Decimal)
         for entries in histories(utility, ids).values():
-            for item in (each for each in position_on(entries, day).items if each.entry.is_document):
+            position = position_on(as_owed(as_booked(entries, day)), day)
+            for item in (each for each in position.items if each.entry.is_document):
                 unpaid[item.entry.follows or item.entry.id] += item.amount
         documents = Document.objects.filter(contract__any=ids, issue_date__lte=day).order_by()
         totals = dict(documents.values_list(Coalesce("corrects", F("pk"))).annotate(Sum("total")))

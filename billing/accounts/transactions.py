@@ -14,6 +14,8 @@ INVOICE = "invoice"
 OPENING = "opening"
 PLAN = "plan"
 PLAN_END = "plan_end"
+WRITE_OFF = "write_off"
+RECOVERY = "recovery"
 
 # Stands for all that a checkpoint lets a bill leave out. Its data is that checkpoint's balance forward.
 BROUGHT_FORWARD = "brought_forward"
@@ -41,6 +43,8 @@ class Transaction:
     # A document's statement, or the terms of a plan or an opening balance.
     data: Mapping[str, Any] | None = None
     payment: int | None = None
+    # Only where its own month was already closed: the day under which the ledger has it.
+    posted_day: date | None = None
 
     @property
     def key(self) -> tuple[bool, int]:
@@ -85,6 +89,21 @@ def in_effect(entries: Iterable[Transaction], day: date) -> list[Transaction]:
         return dated
     # A cancelled invoice takes its notes with it.
     return [each for each in dated if each.key not in voided and (each.is_document, each.follows) not in voided]
+
+
+def as_booked(entries: Iterable[Transaction], day: date) -> list[Transaction]:
+    """Less the late news that the books have only after that day."""
+    return [each for each in entries if each.posted_day is None or each.posted_day <= day]
+
+
+def as_owed(entries: Iterable[Transaction]) -> list[Transaction]:
+    """Less write-offs and their recoveries. Neither pays an invoice, nor forgives it."""
+    return [each for each in entries if each.kind not in (WRITE_OFF, RECOVERY)]
+
+
+def written_off(entries: Iterable[Transaction]) -> Decimal:
+    """What has not been recovered."""
+    return sum((-each.change for each in entries if each.kind in (WRITE_OFF, RECOVERY)), ZERO)
 
 
 def instalments_of(plan: Transaction) -> list[Instalment]:

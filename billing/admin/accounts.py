@@ -51,7 +51,7 @@ class PaymentAdmin(MoneyAdmin):
 
     @admin.display(description=_("contract"))
     def paid_for(self, payment: Payment) -> str:
-        return str(payment.contract or f"«{payment.named}»")
+        return str(payment.contract or f"«{payment.named or payment.description[:40]}»")
 
     @admin.display(description=_("customer"))
     def who(self, payment: Payment) -> str:

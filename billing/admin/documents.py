@@ -103,7 +103,7 @@ class SeriesForm(forms.ModelForm):
 class SeriesAdmin(HistoryAdmin):
     editors = MANAGERS
     form = SeriesForm
-    fields = ("utility", "kind", "prefix", "last_number")
+    fields = ("utility", "kind", "prefix", "starts_after", "last_number")
     readonly_fields = ("utility", "kind", "last_number")
     list_display = ("prefix", "kind", "utility", "last_number")
     list_filter = (UtilityFilter,)
@@ -114,7 +114,11 @@ class SeriesAdmin(HistoryAdmin):
         return False
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.last_number) and super().has_change_permission(request, obj)
+        return not (obj and obj.is_in_use) and super().has_change_permission(request, obj)
+
+    def save_model(self, request: HttpRequest, obj: Series, form: Any, change: bool) -> None:
+        obj.last_number = obj.starts_after
+        super().save_model(request, obj, form, change)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         # A utility's series open with its first run. They must be here before it, while prefixes can still change.

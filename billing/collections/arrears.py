@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import date
 
 from billing.accounts.allocation import invoices_of, total_of
+from billing.accounts.transactions import written_off
 from billing.collections.debtors import CUT_OFF, RECONNECTION, Debtor, debtors
 from billing.models import Arrears
 from core.models import Utility
@@ -51,7 +52,8 @@ def _mind_orders(utility: Utility, debtor: Debtor) -> None:
         why = in_spanish(objections[0], utility.style)
         workflow.conclude(order, outcome=outcome, resolution=why, day=day, author=None)
     is_cut_for_debt = debtor.cut and debtor.cut.order.type == CUT_OFF and debtor.cut.cut_date <= day
-    if is_cut_for_debt and not debtor.overdue and RECONNECTION not in debtor.orders and not debtor.contract.end_date:
+    is_settled = not debtor.overdue and not written_off(debtor.entries)
+    if is_cut_for_debt and is_settled and RECONNECTION not in debtor.orders and not debtor.contract.end_date:
         workflow.open_request(
             utility=utility,
             type_code=RECONNECTION,

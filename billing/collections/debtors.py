@@ -4,20 +4,24 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cached_property
 
-from billing.accounts.allocation import OpenItem, invoices_of, position_on
+from billing.accounts.allocation import OpenItem, beyond_tolerance, invoices_of, position_on
 from billing.accounts.history import histories
 from billing.accounts.transactions import Transaction
-from billing.collections.disputes import disputes, is_a_claim
+from billing.collections.disputes import disputes, is_a_claim, still_contestable
 from billing.models import Arrears, Notice
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
-from billing.values.account_rules import CutOffRule
+from billing.values.account_rules import CutOffRule, tolerance_on
+from core.imports.revisions import latest_revision
 from core.models import Utility
 from core.values.messages import Message
+from core.values.money import ZERO
 from customers.models import Contract, Disconnection, ServiceRequest
 from customers.requests.workflow import still_open
+from tariffs import books
 
 CUT_OFF = "cut_off"
 CUT_OFF_FOR_MISUSE = "cut_off_for_misuse"
@@ -38,10 +42,11 @@ class Debtor:
     orders: dict[str, ServiceRequest]
     # The account's open claims, where those stand in the way of a cut-off.
     claims: Sequence[ServiceRequest] = ()
+    tolerance: Decimal = ZERO
 
     @cached_property
     def overdue(self) -> list[OpenItem]:
-        return position_on(self.entries, self.day).overdue(self.day)
+        return beyond_tolerance(position_on(self.entries, self.day).overdue(self.day), self.tolerance)
 
     @cached_property
     def undisputed(self) -> list[OpenItem]:
@@ -135,16 +140,21 @@ def debtors(utility: Utility, ids: Collection[int], day: date) -> dict[AccountId
     cut = {each.contract_id: each for each in cuts}
     orders: dict[int | None, dict[str, ServiceRequest]] = defaultdict(dict)
     rule = RATERS[utility.regime].accounts.cut_off
+    tolerance = tolerance_on(books.parameters(utility, latest_revision()), day)
     claims = defaultdict(list)
     for order in still_open(contract__any=ids).order_by("pk"):
         orders[order.contract_id][order.type] = order
-        if rule and rule.spares_disputes and is_a_claim(order):
+        if rule and rule.spares_disputes and (is_a_claim(order) or order.type in rule.spared_by_orders):
             claims[order.contract_id, order.customer_id].append(order)
+    for claim in still_contestable(utility, rule, ids, day) if rule else ():
+        claims[claim.contract_id, claim.customer_id].append(claim)
     accounts = {AccountId(pk, each.customer_id): list[Transaction]() for pk, each in contracts.items()} | histories(
         utility, ids
     )
     return {
-        own: Debtor(own, contracts[pk], day, rule, entries, notices[own], cut.get(pk), orders[pk], claims[own])
+        own: Debtor(
+            own, contracts[pk], day, rule, entries, notices[own], cut.get(pk), orders[pk], claims[own], tolerance
+        )
         for own, entries in accounts.items()
         for pk in [own.contract]
     }

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from billing.accounts.account import CustomerAccount
 from billing.accounts.allocation import total_of
-from billing.accounts.references import reference_of, spaced
+from billing.accounts.references import as_printed
 from billing.collections.arrears import follow_up
 from billing.collections.debtors import Debtor, debtors, document_of
 from billing.models import Email, Notice
@@ -130,11 +130,11 @@ def pdf_of(notices: Sequence[Notice]) -> bytes:
         {
             "notice": each,
             "items": [(number, date.fromisoformat(due), Decimal(amount)) for _, number, due, amount in each.items],
-            "reference": spaced(reference),
-            "qr": qr_code(reference),
+            "reference": reference,
+            "qr": qr_code(reference.replace(" ", "")),
         }
         for each in notices
-        for reference in [reference_of(AccountId(each.contract_id, each.customer_id))]
+        for reference in [as_printed(utility, AccountId(each.contract_id, each.customer_id))]
     ]
     rule = RATERS[utility.regime].accounts.cut_off
     return render_pdf(

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from email.utils import formataddr, parseaddr
 
@@ -13,14 +13,14 @@ from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from billing.accounts.references import reference_of, spaced
+from billing.accounts.references import as_printed
 from billing.collections import notices
 from billing.documents import presentation
 from billing.fiscal.vouchers import stamped_for
 from billing.models import Document, Email, Notice
 from billing.rating import expiry
 from billing.values.account_id import AccountId
-from core.models import User, Utility
+from core.models import Alert, User, Utility
 from core.values.messages import Message, Refused
 from core.values.wording import say
 from customers import invitations
@@ -91,6 +91,10 @@ def invite(customer: Customer, address: str, *, site: str, author: User) -> None
     Email.objects.create(utility=customer.utility, customer=customer, invitation=invitation, address=address)
 
 
+def tell_managers(alert: Alert, addresses: Sequence[str]) -> None:
+    Email.objects.bulk_create(Email(utility=alert.utility, alert=alert, address=each) for each in addresses)
+
+
 def tell(request: ServiceRequest) -> None:
     """Sends the customer what the utility has opened about them, if they have an address."""
     if request.customer and (address := _address_for(request, request.customer)):
@@ -124,6 +128,9 @@ def _compose(email: Email) -> EmailMessage:
         link = settings.PLIEGO_SITE_URL and settings.PLIEGO_SITE_URL + expiry.address_of(utility)
         context |= {"values": expiry.lines_of(email.expiry_warning), "link": link}
         return _message(email, str(email.expiry_warning), render_to_string("billing/expiry.txt", context))
+    if email.alert:
+        link = settings.PLIEGO_SITE_URL and settings.PLIEGO_SITE_URL + email.alert.path
+        return _message(email, str(email.alert), f"{say(email.alert.text, utility.style)}\n\n{link}")
     if email.request:
         subject = f"{say(type_of(email.request).label)} {email.request}"
         template = "billing/request.txt"
@@ -143,7 +150,7 @@ def _compose(email: Email) -> EmailMessage:
         return _message(email, str(email.invitation), body)
     context |= {
         "about": about,
-        "reference": spaced(reference_of(AccountId(about.contract_id, about.customer_id))),
+        "reference": as_printed(utility, AccountId(about.contract_id, about.customer_id)),
         "statement": presentation.statement_of(about) if isinstance(about, Document) else None,
         "site": settings.PLIEGO_SITE_URL,
     }

@@ -11,6 +11,7 @@ from billing.documents import seals
 from billing.documents.drafts import Draft, due_date_of, tariff_of
 from billing.documents.numbering import take_numbers
 from billing.fiscal import vouchers
+from billing.ledger.closing import refuse_closed
 from billing.ledger.posting import ENTRY_FIELDS, posting
 from billing.models import Document, DocumentLine, Email, LedgerEntry, OneOffOutcome, Run
 from billing.rating.rater import RATERS
@@ -29,6 +30,7 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
     """Returns the documents' ids. Their lines and ledger entries go first; see `billing.models.documents`."""
     if not drafts:
         return []
+    refuse_closed(run.utility_id, run.issue_date)
     ids = reserve_ids(Document, len(drafts))
     documents = [
         _Unnumbered(pk, draft, fields, seals.line_texts(draft.lines))

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from billing.accounts.references import reference_of, spaced
+from billing.accounts.ways_to_pay import ways_to_pay
 from billing.documents import public_link
 from billing.documents.replay import Replay
 from billing.fiscal.presentation import fiscal_of
@@ -57,7 +58,10 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
     lines[untaxed or len(lines) :] = [replace(line, is_tax=True) for line in lines[untaxed or len(lines) :]]
     contract = ContractFacts.from_json(document.contract_id, document.facts)
     billed_before = sum((each.total for each in replay.earlier(document)), ZERO)
-    reference = reference_of(AccountId(document.contract_id, document.customer_id))
+    statement = statement_of(document)
+    cancelled_by = next((each for each in replay.family(document) if each.is_cancellation), None)
+    to_pay = ZERO if cancelled_by else statement["due"] if statement else document.total
+    ways = ways_to_pay(utility, AccountId(document.contract_id, document.customer_id), to_pay, document.due_date)
     one_offs = OneOff.objects.filter(carriages__document=document).order_by("pk")
     return {
         "document": document,
@@ -74,11 +78,14 @@ def context_of(document: Document, site: str = "") -> dict[str, Any]:
         "billed_after": billed_before + document.total,
         "replays": rating is not None,
         "rule_changes": utility.rules.changes_since(document.rated_by),
-        "statement": statement_of(document),
-        "reference": spaced(reference),
+        "statement": statement,
+        "reference": ways.reference,
+        "ways": ways,
+        "is_payable": to_pay > 0,
+        "site": settings.PLIEGO_SITE_URL or site,
         "qr": qr_code(public_link.address_of(document, site), title=document.number),
         "one_offs": [(each, rater.concepts[each.concept].label) for each in one_offs],
-        "cancelled_by": next((each for each in replay.family(document) if each.is_cancellation), None),
+        "cancelled_by": cancelled_by,
         "fiscal": fiscal_of(document),
         "regime_template": rater.invoice_layout.page_template,
         **schedule_details(document, rating),

@@ -8,7 +8,7 @@ from typing import TypedDict
 
 from billing.accounts.allocation import position_on
 from billing.accounts.history import histories
-from billing.accounts.transactions import Transaction
+from billing.accounts.transactions import Transaction, as_owed
 from billing.fiscal import vouchers
 from billing.fiscal.authority import Authority, authority_of
 from billing.models import Payment, Voucher
@@ -36,7 +36,7 @@ def reconcile(utility: Utility, contracts: Collection[int]) -> None:
     Voucher.objects.bulk_create(
         Voucher(utility=utility, contract_id=holding.contract, customer_id=holding.customer, payment_id=pk, parts=parts)
         for holding, own in known.items()
-        for pk, parts in _unreported(authority, entries[holding], own)
+        for pk, parts in _unreported(authority, as_owed(entries[holding]), own)
     )
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from billing.ledger.closing import hold_open
 from billing.models import LedgerEntry, Movement
 from billing.models.ledger import Account
 from billing.rating.rater import Concept
@@ -31,12 +32,15 @@ def movement(
 
 def entries_of(each: Movement) -> Iterator[tuple[Any, ...]]:
     for account, amount in ((each.debit, each.amount), (each.credit, -each.amount)) if each.debit else ():
-        yield each.utility_id, each.contract_id, each.date, account, amount
+        yield each.utility_id, each.contract_id, each.posted_date or each.date, account, amount
 
 
 def post(movements: Sequence[Movement]) -> None:
+    open_from = {pk: hold_open(pk) for pk in {each.utility_id for each in movements}}
     for each, pk in zip(movements, reserve_ids(Movement, len(movements)), strict=True):
         each.pk = pk
+        if each.date < open_from[each.utility_id]:
+            each.posted_date = open_from[each.utility_id]
         if each.reference:
             _refuse_a_repeat(each)
     copy_rows(LedgerEntry, ("movement_id", *ENTRY_FIELDS), ((m.pk, *row) for m in movements for row in entries_of(m)))

@@ -8,11 +8,12 @@ from typing import Any
 from django.db.models import F, Q, Sum
 from django.db.models.lookups import Exact
 
-from billing.models import DocumentLine, LedgerEntry, Movement
+from billing.models import AccountCode, DocumentLine, LedgerEntry, Movement
 from billing.models.documents import Kind
 from billing.models.ledger import Account
 from billing.rating.rater import RATERS, concepts_of
 from core.exports import Coded, Linked, Selection
+from core.models import Utility
 from core.values.money import ZERO
 from core.values.periods import Period
 
@@ -26,6 +27,15 @@ def days_chosen(selection: Selection) -> tuple[date, date]:
     return month.start if month else date.min, min(month.last if month else date.max, selection.day or date.max)
 
 
+def named_accounts(utility: Utility) -> dict[str, Coded]:
+    """Under the utility's own codes, where it has given them."""
+    own = dict(AccountCode.objects.filter(utility=utility).values_list("account", "code"))
+    return {
+        each.value: Coded(own[each], f"{own[each]} · {each.label}") if each in own else Coded(each.value, each.label)
+        for each in Account
+    }
+
+
 def sales(selection: Selection) -> Rows:
     """By the date of issue, so that it agrees with the ledger."""
     utility = selection.utility
@@ -33,6 +43,7 @@ def sales(selection: Selection) -> Rows:
     lines = DocumentLine.objects.filter(document__utility=utility, document__issue_date__range=days_chosen(selection))
     by_concept = lines.order_by().values_list("document__tariff", "concept", "unit", Exact(F("payee"), ""))
     totals = by_concept.annotate(Sum("quantity"), Sum("amount"))
+    accounts = named_accounts(utility)
     units = RATERS[utility.regime].units
     for tariff, concept, unit, has_no_payee, quantity, amount in sorted(
         totals, key=lambda row: (row[0], list(concepts).index(row[1]))
@@ -43,7 +54,7 @@ def sales(selection: Selection) -> Rows:
         yield (
             tariff,
             Coded(concept, concepts[concept].label),
-            Coded(account.value, account.label),
+            accounts[account],
             quantity,
             shown,
             amount,
@@ -60,15 +71,16 @@ def trial_balance(selection: Selection) -> Rows:
         **{name: Sum("amount", filter=own, default=ZERO) for name, own in parts.items()}
     ):
         figures[account] = sums
-    for each in Account:
-        if each == Account.PAYEES and each.value not in figures:
-            # Most utilities collect for nobody.
+    for each, shown in named_accounts(selection.utility).items():
+        if each in (Account.PAYEES, Account.BAD_DEBT) and each not in figures:
+            # Many utilities never use these.
             continue
-        opening, debits, credits = figures.get(each.value, [ZERO] * 3)
-        yield Coded(each.value, each.label), opening, debits, abs(credits), opening + debits + credits
+        opening, debits, credits = figures.get(each, [ZERO] * 3)
+        yield shown, opening, debits, abs(credits), opening + debits + credits
 
 
 def journal(selection: Selection) -> Rows:
+    accounts = named_accounts(selection.utility)
     entries = LedgerEntry.objects.filter(utility=selection.utility, date__range=days_chosen(selection))
     for each in (
         entries.order_by("date", "movement_id", "document_id", "-amount")
@@ -89,8 +101,7 @@ def journal(selection: Selection) -> Rows:
             number = Linked(str(Movement(pk=each.movement)), "payee", (selection.utility.pk, each.movement__payee))
         else:
             number = Linked(str(Movement(pk=each.movement)), "account", (each.contract, each.movement__customer))
-        account = Coded(each.account, Account(each.account).label)
-        yield each.date, number, Coded(kind, KINDS[kind]), each.contract__code, account, debit, credit
+        yield each.date, number, Coded(kind, KINDS[kind]), each.contract__code, accounts[each.account], debit, credit
 
 
 def _sides(amount: Decimal) -> tuple[Decimal | None, Decimal | None]:

@@ -1,18 +1,25 @@
 from billing.models.accounts import Movement, OneOff, OneOffOutcome, OpeningCredit, Payment
 from billing.models.collections import Arrears, Email, ExpiryWarning, Notice
+from billing.models.control import BankStatement, Proposal, Till
 from billing.models.documents import Document, DocumentLine, Series
-from billing.models.ledger import LedgerEntry, Turnover
+from billing.models.ledger import AccountCode, Closing, LedgerEntry, Turnover
+from billing.models.online import Checkout, Gateway
 from billing.models.runs import Chunk, Finding, Hold, Run
 from billing.models.vouchers import Voucher
 
 __all__ = [
+    "AccountCode",
     "Arrears",
+    "BankStatement",
+    "Checkout",
     "Chunk",
+    "Closing",
     "Document",
     "DocumentLine",
     "Email",
     "ExpiryWarning",
     "Finding",
+    "Gateway",
     "Hold",
     "LedgerEntry",
     "Movement",
@@ -21,8 +28,10 @@ __all__ = [
     "OneOffOutcome",
     "OpeningCredit",
     "Payment",
+    "Proposal",
     "Run",
     "Series",
+    "Till",
     "Turnover",
     "Voucher",
 ]

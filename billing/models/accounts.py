@@ -1,5 +1,7 @@
 """Money that moves on a customer's account. An account is one customer's dealings on one contract."""
 
+from dataclasses import replace
+
 import pgtrigger
 from django.conf import settings
 from django.db import models
@@ -13,7 +15,7 @@ from core.models.fields import ExactField
 from core.models.triggers import frozen, refuse_inserts
 from core.models.words import word_index
 from core.values.messages import Message
-from core.values.roles import FILERS, Scope
+from core.values.roles import CASHIERS, FILERS, Scope
 from core.values.wording import as_issued
 
 OWN = Scope(readers=FILERS, owner="customer__accesses__user")
@@ -33,6 +35,7 @@ class Payment(models.Model):
         FILE = "file", _("Bank file")
         API = "api", _("API")
         OFFSET = "offset", _("Set off")
+        ONLINE = "online", _("Online")
 
     class State(models.TextChoices):
         APPLIED = "applied", _("Applied")
@@ -41,6 +44,8 @@ class Payment(models.Model):
         RETURNED = "returned", _("Returned unpaid")
         REFUNDED = "refunded", _("Refunded")
         WITHDRAWN = "withdrawn", _("Withdrawn")
+        SPLIT = "split", _("Split")
+        SET_ASIDE = "set_aside", _("Not a customer's")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
     sequence = models.BigIntegerField()
@@ -53,6 +58,14 @@ class Payment(models.Model):
     # The contract or payment reference as the payer gave it.
     named = models.CharField(_("paid for"), max_length=100, blank=True)
     payer = models.CharField(_("payer"), max_length=200, blank=True)
+    # The bank, bank account or payment provider, where it is known.
+    source = models.CharField(_("bank"), max_length=60, blank=True, default="", db_default="")
+    description = models.CharField(_("description"), max_length=500, blank=True, default="", db_default="")
+    # What tells it from its twin on a statement. See `billing.payments.repeats`.
+    position = models.CharField(max_length=60, blank=True, default="", db_default="")
+    # The sum that it was split from.
+    part_of = models.ForeignKey("self", models.PROTECT, null=True, db_index=False, related_name="parts")
+    till = models.ForeignKey("billing.Till", models.PROTECT, null=True, db_index=False, related_name="payments")
     batch = models.ForeignKey("core.Batch", models.PROTECT, null=True, db_index=False, related_name="+")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, db_index=False, related_name="+")
 
@@ -60,7 +73,7 @@ class Payment(models.Model):
     contract = models.ForeignKey("customers.Contract", models.PROTECT, null=True, verbose_name=_("contract"))
     customer = models.ForeignKey("customers.Customer", models.PROTECT, null=True, verbose_name=_("customer"))
 
-    scope = OWN
+    scope = replace(OWN, readers=FILERS | CASHIERS)
 
     class Meta:
         verbose_name = _("payment")
@@ -68,11 +81,17 @@ class Payment(models.Model):
         indexes = [
             models.Index(fields=["utility"], condition=Q(state="unmatched"), name="unmatched_payments"),
             models.Index(fields=["date", "id"], name="payment_by_date"),
+            *(
+                models.Index(fields=[name], condition=Q(**{f"{name}__isnull": False}), name=f"payment_by_{name}")
+                for name in ("part_of", "till", "batch")
+            ),
             word_index("number", "reference", "named", "payer", name="payment_words"),
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["utility", "reference"], condition=~Q(state="withdrawn"), name="a_reference_counts_once"
+                fields=["utility", "reference", "date", "amount", "named", "source", "position"],
+                condition=~Q(state="withdrawn") & ~Q(reference="") & Q(part_of=None),
+                name="a_payment_counts_once",
             ),
             models.UniqueConstraint(fields=["utility", "sequence"], name="one_receipt_a_number"),
             models.CheckConstraint(name="payment_above_zero", condition=Q(amount__gt=0)),
@@ -103,6 +122,11 @@ class Movement(models.Model):
         PLAN = "plan", _("Payment plan")
         PLAN_END = "plan_end", _("Payment plan ended")
         SETTLEMENT = "settlement", _("Settlement with a third party")
+        RESTORE = "restore", _("Payment restored")
+        SPLIT = "split", _("Payment split")
+        SET_ASIDE = "set_aside", _("Not a customer's payment")
+        WRITE_OFF = "write_off", _("Debt written off")
+        RECOVERY = "recovery", _("Written-off debt recovered")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
     contract = models.ForeignKey(
@@ -113,6 +137,8 @@ class Movement(models.Model):
     )
     kind = models.CharField(_("kind"), max_length=16, choices=Kind)
     date = models.DateField(_("date"))
+    # Only where its own month was already closed: the day under which the ledger has it.
+    posted_date = models.DateField(_("posted on"), null=True)
     amount = models.DecimalField(_("amount"), max_digits=18, decimal_places=2)
     debit = models.CharField(_("debit"), max_length=12, choices=Account, blank=True)
     credit = models.CharField(_("credit"), max_length=12, choices=Account, blank=True)
@@ -138,6 +164,7 @@ class Movement(models.Model):
         indexes = [
             models.Index(fields=["contract", "id"], name="movement_by_contract"),
             models.Index(fields=["date", "id"], name="movement_by_date"),
+            models.Index(fields=["utility", "contract"], condition=Q(kind="write_off"), name="write_offs"),
             word_index("reference", "reason", name="movement_words"),
         ]
         constraints = [

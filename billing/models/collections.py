@@ -122,6 +122,7 @@ class Email(models.Model):
     request = models.ForeignKey("customers.ServiceRequest", models.PROTECT, null=True, db_index=False, related_name="+")
     voucher = models.ForeignKey("billing.Voucher", models.PROTECT, null=True, db_index=False, related_name="+")
     expiry_warning = models.ForeignKey(ExpiryWarning, models.PROTECT, null=True, db_index=False, related_name="+")
+    alert = models.ForeignKey("core.Alert", models.PROTECT, null=True, db_index=False, related_name="+")
     address = models.EmailField(_("to"))
     state = models.CharField(_("status"), max_length=10, choices=State, db_default=State.QUEUED.value)
     attempts = models.PositiveSmallIntegerField(_("attempts"), db_default=0)
@@ -144,4 +145,5 @@ class Email(models.Model):
 
     @property
     def about(self) -> object:
-        return self.document or self.notice or self.invitation or self.request or self.voucher or self.expiry_warning
+        to_staff = self.expiry_warning or self.alert
+        return self.document or self.notice or self.invitation or self.request or self.voucher or to_staff

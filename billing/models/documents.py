@@ -9,7 +9,7 @@ from datetime import date
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -99,6 +99,13 @@ class Series(models.Model):
         help_text=_("It can change only until the series' first document is issued."),
     )
     last_number = models.BigIntegerField(_("last number"), default=0)
+    starts_after = models.PositiveBigIntegerField(
+        _("last number of the earlier system"),
+        default=0,
+        db_default=0,
+        validators=[MaxValueValidator(10**14)],
+        help_text=_("The first document here takes the next one."),
+    )
     history = HistoricalRecords(excluded_fields=["last_number"])
 
     scope = Scope()
@@ -114,14 +121,20 @@ class Series(models.Model):
             pgtrigger.Protect(
                 name="only_forward",
                 operation=pgtrigger.Update,
-                condition=pgtrigger.Q(new__last_number__lt=pgtrigger.F("old__last_number"))
-                | pgtrigger.Q(old__last_number__gt=0, new__prefix__df=pgtrigger.F("old__prefix")),
+                condition=pgtrigger.Condition(
+                    "NEW.last_number < NEW.starts_after OR OLD.last_number > OLD.starts_after AND (NEW.last_number <"
+                    " OLD.last_number OR (NEW.prefix, NEW.starts_after) <> (OLD.prefix, OLD.starts_after))"
+                ),
             ),
             pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
         ]
 
     def __str__(self) -> str:
         return f"{self.prefix} · {self.get_kind_display()}"
+
+    @property
+    def is_in_use(self) -> bool:
+        return self.last_number > self.starts_after
 
 
 class Document(models.Model):

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +16,7 @@ class Account(models.TextChoices):
     TAX = "tax", _("Taxes payable")
     PAYEES = "payees", _("Collected for third parties")
     REVENUE = "revenue", _("Revenue")
+    BAD_DEBT = "bad_debt", _("Uncollectible accounts")
     OPENING = "opening", _("Opening balances")
 
 
@@ -77,6 +79,14 @@ class LedgerEntry(models.Model):
                 error="a posted movement takes no more rows",
             ),
             refuse_inserts(
+                name="in_an_open_month",
+                found_by="""
+                    SELECT FROM (SELECT utility_id, min(date) AS day FROM inserted GROUP BY utility_id) posted
+                    JOIN billing_closing USING (utility_id) WHERE day <= last_date
+                """,
+                error="a closed month takes no more entries",
+            ),
+            refuse_inserts(
                 name="balanced",
                 found_by="SELECT FROM inserted GROUP BY document_id, movement_id HAVING sum(amount) <> 0",
                 error="debits must equal credits",
@@ -101,3 +111,39 @@ class Turnover(models.Model):
 
     def __str__(self) -> str:
         return str(self.date)
+
+
+class Closing(models.Model):
+    """The books are closed up to a month's last day, for good."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, related_name="+")
+    last_date = models.DateField(_("last day"))
+    # Every later ledger entry came after it.
+    last_entry_id = models.BigIntegerField()
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    scope = Scope()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "last_date"], name="closed_once")]
+        triggers = [frozen()]
+
+    def __str__(self) -> str:
+        return f"{self.last_date:%Y-%m}"
+
+
+class AccountCode(models.Model):
+    """What the utility's own chart of accounts calls one of the ledger's."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, related_name="+")
+    account = models.CharField(_("account"), max_length=12, choices=Account)
+    code = models.CharField(_("code"), max_length=40)
+
+    scope = Scope()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["utility", "account"], name="one_code_an_account")]
+
+    def __str__(self) -> str:
+        return self.code

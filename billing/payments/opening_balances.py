@@ -1,5 +1,6 @@
 """The `opening_balances` import kind: what accounts stood at in the system that billed them before."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -27,6 +28,7 @@ from customers.imports.contracts import CONTRACT
 from customers.selection import lock_contracts
 
 ROWS_AT_A_TIME = 5000
+FIGURES = ("date", "amount", "due_date", "interest", "deposit")
 Kind = Movement.Kind
 
 
@@ -63,6 +65,14 @@ class OpeningBalances(ImportKind):
                 help=Message("That part bears none."),
             ),
             Column("deposit", Message("Deposit held"), Amount(least=0), required=False, headers="depósito|garantía"),
+            Column(
+                "period",
+                Message("Period"),
+                Text(40),
+                required=False,
+                headers="periodo|mes",
+                help=Message("For a bill whose number is not known."),
+            ),
         )
 
     def load(self, load: Load) -> None:
@@ -70,7 +80,7 @@ class OpeningBalances(ImportKind):
         author = load.batch.author
         if author and not has_role(author, MANAGERS, utility.pk):
             raise Refused(Message("Only a manager may enter opening balances."))
-        for rows in load.distinct_parts(lambda row: f"{row['contract']}\n{row.get('reference') or ''}", ROWS_AT_A_TIME):
+        for rows in load.distinct_parts(_identity, ROWS_AT_A_TIME):
             accounts = accounts_named(utility, {row["contract"] for row in rows})
             contract_ids = {account.contract for account in accounts.values()}
             lock_contracts(contract_ids)
@@ -98,6 +108,50 @@ class OpeningBalances(ImportKind):
         follow_up(utility, ids, utility.today())
 
 
+def _bare(number: str) -> str:
+    """A spreadsheet drops leading zeros, and a clerk may write `f-12` for `F-0012`."""
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", number.casefold())
+
+
+def _identity(row: Row) -> str:
+    """Rows with no invoice number all count, however alike."""
+    return f"{row['contract']}\n{_bare(row.get('reference') or '') or f'row {row.number}'}"
+
+
+class _Earlier:
+    """What earlier imports brought for some contracts. Each row of theirs answers for one row of this file."""
+
+    def __init__(self, load: Load, contract_ids: set[int]) -> None:
+        self.numbered: dict[tuple[int | None, str], Mapping[str, str]] = {}
+        # Kept from one part of the file to the next.
+        self.unnumbered: dict[int | None, list[Mapping[str, str]]] = load.memo.setdefault("unnumbered", {})
+        known = set(self.unnumbered)
+        for each in _not_withdrawn(load.utility).filter(contract__any=contract_ids).exclude(terms__batch=load.batch.pk):
+            stated = OpeningTerms.from_json(each.terms or {}).stated
+            # A row with a debt and a deposit made two movements.
+            is_second = each.credit == Account.DEPOSITS and bool(stated["amount"])
+            if each.reason:
+                self.numbered[each.contract_id, _bare(each.reason)] = stated
+            elif each.contract_id not in known and not is_second:
+                self.unnumbered.setdefault(each.contract_id, []).append(stated)
+
+    def of(self, contract: int, number: str, stated: Mapping[str, str]) -> Mapping[str, str] | None:
+        """The same balance as it came before, with these values or with others. None if it is new."""
+        if number:
+            return self.numbered.get((contract, _bare(number)))
+        periods = (stated.get("period"), None)
+        unclaimed = self.unnumbered.get(contract, [])
+        rivals = [each for each in unclaimed if not stated.get("period") or each.get("period") in periods]
+        same = next((each for each in rivals if _figures(each) == _figures(stated)), None)
+        if same:
+            unclaimed.remove(same)
+        return same or next(iter(rivals), None)
+
+
+def _figures(stated: Mapping[str, str]) -> dict[str, str]:
+    return {name: stated[name] for name in FIGURES}
+
+
 def _not_withdrawn(utility: Utility | None) -> QuerySet[Movement]:
     undone = Movement.objects.filter(undoes__isnull=False).values("undoes")
     return Movement.objects.filter(utility=utility, kind=Kind.OPENING).exclude(pk__in=undone)
@@ -123,11 +177,7 @@ def _is_sound(load: Load, row: Row, is_known: bool) -> bool:
 def _new_movements(load: Load, rows: Sequence[Row], accounts: Mapping[str, AccountId]) -> Iterator[Movement]:
     """For the rows that have not come before."""
     contract_ids = {account.contract for account in accounts.values()}
-    stated_before = {
-        (each.contract_id, each.reason): OpeningTerms.from_json(each.terms).stated
-        for each in _not_withdrawn(load.utility).filter(contract__any=contract_ids)
-        if each.terms
-    }
+    earlier = _Earlier(load, contract_ids)
     documents = Document.objects.filter(contract__any=contract_ids).order_by()
     first_billed = dict(documents.values_list("contract").annotate(Min("issue_date")))
     for row in rows:
@@ -135,11 +185,13 @@ def _new_movements(load: Load, rows: Sequence[Row], accounts: Mapping[str, Accou
             continue
         account = accounts[row["contract"]]
         reference = row.get("reference") or ""
-        stated = {name: str(row.get(name) or "") for name in ("date", "amount", "due_date", "interest", "deposit")}
-        before = stated_before.get((account.contract, reference))
-        if before and before != stated:
+        figures = {name: str(row.get(name) or "") for name in FIGURES}
+        stated = figures | ({"period": row["period"]} if row.get("period") else {})
+        found = earlier.of(account.contract, reference, stated)
+        before = found and _figures(found)
+        if before and before != figures:
             load.fail(row, "", Message("this balance came before with other values. Withdraw that import first."))
-        elif load.compare(f"{row['contract']} {reference}".strip(), before, stated):
+        elif load.compare(f"{row['contract']} {reference}".strip(), before or None, figures):
             yield from _movements(load, account, row, stated)
             if first_billed.get(account.contract, date.max) <= row["date"]:
                 load.warn(

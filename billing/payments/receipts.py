@@ -1,16 +1,17 @@
 """Taking payments, from any channel, and what may become of one afterwards."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Min, QuerySet
+from django.db.models import Min
 
 from billing.accounts import one_offs
 from billing.accounts.account import CustomerAccount
 from billing.accounts.references import accounts_named, is_a_reference
+from billing.accounts.transactions import written_off
 from billing.collections.arrears import follow_up
 from billing.documents.numbering import open_series, take_numbers
 from billing.fiscal.payments import reconcile
@@ -18,12 +19,16 @@ from billing.ledger.posting import movement, post
 from billing.models import Movement, Payment
 from billing.models.documents import RECEIPT
 from billing.models.ledger import Account
+from billing.payments import write_offs
+from billing.payments.incoming import Incoming
 from billing.payments.payees import Payees
+from billing.payments.repeats import Counted
 from billing.values.account_id import AccountId
 from billing.values.account_rules import RETURNED_CHEQUE
 from core.models import Batch, User, Utility
 from core.storage.database import copy_rows, lock, reserve_ids
 from core.values.messages import Message, Refused
+from core.values.money import ZERO
 from core.values.periods import add_months, refuse_future
 from customers.models import Contract
 from customers.selection import lock_contracts
@@ -42,25 +47,15 @@ EARLIEST = date(2000, 1, 1)
 
 
 @dataclass(frozen=True, slots=True)
-class Incoming:
-    # A contract's code or a payment reference.
-    named: str
-    date: date
-    amount: Decimal
-    reference: str
-    method: str = Payment.Method.TRANSFER
-    payer: str = ""
-    # Where the account is already known.
-    holding: AccountId | None = None
-    is_deposit: bool = False
-
-
-@dataclass(frozen=True, slots=True)
 class Received:
     payment: Payment
     is_new: bool
     # The reference was counted before, for another payment.
     clashes: bool = False
+
+    @property
+    def was_voided(self) -> bool:
+        return not (self.is_new or self.clashes) and self.payment.state == State.RETURNED
 
     def clash(self, utility: Utility) -> Message:
         earlier = self.payment
@@ -73,6 +68,16 @@ class Received:
             named=earlier.named,
             number=earlier.number,
         )
+
+
+def voided(payment: Payment) -> Message:
+    return Message(
+        "The payment of %(amount)s on %(day)s was voided or returned, and does not count. If the money did come, "
+        "restore receipt %(number)s from its page.",
+        amount=payment.utility.style.money(payment.amount),
+        day=payment.date,
+        number=payment.number,
+    )
 
 
 def refuse_too_old(day: date, start: date) -> date:
@@ -108,19 +113,20 @@ def receive(
     author: User | None = None,
     batch: Batch | None = None,
 ) -> list[Received]:
-    """Each reference counts once. A payment that names no account waits in the queue."""
+    """Each counts once: see `repeats`. One that names no account waits in the queue."""
     wait_for_turn(utility)
-    same_reference = _counted().filter(utility=utility, reference__among={each.reference for each in incoming})
-    by_reference = {payment.reference: payment for payment in same_reference}
+    counted = Counted(utility, incoming)
     accounts = accounts_named(utility, {each.named for each in incoming})
-    by_likeness = _alike(incoming, accounts)
     payees = Payees(utility, {account.contract for account in accounts.values()})
     results = []
     for each, contract_start in zip(incoming, starts_of(utility, incoming, accounts, today), strict=True):
         account = each.holding or accounts.get(each.named)
-        likeness = _likeness(account and account.contract, each)
-        if earlier := by_reference.get(each.reference) or by_likeness.get(likeness):
-            results.append(Received(earlier, is_new=False, clashes=not _is_a_repeat(each, account, earlier)))
+        named_contract = account.contract if account else None
+        if earlier := counted.repeated_by(each, named_contract):
+            results.append(Received(earlier, is_new=False))
+            continue
+        if earlier := counted.clashing_with(each, named_contract):
+            results.append(Received(earlier, is_new=False, clashes=True))
             continue
         refuse_future(each.date, today)
         refuse_too_old(each.date, contract_start)
@@ -135,6 +141,10 @@ def receive(
             method=each.method,
             named=each.named,
             payer=each.payer,
+            source=each.source,
+            description=each.description,
+            position=each.position,
+            till=each.till,
             channel=channel,
             batch=batch,
             author=author,
@@ -143,19 +153,11 @@ def receive(
             customer_id=customer_id,
         )
         # The same payment may come again further down the list.
-        by_reference[each.reference] = payment
-        by_likeness[likeness] = payment
+        counted.add(payment)
         results.append(Received(payment, is_new=True))
     if fresh := [each.payment for each in results if each.is_new]:
         _store(utility, fresh, today)
     return results
-
-
-def _is_a_repeat(incoming: Incoming, account: AccountId | None, earlier: Payment) -> bool:
-    """Else it is another payment under the same reference."""
-    is_same_contract = account is not None and account.contract == earlier.contract_id
-    is_same_payee = earlier.named == incoming.named or is_same_contract
-    return is_same_payee and earlier.date == incoming.date and earlier.amount == incoming.amount
 
 
 def _first_state(incoming: Incoming, account: AccountId | None) -> str:
@@ -164,37 +166,29 @@ def _first_state(incoming: Incoming, account: AccountId | None) -> str:
     return State.APPLIED if account else State.UNMATCHED
 
 
-def _counted() -> QuerySet[Payment]:
-    return Payment.objects.exclude(state=State.WITHDRAWN)
-
-
-def _likeness(contract: int | None, payment: Incoming | Payment) -> tuple[object, ...]:
-    """A spreadsheet may drop a reference's leading zeros, or a clerk change its case."""
-    return contract or payment.named, payment.date, payment.amount, payment.reference.casefold().lstrip("0")
-
-
-def _alike(incoming: Sequence[Incoming], holdings: Mapping[str, AccountId]) -> dict[tuple[object, ...], Payment]:
-    contracts = {holding.contract for each in incoming if (holding := each.holding or holdings.get(each.named))}
-    near = _counted().filter(contract__any=contracts, date__in={each.date for each in incoming})
-    return {_likeness(payment.contract_id, payment): payment for payment in near}
-
-
 def receive_one(utility: Utility, incoming: Incoming, *, channel: str, today: date, author: User | None) -> Received:
     (received,) = receive(utility, [incoming], channel=channel, today=today, author=author)
     if received.clashes:
         raise Refused(received.clash(utility))
+    if received.was_voided:
+        raise Refused(voided(received.payment))
     return received
 
 
-def _store(utility: Utility, fresh: Sequence[Payment], today: date) -> None:
-    contracts = {each.contract_id for each in fresh if each.contract_id}
-    lock_contracts(contracts)
+def number_and_write(utility: Utility, fresh: Sequence[Payment]) -> None:
+    """The caller has waited for its turn, and posts their movements."""
     open_series(utility)
     numbers = take_numbers(utility, {RECEIPT: len(fresh)})[RECEIPT]
     for payment, pk in zip(fresh, reserve_ids(Payment, len(fresh)), strict=True):
         payment.pk = pk
         payment.sequence, payment.number = next(numbers)
     copy_rows(Payment, FIELDS, ([getattr(each, name) for name in FIELDS] for each in fresh))
+
+
+def _store(utility: Utility, fresh: Sequence[Payment], today: date) -> None:
+    contracts = {each.contract_id for each in fresh if each.contract_id}
+    lock_contracts(contracts)
+    number_and_write(utility, fresh)
     post(
         [
             movement(
@@ -211,6 +205,11 @@ def _store(utility: Utility, fresh: Sequence[Payment], today: date) -> None:
             for each in fresh
         ]
     )
+    _settle_up(utility, contracts, today)
+
+
+def _settle_up(utility: Utility, contracts: Collection[int], today: date) -> None:
+    write_offs.recover(utility, contracts, today)
     follow_up(utility, contracts, today)
     reconcile(utility, contracts)
 
@@ -236,7 +235,11 @@ def unmatch(payment: Payment, *, reason: str, day: date, today: date, author: Us
 @transaction.atomic
 def return_unpaid(payment: Payment, *, reason: str, day: date, today: date, author: User | None) -> None:
     """The bank did not honour it, or it was recorded by mistake. The debt stands as if it had never been paid."""
-    payment = _take(payment, day, *HELD_IN)
+    payment = _take(payment, day, *HELD_IN, State.SPLIT)
+    if payment.state == State.SPLIT:
+        for part in payment.parts.filter(state__in=(*HELD_IN, State.SPLIT)):
+            return_unpaid(part, reason=reason, day=day, today=today, author=author)
+        return
     if payment.state == State.DEPOSIT and CustomerAccount.of(payment).position_to_move(day).deposit < payment.amount:
         raise Refused(Message("This deposit has already been applied or given back."))
     _move(payment, Kind.RETURN, State.RETURNED, day, today, reason=reason, author=author)
@@ -245,8 +248,50 @@ def return_unpaid(payment: Payment, *, reason: str, day: date, today: date, auth
 @transaction.atomic
 def withdraw(payment: Payment, *, reason: str, today: date, author: User | None) -> None:
     """With the file that brought it. Its reference is free again, for the right file."""
-    payment = _take(payment, today, State.APPLIED, State.UNMATCHED)
+    payment = _take(payment, today, State.APPLIED, State.UNMATCHED, State.SPLIT)
+    if payment.state == State.SPLIT:
+        # Its money is in its parts, which came with the same file.
+        Payment.objects.filter(pk=payment.pk).update(state=State.WITHDRAWN)
+        return
     _move(payment, Kind.RETURN, State.WITHDRAWN, today, today, reason=reason, author=author)
+
+
+@transaction.atomic
+def set_aside(payment: Payment, *, reason: str, day: date, today: date, author: User | None) -> None:
+    """A credit at the bank that no customer paid: interest, or the utility's own takings."""
+    payment = _take(payment, day, State.UNMATCHED)
+    _move(payment, Kind.SET_ASIDE, State.SET_ASIDE, day, today, reason=reason, author=author)
+
+
+@transaction.atomic
+def restore(payment: Payment, *, reason: str, day: date, today: date, author: User | None) -> None:
+    """Back to where it was, counting from the day on which it was paid."""
+    payment = _take(payment, day, State.RETURNED, State.SET_ASIDE)
+    was_in = payment.movements.latest("pk").debit
+    state = next(state for state, account in HELD_IN.items() if account == was_in)
+    _move(payment, Kind.RESTORE, state, day, today, reason=reason, author=author)
+
+
+@transaction.atomic
+def split(payment: Payment, amounts: Sequence[Decimal], *, day: date, author: User | None) -> list[Payment]:
+    """Into payments of their own, each with its receipt, which wait to be matched. What is left is one more."""
+    wait_for_turn(payment.utility)
+    payment = _take(payment, day, State.UNMATCHED)
+    if (left := payment.amount - sum(amounts)) < 0:
+        excess = payment.utility.style.money(-left)
+        raise Refused(Message("The parts add up to %(amount)s more than the payment.", amount=excess))
+    shared = {name: getattr(payment, name) for name in FIELDS} | {"id": None, "part_of_id": payment.pk, "till_id": None}
+    parts = [Payment(**shared | {"amount": amount}) for amount in (*amounts, left) if amount]
+    number_and_write(payment.utility, parts)
+    # The money stays among the unmatched, so these post nothing.
+    post(
+        [
+            movement(payment.utility, None, Kind.SPLIT, day, each.amount, payment=each, author=author)
+            for each in (payment, *parts)
+        ]
+    )
+    Payment.objects.filter(pk=payment.pk).update(state=State.SPLIT)
+    return parts
 
 
 @transaction.atomic
@@ -269,7 +314,8 @@ def send_back(payment: Payment, *, reference: str, reason: str, day: date, today
 def refund(
     account: CustomerAccount, amount: Decimal, *, reference: str, reason: str, day: date, author: User | None
 ) -> Movement:
-    if amount > (credit := account.position_to_move(day).credit):
+    # Credit goes first to what was written off.
+    if amount > (credit := max(account.position_to_move(day).credit - written_off(account.entries), ZERO)):
         raise Refused(Message("The account has only %(amount)s in credit.", amount=account.money(credit)))
     legs = {"debit": Account.RECEIVABLE, "credit": Account.CASH}
     return account.post(Kind.REFUND, day, amount, **legs, reference=reference, reason=reason, author=author)
@@ -299,8 +345,10 @@ def _take(payment: Payment, day: date, *states: str) -> Payment:
 
 def _move(payment: Payment, kind: str, state: str, day: date, today: date, **more: object) -> None:
     holding = _holding(payment)
-    undone = payment.movements.latest("pk") if payment.state != State.UNMATCHED else None
-    legs = {"debit": HELD_IN[payment.state], "credit": HELD_IN.get(state, Account.CASH)}
+    undone = payment.movements.latest("pk") if payment.state in (State.APPLIED, State.DEPOSIT) else None
+    if payment.state == State.APPLIED:
+        write_offs.undo_recoveries(payment, day)
+    legs = {"debit": HELD_IN.get(payment.state, Account.CASH), "credit": HELD_IN.get(state, Account.CASH)}
     post(
         [movement(payment.utility, holding, kind, day, payment.amount, **legs, payment=payment, undoes=undone, **more)]
     )
@@ -308,6 +356,4 @@ def _move(payment: Payment, kind: str, state: str, day: date, today: date, **mor
     if state == State.UNMATCHED:
         payment.contract = payment.customer = None
     payment.save(update_fields=["state", "contract", "customer"])
-    contracts = [holding.contract] if holding else []
-    follow_up(payment.utility, contracts, today)
-    reconcile(payment.utility, contracts)
+    _settle_up(payment.utility, [holding.contract] if holding else [], today)

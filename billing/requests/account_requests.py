@@ -6,12 +6,13 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Max
+from django.utils import timezone
 
 from billing.accounts.account import CustomerAccount
 from billing.collections import disputes
 from billing.collections.arrears import follow_up
 from billing.models import Document
-from billing.payments import deposits
+from billing.payments import deposits, proposals
 from billing.rating.rater import RATERS
 from billing.runs import off_cycle
 from core.files.columns import Column, Day, Text
@@ -165,9 +166,16 @@ class DepositReturn(RequestType):
     def carry_out(
         self, request: ServiceRequest, stated: Mapping[str, Any], *, day: date, author: User | None
     ) -> Sequence[Message]:
-        return deposits.give_back(
-            CustomerAccount.of(request), reference=stated.get("reference") or "", day=day, author=author
-        )
+        account = CustomerAccount.of(request)
+        reference = stated.get("reference") or ""
+        if author is None or not reference:
+            # With no cheque or transfer, it can only go to the account's debt.
+            return deposits.give_back(account, reference=reference, day=day, author=author)
+        deposit = account.position(day).deposit
+        asked = {"reference": reference}
+        return proposals.propose("deposit-return", account, deposit, asked, day=day, now=timezone.now(), author=author)[
+            1
+        ]
 
 
 class OutageClaim(RequestType):

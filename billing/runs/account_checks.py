@@ -56,10 +56,16 @@ def _check_movements(own: Q) -> Iterator[Message]:
 def _check_payments(own: Q) -> Iterator[Message]:
     moves = Movement.objects.filter(payment=OuterRef("pk"))
     received = moves.filter(debit=Account.CASH, date=OuterRef("date"))
+    parts = Payment.objects.filter(part_of=OuterRef("pk")).values("part_of")
     payments = Payment.objects.filter(own).annotate(
-        is_sound=Exists(received) & ~Exists(moves.exclude(amount=OuterRef("amount"))),
-        place=moves.order_by("-pk").values("credit")[:1],
+        is_sound=Q(Exists(received) | Q(part_of__isnull=False)) & ~Exists(moves.exclude(amount=OuterRef("amount"))),
+        place=moves.exclude(credit="").order_by("-pk").values("credit")[:1],
+        in_parts=parts.annotate(sum=Sum("amount")).values("sum"),
     )
-    for number, state, is_sound, place in payments.values_list("number", "state", "is_sound", "place"):
-        if not is_sound or place != HELD_IN.get(state, Account.CASH):
-            yield Message("Receipt %(number)s does not match its movements.", number=number)
+    for each in payments.values_list("number", "state", "amount", "is_sound", "place", "in_parts", named=True):
+        was_split = each.state == Payment.State.SPLIT or each.in_parts is not None
+        # The money of a sum that was split, and of a part that has not moved, is among the unmatched.
+        due_place = Account.UNMATCHED if was_split else HELD_IN.get(each.state, Account.CASH)
+        is_whole = not was_split or each.in_parts == each.amount
+        if not (each.is_sound and is_whole and (each.place or Account.UNMATCHED) == due_place):
+            yield Message("Receipt %(number)s does not match its movements.", number=each.number)

@@ -14,6 +14,7 @@ from django.db import OperationalError, connection, transaction
 from django.db.models import Count, Q, QuerySet, Sum
 
 from billing.documents.numbering import open_series
+from billing.ledger import closing
 from billing.models import Chunk, DocumentLine, Run
 from billing.rating.rater import RATERS
 from billing.runs import chunks, print_files, validation, verification
@@ -71,6 +72,8 @@ def plan(
         raise Refused(
             Message("Periods before %(period)s were billed by another system.", period=f"{utility.first_period:%Y-%m}")
         )
+    if kind in closing.ISSUING and not is_preview:
+        closing.refuse_closed(utility.pk, issue_date)
     open_series(utility)
     run = Run.objects.create(
         utility=utility,

@@ -14,6 +14,7 @@ from billing.documents.debit_limit import day_for_the_limit, note_up_to
 from billing.documents.drafts import Draft, Drafter, tariff_of
 from billing.documents.issuance import issue
 from billing.documents.replay import Replay
+from billing.ledger.closing import first_open_day
 from billing.models import Document, Hold, Run
 from billing.models.documents import Kind
 from billing.rating.metered_rater import MeteredRater
@@ -69,6 +70,7 @@ def bill_month(contract: Contract, month: date, *, day: date, author: User | Non
     """An ordinary run, of one contract. Work recorded late is not invoiced ahead of what has been issued since."""
     if month < (contract.utility.first_period or month):
         return
+    day = max(day, first_open_day(contract.utility_id))
     latest = Document.objects.filter(utility=contract.utility_id, kind=Kind.INVOICE).order_by("sequence").last()
     run = lifecycle.plan(
         utility=contract.utility,
@@ -128,7 +130,7 @@ def open_run(invoice: Document, kind: str, day: date, author: User | None) -> Ru
         utility=invoice.utility,
         kind=kind,
         period=invoice.period,
-        issue_date=day,
+        issue_date=max(day, first_open_day(invoice.utility_id)),
         author=author,
         contract=invoice.contract_id,
     )

@@ -66,7 +66,8 @@ def _check_series(utility: Utility) -> Iterator[Message]:
     for series in Series.objects.filter(utility=utility).annotate(
         issued=measured(Count("pk")), highest=measured(Max("sequence"))
     ):
-        if not series.last_number == (series.issued or 0) == (series.highest or 0):
+        counted = series.starts_after + (series.issued or 0)
+        if not series.last_number == counted == (series.highest or series.starts_after):
             yield Message(
                 "Series %(prefix)s has a gap: its counter is at %(last)s, and %(count)s documents exist.",
                 prefix=series.prefix,

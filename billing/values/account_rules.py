@@ -46,8 +46,23 @@ CONCEPTS = {
 MONTHLY_RATE = ParameterSpec(
     "late_interest_rate", Message("Late-interest rate, a month"), Message("fraction"), limits=Number(least=0, most=1)
 )
+TOLERANCE = ParameterSpec(
+    "tolerance", Message("Largest shortfall that brings no fee or notice"), limits=Number(least=0)
+)
 POLICIES = (
-    ParameterSpec("approval_limit", Message("Largest one-off that needs no second person")),
+    ParameterSpec("approval_limit", Message("Largest one-off, refund, void or write-off that needs no second person")),
+    TOLERANCE,
+    ParameterSpec(
+        "plan_instalments",
+        Message("Most instalments of a plan that needs no second person"),
+        limits=Number(least=0, most=60, whole=True),
+    ),
+    ParameterSpec(
+        "plan_down_payment",
+        Message("Least down payment of a plan that needs no second person"),
+        Message("fraction"),
+        limits=Number(least=0, most=1),
+    ),
     ParameterSpec("deposit_cap", Message("Largest deposit, by tariff"), scope=str),
     *(
         ParameterSpec(name, label, limits=Number(least=1, most=365, whole=True))
@@ -59,6 +74,11 @@ POLICIES = (
 )
 
 
+def tolerance_on(parameters: ValueBook, day: date) -> Decimal:
+    found = parameters.at(TOLERANCE.name, "", day)
+    return found.value if found else Decimal(0)
+
+
 @dataclass(frozen=True)
 class CutOffRule:
     clause: str
@@ -67,6 +87,9 @@ class CutOffRule:
     needs_notice: bool = True
     # Where a sum under an open claim is no ground for it: the clause that says so.
     spares_disputes: str = ""
+    # It is spared for this many business days after a claim is turned down, and while orders of these types are open.
+    days_to_contest: int = 0
+    spared_by_orders: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

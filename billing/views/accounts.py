@@ -8,6 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.accounts import statements
@@ -17,7 +18,8 @@ from billing.accounts.history import histories
 from billing.accounts.references import accounts_named
 from billing.collections.debtors import debtors
 from billing.documents import public_link
-from billing.models import Arrears, Document, Email, Movement, Notice, Payment
+from billing.models import Arrears, Document, Email, Movement, Notice, Payment, Proposal
+from billing.payments import plans
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
 from core.access.log import about
@@ -30,11 +32,11 @@ from core.output.pdf import render_pdf
 from core.values.messages import Refused
 from core.values.money import ZERO
 from core.values.roles import STAFF, Role
-from core.web.pages import download, find, page, searched, show_refusal
+from core.web.pages import download, find, page, pdf_or_refusal, searched, show_refusal
 from customers.models import Contract, Customer, PortalAccess, ServiceRequest
 from customers.requests.board import by_deadline, lane_of
 from customers.requests.types import REQUEST_TYPES
-from customers.selection import facts_of
+from customers.selection import facts_of, own_customers
 
 LATEST = 10
 MOST_ACCOUNTS = 200
@@ -74,6 +76,7 @@ def statement(request: HttpRequest, contract: int, customer: int) -> HttpRespons
         **statements.context_of(account, day),
         **_for_staff(account, day) if works_here else {},
         works_here=works_here,
+        pay_online_url=pay_online_url(request, account.holding),
         pages=RATERS[utility.regime].portal.pages(*facts_of(Contract.objects.filter(pk=contract)))
         if account.is_current
         else (),
@@ -82,12 +85,24 @@ def statement(request: HttpRequest, contract: int, customer: int) -> HttpRespons
     )
 
 
+def pay_online_url(request: HttpRequest, holding: AccountId) -> str:
+    """Empty for anyone but the customer."""
+    is_theirs = own_customers(request.user).filter(pk=holding.customer).exists()
+    return reverse("pay_online", args=holding) if is_theirs else ""
+
+
+def agreement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    plan = find(request, Movement.objects.filter(kind=Movement.Kind.PLAN), pk=pk)
+    return pdf_or_refusal(request, lambda: plans.agreement_pdf(plan), str(plan), back=CustomerAccount.of(plan).url)
+
+
 def _for_staff(account: CustomerAccount, day: date) -> dict[str, Any]:
     utility = account.utility
     debtor = debtors(account.utility, [account.contract.pk], day)[account.holding]
     named = {"utility": utility.code, "contract": account.contract.code if account.is_current else account.reference}
     return {
         "debtor": debtor,
+        "waiting": Proposal.objects.filter(**account.only, status=Proposal.Status.WAITING),
         "named": urlencode(named),
         "stage": debtor.stage and Arrears.Stage(debtor.stage).label,
         "objections": debtor.objections(),
@@ -158,23 +173,32 @@ def customer(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def query_of(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def accounts_found(request: HttpRequest, utility: Utility, query: str) -> list[dict[str, Any]]:
+    """By a scanned or typed payment reference, a contract, an invoice, a meter, a name or a tax id."""
+    if not query:
+        return []
+    if scanned := public_link.scanned(query):
+        own = {AccountId(scanned.contract_id, scanned.customer_id)}
+        return summaries(utility, own) if scanned.utility_id == utility.pk else []
+    numbered = Document.objects.filter(Document.with_number(query), utility=utility, number=query.upper())
+    holdings = set(accounts_named(utility, [query]).values())
+    holdings = holdings or {AccountId(*each) for each in numbered.values_list("contract", "customer")}
+    if not holdings:
+        fields = ("code", "customer__name", "customer__tax_id", "meters__serial")
+        contracts = searched(request, Contract.objects.filter(utility=utility), query, fields).order_by("code")
+        holdings = {AccountId(*each) for each in contracts.values_list("pk", "customer")[: LATEST * 2]}
+    return summaries(utility, holdings)
+
+
 def counter(request: HttpRequest) -> HttpResponse:
-    """Finds accounts by a scanned or typed payment reference, a contract, an invoice, a meter, a name or a tax id."""
     if not has_role(request.user, STAFF):
         raise PermissionDenied
-    query = request.GET.get("q", "").replace("\0", "").strip()[:200]
-    rows = []
-    if (scanned := public_link.scanned(query)) and has_role(request.user, STAFF, scanned.utility_id):
-        return redirect("account", scanned.contract_id, scanned.customer_id)
-    for utility in utilities_of(request.user, STAFF) if query else ():
-        numbered = Document.objects.filter(
-            Document.with_number(query), utility=utility, number=query.upper()
-        ).values_list("contract", "customer")
-        if not (holdings := set(accounts_named(utility, [query]).values()) or {AccountId(*each) for each in numbered}):
-            fields = ("code", "customer__name", "customer__tax_id", "meters__serial")
-            contracts = searched(request, Contract.objects.filter(utility=utility), query, fields).order_by("code")
-            holdings = {AccountId(*each) for each in contracts.values_list("pk", "customer")[: LATEST * 2]}
-        rows += summaries(utility, holdings)
+    query = query_of(request)
+    rows = [row for utility in utilities_of(request.user, STAFF) for row in accounts_found(request, utility, query)]
     if len(rows) == 1:
         return redirect(rows[0]["account"].url)
     return page(request, "billing/counter.html", _("Counter"), query=query, accounts=rows)

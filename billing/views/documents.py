@@ -10,6 +10,8 @@ from billing.documents import presentation, public_link
 from billing.explain import line_explanation, plain_bill as plain_words
 from billing.models import Document
 from billing.models.documents import Kind
+from billing.values.account_id import AccountId
+from billing.views.accounts import pay_online_url
 from core.access.visibility import has_role, visible
 from core.backoffice.lists import NearPages
 from core.files.sheets import CONTENT_TYPES, sheet_bytes
@@ -50,6 +52,7 @@ def document(request: HttpRequest, pk: int) -> HttpResponse:
         works_here=has_role(request.user, STAFF, found.utility_id),
         is_manager=has_role(request.user, MANAGERS, found.utility_id),
         sees_account=visible(request.user, Customer.objects.filter(pk=found.customer_id)).exists(),
+        pay_online_url=pay_online_url(request, AccountId(found.contract_id, found.customer_id)),
         emails=found.emails.order_by("pk"),
     )
 

@@ -6,20 +6,21 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.accounts.account import CustomerAccount
 from billing.accounts.statements import url_of
 from billing.delivery.tasks import stamp_soon
 from billing.fiscal.presentation import fiscal_of
-from billing.models import Payment
-from billing.payments import bank_files, receipts
-from billing.views.actions import DATE, PAID_OUT, REASON
+from billing.models import Payment, Proposal
+from billing.payments import proposals, receipts
+from billing.payments.banks import columns
+from billing.views.actions import DATE, PAID_OUT, REASON, tell
 from core.access.visibility import has_role
 from core.backoffice.prompts import Typed, ask
 from core.files.columns import Column
@@ -27,7 +28,7 @@ from core.output.pdf import render_pdf
 from core.values.messages import Message
 from core.values.money import ZERO
 from core.values.periods import refuse_future
-from core.values.roles import STAFF
+from core.values.roles import STAFF, Role
 from core.values.wording import say
 from core.web.pages import find, page, pdf_or_refusal, signed_in
 
@@ -37,22 +38,29 @@ class Action:
     title: Message
     states: Sequence[str]
     columns: Sequence[Column]
-    perform: Callable[..., None]
+    # None for one that may need a second person. See `billing.payments.proposals`.
+    perform: Callable[..., None] | None
     hint: Message | str = ""
 
 
+STANDING = (*receipts.HELD_IN, Payment.State.SPLIT)
 AS_IF_UNPAID = Message("The debt stands as if it had never been paid, and bears interest for all its days.")
 ACTIONS = {
     "match": Action(
         Message("Match to a contract"),
         [Payment.State.UNMATCHED],
-        [replace(bank_files.NAMED, name="named", required=True)],
+        [replace(columns.NAMED, name="named", required=True)],
         receipts.match,
         Message("It counts from the day on which it was paid."),
     ),
-    "send-back": Action(
-        Message("Refund to the payer"), [Payment.State.UNMATCHED], [PAID_OUT, REASON], receipts.send_back
+    "set-aside": Action(
+        Message("Not a customer's payment"),
+        [Payment.State.UNMATCHED],
+        [REASON],
+        receipts.set_aside,
+        Message("For the bank's interest, or takings that are already recorded. It leaves the books."),
     ),
+    "send-back": Action(Message("Refund to the payer"), [Payment.State.UNMATCHED], [PAID_OUT, REASON], None),
     "unmatch": Action(
         Message("Take off this account"),
         [Payment.State.APPLIED],
@@ -60,11 +68,14 @@ ACTIONS = {
         receipts.unmatch,
         Message("It goes back to the queue, to be matched to the right contract."),
     ),
-    "return": Action(
-        Message("Record a returned cheque"), list(receipts.HELD_IN), [REASON], receipts.return_cheque, AS_IF_UNPAID
-    ),
-    "void": Action(
-        Message("Void, with no charge"), list(receipts.HELD_IN), [REASON], receipts.return_unpaid, AS_IF_UNPAID
+    "return": Action(Message("Record a returned cheque"), STANDING, [REASON], None, AS_IF_UNPAID),
+    "void": Action(Message("Void, with no charge"), STANDING, [REASON], None, AS_IF_UNPAID),
+    "restore": Action(
+        Message("Restore the payment"),
+        [Payment.State.RETURNED, Payment.State.SET_ASIDE],
+        [REASON],
+        receipts.restore,
+        Message("It counts from the day on which it was paid."),
     ),
 }
 
@@ -103,6 +114,9 @@ def payment(request: HttpRequest, pk: int) -> HttpResponse:
         _("Receipt") + f" {found.number}",
         **context_of(found),
         works_here=works_here,
+        is_cashier=has_role(request.user, frozenset({Role.CASHIER}), found.utility_id) and not works_here,
+        waiting=Proposal.objects.filter(payment=found, status=Proposal.Status.WAITING) if works_here else (),
+        parts=found.parts.select_related("contract", "customer").order_by("pk") if works_here else (),
         actions={name: each for name, each in ACTIONS.items() if _is_offered(name, found)} if works_here else {},
         movements=found.movements.select_related("contract", "author").order_by("pk") if works_here else (),
     )
@@ -127,9 +141,14 @@ def act(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 
     def perform(typed: Typed) -> HttpResponse:
         stated = {column.name: typed[column.name] for column in action.columns}
-        action.perform(found, **stated, day=refuse_future(typed["date"], today), today=today, author=signed_in(request))
+        when: dict[str, Any] = {"day": refuse_future(typed["date"], today), "author": signed_in(request)}
+        said: Sequence[Message] = ()
+        if action.perform:
+            action.perform(found, **stated, **when, today=today)
+        else:
+            said = proposals.propose(name, found, found.amount, stated, **when, now=timezone.now())[1]
         stamp_soon(found.utility_id)
-        messages.success(request, _("Saved."))
+        tell(request, said)
         return redirect(url)
 
     return ask(

@@ -8,7 +8,7 @@ from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
 from billing.explain import use_history
-from billing.models import Document, Payment
+from billing.models import Document, Gateway, Payment
 from billing.rating.rater import RATERS
 from billing.views.accounts import find_account, holdings_of, summaries
 from core.files.sheets import CONTENT_TYPES, sheet_bytes
@@ -35,9 +35,11 @@ def _cards(customer: Customer) -> list[dict[str, Any]]:
     is_read = set(read.values_list("contract", flat=True).distinct())
     facts = {each.id: each for each in facts_of(Contract.objects.filter(id__any=ids))}
     advice = rater.portal.advice({pk: invoice.start_date for pk, invoice in latest.items()}, customer.utility.style)
+    pays_online = Gateway.objects.filter(utility=customer.utility, is_on=True).exists()
     return [
         row
         | {
+            "pays_online": pays_online,
             "invoice": latest.get(own.contract),
             "due_date": min((item.due for item in row["position"].items), default=None),
             "takes_readings": row["account"].is_current and own.contract in is_read,

@@ -1,6 +1,6 @@
 """A page that asks for a few values and shows the tables worked out from them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -40,6 +40,7 @@ def worksheet(
     action: tuple[Message, Callable[[Typed], Sequence[Message]]] | None = None,
     pdf: Callable[[Typed, Sequence[Table]], bytes] | None = None,
     then: str = "",
+    only_for_the_action: Collection[str] = (),
     **context: Any,
 ) -> HttpResponseBase:
     """The values are in the address. `action` is a button's label, and what it does with the same values.
@@ -48,9 +49,10 @@ def worksheet(
     """
     stated = {name: as_text(value) for name, value in initial.items()} | request.GET.dict()
     posted = {each.name: request.POST[each.name] for each in columns if each.name in request.POST}
-    if any(text != stated.get(name, "") for name, text in posted.items()):
+    if any(text != stated.get(name, "") for name, text in posted.items() if name not in only_for_the_action):
         messages.warning(request, _("The values have changed. Check the result, and confirm again."))
         return redirect(f"{request.path}?{urlencode({'utility': utility.code, **posted})}")
+    stated |= posted
     is_asked = all(each.name in stated for each in columns if each.required)
     form = forms.Form(stated if is_asked else None, initial=stated)
     form.fields.update(column_fields(columns))

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.base import HistoryAdmin
 from core.backoffice.export_button import same_names
+from core.imports.utilities import COLLECTION_NUMBER
 from core.models import Utility
 from core.values.messages import Refused
 from core.values.roles import MANAGERS
@@ -27,6 +28,12 @@ class UtilityForm(forms.ModelForm):
             values = {"text": name, "example": self.instance.rules.time_zone}
             raise forms.ValidationError(_("«%(text)s» is not a time zone. Write one like %(example)s.") % values)
         return name
+
+    def clean_collection_number(self) -> Any:
+        try:
+            return (text := self.cleaned_data["collection_number"]) and COLLECTION_NUMBER.parse(text, None)
+        except Refused as refusal:
+            raise forms.ValidationError(say(refusal.messages[0])) from None
 
     def clean_first_period(self) -> Any:
         return (day := self.cleaned_data["first_period"]) and day.replace(day=1)
@@ -51,6 +58,8 @@ class UtilityAdmin(HistoryAdmin):
         "time_zone",
         "payment_days",
         "late_interest",
+        "how_to_pay",
+        "collection_number",
         "first_period",
         "publishes_tariffs",
         "requires_second_factor",

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from core.files.columns import Column, Number
+from core.files.faults import CONFIRM, Fault
 from core.files.grids import as_text
 from core.imports.rejection import Faulty
 from core.values.figures import NumberStyle
@@ -29,6 +30,19 @@ class Foreseen(Refused):
     def token(self) -> str:
         """The form sends it back. If what would follow has changed since, the user is shown that first."""
         return hashlib.sha256(repr(self.messages).encode()).hexdigest()
+
+
+def show_first(typed: Typed, *messages: Message) -> None:
+    """For a `perform` whose page `shows_first`: it goes on only once the user has seen just these."""
+    if typed["foreseen"] != (foreseen := Foreseen(*messages)).token:
+        raise foreseen
+
+
+def ask_to_confirm(typed: Typed, column: str, doubt: Message) -> None:
+    """For a `perform`: it goes on only once the user has ticked that the value is right."""
+    if not typed["is_confirmed"]:
+        cause = Message("%(cause)s If it is right, confirm it.", cause=doubt)
+        raise Faulty("", [Fault(cause, column=column, asks=CONFIRM)])
 
 
 def ask(
@@ -53,6 +67,7 @@ def ask(
     form.fields.update(column_fields(columns))
     typed = parse(form, columns, style) if form.is_valid() else {}
     typed["is_confirmed"] = is_confirmed(request)
+    typed["foreseen"] = request.POST.get("foreseen")
     context["asks_to_confirm"] = typed["is_confirmed"]
     if form.is_bound and not form.errors:
         try:

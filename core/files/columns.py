@@ -234,6 +234,10 @@ class Column:
     has_own_unit: bool = False
     # The name of its unit, where its own name does not end in it.
     measured_in: str = ""
+    # The header must have it, but a row need not.
+    may_be_blank: bool = False
+    # Of several headings for it, the one that comes first in `headers` is read, where otherwise the user is asked.
+    takes_the_best: bool = False
     # Its label in each language, and from its choices' labels to their values. See `core.imports.vocabulary`.
     labels: tuple[str, ...] = ()
     synonyms: Mapping[str, str] = field(default_factory=dict)

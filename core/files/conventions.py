@@ -66,7 +66,7 @@ class Conventions:
 
         def read(cell: Cell) -> object:
             if cell == "":
-                if column.required:
+                if column.required and not column.may_be_blank:
                     raise Refused(Message("a value is required."))
                 return None
             if isinstance(cell, Unreadable):
@@ -137,17 +137,11 @@ class Evidence:
 
     def _see_numbers(self, field: Field, rows: Sequence[int], cells: Sequence[Cell]) -> None:
         texts = "".join([cell for cell in cells if isinstance(cell, str)])
-        if (
-            self.country.mark
-            and re.search(r"(?i)\b(usd|us\$|eur|d[oó]lar(es)?|euros?)(?![a-z])", field.heading)
-            and isinstance(field.column.type, Amount)
-        ):
-            self.notes["currency"] = Message(
-                "«%(heading)s» names another currency. Its amounts were read as %(sign)s, unconverted.",
-                heading=field.heading,
-                sign=self.country.signs[-1],
-            )
-        if "$" in texts and "$" not in self.country.signs:
+        if "$" in texts and "$" not in self.country.signs and isinstance(field.column.type, Amount):
+            row, cell = next((row, cell) for row, cell in zip(rows, cells, strict=True) if "$" in str(cell))
+            cause = Message("«%(text)s» is not in %(sign)s. Convert it.", text=str(cell), sign=self.country.signs[-1])
+            self.faults.append(Fault(cause, row, field.column.name))
+        elif "$" in texts and "$" not in self.country.signs:
             self.notes["sign"] = Message("Amounts marked «$» were read as %(sign)s.", sign=self.country.signs[-1])
         for row, cell in zip(rows, cells, strict=True) if not self._shown and re.search("[.,]", texts) else ():
             fits = numbers.readings(with_dollar_sign(cell, self.country)) if isinstance(cell, str) else {}

@@ -63,6 +63,16 @@ def grids(content: Content, encoding: str = "") -> list[Grid]:
     ]
 
 
+def whole_text(content: Content, encoding: str = "") -> str:
+    """For a format that is read at once, and may be one long line."""
+    with opened(content) as stream:
+        raw = stream.read()
+    try:
+        return raw.decode(marked_encoding(raw[:64]) or encoding or "utf-8")
+    except UnicodeError:
+        return raw.decode("cp1252", "replace")
+
+
 def _decide(content: Content, known: str) -> _Text:
     """As marked or stated, else strict UTF-8, else Windows-1252. Guessing among code pages corrupts names."""
     text = _survey(content, known or "utf-8")

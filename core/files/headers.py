@@ -111,8 +111,20 @@ class Finder:
             column = chosen[place] if place in chosen else self._column(name) if name else None
             if column and (place in chosen or column.name not in taken):
                 header.targets[place] = column
+        self._keep_the_best(header, {*chosen})
         self._join_parts(header, {*chosen})
         return header
+
+    def _keep_the_best(self, header: Header, chosen: set[int]) -> None:
+        for column in (each for each in self.columns if each.takes_the_best):
+            order = [gist(name) for name in column.spellings]
+            ranks = {
+                place: order.index(key) if (key := gist(header.names[place])) in order else len(order)
+                for place, target in header.targets.items()
+                if target is column and place not in chosen
+            }
+            for place in (place for place, rank in ranks.items() if rank > min(ranks.values())):
+                del header.targets[place]
 
     def _column(self, heading: str) -> Column | None:
         if found := self.exact.get(squash(heading)) or self.loose.get(gist(heading)):

@@ -6,6 +6,8 @@ MB = 2**20
 LARGEST_FILE = 1024 * MB
 LARGEST_UNPACKED = 2048 * MB
 LARGEST_JSON = 16 * MB
+# A bank's own format is parsed whole.
+LARGEST_STATEMENT = 64 * MB
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 16_384
 # A sheet is held whole, with the empty cells above and to the left of its last.

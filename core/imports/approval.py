@@ -3,19 +3,19 @@
 from datetime import datetime
 
 from django.db import transaction
+from django.urls import reverse
 
-from core.access.visibility import has_role
+from core.access.second_person import flag_if_appointed, may_second
 from core.imports import withdrawal
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.revisions import put_in_force
 from core.models import Batch, User
 from core.storage.database import lock
 from core.values.messages import Message, Refused
-from core.values.roles import MANAGERS
 
 
 def may_approve(user: User, batch: Batch) -> bool:
-    return batch.status == Batch.Status.DRAFT and user != batch.author and has_role(user, MANAGERS, batch.utility_id)
+    return batch.status == Batch.Status.DRAFT and may_second(user, batch.author, batch.utility_id)
 
 
 def may_reject(user: User, batch: Batch) -> bool:
@@ -42,4 +42,9 @@ def decide(*, batch: Batch, user: User, approve: bool, now: datetime, comment: s
         if objections := IMPORT_KINDS[batch.kind].objections(batch):
             raise Refused(*objections)
         put_in_force(batch)
+    if approve:
+        path = reverse("admin:core_batch_change", args=[batch.pk])
+        flag_if_appointed(
+            approver=user, author=batch.author, utility=batch.utility, subject=f"#{batch.pk}", path=path, now=now
+        )
     return batch

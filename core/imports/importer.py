@@ -1,20 +1,22 @@
 """Loading a table or a typed entry, whole or not at all. The browser, the API and the command line all come here."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from django.db import transaction
 
+from core.files.columns import Amount
 from core.files.description import facts_of
-from core.files.faults import faults_of
+from core.files.faults import CONFIRM, Fault, faults_of
 from core.files.grids import Content
 from core.files.instructions import Country, Instructions
+from core.files.qualifiers import HEADINGS, faults_in_qualifiers, other_currency_in, unread_qualifiers
 from core.files.reader import open_table
 from core.files.tables import Table, typed_table
-from core.imports.kinds import Approval, ImportKind, Layout, Load, Progress
+from core.imports.kinds import Approval, ImportKind, Layout, Load, Progress, row_numbers
 from core.imports.layouts import layouts_of
 from core.imports.rejection import Faulty
 from core.imports.revisions import latest_revision, put_in_force, wait_for_turn
@@ -119,9 +121,36 @@ class Importer:
         if self.utility and (fitted := self.kind.layout_of(table, self.utility)):
             layouts = [fitted]
             table = open_with(fitted.columns)
+        if qualifying := self._qualifying_columns(table):
+            mapped = replace(table.stated, columns={**table.stated.columns, **qualifying})
+            remembered = table.remembered
+            table = open_with(table.columns, stated=mapped)
+            table.remembered = remembered
         recalled: Mapping[str, str] = next((each.options for each in saved if each.name == table.remembered), {})
         layout = next((each for each in layouts if each.columns is table.columns), None)
         return table, layout, {**self.kind.read_options(recalled), **self.options}
+
+    def _qualifying_columns(self, table: Table) -> dict[str, str]:
+        """For a kind that reads a sign, a status or a currency: the headings under which this file has them."""
+        wanted = {each.name for each in table.columns if each.name in HEADINGS and not table.has(each.name)}
+        if table.faults or not (wanted and self.kind.reads_qualifiers):
+            return {}
+        found = {each.meaning: each.key for each in reversed(list(unread_qualifiers(table)))}
+        return {key: meaning for meaning, key in found.items() if meaning in wanted}
+
+    def _doubts_of_meaning(self, table: Table) -> Iterator[Fault]:
+        currency = self.regime.currency if self.regime else ""
+        amounts = [each for each in table.fields if isinstance(each.column.type, Amount)]
+        yield from faults_in_qualifiers(table, currency, holds_money=bool(amounts) or self.kind.sets_prices)
+        for each in amounts if currency and not self.is_confirmed else ():
+            if other := other_currency_in(each.heading, currency):
+                cause = Message(
+                    "«%(heading)s» is in %(other)s, and this utility bills in %(currency)s. Convert its amounts.",
+                    heading=each.heading,
+                    other=other,
+                    currency=currency,
+                )
+                yield Fault(cause, asks=CONFIRM)
 
     def _new_batch(self, **fields: Any) -> Batch:
         return Batch(
@@ -147,6 +176,8 @@ class Importer:
         load.is_confirmed = self.is_confirmed or self.is_supposed or self.channel in Batch.UNATTENDED
         if table.ignored and not (self.kind.foreign_layout or layout):
             load.warn(Message("These columns were not read: %(columns)s.", columns=", ".join(table.ignored)[:500]))
+        if batch.sha256 and not (self.kind.foreign_layout or layout):
+            load.faults += self._doubts_of_meaning(table)
         for name, value in self.options.items():
             if options.get(name, value) != value:
                 load.warn(
@@ -157,12 +188,17 @@ class Importer:
                     )
                 )
         try:
-            if table.count:
+            if table.count and not load.faults:
                 self.kind.load(load)
         except Refused as refusal:
             load.faults += faults_of(refusal)
         if load.faults:
             raise Faulty(batch.file_name, load.faults, table)
+        if load.repeats:
+            cause = Message(
+                "These rows repeat an earlier one, and count once: %(rows)s.", rows=row_numbers(load.repeats)
+            )
+            table.notes.append(cause)
         batch.warnings[:0] = [note.to_json() for note in dict.fromkeys(table.notes)]
         return load
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import groupby
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
@@ -23,6 +24,7 @@ K = TypeVar("K", bound=Hashable)
 
 MOST_CHANGES_KEPT = 200
 MOST_WARNINGS_KEPT = 50
+MOST_ROWS_NAMED = 40
 # Takes what is being done, and how much of how much. The total is zero where it is not known.
 Progress = Callable[[Message, int, int], None]
 
@@ -54,6 +56,8 @@ class Load:
     is_confirmed: bool = False
     # What a kind has read once, and needs again for each row.
     memo: dict[str, Any] = field(default_factory=dict)
+    # The rows that only repeat an earlier one.
+    repeats: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if tell := self.on_progress:
@@ -81,6 +85,8 @@ class Load:
         for row in self.rows():
             if (first := found.setdefault(key(row), row)) != row:
                 self.conflict(row, first.number)
+            elif first.number != row.number:
+                self.repeats.append(row.number)
         return found
 
     def distinct_parts(self, key: Callable[[Row], str], size: int) -> Iterator[list[Row]]:
@@ -93,6 +99,8 @@ class Load:
                 part.append(row)
             elif first >> 32 != own >> 32:
                 self.conflict(row, first & 0xFFFFFFFF)
+            else:
+                self.repeats.append(row.number)
             if len(part) == size:
                 yield part
                 part = []
@@ -145,6 +153,13 @@ class Load:
         return True
 
 
+def row_numbers(numbers: Iterable[int]) -> str:
+    """For a warning: «2, 5–9», and an ellipsis if there are very many."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda n: n[1] - n[0])]
+    shown = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:MOST_ROWS_NAMED]]
+    return ", ".join(shown) + ("…" if len(runs) > MOST_ROWS_NAMED else "")
+
+
 def describe_change(
     subject: str, before: Mapping[str, Any] | None, after: Mapping[str, Any], *, always: Sequence[str] = ()
 ) -> dict[str, Any]:
@@ -173,6 +188,8 @@ class ImportKind(ABC):
     roles = STAFF
     # A third party's layout has columns that we do not need; in our own, an unknown one may be a misspelling.
     foreign_layout = False
+    # It has columns for a sign, a status and a currency, under whatever heading. See `core.files.qualifiers`.
+    reads_qualifiers = False
     # Even its new rows usually bear on periods already billed.
     restates = False
     # A row typed into a form must come with the reason for it.
@@ -222,6 +239,14 @@ class ImportKind(ABC):
 
     def objections(self, batch: Batch) -> Sequence[Message]:
         """Why a draft can no longer be approved."""
+        return ()
+
+    def is_weighty(self, batch: Batch) -> bool:
+        """Whether withdrawing it needs a second person, though loading it did not."""
+        return False
+
+    def since_loaded(self, batch: Batch) -> Sequence[Message]:
+        """For whoever sends the same file again: what has become of its rows."""
         return ()
 
     def touched(self, batch: Batch) -> QuerySet[Any] | None:

@@ -142,6 +142,8 @@ def _stored(result: Result) -> dict[str, Any]:
     if batch := result.batch:
         names = ("id", "status", "added", "changed", "unchanged", "warnings", "changes")
         stored["batch"] = {name: getattr(batch, name) for name in names}
+        if result.repeated:
+            stored["batch"]["warnings"] = [note.to_json() for note in IMPORT_KINDS[batch.kind].since_loaded(batch)]
     if refusal := result.refusal:
         stored["error_count"] = len(refusal.faults)
         stored["errors"] = [

@@ -5,8 +5,11 @@ import zoneinfo
 from collections.abc import Sequence
 from typing import Any
 
+from stdnum import ean
+
 from core.calendars import open_calendars
 from core.files.columns import Choice, Column, Month, Number, Text, YesNo
+from core.files.grids import Cell
 from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.models import Utility
@@ -21,6 +24,19 @@ PRICED_ON = {
     "issue_date": Message("The issue date"),
     "by_day": Message("Each day at its own"),
 }
+
+
+class LocationNumber(Text):
+    """A GS1 global location number."""
+
+    def parse(self, cell: Cell, mark: str | None) -> str:
+        text = super().parse(cell, mark)
+        if not (re.fullmatch("[0-9]{13}", text) and ean.is_valid(text)):
+            raise Refused(Message("«%(text)s» is not 13 digits with a right check digit.", text=text))
+        return text
+
+
+COLLECTION_NUMBER = LocationNumber()
 
 
 class Utilities(ImportKind):
@@ -87,6 +103,14 @@ class Utilities(ImportKind):
             ),
             Column(
                 "service_centres", Message("Service centres"), Text(500), required=False, headers="centros de atención"
+            ),
+            Column("how_to_pay", Message("Where and how to pay"), Text(400), required=False, headers="puntos de pago"),
+            Column(
+                "collection_number",
+                Message("GS1 collection number"),
+                COLLECTION_NUMBER,
+                required=False,
+                headers="gln|ean",
             ),
             Column(
                 "first_period",

@@ -41,7 +41,8 @@ def withdraw(batch: Batch, *, reason: str, channel: Batch.Channel, author: User 
         author=author,
         comment=reason[:200],
     )
-    if channel not in Batch.REVIEWED or (kind.approval is Approval.NEVER and not batch.decided_by_id):
+    needs_approval = kind.approval is not Approval.NEVER or batch.decided_by_id or kind.is_weighty(batch)
+    if channel not in Batch.REVIEWED or not needs_approval:
         carry_out(order)
         return order
     if waiting := Batch.objects.filter(withdraws=batch, status=Batch.Status.DRAFT).first():

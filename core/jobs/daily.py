@@ -18,6 +18,7 @@ Chore = Callable[[Utility, date], Iterable[Message]]
 class Step(IntEnum):
     """The order of a day's work. Email goes last, so that it takes what the others have queued."""
 
+    PAYMENTS = 5
     COLLECTIONS = 10
     DEPOSITS = 20
     REGIMES = 40

@@ -1,5 +1,6 @@
 import core.storage.database  # noqa: F401 - registers the `any` lookup
 from core.models.access_log import AccessRecord
+from core.models.alerts import Alert
 from core.models.batches import Batch
 from core.models.calendars import Calendar, CalendarDay
 from core.models.people import Membership, User
@@ -8,6 +9,7 @@ from core.models.utilities import Utility
 
 __all__ = [
     "AccessRecord",
+    "Alert",
     "Batch",
     "Calendar",
     "CalendarDay",

@@ -12,6 +12,7 @@ class AccessRecord(models.Model):
     class Action(models.TextChoices):
         VIEW = "view", _("Viewed")
         DOWNLOAD = "download", _("Downloaded")
+        FLAG = "flag", _("Flagged approval")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, null=True, verbose_name=_("utility"))
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("user"))

@@ -10,7 +10,7 @@ from simple_history.models import HistoricalRecords
 from core.regimes import REGIMES, Regime
 from core.values.figures import NumberStyle
 from core.values.messages import Message, Refused
-from core.values.roles import EVERY_ROLE, Scope
+from core.values.roles import ANY_MEMBER, Scope
 
 
 class Utility(models.Model):
@@ -37,6 +37,22 @@ class Utility(models.Model):
     phones = models.CharField(_("phones"), max_length=100, blank=True)
     emergency_phone = models.CharField(_("emergency phone"), max_length=100, blank=True)
     service_centres = models.CharField(_("service centres, if not at that address"), max_length=500, blank=True)
+    how_to_pay = models.CharField(
+        _("where and how to pay"),
+        max_length=400,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("Banks, account numbers and shops. Invoices and the portal show it."),
+    )
+    collection_number = models.CharField(
+        _("GS1 collection number"),
+        max_length=13,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("The 13 digits agreed with the banks. With it, invoices carry the barcode that banks scan."),
+    )
     publishes_tariffs = models.BooleanField(_("shows its tariffs to the public"), default=True)
     requires_second_factor = models.BooleanField(_("requires a second factor of everyone with a role"), default=False)
     first_period = models.DateField(
@@ -52,7 +68,7 @@ class Utility(models.Model):
 
     CONTACTS = ("address", "phones", "emergency_phone", "service_centres")
 
-    scope = Scope(utility="pk", readers=EVERY_ROLE)
+    scope = Scope(utility="pk", readers=ANY_MEMBER)
 
     class Meta:
         verbose_name = _("utility")

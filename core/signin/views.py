@@ -23,7 +23,7 @@ from core.jobs.queues import enqueue
 from core.models import User
 from core.output.qr import qr_code
 from core.signin import second_factor
-from core.values.roles import EVERY_ROLE
+from core.values.roles import ANY_MEMBER
 from core.web.pages import page, signed_in, site_url
 
 BETWEEN_LINKS = timedelta(minutes=5)
@@ -116,7 +116,7 @@ def security(request: HttpRequest) -> HttpResponse:
         form=form,
         is_enrolled=second_factor.is_enrolled(user),
         is_required=second_factor.is_required(user),
-        has_a_role=has_role(user, EVERY_ROLE),
+        has_a_role=has_role(user, ANY_MEMBER),
     )
 
 

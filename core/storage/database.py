@@ -116,6 +116,12 @@ def progress_apart(model: type[Model], pk: int) -> Iterator[Callable[..., None]]
         apart.close()
 
 
+def share_lock(name: str) -> None:
+    """As `lock`, but it waits only for one that holds the name alone."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock_shared(hashtextextended(%s, 0))", [name])
+
+
 def lock(name: str) -> None:
     """Wait for any other transaction that holds this name, then hold it until this one ends."""
     with connection.cursor() as cursor:

@@ -1,5 +1,6 @@
 """Filters that every template has. Those of numbers take the utility's `NumberStyle`."""
 
+import re
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -82,3 +83,9 @@ def fields_of(form: Any, columns: Any) -> list[Any]:
 def any_filled(fields: Any) -> bool:
     """Or wrong."""
     return any(field.value() or field.errors for field in fields)
+
+
+@register.filter
+def as_a_factor(formula: str) -> str:
+    """In brackets, unless it is one name, number or call."""
+    return formula if re.fullmatch(r"[\w.]*(\([^()]*\))?", formula) else f"({formula})"

@@ -11,12 +11,18 @@ class Role(models.TextChoices):
     ANALYST = "analyst", _("Analyst")
     COMPLIANCE = "compliance", _("Compliance officer")
     REGULATOR = "regulator", _("Regulator")
+    CASHIER = "cashier", _("Cashier")
+    READER = "reader", _("Meter reader")
 
 
 MANAGERS = frozenset({Role.MANAGER})
 STAFF = MANAGERS | {Role.ANALYST}
 FILERS = STAFF | {Role.COMPLIANCE}
-EVERY_ROLE = frozenset(Role)
+# Every role that may read invoices, tariffs and filings. Cashiers and meter readers have only their own pages.
+EVERY_ROLE = FILERS | {Role.REGULATOR}
+CASHIERS = STAFF | {Role.CASHIER}
+READERS = STAFF | {Role.READER}
+ANY_MEMBER = frozenset(Role)
 
 
 @dataclass(frozen=True)

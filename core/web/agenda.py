@@ -1,12 +1,12 @@
 """The staff's home page: what needs them today. Apps and regimes each add a provider."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, Literal
 
 from core.access.visibility import Visitor, utilities_of
-from core.models import Utility
+from core.models import Alert, Utility
 from core.values.messages import Message
 from core.values.roles import STAFF
 
@@ -30,7 +30,17 @@ class Chart:
 
 
 CHARTS: list[Callable[[Utility, date], Iterable[Chart]]] = []
-PROVIDERS: list[Callable[[Utility, date], Iterable[Item]]] = []
+ALERTS_STAY = timedelta(days=14)
+MOST_ALERTS = 10
+
+
+def recent_alerts(utility: Utility, today: date) -> Iterator[Item]:
+    recent = Alert.objects.filter(utility=utility, created_at__date__gte=today - ALERTS_STAY)
+    for each in recent.order_by("-pk")[:MOST_ALERTS]:
+        yield Item("bad", Message("Alert"), Message.from_json(each.text), each.path)
+
+
+PROVIDERS: list[Callable[[Utility, date], Iterable[Item]]] = [recent_alerts]
 
 
 def agenda_of(user: Visitor) -> dict[str, Any]:

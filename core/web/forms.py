@@ -23,6 +23,13 @@ def date_widget(kind: str = "date") -> forms.Widget:
     return widgets.UnfoldAdminTextInputWidget(attrs={"type": kind})
 
 
+def secret_field(label: Any, **more: Any) -> forms.Field:
+    """What was typed in it is never shown again."""
+    widget = widgets.UnfoldAdminTextInputWidget(attrs={"type": "password", "autocomplete": "new-password"})
+    widget.format_value = lambda value: None
+    return forms.CharField(label=label, max_length=4000, required=False, strip=False, widget=widget, **more)
+
+
 def utility_field(user: Visitor, *, serves: Callable[[str], bool] = bool, **kwargs: Any) -> forms.Field:
     own = utilities_of(user, STAFF)
     return forms.ModelChoiceField(

@@ -74,11 +74,13 @@ def site_url(request: HttpRequest) -> str:
     return str(settings.PLIEGO_SITE_URL or request.build_absolute_uri("/").rstrip("/"))
 
 
-def chosen_utility(request: HttpRequest, title: str, serves: Callable[[str], bool] = bool) -> Utility | HttpResponse:
+def chosen_utility(
+    request: HttpRequest, title: str, serves: Callable[[str], bool] = bool, roles: frozenset[Role] = STAFF
+) -> Utility | HttpResponse:
     """The staff member's only utility, or the one that the address names; else the page that asks which."""
-    if not has_role(request.user, STAFF):
+    if not has_role(request.user, roles):
         raise PermissionDenied
-    own = [each for each in utilities_of(request.user, STAFF) if serves(each.regime)]
+    own = [each for each in utilities_of(request.user, roles) if serves(each.regime)]
     chosen = [each for each in own if request.GET.get("utility", each.code) == each.code]
     return (
         about(request, chosen[0])

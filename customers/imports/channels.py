@@ -6,11 +6,12 @@ from enum import Enum, auto
 from core.values.text import fold
 from customers.metering.usage import CAPACITIVE, EXPORT
 
-# «Entregada» and «recibida» are left out: utilities use each for both directions.
-_SENT = re.compile(r"\b(export\w*|inje[ck]t\w*|inye[c]+\w*|excedentes?|rec|received|reverse)\b|^[ar] ?-$")
-_TAKEN = re.compile(
-    r"\b(import\w*|offtake|afname|consum\w*|del|delivered|forward|activ[ae]|[km]?wh?|demanda?)\b|^[ar] ?\+$"
-)
+_SENT = re.compile(r"\b(export\w*|inje[ck]t\w*|inye[c]+\w*|excedentes?|rec|received|reverse)\b|[a-z] ?-$")
+_TAKEN = re.compile(r"\b(import\w*|offtake|afname|consum\w*|delivered|forward)\b|\bdel( int)?$|[a-z] ?\+$")
+# These name no direction, and alone mean what is taken.
+_PLAIN = re.compile(r"\b(activ[ae]|[km]?wh?|demanda?)\b")
+# Utilities use each of these for both directions, or for what a plant makes.
+_EITHER = re.compile(r"\b(entreg\w+|recib\w+|genera\w+|produc\w+|salida|saliente|entrada|entrante|net[ao]?)\b")
 _REACTIVE = re.compile(r"\b(reactiv[ae]|inductiv[ae]|capacitiv[ae]|[km]?varh?)\b|^r ?[-+]$")
 _OF_ONE_RATE = re.compile(r"\b(t[1-6]|day|night|dag|nacht|dia|noche|peak|punta|valle|base|intermedia|llano)\b")
 
@@ -39,16 +40,30 @@ def channel_of(register: str, *, is_reactive: bool = False) -> str | None:
     """None if the name does not tell. `is_reactive` where the value's unit says so."""
     words = _words(register)
     is_sent = bool(_SENT.search(words))
-    if _REACTIVE.search(words) or (is_reactive and (is_sent or _TAKEN.search(words))):
+    is_taken = bool(_TAKEN.search(words))
+    if _EITHER.search(words) and not (is_sent or is_taken or "ductiv" in words or "capacitiv" in words):
+        return None
+    is_taken = is_taken or bool(_PLAIN.search(words))
+    if _REACTIVE.search(words) or (is_reactive and (is_sent or is_taken)):
         return CAPACITIVE if is_sent or "capacitiv" in words else "kvarh"
     if is_sent:
         return EXPORT
-    return "kwh" if _TAKEN.search(words) else None
+    return "kwh" if is_taken else None
+
+
+def names_a_direction(title: str) -> bool:
+    """Whether a line above the header says that the values may not be energy taken."""
+    words = _words(title)
+    return bool(re.search(r"\b(energ\w+|[km]?wh)\b", words) and (_SENT.search(words) or _EITHER.search(words)))
+
+
+def rate_of(register: str) -> str:
+    return found[0] if (found := _OF_ONE_RATE.search(_words(register))) else ""
 
 
 def is_of_one_rate(register: str) -> bool:
     """Such registers add up to the channel, as «Import T1» and «Import T2» do."""
-    return bool(_OF_ONE_RATE.search(_words(register)))
+    return bool(rate_of(register))
 
 
 def status_of(text: str) -> Status | None:

@@ -102,7 +102,8 @@ OF_A_CHANNEL = (
         Message("Energy exported (kWh)"),
         _AMOUNT,
         required=False,
-        headers="exportada kwh|inyectada kwh|energía inyectada kwh|excedentes kwh|kwh rec|kwh rec int",
+        headers="exportada kwh|energía exportada kwh|inyectada kwh|energía inyectada kwh"
+        "|excedentes kwh|kwh rec|kwh rec int",
         measured_in="kWh",
     ),
     Column(

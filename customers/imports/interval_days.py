@@ -11,6 +11,7 @@ from core.values.messages import Message
 from customers.imports.interval_steps import FileDay
 from customers.metering import stored
 from customers.metering.intervals import CHANNELS, Curve, starts_of
+from customers.metering.usage import CAPACITIVE
 from customers.models import IntervalDay
 
 COLUMNS = ("batch_id", "meter_id", "date", "step", *CHANNELS, "estimated", "total", "gaps")
@@ -47,6 +48,10 @@ def _changed(load: Load, serial: str, days: Mapping[tuple[int, date], FileDay]) 
             name: {place: value for place, value in {**kept[name], **given.values[name]}.items() if place < length}
             for name in CHANNELS
         }
+        if not given.values[CAPACITIVE]:
+            # A signed value that is now inductive is no longer capacitive.
+            turned = (n for n, value in given.values["kvarh"].items() if value and kept["kvarh"].get(n) == 0)
+            new[CAPACITIVE] |= {n: Decimal(0) for n in turned if n in new[CAPACITIVE]}
         were_estimated = set(curve.estimated) if curve and not is_restated else set()
         estimated = sorted(were_estimated.difference(given.values["kwh"]) | given.estimated)
         if gaps := length - len(new["kwh"]):

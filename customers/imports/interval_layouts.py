@@ -59,12 +59,16 @@ class Across(Layout):
         units = {name: field.unit for name in self.facts if (field := table.field_of(name))}
         titled = unit_in(" ".join(table.titles))
         otherwise = titled.name if titled else "kW" if load.options.get("values") == DEMAND else "kWh"
-        if not (titled or all(units.values()) or table.has("unit") or "values" in load.options):
-            load.warn(Message("The file names no unit. Its values were read as each interval's kWh."))
+        direction = next(filter(channels.names_a_direction, table.titles), None)
         for row in rows:
             shared = {each.name: row[each.name] for each in self.shared if each.name in row}
+            shared["register"] = shared.get("register") or direction
+            of_the_register = unit_in(row.get("register") or "")
+            of_the_row = row.get("unit") or (of_the_register and of_the_register.name)
+            if not (of_the_row or titled or all(units.values()) or "values" in load.options):
+                load.warn(Message("The file names no unit. Its values were read as each interval's kWh."))
             for name, unit in units.items():
-                own = {"quantity": row[name], "unit": unit or row.get("unit") or otherwise}
+                own = {"quantity": row[name], "unit": unit or of_the_row or otherwise}
                 yield row_at(row.number, shared | own | self.facts_of(load, row, name))
 
     def facts_of(self, load: Load, row: Row, name: str) -> dict[str, Any]:

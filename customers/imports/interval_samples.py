@@ -113,6 +113,8 @@ def _unit(load: Load, row: Row, column: str, *, is_alone: bool) -> Unit | None:
     if column == "quantity":
         unit = UNITS.get(row.get("unit") or stated)
         return unit if unit and unit.base.startswith(("kW", "kVAr")) else None
+    if is_alone and stated and row.get("unit") not in (None, stated):
+        load.fail(row, "unit", Message("«%(heading)s» names another unit.", heading=load.table.heading(column)))
     return UNITS.get(row.get("unit") or "") if is_alone and not stated else None
 
 

@@ -71,7 +71,8 @@ def days_of(load: Load, samples: Samples, usual_step: int | None) -> dict[date, 
 
 
 def _are_parts(one: Register, other: Register) -> bool:
-    return one != other and channels.is_of_one_rate(one.name) and channels.is_of_one_rate(other.name)
+    rates = channels.rate_of(one.name), channels.rate_of(other.name)
+    return all(rates) and rates[0] != rates[1]
 
 
 def _shown_step(samples: Sequence[Sample], usual: int | None) -> int:

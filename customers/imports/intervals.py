@@ -12,8 +12,8 @@ from core.models import Utility
 from core.regimes import Regime
 from core.values.messages import Message, Refused
 from core.values.text import squash
-from customers.imports import interval_days, interval_layouts
-from customers.imports.interval_columns import COLUMNS, DIAL, OPTIONS, STAMPS, VALUES
+from customers.imports import channels, interval_days, interval_layouts
+from customers.imports.interval_columns import COLUMNS, DEMAND, DIAL, OPTIONS, STAMPS, VALUES
 from customers.imports.interval_samples import Samples, samples_by_meter, stamp_column
 from customers.imports.interval_steps import days_of
 from customers.imports.meters import stays_of, stays_on
@@ -48,6 +48,8 @@ class Intervals(MeteringKind):
         if table.has("day"):
             return dict(given)
         _require_columns(table)
+        if given.get("values") == DEMAND and table.has("kwh"):
+            raise Doubt(Message("«%(heading)s» names another unit.", heading=table.heading("kwh")), asks="options")
         options = dict(given)
         if "values" not in given and interval_layouts.holds_dials(table):
             options["values"] = DIAL
@@ -103,4 +105,9 @@ def _load_meter(
             load.warn(Message("Meter %(meter)s's intervals last %(step)s minutes.", meter=serial, step=given.step))
         placed[found[-1].pk, day] = given
     if placed and not load.faults:
+        changed_before = load.batch.changed
         interval_days.store(load, serial, placed)
+        rates = {channels.rate_of(register.name) for register in samples}
+        if len(rates) == 1 and all(rates) and load.batch.changed > changed_before:
+            cause = Message("The file has only one rate of meter %(meter)s, and replaces all its use.", meter=serial)
+            load.doubt(next(iter(placed.values())).row, "", cause)

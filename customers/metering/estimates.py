@@ -57,16 +57,24 @@ def estimated_intervals(
         for place, start in enumerate(intervals.starts_of(day, time_zone, curve.step)[: len(curve.kwh)])
         if (kwh := curve.kwh[place]) is not None and not (ceiling and kwh * QUARTER_HOUR > ceiling * curve.step)
     }
+    # Capacitive energy that was not sent counts as none.
+    measured = [
+        name
+        for name in ("kwh", "kvarh", usage.EXPORT)
+        if name == "kwh" or any(getattr(curve, name) for day, curve in curves.items() if curve and day in span)
+    ]
     for day in span:
         like_days = [day + timedelta(offset) for offset in DONOR_DAYS]
         step = next((curve.step for each in (day, *like_days) if (curve := curves.get(each))), QUARTER_HOUR)
         meter = intervals.meter_on(contract, day)
         for start in intervals.starts_of(day, time_zone, step):
-            if (day, start.time(), start.fold, step) in sound:
+            own = sound.get((day, start.time(), start.fold, step), {})
+            if not (lacking := [name for name in measured if not own.get(name)]):
                 continue
-            donor = next(filter(None, (sound.get((each, start.time(), 0, step)) for each in like_days)), None)
-            if donor is None or meter is None:
+            donors = (sound.get((each, start.time(), 0, step), {}) for each in like_days)
+            if (donor := next((each for each in donors if all(map(each.get, lacking))), None)) is None or meter is None:
                 raise Refused(NO_BASIS)
+            donor = own | {name: donor[name] for name in lacking} if own else donor
             end = start.astimezone(UTC) + timedelta(minutes=step)
             times = {"start": start.isoformat(), "end": end.astimezone(start.tzinfo).isoformat()}
             yield {"meter": meter.serial, **times, **donor, "estimated": "yes"}

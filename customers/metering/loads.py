@@ -17,7 +17,7 @@ from core.values.value_class import Deferred, value_class
 from customers.metering import usage
 from customers.metering.intervals import PER_HOUR, Curve, band_of, spike_rank, starts_of
 from customers.metering.steps import QUARTER_HOUR
-from customers.metering.usage import CAPACITIVE, EXPORT, PEAK, DayUse, Finding, History, HourUse, Usage
+from customers.metering.usage import CAPACITIVE, EXPORT, PARTLY_REACTIVE, PEAK, DayUse, Finding, History, HourUse, Usage
 from tariffs.schedules.bands import DayOfBands
 
 # For a day, each band's register and the hour at which it starts. A band runs until the next one starts.
@@ -143,7 +143,7 @@ def measure(load: Load, timetable: Timetable, *, history: History, limit: Decima
         findings[:0] = _spike(kwh, int(place), timetable, limit)
     quantities |= {name: energy.exact(energy.units.sum()) for name, energy in load.others.items()}
     if load.has_some_kvarh and not load.kvarh:
-        findings.append(Finding(Message("Reactive energy is missing from part of the period, so none of it is used.")))
+        findings.append(Finding(PARTLY_REACTIVE))
     if load.has_some_export and not load.exported:
         findings.append(Finding(Message("Exported energy is missing from part of the period, so none of it is used.")))
     if load.steps[-1] > QUARTER_HOUR and (timetable.runs % (load.steps[-1] // QUARTER_HOUR)).any():

@@ -16,6 +16,7 @@ from core.values.value_class import value_class
 BANDS = ("kwh_punta", "kwh_intermedia", "kwh_valle")
 PEAK = "kw_max"
 EXPORT = "kwh_export"
+PARTLY_REACTIVE = Message("Reactive energy is missing from part of the period, so none of it is used.")
 CAPACITIVE = "kvarh_capacitive"
 CUMULATIVE = ("kwh", *BANDS, "kvarh", "m3")
 REGISTERS = (*CUMULATIVE, PEAK, EXPORT, CAPACITIVE)

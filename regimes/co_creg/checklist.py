@@ -3,17 +3,23 @@
 from collections.abc import Iterator
 from datetime import date
 
-from regime_kit.app import Step, Utility, entry_url, latest_revision
-from regime_kit.rules import Message, month_name
+from regime_kit.app import Document, Step, Utility, entry_url, latest_revision
+from regime_kit.rules import Message, add_months, month_name
 from regimes.co_creg import stored
 from regimes.co_creg.rules.strata import lacks_earlier_tariffs
+
+MONTHS_BACK = 48
 
 
 def choices(utility: Utility, today: date) -> Iterator[Step]:
     tariffs = stored.tariffs(utility, latest_revision())
 
+    # Before the first bill, from far enough back for the months still to bill, and for the history behind M.
+    has_billed = Document.objects.filter(utility=utility).exists()
+    since = add_months(today.replace(day=1), 0 if has_billed else -MONTHS_BACK)
+
     def asking(name: str, suggested: int, title: Message, hint: Message) -> Step:
-        url = entry_url("parameters", utility=utility.code, name=name, value=suggested, valid_from=today.replace(day=1))
+        url = entry_url("parameters", utility=utility.code, name=name, value=suggested, valid_from=since)
         return Step(name in tariffs.parameters.names, title, hint, url, is_needed=False)
 
     yield asking(

@@ -17,11 +17,11 @@ from regime_kit.app import (
     workflow,
 )
 from regime_kit.rules import Message, Refused
+from regimes.co_creg.rules.accounts import EFFECT
 from regimes.co_creg.rules.quality import APPEAL, COMPLAINTS
 
 RECONSIDERATION = "reconsideration"
 WITH_APPEAL = "reconsideration_appeal"
-EFFECT = "silence_effect"
 NATURES = {
     "petitions": (Message("Petitions"), ("petition", "information", "change_of_terms", "new_service")),
     "grievances": (Message("Complaints"), tuple(COMPLAINTS)),

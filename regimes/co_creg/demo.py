@@ -134,7 +134,7 @@ def _play(stage: Stage, today: date) -> None:
     first = add_months(now, -BILLED_MONTHS)
     stage.load(
         "utilities",
-        "code name tax_id regime payment_days sample address phones",
+        "code name tax_id regime payment_days sample address phones collection_number how_to_pay",
         [
             (
                 CODE,
@@ -145,6 +145,8 @@ def _play(stage: Stage, today: date) -> None:
                 "yes",
                 "Calle de Muestra 1, Medellín",
                 "604 000 0000",
+                "7700000000002",
+                "En el Banco de Muestra y sus corresponsales, con el código de barras (de muestra).",
             )
         ],
     )

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from regime_kit.app import (
+    RATERS,
     Document,
     DocumentKind,
     Family,
@@ -14,6 +15,7 @@ from regime_kit.app import (
     Utility,
     enter,
     in_spanish,
+    latest_revision,
     off_cycle,
     workflow,
 )
@@ -47,10 +49,16 @@ class Investigation(RequestType):
         if not stated.get("is_real"):
             return []
         invoice = _invoice_of(request)
-        accepted = {"contract": invoice.contract.code, "date": invoice.span.end, "quantity": invoice.measures[METERED]}
-        reason = {"reason": str(request)}
-        enter("acceptances", accepted | reason, utility=request.utility, author=author, comment=str(request))
-        return list(off_cycle.rebill(invoice, day=day, author=author))
+        # As the meter's data stands now: the reading may have been corrected since.
+        if metered := off_cycle.rate_again(invoice, latest_revision())[1].measures.get(METERED):
+            accepted = {"contract": invoice.contract.code, "date": invoice.span.end, "quantity": metered}
+            reason = {"reason": str(request)}
+            enter("acceptances", accepted | reason, utility=request.utility, author=author, comment=str(request))
+        said = list(off_cycle.rebill(invoice, day=day, author=author))
+        limit = RATERS[request.utility.regime].debit_limit
+        if limit and day > limit.last_day(invoice):
+            said.append(Message("Ley 142 de 1994, art. 150 allows no debit this late."))
+        return said
 
 
 TYPE = Investigation(CODE, Family.ORDER, Message("Investigation of an unusual use"), needs_meter=True)

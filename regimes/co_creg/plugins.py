@@ -27,6 +27,7 @@ from regimes.co_creg.costs import pages, sheet
 from regimes.co_creg.exports import UNIT_COSTS
 from regimes.co_creg.identity import ANYONE, CODE, DATA
 from regimes.co_creg.imports import epm, indices
+from regimes.co_creg.imports.asobancaria import ASOBANCARIA
 from regimes.co_creg.imports.costs import UnitCosts
 from regimes.co_creg.imports.hourly import HourlyCosts
 from regimes.co_creg.imports.pool_prices import PoolPrices, Xm
@@ -50,6 +51,8 @@ class Retail(RegimePlugin):
     currency = "COP"
     style = STYLE
     time_zone = "America/Bogota"
+    has_numeric_references = True
+    file_formats = (ASOBANCARIA,)
     tax_id_name = "NIT/CC"
     tariffs = tuple(TARIFFS)
     generic_tax_ids = frozenset({ANYONE})

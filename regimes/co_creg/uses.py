@@ -1,5 +1,6 @@
 """The use that each bill takes: metered, worked out for street lighting, or the mean while it is investigated."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import date
@@ -7,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from regime_kit.app import EarlierUse, TariffBook, meter_data
+from regime_kit.app import Document, EarlierUse, TariffBook, meter_data
 from regime_kit.rules import BillingPeriod, Period, Usage, ValueBook
 from regimes.co_creg.rules import unusual_use
 from regimes.co_creg.rules.changes import AVERAGED_ONCE
@@ -54,8 +55,33 @@ class Uses:
     def _year(self, subject: BillingPeriod, span: Period) -> unusual_use.Periods:
         tariff = subject.contract.terms_on(span.start).tariff
         earlier = self._earlier.before(subject.contract, tariff, span, unusual_use.MONTHS)
-        periods = [(period, used["kwh"]) for period, used in earlier if "kwh" in used]
+        periods = [(period, self._trusted(subject, period, used["kwh"])) for period, used in earlier if "kwh" in used]
         return unusual_use.last_year(subject.contract, periods, span)
+
+    def _trusted(self, subject: BillingPeriod, period: Period, kwh: Decimal) -> Decimal:
+        """A use that is still under investigation counts as the mean that was billed for it."""
+        contract = subject.contract.id
+        for invoice in self._averaged.get((contract, period.end), ()):
+            is_the_same = Decimal(invoice.measures[unusual_use.METERED]) == kwh
+            if (
+                is_the_same
+                and invoice.issue_date < subject.issue_date
+                and (contract, period.end, kwh) not in self._accepted
+            ):
+                return Decimal(invoice.measures["kwh"])
+        return kwh
+
+    @cached_property
+    def _averaged(self) -> dict[tuple[int, date], list[Document]]:
+        """By contract and closing day: the invoices that billed the mean, oldest first."""
+        contracts = {each.contract.id for each in self.subjects}
+        invoices = Document.objects.filter(
+            contract__any=contracts, kind="invoice", measures__has_key=unusual_use.METERED
+        )
+        found = defaultdict(list)
+        for each in invoices.order_by("pk"):
+            found[each.contract_id, each.span.end].append(each)
+        return found
 
     @cached_property
     def _earlier(self) -> EarlierUse:

@@ -9,6 +9,7 @@ from regime_kit.app import (
     ImportKind,
     Load,
     Regime,
+    Row,
     Utility,
     books,
     edit_history,
@@ -48,7 +49,8 @@ class Listed(Choice):
     """A form offers only the list. A file may name another."""
 
     def parse(self, cell: Cell, mark: str | None) -> Any:
-        return NAME.parse(cell, mark)
+        text = NAME.parse(cell, mark)
+        return next((name for name in self.values if fold(name) == fold(text)), text)
 
 
 def names_of(utility: Utility) -> list[str]:
@@ -84,7 +86,13 @@ class Municipalities(ImportKind):
 
     def load(self, load: Load) -> None:
         known = {fold(each.name): each for each in Municipality.objects.filter(utility=load.utility)}
-        rows = load.distinct(lambda row: fold(row["name"]))
+        rows: dict[str, Row] = {}
+        for row in load.distinct(lambda row: (fold(row["name"]), row.get("sat_code"))).values():
+            if (first := rows.setdefault(fold(row["name"]), row)) is not row:
+                cause = Message(
+                    "row %(row)s has that name. If they are two, add its department to each.", row=first.number
+                )
+                load.fail(row, "name", cause)
         changed = []
         for key, row in rows.items():
             old = known.get(key)

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 
 from regime_kit.app import (
+    CONFIRM,
     RATERS,
     STANDING,
     Fault,
@@ -20,6 +22,7 @@ from regime_kit.app import (
     enter,
     latest_revision,
     of_a_utility,
+    say,
     signed_in,
 )
 from regime_kit.rules import (
@@ -47,6 +50,9 @@ TITLE = Message("Present prices")
 PRICE = Number(least=0)
 PERCENT = Number(least=0, most=100)
 SPARE_MUNICIPALITIES = 3
+# Past these, a value is more likely in another unit.
+MOST_A_KWH = 20
+LEAST_INTEREST = Decimal("0.1")
 HEAD = (
     Column("source", Message("Resolution"), Prose(300), help=Message("As invoices are to cite it.")),
     Column("valid_from", Message("Valid from"), Day()),
@@ -170,6 +176,16 @@ def _faults(groups: Sequence[Group], typed: Typed) -> Iterator[Fault]:
             yield Fault(Message("a value is required."), column=given[0].named_by)
 
 
+def _doubts(entries: Sequence[Entry], typed: Typed) -> Iterator[tuple[str, Message]]:
+    """A first value has none before it to be compared with."""
+    for each in entries:
+        value = typed[each.column.name]
+        if each.is_percent and 0 < value < (1 if each.name.name in LEVIES else LEAST_INTEREST):
+            yield each.column.name, Message("%(value)s per cent is very little. For a tenth, write 10.", value=value)
+        elif each.part == "charge" and "kWh" in str(tariffs.CHARGE_UNITS[each.name.name]) and value > MOST_A_KWH:
+            yield each.column.name, Message("Q%(value)s for one kWh may be in centavos.", value=value)
+
+
 def _row(entry: Entry, typed: Typed) -> dict[str, Any]:
     value = Decimal(typed[entry.column.name])
     is_levy = entry.name.name in LEVIES
@@ -190,6 +206,8 @@ def _save(request: HttpRequest, utility: Utility, groups: Sequence[Group], typed
         raise Faulty("", faults)
     if not (given := [each for group in groups for each in group.entries if typed[each.column.name] is not None]):
         raise Refused(Message("Enter at least one value."))
+    if not typed["is_confirmed"] and (doubts := list(_doubts(given, typed))):
+        raise Faulty("", [Fault(cause, column=column, asks=CONFIRM) for column, cause in doubts])
     author = signed_in(request)
     if towns := [
         {"name": typed[f"town{number}"], "sat_code": typed[f"code{number}"]}
@@ -205,6 +223,9 @@ def _save(request: HttpRequest, utility: Utility, groups: Sequence[Group], typed
     except Faulty as refusal:
         placed = [replace(each, column=given[(each.row or 1) - 1].column.name) for each in refusal.faults]
         raise Faulty("", placed) from None
+    if not utility.late_interest and any(each.name.name == "late_interest_rate" for each in given):
+        text = Message("No interest is charged until a manager ticks «charges late interest» on the utility's page.")
+        messages.warning(request, say(text))
     return announce(request, batch)
 
 

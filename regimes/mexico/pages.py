@@ -23,6 +23,7 @@ from regime_kit.app import (
     has_role,
     page,
     say,
+    secret_field,
     stamp_soon,
     vouchers,
 )
@@ -37,12 +38,6 @@ MOST_BYTES = 20_000
 
 def _text(label: Any, most: int, **more: Any) -> forms.Field:
     return forms.CharField(label=label, max_length=most, **{"widget": widgets.UnfoldAdminTextInputWidget, **more})
-
-
-def _secret(label: Any, **more: Any) -> forms.Field:
-    widget = widgets.UnfoldAdminTextInputWidget(attrs={"type": "password", "autocomplete": "new-password"})
-    widget.format_value = lambda value: None
-    return _text(label, 4000, required=False, strip=False, widget=widget, **more)
 
 
 def _flag(label: Any) -> forms.Field:
@@ -61,13 +56,13 @@ class SettingsForm(forms.Form):
     key = forms.FileField(
         label=_("Key (.key)"), required=False, widget=ManyFiles(single=True), help_text=_("It is stored encrypted.")
     )
-    password = _secret(_("Password of the key"))
+    password = secret_field(_("Password of the key"))
     generate = _flag(_("Generate a test certificate instead"))
     provider = forms.ChoiceField(
         label="PAC", choices=Signatory.Provider.choices, required=False, widget=widgets.UnfoldAdminSelectWidget
     )
     account = _text(_("User at the PAC"), 200, required=False)
-    secret = _secret(_("Password or token at the PAC"), help_text=_("Leave it empty to keep the present one."))
+    secret = secret_field(_("Password or token at the PAC"), help_text=_("Leave it empty to keep the present one."))
     is_sandbox = _flag(_("Use the PAC's test service"))
     generic_by_default = _flag(_("Use the generic RFC for customers with no tax data"))
     since = MonthField(

@@ -203,3 +203,46 @@ def test_real_exports(coop, name, step, totals):
     load("intervals", (SHARED_DATA / f"meters/{name}.csv").read_bytes(), coop, options={"meter": serial})
     assert set(IntervalDay.objects.values_list("step", flat=True)) == {step}
     assert [stored(each) for each in ("kwh", "kvarh", "kwh_export", "kvarh_capacitive")] == list(map(Decimal, totals))
+
+
+def across(*before):
+    hours = ",".join(f"H{hour}" for hour in range(1, 25))
+    return f"{','.join(name for name, _ in before)},{hours}\n{','.join(value for _, value in before)}" + ",4" * 24
+
+
+@pytest.mark.parametrize("register", ["Activa recibida", "kWh generados", "Entregada punta", "Energía del día salida"])
+def test_a_register_whose_direction_is_in_doubt_is_never_stored_as_use(meter, register):
+    content = across(("medidor", "M"), ("fecha", "2024-01-31"), ("canal", register))
+
+    assert "does not say if it is energy taken" in refusal("intervals", content, meter)
+
+
+@pytest.mark.parametrize(("register", "kwh"), [("kWh", 96), ("Demanda kW", 96), ("Wh", Decimal("0.096"))])
+def test_a_row_a_day_takes_its_unit_from_its_register(meter, register, kwh):
+    load("intervals", across(("medidor", "M"), ("fecha", "2024-01-31"), ("canal", register)), meter)
+
+    assert stored() == kwh
+
+
+def test_a_title_that_says_exported_leaves_what_was_taken_alone(meter):
+    day = across(("medidor", "M"), ("fecha", "2024-01-31"))
+
+    load("intervals", day, meter)
+    load("intervals", "Energía exportada (kWh)\n" + day.replace(",4", ",1"), meter)
+
+    assert (stored(), stored("kwh_export")) == (96, 24)
+
+
+def test_a_rates_energy_and_demand_are_not_added_together(meter):
+    rows = [{**each, "canal": name} for name in ("Consumo punta", "Demanda punta") for each in series(60, lambda _: 2)]
+
+    load("intervals", table(*rows), meter)
+
+    assert stored() == 48
+
+
+def test_correcting_a_signed_reactive_value_clears_its_capacitive_energy(meter):
+    for kvarh in (-5, 1):
+        load("intervals", table(*series(60, lambda _: 2, kvarh=kvarh)), meter)
+
+    assert (stored("kvarh"), stored("kvarh_capacitive")) == (24, 0)

@@ -14,6 +14,8 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _, gettext_lazy
 
+from billing.models import Gateway
+from billing.payments.online.pretend import Pretend
 from core.jobs.commands import PliegoCommand
 from core.models import Membership, User, Utility
 from core.regimes import REGIMES
@@ -61,6 +63,7 @@ class Command(PliegoCommand):
         for utility in Utility.objects.filter(code__in=codes):
             for name, role in ROLES.items():
                 Membership.objects.get_or_create(user=users[name], utility=utility, defaults={"role": role})
+            Gateway.objects.get_or_create(utility=utility, defaults={"provider": Pretend.code})
             PortalAccess.objects.get_or_create(
                 user=users[CUSTOMER], customer=Customer.objects.filter(utility=utility).earliest("pk")
             )

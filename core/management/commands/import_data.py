@@ -124,6 +124,7 @@ class Command(PliegoCommand):
         assert batch is not None
         if result.repeated:
             self.report(_("%(file)s: already loaded as import #%(number)s.") % {"file": name, "number": batch.pk})
+            self.report(*(f"  {say(note)}" for note in IMPORT_KINDS[batch.kind].since_loaded(batch)))
             return
         counts = {"file": name, "added": batch.added, "changed": batch.changed, "unchanged": batch.unchanged}
         number = f" (#{batch.pk})" if batch.pk else ""

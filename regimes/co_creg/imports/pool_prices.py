@@ -17,6 +17,12 @@ VERSION = Column("version", Message("Version of the settlement"), Text(10), requ
 HOURS = range(24)
 # Outside these, in COP/kWh, a price is more likely in another unit.
 USUAL = (10, 10_000)
+# XM settles each day twice, then the month in draft and for good, and numbers its later adjustments from 3.
+SETTLEMENTS = ("TX1", "TX2", "TXR", "TXF", *(f"TX{number}" for number in range(3, 30)))
+
+
+def _rank(version: str | None) -> int:
+    return SETTLEMENTS.index(name) if (name := (version or "").upper()) in SETTLEMENTS else -1
 
 
 class PoolPrices(Keyed):
@@ -44,6 +50,15 @@ class PoolPrices(Keyed):
     def check(self, load: Load, row: Row, old: Any) -> None:
         if row["date"] > load.utility.today():
             load.fail(row, "date", Message("%(day)s is in the future.", day=row["date"]))
+        elif old and 0 <= _rank(row.get("version")) < _rank(old.version):
+            if not load.memo.setdefault("older", {}).get(old.version):
+                load.memo["older"][old.version] = True
+                cause = Message(
+                    "%(new)s is an earlier settlement than %(old)s, which it replaces.",
+                    new=row["version"],
+                    old=old.version,
+                )
+                load.doubt(row, "version", cause)
         elif not (USUAL[0] <= row["price"] <= USUAL[1] or row.get("withdraw") or load.memo.get("doubted")):
             load.memo["doubted"] = True
             load.doubt(row, "price", Message("%(value)s is far from any pool price in COP/kWh.", value=row["price"]))

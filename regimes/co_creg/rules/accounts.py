@@ -10,11 +10,21 @@ from regimes.co_creg.rules.terms import HOMES
 RESIDENTIAL = "residential"
 # Ley 689 de 2001: supply is to be suspended by then.
 MOST_UNPAID_PERIODS = 2
+# Ley 142, art. 154, second-hand: the time in which to ask for a decision to be reconsidered.
+DAYS_TO_CONTEST = 5
+# The order to give effect to a positive silence.
+EFFECT = "silence_effect"
 
 
 class RetailAccounts(AccountRules):
     fees = frozenset({RECONNECTION})
-    cut_off = CutOffRule("Contrato de condiciones uniformes", bills=1, spares_disputes="Ley 142 de 1994, art. 155")
+    cut_off = CutOffRule(
+        "Contrato de condiciones uniformes",
+        bills=1,
+        spares_disputes="Ley 142 de 1994, art. 155",
+        days_to_contest=DAYS_TO_CONTEST,
+        spared_by_orders=frozenset({EFFECT}),
+    )
 
     def fee(self, concept: str, tariff: str, pliego: Pliego) -> Sourced | None:
         """Charged only where the price list has it."""

@@ -8,7 +8,9 @@ from decimal import Decimal
 
 from regime_kit.rules import (
     CUMULATIVE,
+    EXPORT,
     LATEST,
+    PARTLY_REACTIVE,
     ZERO,
     Exact,
     Explanation,
@@ -45,6 +47,11 @@ from regimes.co_creg.rules.unusual_use import METERED
 # By folded level and month.
 HourlyCosts = Mapping[tuple[str, date], Sequence[Hour]]
 
+REACTIVE_GAP = Problem(
+    Message("Reactive energy is missing from some hours."),
+    Message("Import them or estimate them, and run again."),
+    "intervals",
+)
 CONCEPTS = {
     "energy": energy.ENERGY,
     **self_generation.CONCEPTS,
@@ -118,6 +125,8 @@ def rate(
         lines += self_generation.offset_lines(bill) if service.generator_kw else ()
         if reactive.is_by_the_hour(bill):
             solidarity, used = _solidarity(bill, lines)
+            if PARTLY_REACTIVE in notices:
+                raise Held(REACTIVE_GAP)
             lines += filter(None, [reactive.line_of(bill, given.streak_of)])
         else:
             lines += filter(None, [energy.reactive(bill)])
@@ -128,6 +137,11 @@ def rate(
         if service.generator_kw:
             lines += filter(None, [self_generation.surplus_line(bill, given.pool_prices)])
             notices = [*notices, self_generation.SECOND_HAND]
+        elif exported := usage.quantities.get(EXPORT):
+            notices = [
+                *notices,
+                Message("%(kwh)s kWh were exported, and earn nothing: the contract states no generator.", kwh=exported),
+            ]
     except Held:
         raise
     except Refused as refusal:

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import migrations
 
-from core.values.text import fold
+from regime_kit.rules import fold
 
 NAMED = """
     SELECT c.utility_id, c.attributes ->> 'municipality'

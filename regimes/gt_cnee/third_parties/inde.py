@@ -16,6 +16,7 @@ TITLE = Message("Claim on INDE")
 # The last kWh a month of each band, known second-hand.
 BANDS = (60, 88, 100)
 DAYS_A_MONTH = Decimal("30.4375")
+SHORTEST_WHOLE = Decimal("0.75")
 NOTES = (
     Message("Invoices and notes count in the month in which they were issued."),
     Message("INDE's own layout was not at hand, and its bands are known second-hand."),
@@ -30,7 +31,9 @@ def _lines(utility: Utility, days: Period) -> QuerySet[DocumentLine]:
 
 def _band_of(kwh: Decimal, first: date, last: date) -> int:
     """Its place among the bands; one past them for any other use."""
-    months = max(round(((last - first).days + 1) / DAYS_A_MONTH), 1)
+    share = ((last - first).days + 1) / DAYS_A_MONTH
+    # Only a contract's first or last period is that short, and it counts its days.
+    months = share if share < SHORTEST_WHOLE else round(share)
     return next((place for place, most in enumerate(BANDS) if kwh <= most * months), len(BANDS))
 
 

@@ -38,6 +38,7 @@ def settlement(request: HttpRequest, title: str, utility: Utility) -> HttpRespon
         work=lambda typed: worked(typed).tables(),
         hint=settlements.NOTE,
         action=(Message("Record the settlement"), record),
+        only_for_the_action=["reference"],
         pdf=lambda typed, tables: Paper(
             utility, settlements.TITLE, f"{typed['day']:%d/%m/%Y}", tables, [settlements.NOTE]
         ).pdf(),

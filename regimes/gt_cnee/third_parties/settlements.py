@@ -15,6 +15,8 @@ NOTE = Message(
     "The levy is owed once customers pay it. The municipality's own lighting bills are set against it, and the rest is "
     "paid over."
 )
+LATEST = 6
+RECORDED = (Message("Date"), Message("Cheque or transfer"), Message("Detail"), "GTQ")
 
 
 def lighting_accounts(utility: Utility, town: str) -> list[CustomerAccount]:
@@ -75,7 +77,15 @@ class Settlement:
         return [
             Table(Message("%(label)s", label=standing.payee), (Message("Concept"), "GTQ"), summary),
             Table(Message("Its own lighting"), header, bills or none),
+            *([Table(Message("Latest settlements"), RECORDED, latest)] if (latest := self._recorded()) else []),
         ]
+
+    def _recorded(self) -> list[tuple[date, str, str, Decimal]]:
+        """So that the paper can go with the cheque."""
+        own = [
+            each for each in third_parties.settlements(self.utility) if fold(each.payee) == fold(self.standing.payee)
+        ]
+        return [(each.date, each.reference, each.reason, third_parties.paid_over(each)) for each in own[-LATEST:]]
 
     def record(self, *, reference: str, author: User | None) -> Iterator[Message]:
         """Dated today. With no cheque or transfer, the rest stays to be paid."""

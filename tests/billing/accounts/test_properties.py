@@ -14,13 +14,14 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 from billing.accounts import balance_forward
 from billing.accounts.ageing import ageing
 from billing.accounts.allocation import position_on
-from billing.accounts.transactions import Transaction, in_effect
+from billing.accounts.transactions import Transaction, in_effect, written_off
 from billing.documents import presentation
+from billing.ledger import closing
 from billing.ledger.tables import trial_balance
 from billing.models import Document, LedgerEntry, Payment
-from billing.payments import plans, receipts
+from billing.payments import matching, plans, receipts, write_offs
 from billing.values.account_id import AccountId
-from core.exports import Selection
+from core.exports import EXPORTS, Selection
 from core.imports.revisions import latest_revision
 from core.values.messages import Refused
 from core.values.periods import add_months
@@ -29,12 +30,20 @@ from tests.acts import account, load, on, pay, run
 money = st.decimals("0.01", 2500, places=2)
 CODES = ("FLAT-1", "FLAT-2")
 STEPS = ("bill", "bill", "note", "pay", "settle", "settle", "stray", "return", "move", "refund", "plan")
+STEPS += ("split", "split", "write off", "write off", "reinstate", "restore", "close", "close")
 
 
-@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+def books_of(utility, month):
+    """Less the rows of accounts that have not been used."""
+    chosen = Selection(utility=utility, period=month)
+    tables = {name: list(EXPORTS[name].rows(chosen)) for name in ("journal", "sales", "ageing", "ledger", "balances")}
+    return tables, [row for row in trial_balance(chosen) if any(row[1:])]
+
+
+@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(
-        st.tuples(st.sampled_from(STEPS), st.sampled_from(CODES), money, st.integers(0, 25)), min_size=6, max_size=14
+        st.tuples(st.sampled_from(STEPS), st.sampled_from(CODES), money, st.integers(0, 25)), min_size=8, max_size=16
     )
 )
 def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop, steps):
@@ -42,6 +51,7 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
         today = date(2023, 2, 1)
         month = date(2023, 1, 1)
         cash = Decimal(0)
+        closed = {}
         for step, code, amount, days in steps:
             today += timedelta(days)
             last = Payment.objects.filter(state__in=("applied", "unmatched")).last()
@@ -73,9 +83,27 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
                     cash -= receipts.refund(account(code), part, reference="", reason="", day=today, author=None).amount
                 elif step == "plan":
                     plans.agree(account(code), count=3, first_due=today, reason="", **on(str(today)))
+                elif step == "split":
+                    whole = pay(shop, "?", today - timedelta(days), 3 * amount + days)
+                    cash += whole.amount
+                    matching.share_out(whole, [(CODES[0], amount), (CODES[1], 2 * amount)], **on(str(today)))
+                elif step == "write off" and (part := min(amount, account(code).position(today).balance)) > 0:
+                    write_offs.write_off(account(code), part, reason="", **on(str(today)))
+                elif step == "reinstate":
+                    write_offs.reinstate(account(code), amount, reason="", **on(str(today)))
+                elif step == "restore" and (voided := Payment.objects.filter(state="returned").last()):
+                    receipts.restore(voided, reason="", **on(str(today)))
+                    cash += voided.amount
+                elif step == "close":
+                    ended = add_months(today.replace(day=1), -1)
+                    closing.close(shop, ended, today=today, author=None)
+                    closed[ended] = books_of(shop, ended)
+            assert {each: books_of(shop, each) for each in closed} == closed
             ledger = LedgerEntry.objects.aggregate(sum=Sum("amount"))["sum"]
             books = {row[0]: row[-1] for row in trial_balance(Selection(utility=shop))}
             assert (ledger, books["cash"]) == (0, cash)
+            assert books["unmatched"] == -sum(each.amount for each in Payment.objects.filter(state="unmatched"))
+            assert books.get("bad_debt", 0) == sum(written_off(account(each).entries) for each in CODES) >= 0
             for each in CODES:
                 position = account(each).position(today)
                 owed = LedgerEntry.objects.filter(contract__code=each, account="receivable").aggregate(

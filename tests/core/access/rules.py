@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.contrib.contenttypes.models import ContentType
 
 from billing.documents import public_link
-from billing.models import Document, Movement, Notice, Payment, Run, Voucher
+from billing.models import Checkout, Document, Movement, Notice, Payment, Proposal, Run, Till, Voucher
 from core.access.visibility import visible
 from core.models import Batch, Upload, User, Utility
 from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest
@@ -40,6 +40,8 @@ def rules():
     nomination = Nomination.objects.get(contract__utility=gas)
     batch = Batch.objects.filter(utility=gt, kind="contracts")[0].pk
     sent = dict(Upload.objects.filter(utility=gt).values_list("channel", "pk"))
+    till = Till.objects.get(utility=gt).pk
+    checkout = Checkout.objects.get(utility=gt).key
     about_them = [{"utility": gt.code}, {"utility": gt.pk, "kind": "balances", "format": "csv"}, {"q": "THEIR"}]
 
     def each(names, rule):
@@ -110,6 +112,18 @@ def rules():
         **each("my_new_request my_reading", theirs(contract.pk, owner="customer")),
         **each("payment receipt api:payments-detail", theirs(payment)),
         "payment_action": theirs(payment, "void"),
+        "split_payment": theirs(payment),
+        "agreement": theirs(Movement.objects.get(utility=gt, kind="plan").pk),
+        **each(
+            "matching my_till approvals books close_month account_codes gateway", Rule("own", queries=about_them[:1])
+        ),
+        **each("till close_till", theirs(till)),
+        "till_payment": theirs(till, *account),
+        "proposal": theirs(Proposal.objects.get(utility=gt).pk),
+        "pay_online": theirs(*account, owner="customer"),
+        "checkout": theirs(checkout, owner="customer"),
+        "pretend_checkout": theirs(checkout, owner=None),
+        "payment_notification": Rule("public", (gt.code,)),
         **each("notice_pdf notice_delivery email_notice", theirs(notice)),
         **each("request conclude_request decline_request", theirs(request)),
         "request_file": theirs(RequestNote.objects.exclude(sha256="").get(request=request).pk),

@@ -50,7 +50,10 @@ def test_no_url_lacks_a_rule_and_none_shows_or_takes_anothers_data(db, settings)
     named = {user.username: user for user in User.objects.all()}
     visitors = {
         "manager": Visitor(named["manager-OURS"], ours[1]),
-        **{role: Visitor(member(role, ours, role), ours[1]) for role in ("analyst", "compliance", "regulator")},
+        **{
+            role: Visitor(member(role, ours, role), ours[1])
+            for role in ("analyst", "compliance", "regulator", "cashier")
+        },
         "customer": Visitor(named["customer-OURS"]),
         # With a token left over from a role that they no longer have.
         "neighbour": Visitor(neighbour, theirs, PERSONAL),

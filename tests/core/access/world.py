@@ -1,12 +1,15 @@
 """Two groups of utilities with a row in every table. Each name in a group holds its word, OURS or THEIRS."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 
 from api import tokens
 from billing.fiscal import vouchers
-from billing.models import Document
+from billing.models import Checkout, Document, Gateway, Proposal, Till
+from billing.values.terms import Instalment, PlanTerms
 from core.files.instructions import Instructions
 from core.imports import uploads
 from core.models import AccessRecord, Calendar, Membership, SavedMapping, Upload, User, Utility
@@ -16,7 +19,7 @@ from reports import filing
 from reports.audits import procedure
 from reports.board import filing_status_of
 from reports.framework import REPORTS
-from tests.acts import load, person, run
+from tests.acts import account, load, person, run
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mexico import example as cfdi
@@ -50,6 +53,7 @@ def furnished(code):
     distributor = Utility.objects.get(code=f"{code}-GT")
     holder = Contract.objects.get(code=f"{code}-GT").customer
     PortalAccess.objects.create(user=User.objects.get(username=f"customer-{code}"), customer=holder)
+    handle_money(account(f"{code}-GT"), manager)
     standing = filing_status_of(
         utility=distributor, report=REPORTS["adjustment"], subject="2014-01", today=date(2014, 5, 1)
     )
@@ -66,6 +70,17 @@ def furnished(code):
     AccessRecord.objects.create(utility=utility, user=manager, action="view", subject=code, path="/")
     gas = gas_example.furnish(f"{code}-GAS", manager, User.objects.get(username=f"customer-{code}"))
     return utility, distributor, gas, retail.furnish(f"{code}-CO", manager)
+
+
+def handle_money(own, manager):
+    utility = own.utility
+    Till.objects.create(utility=utility, cashier=manager, opened_at=timezone.now(), opening_cash=0)
+    Gateway.objects.create(utility=utility, provider="pretend")
+    theirs = {"utility": utility, "contract": own.contract, "customer": own.customer, "amount": 1, "author": manager}
+    Checkout.objects.create(**theirs)
+    Proposal.objects.create(**theirs, deed="write-off", arguments={"reason": utility.code}, status="waiting")
+    terms = PlanTerms([Instalment(utility.today(), Decimal(1))], last_document_id=0)
+    own.post("plan", utility.today(), Decimal(1), terms=terms.to_json())
 
 
 def member(name, utilities, role):

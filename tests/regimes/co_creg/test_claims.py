@@ -69,8 +69,21 @@ def test_supply_is_not_cut_off_for_a_sum_in_dispute(billed, kind):
     with refused("no cut-off for a sum in dispute"):
         carry_out_request(order, "2025-03-13", dial_kwh=150)
     decide(claim, "rejected", "2025-03-14")
-    carry_out_request(order, "2025-03-14", dial_kwh=150)
-    assert request(billed, "reconnection", "U", "2025-03-15").due_date == date(2025, 3, 16)
+    # It can be contested for five business days, up to Friday the 21st.
+    with refused("no cut-off for a sum in dispute"):
+        carry_out_request(order, "2025-03-21", dial_kwh=150)
+    carry_out_request(order, "2025-03-22", dial_kwh=150)
+    assert request(billed, "reconnection", "U", "2025-03-23").due_date == date(2025, 3, 24)
+
+
+def test_a_sum_granted_by_silence_stays_in_dispute_until_that_is_given_effect(billed):
+    claim = request(billed, "billing_claim", "U", "2025-03-10")
+    list(REGIMES["co_creg"].daily_work(billed, date(2025, 4, 2)))
+    decide(claim, "upheld", "2025-04-02")
+
+    list(notices.collect(billed, date(2025, 4, 3)))
+
+    assert not Notice.objects.exists()
 
 
 def test_another_invoice_is_still_a_ground_and_the_notice_names_only_that(billed):

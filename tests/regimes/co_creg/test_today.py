@@ -10,9 +10,12 @@ from billing.documents.presentation import pdf_of
 from billing.models import Document, DocumentLine
 from billing.runs.checklist import steps_of
 from billing.tariff_editor.templates import templates_of
+from core.imports.revisions import latest_revision
 from core.regimes import REGIMES
 from core.values.periods import Period, add_months
-from customers.models import ServiceRequest
+from customers.metering.estimates import estimated_intervals
+from customers.models import Contract, Reading, ServiceRequest
+from customers.selection import facts_of
 from regimes.co_creg.models import PoolPrice
 from regimes.co_creg.parameters import CATALOGUE
 from regimes.co_creg.rules.reactive import Streak
@@ -211,6 +214,45 @@ def test_its_investigation_opens_once_and_bills_the_rest_if_it_was_real(co, engl
     carry_out_request(ServiceRequest.objects.get(), "2025-03-01", is_real=is_real)
     assert amounts() == {"energy": f"{kwh * 800}.00"}
     assert run(co, "verify").findings == []
+
+
+def test_the_investigation_accepts_the_reading_as_it_was_corrected(co):
+    enter(co, unusual_use=1)
+    a_year_then(co, 20)
+    bill(co)
+    list(REGIMES["co_creg"].daily_work(co, date(2025, 2, 23)))
+    read(co, {"2025-02-21": Reading.objects.latest("date").value - 120})
+    carry_out_request(ServiceRequest.objects.get(), "2025-03-01", is_real=True)
+    assert amounts() == {"energy": f"{500 * 800}.00"}
+
+
+def test_a_use_under_investigation_does_not_raise_the_next_mean(co):
+    enter(co, unusual_use=1)
+    a_year_then(co, 40)
+    bill(co)
+    read(co, {"2025-03-21": Reading.objects.latest("date").value + 28 * 40})
+    bill(co, "2025-03")
+    # Five periods at 9, six at 11 and one at the mean of 10: 121/12 a day, for 28 days.
+    assert amounts(period="2025-03-01") == {"energy": "225866.40"}
+    assert run(co, "verify").findings == []
+
+
+def test_an_hour_with_no_reactive_value_holds_the_bill_until_it_is_estimated(co):
+    enter(co, reactive_method=2018)
+    user(co, start="2025-01-30", metering="interval")
+    days = date(2025, 1, 30), date(2025, 1, 31)
+    hours(co, days, lambda day, hour: {"kwh": 2, "kvarh": "" if (day, hour) == (days[0], 5) else 5})
+    bill(co, "2025-01")
+    assert held(co) == {"U": "Falta la energía reactiva de algunas horas."}
+    (facts,) = facts_of(Contract.objects.all())
+    span = Period(days[0], date(2025, 2, 1))
+    load("intervals", table(*estimated_intervals(facts, span, time_zone=co.time_zone, revision=latest_revision())), co)
+    assert bill_month(co, JANUARY)["reactive"] == f"{48 * 4 * 250}.00"
+
+
+def test_an_earlier_settlement_of_pool_prices_is_doubted(co):
+    load("pool_prices", "date,hour,price,version\n2025-01-05,0,300,TXF", co)
+    assert "earlier settlement" in refusal("pool_prices", "date,hour,price,version\n2025-01-05,0,310,TX1", co)
 
 
 def test_a_period_is_averaged_only_once(co):

@@ -1,0 +1,1 @@
+"""Banks' statements: their formats, their rows, and whose payment each one is."""
