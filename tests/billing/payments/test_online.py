@@ -137,7 +137,7 @@ def test_the_pretend_checkout_is_only_for_a_sample_utility(provider, shop, clien
 def test_a_colombian_invoice_has_a_barcode_that_a_decoder_reads(db):
     utility = retail.retailer()
     retail.user(utility), retail.used(utility, 217)
-    run(utility, "bill", "2025-02", on="2025-02-10")
+    retail.bill(utility)
     utility.collection_number = "7700000000002"
     utility.how_to_pay = "En el Banco de Muestra."
     utility.save()

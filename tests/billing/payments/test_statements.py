@@ -245,11 +245,17 @@ def camt(*entries):
     return f'<?xml version="1.0"?><Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.08">{body}</Document>'
 
 
+def test_a_heading_in_another_currency_is_refused(shop):
+    text = "Fecha,Descripción,Importe (USD)\n15/03/2023,PAGO FLAT-1,60.00"
+
+    assert "«Importe (USD)» is in USD" in refusal("payments", text, shop)
+
+
 def test_one_payment_in_three_formats_counts_once(db):
     utility = utility_in("MX", "MXN")
     load(
         "contracts",
-        "contract,customer,tax_id,tariff,start\n400117,Ana,XAXX010101000,T,2023-01-01",
+        "contract,customer,tax_id,tariff,start,meter\n400117,Ana,XAXX010101000,T,2023-01-01,M1",
         utility,
         is_confirmed=True,
     )

@@ -258,11 +258,10 @@ def test_a_remembered_decimal_mark_is_said_aloud_and_yields_to_the_delimiter():
     assert "«1.310», in row 2, was read with «,» for the decimal mark" in repr(alike.notes)
 
 
-def test_a_heading_may_give_the_order_of_dates_and_warns_of_another_currency():
-    mapped = {"Fecha (mm/dd/aaaa)": "day", "Importe (USD)": "amount"}
-    rows, _, notes = read("id;Fecha (mm/dd/aaaa);Importe (USD)\na;04/05/2024;15", MEXICO, columns=mapped)
+def test_a_heading_may_give_the_order_of_dates():
+    mapped = {"Fecha (mm/dd/aaaa)": "day", "Importe (MXN)": "amount"}
+    rows, _, _ = read("id;Fecha (mm/dd/aaaa);Importe (MXN)\na;04/05/2024;15", MEXICO, columns=mapped)
     assert rows == [("a", date(2024, 4, 5), 15)]
-    assert "«Importe (USD)» names another currency" in notes
 
 
 def test_an_unquoted_thousands_comma_in_a_short_row_is_refused():

@@ -243,7 +243,7 @@ def test_an_hour_with_no_reactive_value_holds_the_bill_until_it_is_estimated(co)
     days = date(2025, 1, 30), date(2025, 1, 31)
     hours(co, days, lambda day, hour: {"kwh": 2, "kvarh": "" if (day, hour) == (days[0], 5) else 5})
     bill(co, "2025-01")
-    assert held(co) == {"U": "Falta la energía reactiva de algunas horas."}
+    assert held(co) == {"U": "Reactive energy is missing from some hours."}
     (facts,) = facts_of(Contract.objects.all())
     span = Period(days[0], date(2025, 2, 1))
     load("intervals", table(*estimated_intervals(facts, span, time_zone=co.time_zone, revision=latest_revision())), co)

@@ -138,14 +138,14 @@ def test_a_form_offers_the_list_and_a_file_adds_to_it_with_a_warning(gt, english
         load("contracts", contract("V", municipality="Misco"), gt).batch.warnings
     )
     load("municipalities", "Municipio;Código SAT\nmixco;108", gt)
-    assert dict(Municipality.objects.values_list("name", "sat_code")) == {"MIXCO": "0108", "Misco": ""}
-    assert "MIXCO has that code" in refusal("municipalities", "name,sat_code\nMisco,0108", gt)
+    assert dict(Municipality.objects.values_list("name", "sat_code")) == {"Mixco": "0108", "Misco": ""}
+    assert "Mixco has that code" in refusal("municipalities", "name,sat_code\nMisco,0108", gt)
     form = (
         english(person("ana", gt, "analyst"))
         .get("/admin/customers/contract/add/?utility=GT", follow=True)
         .context["form"]
     )
-    assert [value for value, _ in form.fields["municipality"].choices] == ["", "Misco", "MIXCO", "Sololá"]
+    assert [value for value, _ in form.fields["municipality"].choices] == ["", "Misco", "Mixco", "Sololá"]
 
 
 @pytest.mark.parametrize(("lamps", "set_off", "paid"), [(1, "54.03", "127.68"), (10, "181.71", None)])
