@@ -212,7 +212,7 @@ ACCOUNTING_TABLES = (
         cashier=Message("Cashier"),
         method=Message("Method"),
         expected=Message("Expected"),
-        counted=Message("Counted"),
+        counted=Message("As counted"),
         difference=Message("Difference"),
         comment=Message("Comment"),
     ),

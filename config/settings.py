@@ -154,8 +154,9 @@ else:
     vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("PLIEGO_EMAIL_FROM", default="pliego@localhost")
-# Stands in for the PAC's own address, as for a proxy.
+# These stand in for the own addresses of the PAC and of FEL's certifier, as for a proxy.
 PLIEGO_PAC_URL = env.str("PLIEGO_PAC_URL", default="").rstrip("/")
+PLIEGO_CERTIFIER_URL = env.str("PLIEGO_CERTIFIER_URL", default="").rstrip("/")
 PLIEGO_PAC_TIMEOUT = 30.0
 
 AUTH_USER_MODEL = "core.User"

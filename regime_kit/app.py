@@ -25,8 +25,18 @@ if TYPE_CHECKING:
     from billing.documents.presentation import pdf_of
     from billing.documents.replay import Replay, stored_lines
     from billing.explain.line_explanation import sheet_of, shown_table
-    from billing.fiscal import stamping, vouchers
-    from billing.fiscal.authority import AUTHORITIES, Authority, Rejected, Sealed, Stamp, Unanswered
+    from billing.fiscal import charges as fiscal_charges, pauses, recovery, stamping, vouchers
+    from billing.fiscal.authority import (
+        AUTHORITIES,
+        Authority,
+        NotTaken,
+        Pending,
+        Rejected,
+        Sealed,
+        Stamp,
+        Suspended,
+        Unanswered,
+    )
     from billing.fiscal.payments import Part as PaymentPart
     from billing.fiscal.vouchers import stamped_for
     from billing.models import (

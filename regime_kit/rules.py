@@ -4,7 +4,7 @@ from billing.rating import shares
 from billing.rating.citations import cited, undocumented
 from billing.rating.explanations import charge_input, pliego_tables, usage_tables
 from billing.rating.schedules.worksheet import SheetOf, Worksheet
-from billing.values import account_rules
+from billing.values import account_rules, taxed_items
 from billing.values.account_rules import (
     CONCEPTS,
     LATE_INTEREST,

@@ -5,7 +5,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
-from billing.fiscal import stamping, vouchers
+from billing.fiscal import pauses, recovery, stamping, vouchers
 from billing.fiscal.authority import authority_of
 from billing.models import Hold, Voucher
 from core.models import Utility
@@ -19,6 +19,8 @@ def warnings(utility: Utility, today: date) -> Iterator[Item]:
     if (authority := authority_of(utility)) is None:
         return
     title = Message("Tax vouchers")
+    if paused := pauses.pause_of(utility):
+        yield Item("bad", title, pauses.notice_of(paused), pauses.settings_address(utility))
     if count := Hold.objects.filter(utility=utility, stage=Hold.STAMP).count():
         url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}&stage__exact={Hold.STAMP}"
         yield Item("bad", title, Message("Vouchers that cannot be stamped as they are: %(count)s.", count=count), url)
@@ -35,7 +37,9 @@ def warnings(utility: Utility, today: date) -> Iterator[Item]:
 
 
 def stamp_all(utility: Utility, today: date) -> Iterator[Message]:
-    if authority_of(utility):
+    if authority := authority_of(utility):
+        if authority.stamps_for_real(utility):
+            recovery.leave_tests(utility)
         stamping.drain(utility)
         count = Voucher.objects.filter(utility=utility, state__in=vouchers.UNSTAMPED).count()
         yield Message("Tax vouchers not yet stamped: %(count)s.", count=count)

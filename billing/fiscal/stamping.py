@@ -1,7 +1,7 @@
 """Working the queue of vouchers: sealing, stamping and cancelling.
 
 A voucher is marked as in doubt before it is sent, and its XML cannot change until an answer clears that. So whatever
-dies or times out, the provider only ever sees one XML for it, and knows it again.
+dies or times out, the provider only ever sees one XML for it.
 """
 
 import logging
@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.db import OperationalError, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from billing.fiscal import payments, vouchers
-from billing.fiscal.authority import AUTHORITIES, Authority, Rejected, Stamp, Unanswered
-from billing.models import Document, Email, Hold, Voucher
+from billing.fiscal import pauses, payments, recovery, vouchers
+from billing.fiscal.authority import AUTHORITIES, Authority, NotTaken, Pending, Rejected, Suspended, Unanswered
+from billing.models import Document, Hold, Voucher
 from billing.values.problems import Problem
 from core.models import Utility
 from core.values.messages import Message, Refused
@@ -40,6 +40,7 @@ class Pass:
     after: int = 0
     is_down: bool = False
     moved: int = 0
+    is_paused: bool = False
 
     @property
     def authority(self) -> Authority:
@@ -48,6 +49,9 @@ class Pass:
     def step(self) -> bool:
         """False at the end of the queue."""
         waiting = due(timezone.now()).filter(utility=self.utility, pk__gt=self.after).order_by("pk")
+        self.is_paused = pauses.pause_of(self.utility) is not None
+        if self.is_paused:
+            waiting = waiting.filter(state=State.WAITING)
         if (found := waiting.values_list("pk", "contract").first()) is None:
             return False
         self.after, contract = found
@@ -74,30 +78,78 @@ class Pass:
             return None
         can_stamp = self.authority.can_stamp(self.utility)
         voucher.utility = self.utility
-        if voucher.state == State.WAITING or (can_stamp and self._is_stale(voucher, now)):
-            related = _related(voucher)
-            if any(each.state != State.STAMPED for each in related.values()):
-                _postpone(voucher, now)
-                return None
-            voucher.xml, voucher.is_test, remark = self.authority.seal(voucher, related, now)
-            voucher.state = State.SEALED
-            voucher.sealed_at = now
-            voucher.remark = remark and remark.to_json()
-            if voucher.document_id:
-                payments.reconcile(self.utility, [contract])
-            self.moved += 1
+        needs_sealing = voucher.state == State.WAITING or (can_stamp and self._is_stale(voucher, now))
+        if needs_sealing and (recovery.drop_if_moot(voucher) or not self._seal(voucher, now)):
+            return None
         if not can_stamp:
-            _release_email(voucher)
-        if self.is_down or not can_stamp or (voucher.state == State.STAMPED and _must_wait(voucher)):
+            vouchers.release_email(voucher)
+        elif voucher.state == State.SEALED and not voucher.in_doubt and not self._passes_the_check(voucher, now):
+            return None
+        is_blocked = voucher.state == State.STAMPED and _must_wait(voucher)
+        if self.is_down or self.is_paused or not can_stamp or is_blocked:
             _postpone(voucher, now)
             return None
         voucher.due_at = now + WAITS[min(voucher.attempts, len(WAITS) - 1)]
         voucher.attempts = voucher.attempts + 1
         voucher.error = ""
+        voucher.progress = None
         voucher.save()
         if voucher.state == State.SEALED:
             Voucher.objects.filter(pk=voucher.pk).update(in_doubt=True)
         return voucher
+
+    def _seal(self, voucher: Voucher, now: datetime) -> bool:
+        """False if it must wait for a voucher that it names."""
+        related = self._related(voucher)
+        if any(each.is_test and each.folio for each in related.values()) and self.authority.stamps_for_real(
+            self.utility
+        ):
+            recovery.leave_tests(self.utility, contract=voucher.contract_id)
+            self.moved += 1
+            return False
+        stamped = {pk: each for pk, each in related.items() if each.state == State.STAMPED}
+        if len(stamped) < len(related):
+            if self.authority.builds_drafts and not voucher.xml:
+                voucher.xml, voucher.is_test, _ = self.authority.seal(voucher, stamped, now)
+            voucher.progress = Message("It waits for the voucher of the document that it names.").to_json()
+            _postpone(voucher, now)
+            return False
+        if self.authority.has_payment_vouchers:
+            voucher.prepaid_by_id = payments.prepaid_by(voucher)
+        voucher.xml, voucher.is_test, remark = self.authority.seal(voucher, related, now)
+        voucher.state = State.SEALED
+        voucher.sealed_at = now
+        voucher.remark = remark and remark.to_json()
+        voucher.progress = None
+        voucher.save()
+        if voucher.document_id:
+            payments.reconcile(self.utility, [voucher.contract_id])
+        self.moved += 1
+        return True
+
+    def _related(self, voucher: Voucher) -> dict[int, Voucher]:
+        found = vouchers.live().filter(document__in=self.authority.documents_named(voucher))
+        return {each.document_id: each for each in found.select_related("document") if each.document_id}
+
+    def _passes_the_check(self, voucher: Voucher, now: datetime) -> bool:
+        try:
+            self.authority.check(voucher, now)
+        except Rejected as rejection:
+            self._hold(rejection)
+            return False
+        except Pending as pending:
+            voucher.progress = pending.progress.to_json()
+            _postpone(voucher, now)
+            return False
+        if self.is_down:
+            self._issue_in_contingency(voucher, now)
+        return True
+
+    def _issue_in_contingency(self, voucher: Voucher, now: datetime) -> None:
+        if (xml := self.authority.in_contingency(voucher, now)) is not None:
+            voucher.xml = xml
+            Voucher.objects.filter(pk=voucher.pk).update(xml=xml)
+            vouchers.release_email(voucher)
 
     def _is_stale(self, voucher: Voucher, now: datetime) -> bool:
         is_unsent = voucher.state == State.SEALED and not voucher.in_doubt
@@ -108,20 +160,36 @@ class Pass:
         own = Voucher.objects.filter(pk=voucher.pk)
         try:
             if voucher.state == State.SEALED:
-                _record(voucher, self.authority.stamp(voucher))
+                vouchers.record(voucher, self.authority.stamp(voucher))
             else:
-                answer = self.authority.cancel(voucher, _replacement(voucher), timezone.now())
-                own.update(state=State.CANCELLED, acknowledgement=answer, due_at=None)
-                _wake(voucher)
+                self._cancel(voucher, timezone.now())
             self.moved += 1
+        except Pending as pending:
+            own.update(progress=pending.progress.to_json())
+            if pending.acknowledgement is not None:
+                own.update(requested_at=timezone.now(), acknowledgement=pending.acknowledgement or F("acknowledgement"))
+        except Suspended as refusal:
+            own.update(in_doubt=voucher.in_doubt)
+            pauses.pause(self.utility, str(refusal))
         except Unanswered as error:
             logger.warning("Voucher %s got no answer", voucher.pk)
             own.update(error=str(error)[:300])
             self.is_down = True
+            if isinstance(error, NotTaken) and voucher.state == State.SEALED and not voucher.in_doubt:
+                with transaction.atomic():
+                    own.update(in_doubt=False)
+                    self._issue_in_contingency(voucher, timezone.now())
         except Rejected as rejection:
             if rejection.is_unstamped or not voucher.in_doubt:
                 own.update(in_doubt=False)
             raise
+
+    def _cancel(self, voucher: Voucher, now: datetime) -> None:
+        answer = self.authority.cancel(voucher, _replacement(voucher), now)
+        Voucher.objects.filter(pk=voucher.pk).update(
+            state=State.CANCELLED, acknowledgement=answer, requested_at=voucher.requested_at or now, due_at=None
+        )
+        vouchers.wake(voucher)
 
     @transaction.atomic
     def _hold(self, rejection: Rejected) -> None:
@@ -134,9 +202,8 @@ class Pass:
             document = voucher.document or Document.objects.get(pk=voucher.parts[0]["document"])
             about = {"period": document.period, "period_key": document.period_key, "stage": Hold.STAMP}
             about |= {"utility": self.utility, "contract_id": voucher.contract_id}
-            Hold.objects.update_or_create(
-                voucher=voucher, defaults={**about, "problems": [rejection.problem.to_json()]}
-            )
+            problems = [each.to_json() for each in rejection.problems]
+            Hold.objects.update_or_create(voucher=voucher, defaults={**about, "problems": problems})
 
 
 def drain(utility: Utility) -> None:
@@ -147,14 +214,6 @@ def drain(utility: Utility) -> None:
             pass
         if each.is_down or not each.moved:
             return
-
-
-def _related(voucher: Voucher) -> dict[int, Voucher]:
-    named = [part["document"] for part in voucher.parts or ()]
-    if voucher.document and voucher.document.corrects_id:
-        named.append(voucher.document.corrects_id)
-    found = vouchers.live().filter(document__in=named).select_related("document")
-    return {each.document_id: each for each in found if each.document_id}
 
 
 def _replacement(voucher: Voucher) -> Voucher | None:
@@ -170,34 +229,3 @@ def _must_wait(voucher: Voucher) -> bool:
 def _postpone(voucher: Voucher, now: datetime) -> None:
     voucher.due_at = now + WAITS[2]
     voucher.save()
-
-
-def _wake(voucher: Voucher) -> None:
-    """The contract's other vouchers may have been waiting for this one."""
-    others = Voucher.objects.filter(contract=voucher.contract_id, due_at__isnull=False, in_doubt=False, attempts=0)
-    others.update(due_at=timezone.now())
-
-
-@transaction.atomic
-def _record(sent: Voucher, stamp: Stamp) -> None:
-    lock_contracts([sent.contract_id])
-    voucher = Voucher.objects.select_for_update(no_key=True).get(pk=sent.pk)
-    if voucher.folio:
-        return
-    voucher.state = State.STAMPED
-    voucher.folio = stamp.folio
-    voucher.xml = stamp.xml
-    voucher.in_doubt = False
-    voucher.attempts = 0
-    voucher.due_at = timezone.now() if voucher.reason else None
-    voucher.save()
-    _wake(voucher)
-    if not voucher.reason and not _release_email(voucher) and (address := voucher.contract.email_of(voucher.customer)):
-        about = {"document": voucher.document} if voucher.document else {"voucher": voucher}
-        Email.objects.create(utility=voucher.utility, customer=voucher.customer, address=address, **about)
-
-
-def _release_email(voucher: Voucher) -> bool:
-    """A document's email waits a while for the stamp. Says whether it was still waiting."""
-    queued = Email.objects.filter(document=voucher.document_id or 0, state=Email.State.QUEUED)
-    return bool(queued.update(retry_at=None))

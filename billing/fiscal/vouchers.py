@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from billing.fiscal.authority import AUTHORITIES, authority_of
-from billing.models import Document, Hold, Voucher
+from billing.fiscal.authority import AUTHORITIES, Stamp, authority_of
+from billing.models import Document, Email, Hold, Voucher
 from core.models import User, Utility
 from core.storage.database import copy_rows
 from core.values.messages import Message, Refused
@@ -15,6 +15,8 @@ from customers.selection import lock_contracts
 
 State = Voucher.State
 UNSTAMPED = (State.WAITING, State.SEALED)
+# As a reason: it had only a test's stamp, of which the authority knows nothing.
+TEST = "test"
 
 
 def live() -> QuerySet[Voucher]:
@@ -49,10 +51,11 @@ def queue_new(utility: Utility, documents: Iterable[tuple[int, int, int]]) -> bo
 
 @transaction.atomic
 def queue_earlier(utility: Utility, documents: QuerySet[Document]) -> int:
-    """For documents issued before the utility was set up. Those that ever had a voucher are left alone."""
+    """For documents issued before the utility was set up. Those that ever had a real voucher are left alone."""
     if authority_of(utility) is None:
-        raise Refused(Message("This utility has no certificate to seal with. Set one up first."))
-    lacking = documents.filter(utility=utility, vouchers=None).order_by("pk")
+        raise Refused(Message("This utility has not set up its electronic invoicing. Do that first."))
+    real = Voucher.objects.filter(document=OuterRef("pk")).exclude(reason=TEST)
+    lacking = documents.filter(~Exists(real), utility=utility).order_by("pk")
     lock_contracts(set(lacking.values_list("contract", flat=True)))
     rows = list(lacking.values_list("pk", "contract", "customer"))
     queue_new(utility, rows)
@@ -71,7 +74,7 @@ def resting_on(voucher: Voucher) -> QuerySet[Voucher]:
 def cancel(voucher: Voucher, reason: str, *, author: User | None) -> None:
     """Whatever names it is cancelled first. Unless the sale never happened, each gets a new voucher."""
     lock_contracts([voucher.contract_id])
-    voucher, authority = _take(voucher), AUTHORITIES[voucher.utility.regime]
+    voucher, authority = take(voucher), AUTHORITIES[voucher.utility.regime]
     if voucher.reason or voucher.state != State.STAMPED:
         raise Refused(Message("Only a stamped voucher that still stands can be cancelled."))
     if reason == authority.never_happened:
@@ -87,27 +90,28 @@ def cancel(voucher: Voucher, reason: str, *, author: User | None) -> None:
             # A payment did happen. It is reported again, against whatever it settles now.
             withdraw(each, authority.mistaken if each.payment_id else reason, author=author)
     else:
-        _issue_again(voucher, reason, author)
+        issue_again(voucher, reason, author)
 
 
-def _issue_again(voucher: Voucher, reason: str, author: User | None) -> None:
+def issue_again(voucher: Voucher, reason: str, author: User | None) -> None:
     authority = AUTHORITIES[voucher.utility.regime]
     naming = list(resting_on(voucher).filter(reason=""))
     withdraw(voucher, reason, author=author)
-    Voucher.objects.create(
-        **{name: getattr(voucher, name) for name in ("utility_id", "contract_id", "customer_id", "parts")},
-        document_id=voucher.document_id,
-        payment_id=voucher.payment_id,
-        replaces=voucher if reason == authority.replaced else None,
-    )
+    queue_another(voucher, replaces=voucher if reason == authority.replaced else None)
     for each in naming:
-        if not _take(each).reason:
-            _issue_again(each, authority.mistaken, author)
+        if not take(each).reason:
+            issue_again(each, authority.mistaken, author)
+
+
+def queue_another(voucher: Voucher, *, replaces: Voucher | None = None) -> None:
+    """For the same document or payment."""
+    same = ("utility_id", "contract_id", "customer_id", "document_id", "payment_id", "parts")
+    Voucher.objects.create(**{name: getattr(voucher, name) for name in same}, replaces=replaces)
 
 
 def withdraw(voucher: Voucher, reason: str, *, author: User | None = None) -> None:
     """One that is in doubt stays in the queue until that is settled, and is then cancelled."""
-    voucher = _take(voucher)
+    voucher = take(voucher)
     voucher.reason = reason
     voucher.cancelled_by = author
     if voucher.state in UNSTAMPED and not voucher.in_doubt:
@@ -136,5 +140,37 @@ def try_again(vouchers: QuerySet[Voucher], *, is_unstamped: bool = False) -> int
     return len(ids)
 
 
-def _take(voucher: Voucher) -> Voucher:
+@transaction.atomic
+def record(sent: Voucher, stamp: Stamp) -> None:
+    lock_contracts([sent.contract_id])
+    voucher = take(sent)
+    if voucher.folio:
+        return
+    voucher.state = State.STAMPED
+    voucher.folio = stamp.folio
+    voucher.xml = stamp.xml
+    voucher.in_doubt = False
+    voucher.attempts = 0
+    voucher.error = ""
+    voucher.due_at = timezone.now() if voucher.reason else None
+    voucher.save()
+    wake(voucher)
+    if not voucher.reason and not release_email(voucher) and (address := voucher.contract.email_of(voucher.customer)):
+        about = {"document": voucher.document} if voucher.document else {"voucher": voucher}
+        Email.objects.create(utility=voucher.utility, customer=voucher.customer, address=address, **about)
+
+
+def release_email(voucher: Voucher) -> bool:
+    """A document's email waits a while for the stamp. Says whether it was still waiting."""
+    queued = Email.objects.filter(document=voucher.document_id or 0, state=Email.State.QUEUED)
+    return bool(queued.update(retry_at=None))
+
+
+def wake(voucher: Voucher) -> None:
+    """The contract's other vouchers may have been waiting for this one."""
+    others = Voucher.objects.filter(contract=voucher.contract_id, due_at__isnull=False, in_doubt=False, attempts=0)
+    others.update(due_at=timezone.now())
+
+
+def take(voucher: Voucher) -> Voucher:
     return Voucher.objects.select_for_update(no_key=True).get(pk=voucher.pk)

@@ -5,7 +5,7 @@ from billing.models.documents import Document, DocumentLine, Series
 from billing.models.ledger import AccountCode, Closing, LedgerEntry, Turnover
 from billing.models.online import Checkout, Gateway
 from billing.models.runs import Chunk, Finding, Hold, Run
-from billing.models.vouchers import Voucher
+from billing.models.vouchers import Pause, Voucher
 
 __all__ = [
     "AccountCode",
@@ -27,6 +27,7 @@ __all__ = [
     "OneOff",
     "OneOffOutcome",
     "OpeningCredit",
+    "Pause",
     "Payment",
     "Proposal",
     "Run",

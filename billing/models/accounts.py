@@ -6,6 +6,7 @@ import pgtrigger
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import MD5
 from django.utils.translation import gettext_lazy as _
 
 from billing.models.documents import Document
@@ -28,6 +29,7 @@ class Payment(models.Model):
         CASH = "cash", _("Cash")
         CHEQUE = "cheque", _("Cheque")
         CARD = "card", _("Card")
+        DEBIT_CARD = "debit_card", _("Debit card")
         TRANSFER = "transfer", _("Bank")
 
     class Channel(models.TextChoices):
@@ -89,7 +91,9 @@ class Payment(models.Model):
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["utility", "reference", "date", "amount", "named", "source", "position"],
+                *("utility", "reference", "date", "amount", "named", "source", "position"),
+                MD5("description"),
+                MD5("payer"),
                 condition=~Q(state="withdrawn") & ~Q(reference="") & Q(part_of=None),
                 name="a_payment_counts_once",
             ),

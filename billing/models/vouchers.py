@@ -3,7 +3,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_lazy as _, pgettext_lazy
 
 from billing.models.accounts import Payment
 from billing.models.documents import Document
@@ -23,8 +23,8 @@ class Voucher(models.Model):
         WAITING = "waiting", _("Waiting to be sealed")
         SEALED = "sealed", _("Sealed, not yet stamped")
         STAMPED = "stamped", _("Stamped")
-        CANCELLED = "cancelled", _("Cancellation filed")
-        DROPPED = "dropped", _("Dropped before it was stamped")
+        CANCELLED = "cancelled", pgettext_lazy("voucher", "Cancelled")
+        DROPPED = "dropped", pgettext_lazy("voucher", "Dropped")
 
     utility = models.ForeignKey("core.Utility", models.PROTECT, db_index=False, verbose_name=_("utility"))
     contract = models.ForeignKey("customers.Contract", models.PROTECT, related_name="+", verbose_name=_("contract"))
@@ -33,6 +33,8 @@ class Voucher(models.Model):
     payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="vouchers")
     # Of a payment: a `billing.fiscal.payments.Part` for each document that it settles.
     parts = models.JSONField(null=True)
+    # Of a document that was paid before it was issued, and whose voucher says so: its largest payment.
+    prepaid_by = models.ForeignKey(Payment, models.PROTECT, null=True, db_index=False, related_name="+")
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replacements")
     created_at = models.DateTimeField(_("queued"), default=timezone.now)
 
@@ -40,6 +42,8 @@ class Voucher(models.Model):
     # As it was sealed, and later as it came back stamped.
     xml = models.TextField(blank=True, db_default="")
     sealed_at = models.DateTimeField(_("sealed"), null=True)
+    # Where vouchers bear their document's date: the later one that staff gave it, as it was too old to be stamped.
+    redated_to = models.DateField(null=True)
     is_test = models.BooleanField(db_default=False)
     # A message: where the voucher could not state the document's tax as it is.
     remark = models.JSONField(null=True)
@@ -51,12 +55,16 @@ class Voucher(models.Model):
     # It was sent and no answer came, so it may have been stamped.
     in_doubt = models.BooleanField(db_default=False)
     error = models.CharField(_("last error"), max_length=300, blank=True, db_default="")
+    # A message: what it is waiting for, while nothing is wrong.
+    progress = models.JSONField(null=True)
 
     # With a reason it no longer stands for its document, though the authority may not know yet.
     reason = models.CharField(_("reason for cancelling"), max_length=4, blank=True, db_default="")
     cancelled_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, db_index=False, related_name="+"
     )
+    # When the authority took the request. Release 1.0.0 set none, and did not follow a request to its end.
+    requested_at = models.DateTimeField(null=True)
     acknowledgement = models.TextField(blank=True, db_default="")
 
     scope = Scope(readers=EVERY_ROLE, owner="customer__accesses__user")
@@ -83,3 +91,15 @@ class Voucher(models.Model):
     @property
     def file_name(self) -> str:
         return f"{self}{f'-{self.pk}' if self.payment_id else ''}{'' if self.folio else '-sin-timbrar'}.xml"
+
+
+class Pause(models.Model):
+    """While a utility has one, nothing is sent to its provider, which has refused the whole account."""
+
+    utility = models.OneToOneField("core.Utility", models.CASCADE, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    # In the provider's words.
+    cause = models.CharField(max_length=300)
+
+    def __str__(self) -> str:
+        return self.cause

@@ -38,12 +38,16 @@ class Payments(ImportKind):
         return COLUMNS
 
     def load(self, load: Load) -> None:
-        if not any(map(load.table.has, (NAMED.name, "description", "detail", "balance", "debit"))):
+        is_telling = any(map(load.table.has, (NAMED.name, "description", "detail", "balance", "debit")))
+        if not (is_telling or load.table.has("reference")):
             raise Doubt(lacks([NAMED]), asks="columns")
         entries = statement_rows.entries_of(load)
         wrong = {fault.row for fault in load.faults}
         credits = [each for each in entries if not each.cause and each.row.number not in wrong]
         incoming = _in_time(load, credits, _incoming(load, credits))
+        # References will do where they name the accounts.
+        if not (is_telling or any(each.named for _, each in incoming)):
+            raise Doubt(lacks([NAMED]), asks="columns")
         batch = load.batch
         results = receipts.receive(
             load.utility,
@@ -177,6 +181,7 @@ def _warn_of_new_payments(load: Load, fresh: Sequence[tuple[Entry, Payment]]) ->
     doubts = plausibility.doubts_of(load.utility, [payment for _, payment in fresh])
     for entry, payment in [each for each in fresh if each[1].pk in doubts][:MOST_NAMED]:
         load.warn(_of_a_row(entry, doubts[payment.pk]))
+    _warn_of_those_typed_in(load, fresh)
     strays = [(entry, payment.named) for entry, payment in fresh if payment.state == State.UNMATCHED]
     if strays:
         load.warn(Message("Payments that match no contract, and wait in the queue: %(count)s.", count=len(strays)))
@@ -192,6 +197,24 @@ def _warn_of_new_payments(load: Load, fresh: Sequence[tuple[Entry, Payment]]) ->
                 "Row %(row)s: «%(text)s» is no contract. %(hint)s", row=row, text=named, hint=lost_zeros(named)
             )
         load.warn(cause)
+
+
+def _warn_of_those_typed_in(load: Load, fresh: Sequence[tuple[Entry, Payment]]) -> None:
+    """A clerk who records a transfer rarely has the bank's own reference for it."""
+    typed_in = Payment.objects.filter(
+        contract__any={payment.contract_id for _, payment in fresh if payment.contract_id},
+        date__in={payment.date for _, payment in fresh},
+        channel=Payment.Channel.COUNTER,
+        method=Payment.Method.TRANSFER,
+        state=State.APPLIED,
+    )
+    numbers = {(each.contract_id, each.date, each.amount): each.number for each in typed_in}
+    for entry, payment in fresh:
+        if number := numbers.get((payment.contract_id, payment.date, payment.amount)):
+            cause = Message(
+                "staff recorded the same transfer as %(number)s. If they are one, void that.", number=number
+            )
+            load.warn(_of_a_row(entry, cause))
 
 
 def _keep_the_statement(load: Load, entries: Sequence[Entry], credits: Sequence[Entry]) -> None:

@@ -63,6 +63,7 @@ DEEDS = {
     "send-back": Deed(Message("Refund to the payer"), _on_the_payment(receipts.send_back)),
     "deposit-return": Deed(Message("Return of the deposit"), _give_deposit_back),
     "void": Deed(Message("Void, with no charge"), _on_the_payment(receipts.return_unpaid)),
+    "set-aside": Deed(Message("Not a customer's payment"), _on_the_payment(receipts.set_aside)),
     "return": Deed(Message("Record a returned cheque"), _on_the_payment(receipts.return_cheque)),
     "write-off": Deed(Message("Write off bad debt"), _write_off),
     PLAN: Deed(Message("Agree a payment plan"), _agree_plan),

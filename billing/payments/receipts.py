@@ -263,6 +263,12 @@ def set_aside(payment: Payment, *, reason: str, day: date, today: date, author: 
     _move(payment, Kind.SET_ASIDE, State.SET_ASIDE, day, today, reason=reason, author=author)
 
 
+def was_on_an_account(payment: Payment) -> bool:
+    """It, or the sum that it was split from."""
+    was_applied = payment.movements.exclude(contract=None).exists()
+    return was_applied or bool(payment.part_of and was_on_an_account(payment.part_of))
+
+
 @transaction.atomic
 def restore(payment: Payment, *, reason: str, day: date, today: date, author: User | None) -> None:
     """Back to where it was, counting from the day on which it was paid."""

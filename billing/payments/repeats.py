@@ -29,8 +29,8 @@ class Counted:
     def __init__(self, utility: Utility, incoming: Sequence[Incoming]) -> None:
         self.alike: dict[tuple[object, ...], list[Payment]] = defaultdict(list)
         self.by_reference: dict[str, list[Payment]] = defaultdict(list)
-        # By `id`, as a new payment has no key yet: those that some incoming one has turned out to be.
-        self.claimed: set[int] = set()
+        # By `id`, as a new payment has no key yet: those that some incoming one has turned out to be, and its words.
+        self.claimed: dict[int, str] = {}
         references = {each.reference for each in incoming if each.reference}
         same_sums = Q(date__in={each.date for each in incoming}, amount__in={each.amount for each in incoming})
         counted = Payment.objects.filter(utility=utility, part_of=None).exclude(state=Payment.State.WITHDRAWN)
@@ -40,7 +40,7 @@ class Counted:
 
     def add(self, payment: Payment) -> None:
         self._know(payment)
-        self.claimed.add(id(payment))
+        self.claimed[id(payment)] = _wording(payment)
 
     def _know(self, payment: Payment) -> None:
         self.alike[_likeness(payment)].append(payment)
@@ -49,11 +49,15 @@ class Counted:
 
     def repeated_by(self, incoming: Incoming, contract: int | None) -> Payment | None:
         alike = [each for each in self.alike[_likeness(incoming)] if _may_be_one(incoming, contract, each)]
+        # Two rows of one file that the bank words differently are two, since payers choose their own references.
+        if _wording(incoming):
+            alike = [each for each in alike if self.claimed.get(id(each)) in (None, "", _wording(incoming))]
+            alike.sort(key=lambda each: _wording(each) != _wording(incoming))
         exact = (each for each in alike if each.position == incoming.position)
         # Where one of the two does not say where it stands, each payment answers for one row.
         unclaimed = (each for each in alike if id(each) not in self.claimed)
         if found := next(exact, None) or next(unclaimed, None):
-            self.claimed.add(id(found))
+            self.claimed[id(found)] = _wording(incoming)
         return found
 
     def clashing_with(self, incoming: Incoming, contract: int | None) -> Payment | None:
@@ -62,7 +66,11 @@ class Counted:
             is_recent = abs(earlier.date - incoming.date) <= REFERENCE_LASTS
             is_a_cheque = Payment.Method.CHEQUE in (incoming.method, earlier.method)
             is_anothers_cheque = is_a_cheque and not _is_for_the_same_payee(incoming, contract, earlier)
-            if is_recent and not (is_anothers_cheque or _are_told_apart(incoming, earlier)):
+            is_worded_otherwise = (
+                incoming.description and earlier.description and _wording(incoming) != _wording(earlier)
+            )
+            is_anothers = is_anothers_cheque or is_worded_otherwise
+            if is_recent and not (is_anothers or _are_told_apart(incoming, earlier)):
                 return earlier
         return None
 
@@ -70,6 +78,10 @@ class Counted:
 def _likeness(payment: Incoming | Payment) -> tuple[object, ...]:
     """A spreadsheet may drop a reference's leading zeros, or a clerk change its case."""
     return payment.date, payment.amount, payment.reference.casefold().lstrip("0")
+
+
+def _wording(payment: Incoming | Payment) -> str:
+    return squash(payment.description + payment.payer)
 
 
 def _may_be_one(incoming: Incoming, contract: int | None, earlier: Payment) -> bool:
@@ -80,7 +92,9 @@ def _may_be_one(incoming: Incoming, contract: int | None, earlier: Payment) -> b
         return True
     if incoming.named and earlier.named:
         return _is_for_the_same_payee(incoming, contract, earlier)
-    is_worded_alike = squash(incoming.description + incoming.payer) == squash(earlier.description + earlier.payer)
+    if squash(incoming.payer) not in squash(earlier.payer) and squash(earlier.payer) not in squash(incoming.payer):
+        return False
+    is_worded_alike = _wording(incoming) == _wording(earlier)
     is_unnamed_twice = not (incoming.named or earlier.named)
     return bool(incoming.reference) or (is_worded_alike and (is_unnamed_twice or bool(incoming.description)))
 

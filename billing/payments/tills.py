@@ -53,6 +53,8 @@ def compare(till: Till, counted: Mapping[str, Decimal]) -> list[Count]:
     taken = till.payments.exclude(state=Payment.State.RETURNED).order_by().values_list("method").annotate(Sum("amount"))
     expected = dict.fromkeys(COUNTED, ZERO) | dict(taken)
     expected[Method.CASH] += till.opening_cash
+    # A terminal gives one total for both kinds of card.
+    expected[Method.CARD] += expected.get(Method.DEBIT_CARD, ZERO)
     return [Count(method, expected[method], counted.get(method) or ZERO) for method in COUNTED]
 
 

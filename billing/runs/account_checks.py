@@ -58,7 +58,7 @@ def _check_payments(own: Q) -> Iterator[Message]:
     received = moves.filter(debit=Account.CASH, date=OuterRef("date"))
     parts = Payment.objects.filter(part_of=OuterRef("pk")).values("part_of")
     payments = Payment.objects.filter(own).annotate(
-        is_sound=Q(Exists(received) | Q(part_of__isnull=False)) & ~Exists(moves.exclude(amount=OuterRef("amount"))),
+        is_sound=Q(Exists(received) | Q(part_of__isnull=False), ~Exists(moves.exclude(amount=OuterRef("amount")))),
         place=moves.exclude(credit="").order_by("-pk").values("credit")[:1],
         in_parts=parts.annotate(sum=Sum("amount")).values("sum"),
     )

@@ -170,11 +170,12 @@ def _delivery(utility: Utility) -> Iterator[Step]:
     if authority := AUTHORITIES.get(utility.regime):
         yield Step(
             authority.can_stamp(utility),
-            Message("%(name)s: a certificate and a provider", name=authority.name),
+            Message("%(name)s: the issuer's data and a provider", name=authority.name),
             Message("Without them an invoice is not a fiscal document."),
             f"{reverse(authority.settings_route)}?utility={utility.code}",
             is_needed=False,
         )
+    if authority and authority.customers_kind:
         lacking = authority.customers_lacking_data(utility)
         yield Step(
             not lacking and Contract.objects.filter(utility=utility).exists(),

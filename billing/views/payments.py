@@ -143,7 +143,9 @@ def act(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         stated = {column.name: typed[column.name] for column in action.columns}
         when: dict[str, Any] = {"day": refuse_future(typed["date"], today), "author": signed_in(request)}
         said: Sequence[Message] = ()
-        if action.perform:
+        # Taking a payment off an account and then out of the books voids it, in two steps.
+        is_a_void = name == "set-aside" and receipts.was_on_an_account(found)
+        if action.perform and not is_a_void:
             action.perform(found, **stated, **when, today=today)
         else:
             said = proposals.propose(name, found, found.amount, stated, **when, now=timezone.now())[1]

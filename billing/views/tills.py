@@ -17,8 +17,8 @@ from billing.payments.banks.columns import METHODS
 from billing.views import actions
 from billing.views.accounts import accounts_found, query_of
 from core.access.visibility import has_role
-from core.backoffice.prompts import Typed, ask, show_first
-from core.files.columns import Amount, Column, Text
+from core.backoffice.prompts import Typed, ask
+from core.files.columns import Amount, Choice, Column, Text
 from core.models import Utility
 from core.values.messages import Message, Refused
 from core.values.roles import CASHIERS, MANAGERS, STAFF
@@ -27,7 +27,10 @@ from customers.models import Contract, Customer
 
 FORM = "core/plain_form.html"
 OPENING_CASH = Column("opening_cash", Message("Cash in the drawer"), Amount(least=0))
-COUNTS = [Column(each, METHODS[each], Amount(least=0), required=each == Payment.Method.CASH) for each in tills.COUNTED]
+COUNTED_AS = {**METHODS, "card": Message("Cards")}
+COUNTS = [
+    Column(each, COUNTED_AS[each], Amount(least=0), required=each == Payment.Method.CASH) for each in tills.COUNTED
+]
 COMMENT = Column("comment", Message("Comment"), Text(), required=False)
 
 
@@ -92,6 +95,8 @@ def pay(request: HttpRequest, pk: int, contract: int, customer: int) -> HttpResp
     )
     if found.cashier != request.user or not (account.is_current or account.entries):
         raise Http404
+    if found.closed_at and request.method == "GET":
+        return redirect("till", pk)
     today = utility.today()
     position = account.position(today)
 
@@ -106,7 +111,7 @@ def pay(request: HttpRequest, pk: int, contract: int, customer: int) -> HttpResp
         request,
         _("Take a payment") + f" · {account.contract.code}",
         # A till's payments are of its own day.
-        columns=[replace(each, help=None) for each in actions.MONEY_IN if each is not actions.DATE],
+        columns=[_at_a_till(each) for each in actions.MONEY_IN if each is not actions.DATE],
         perform=perform,
         style=utility.style,
         initial=actions.ACTIONS["pay"].initial(position, today),
@@ -115,6 +120,12 @@ def pay(request: HttpRequest, pk: int, contract: int, customer: int) -> HttpResp
         account=account,
         position=position,
     )
+
+
+def _at_a_till(column: Column) -> Column:
+    """It takes only what can be counted at its close."""
+    methods = tuple(each for each in METHODS if each != Payment.Method.TRANSFER)
+    return replace(column, help=None, type=Choice(methods, METHODS) if column.name == "method" else column.type)
 
 
 def _may_close(request: HttpRequest, found: Till) -> bool:
@@ -128,20 +139,8 @@ def close(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(url)
     if not _may_close(request, found):
         raise PermissionDenied
-    money = found.utility.style.money
 
     def perform(typed: Typed) -> HttpResponse:
-        compared = [
-            Message(
-                "%(method)s: %(counted)s counted and %(expected)s expected. The difference is %(difference)s.",
-                method=METHODS[each.method],
-                counted=money(each.counted),
-                expected=money(each.expected),
-                difference=money(each.difference),
-            )
-            for each in tills.compare(found, typed)
-        ]
-        show_first(typed, *compared)
         tills.close(found, typed, comment=typed["comment"] or "", user=signed_in(request), now=timezone.now())
         return redirect(url)
 
@@ -154,5 +153,5 @@ def close(request: HttpRequest, pk: int) -> HttpResponse:
         hint=Message("Count all the cash, with what the till opened with. Add up the cheques and the card slips."),
         back=url,
         template=FORM,
-        shows_first=True,
+        submit=_("Close the till"),
     )

@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from billing.delivery.tasks import stamp_soon
-from billing.fiscal import payments, vouchers
+from billing.fiscal import pauses, payments, recovery, vouchers
 from billing.fiscal.authority import AUTHORITIES
+from billing.fiscal.presentation import status_of
 from billing.models import Document, Hold, Voucher
 from core.access.visibility import has_role
 from core.backoffice.prompts import Typed, ask
@@ -17,17 +18,24 @@ from core.values.messages import Message, Refused
 from core.values.roles import MANAGERS, STAFF
 from core.web.pages import download, find, page, show_refusal, signed_in
 
+MOST_BYTES = 2_000_000
+
 
 def voucher(request: HttpRequest, pk: int) -> HttpResponse:
     found = find(request, Voucher.objects.all(), roles=STAFF, pk=pk)
     authority = AUTHORITIES[found.utility.regime]
     is_manager = has_role(request.user, MANAGERS, found.utility_id)
     if request.method == "POST":
-        vouches = is_manager and "unstamped" in request.POST
-        vouchers.try_again(Voucher.objects.filter(pk=pk), is_unstamped=vouches)
+        try:
+            _move_on(request, found, is_manager=is_manager)
+        except Refused as refusal:
+            show_refusal(request, refusal)
         stamp_soon(found.utility_id)
-        messages.success(request, _("It is back in the queue."))
         return redirect("voucher", pk)
+    hold = Hold.objects.filter(voucher=found).first()
+    paused = pauses.pause_of(found.utility)
+    is_unsent = hold and not found.folio and not found.in_doubt
+    is_old = found.document and (found.redated_to or found.document.issue_date) < found.utility.today()
     return page(
         request,
         "billing/voucher.html",
@@ -35,12 +43,33 @@ def voucher(request: HttpRequest, pk: int) -> HttpResponse:
         voucher=found,
         authority=authority,
         reason=authority.reasons.get(found.reason),
-        hold=Hold.objects.filter(voucher=found).first(),
+        status=status_of(found),
+        hold=hold,
+        pause=paused and pauses.notice_of(paused),
+        can_be_redated=is_manager and authority.keeps_the_issue_date and is_unsent and is_old,
+        can_be_kept=is_manager and recovery.can_be_kept(found),
         deadline=not found.folio and (found.sealed_at or found.created_at) + authority.time_to_stamp,
         is_pending=found.state in vouchers.UNSTAMPED or (found.reason and found.state == Voucher.State.STAMPED),
         is_manager=is_manager,
         style=found.utility.style,
     )
+
+
+def _move_on(request: HttpRequest, found: Voucher, *, is_manager: bool) -> None:
+    own = Voucher.objects.filter(pk=found.pk)
+    if is_manager and (file := request.FILES.get("found")):
+        recovery.adopt(found, file.read(MOST_BYTES))
+        messages.success(request, _("Saved."))
+    elif is_manager and "keep" in request.POST:
+        recovery.keep(found, author=signed_in(request))
+        messages.success(request, _("Saved."))
+    else:
+        if is_manager and "redate" in request.POST:
+            recovery.redate(own, found.utility.today())
+        recovery.ask_again(found)
+        vouchers.try_again(own, is_unstamped=is_manager and "unstamped" in request.POST)
+        pauses.resume(found.utility)
+        messages.success(request, _("It is back in the queue."))
 
 
 def xml(request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -97,7 +97,9 @@ def doubt_thousands(column: Column, text: str, style: NumberStyle) -> None:
     ):
         raise Refused(
             Message(
-                "«%(text)s» may be in thousands. Write %(whole)s, or %(text)s0.", text=text, whole=text.replace(".", "")
+                "«%(text)s» may be in thousands. If so, write %(whole)s. If those are decimals, add a zero.",
+                text=text,
+                whole=text.replace(".", ""),
             )
         )
 

@@ -62,7 +62,10 @@ def begin(request: HttpRequest) -> HttpResponse:
         listed = [(each, IMPORT_KINDS[each.kind].title) for each in pending.order_by("-pk")[:10]]
         return page(request, "core/import_kinds.html", _("Import"), kinds=kinds.values(), pending=listed)
     form = UploadForm(*((request.POST, request.FILES) if request.method == "POST" else ()), user=user, kind=kind)
-    if chosen := request.GET.get("utility"):
+    # Links give a utility by its code or by its key.
+    asked = request.GET.get("utility", "")
+    by_code = {each.code: str(each.pk) for each in utilities_of(user, STAFF)}
+    if chosen := by_code.get(asked, asked):
         form.initial["utility"] = chosen
     if form.is_valid():
         upload = Upload(

@@ -8,6 +8,7 @@ from itertools import islice
 
 from core.files import limits
 from core.files.columns import Column, Month, Number, Temporal
+from core.files.currencies import IN_WORDS
 from core.files.grids import Grid, as_text
 from core.files.instructions import Country, Instructions
 from core.files.units import unit_named
@@ -132,7 +133,7 @@ class Finder:
         if len(heading) < 100 and (parts := _ANNOTATED.fullmatch(heading)):
             note = parts[2] or parts[3]
             found = self.exact.get(squash(parts[1])) or self.loose.get(gist(parts[1]))
-            if found and isinstance(found.type, Number) and (unit_named(note) or note.casefold() in self.signs):
+            if found and isinstance(found.type, Number) and (unit_named(note) or self._is_a_currency(note)):
                 return found
             if found and isinstance(found.type, Temporal) and squash(note) in ("ddmmaaaa", "ddmmyyyy", "aaaammdd"):
                 return found
@@ -140,6 +141,10 @@ class Finder:
             if unit := unit_named(note):
                 return self.loose.get(gist(f"{parts[1]} {unit.base}")) if unit.base else None
         return None
+
+    def _is_a_currency(self, note: str) -> bool:
+        """Any will do here. The importer refuses one that is not the utility's, and says why."""
+        return note.casefold() in self.signs or bool(IN_WORDS.fullmatch(note))
 
     def _join_parts(self, header: Header, chosen: set[int]) -> None:
         """Año, Mes and Día are one date, and Fecha and Hora one time stamp, where there is no doubt of which."""

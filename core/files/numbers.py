@@ -17,7 +17,7 @@ _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
 _CURRENCY = re.compile(r"(?<![0-9.,])\s*\$\s*|\s*\$(?=\)?$)")
 _DRESSED = re.compile(
     r"(?P<sign>[-+−]?)\s*(?P<digits>[0-9.,' \u00a0\u202f]*[0-9][.,]?)"
-    r"(?:[eE](?P<exponent>[-+]?[0-9]{1,2}))?\s*(?P<percent>%?)(?P<late_sign>-?)"
+    r"(?:[eE](?P<exponent>[-+]?[0-9]{1,2}))?\s*(?P<percent>%?)(?P<late_sign>[-+]?)"
 )
 
 
@@ -66,7 +66,7 @@ def parse_number(text: str, mark: str | None) -> Decimal:
         raise Doubt(cause, asks="mark")
     if mark is not None and mark not in fits:
         raise Refused(
-            Message("«%(text)s» does not use «%(mark)s», the file's decimal mark. Use one mark.", text=text, mark=mark)
+            Message("«%(text)s» does not use «%(mark)s», which is the decimal mark here.", text=text, mark=mark)
         )
     value = within_limits(fits[mark] if mark else next(iter(fits.values())))
     return Percentage(value) if "%" in text else value

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from core.files.currencies import currencies_named, is_the_currency
 from core.files.faults import Fault
 from core.files.grids import as_text
 from core.files.tables import Table
 from core.values.messages import Message
-from core.values.text import fold, gist, squash
+from core.values.text import squash
 
 SIGN, STATUS, CURRENCY = "sign", "status", "currency"
 MOST_VALUES = 30
@@ -19,7 +20,7 @@ def _words(text: str) -> frozenset[str]:
 
 
 CREDITS = _words("+ c cr crdt credit credito abono a haber h ingreso entrada deposito nc notacredito notadecredito")
-DEBITS = _words("- d db dr dbit debit debito cargo debe egreso salida retiro nd notadebito notadedebito")
+DEBITS = _words("- d db dr dbit debit debito cargo debe egreso salida retiro nd notadebito notadedebito comision")
 # With no last letter, where Spanish has two endings.
 SETTLED = re.compile(
     r"(aplicad|aprobad|acreditad|confirmad|liquidad|pagad|procesad|abonad|aceptad|autorizad|complet(ad)?|conciliad"
@@ -44,49 +45,10 @@ HEADINGS = {
     ),
     CURRENCY: re.compile(r"(tipo(de)?|codigo(de)?)?(moneda|divisa|currency|ccy)(code|id)?"),
 }
-# What a name may stand for. Several countries have pesos.
-PESOS = _words("MXN COP ARS CLP UYU DOP CUP")
-CURRENCIES = {
-    **dict.fromkeys(("peso", "$"), PESOS),
-    **dict.fromkeys(("dolar", "dolare", "dollar", "dl", "dll", "us$", "u", "americano dolare"), _words("USD")),
-    **dict.fromkeys(("mexicano peso", "mxp"), _words("MXN")),
-    **dict.fromkeys(("quetzal", "quetzale", "q"), _words("GTQ")),
-    "colombiano peso": _words("COP"),
-    "euro": _words("EUR"),
-}
-NATIONAL = _words("mn nacional monedanacional local monedalocal")
-CODES = PESOS | _words("USD EUR GTQ CAD GBP BRL PEN CRC HNL NIO PAB BOB PYG")
-_IN_WORDS = re.compile(r"(?i)\b(usd|us\$|eur|d[oó]lar(?:es)?|dollars?|euros?)(?![a-z])")
-_IN_A_TITLE = re.compile(
-    r"(?i)\b(?:moneda|divisa|currency)\b:? +([^\W\d]+)|\b(?:cuenta|monetaria)\b.{0,30}\b(usd|d[oó]lares)"
-)
 
 
 def key_of(text: str) -> str:
     return squash(text) or text.strip().replace("−", "-")
-
-
-def currencies_named(text: str) -> frozenset[str]:
-    """Empty if it names none that is known."""
-    if (code := text.strip().upper()) in CODES:
-        return frozenset({code})
-    return CURRENCIES.get(fold(text)) or CURRENCIES.get(gist(text), frozenset())
-
-
-def is_the_currency(text: str, code: str) -> bool:
-    is_its_sign = text.strip() == "$" and code == "USD"
-    return text.strip().upper() == code or code in currencies_named(text) or squash(text) in NATIONAL or is_its_sign
-
-
-def other_currency_in(heading: str, code: str) -> str:
-    found = _IN_WORDS.search(heading)
-    return found[1] if found and not is_the_currency(found[1], code) else ""
-
-
-def currency_in_titles(table: Table) -> str:
-    """As the lines above the header say it. Empty if they do not."""
-    named = (found[1] or found[2] for title in table.titles if (found := _IN_A_TITLE.search(title)))
-    return next((text for text in named if currencies_named(text)), "")
 
 
 @dataclass(frozen=True)
@@ -124,7 +86,9 @@ def _meaning_of(heading: str, values: set[str]) -> str:
     is_telling = keys & CREDITS or any(len(key) > 1 for key in keys)
     if keys & DEBITS and keys <= CREDITS | DEBITS and is_telling and not {"a", "c", "d"} <= keys:
         return SIGN
-    if keys == {"a", "c"}:
+    # Words for both directions tell it, whatever else it holds.
+    words = {key for key in keys if len(key) > 1}
+    if keys == {"a", "c"} or (words & DEBITS and words & CREDITS and len(values) < MOST_VALUES):
         return SIGN
     if any(UNSETTLED.fullmatch(key) for key in keys) and len(values) < MOST_VALUES:
         return STATUS

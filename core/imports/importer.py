@@ -9,11 +9,12 @@ from typing import Any
 from django.db import transaction
 
 from core.files.columns import Amount
+from core.files.currencies import other_currency_in
 from core.files.description import facts_of
 from core.files.faults import CONFIRM, Fault, faults_of
 from core.files.grids import Content
 from core.files.instructions import Country, Instructions
-from core.files.qualifiers import HEADINGS, faults_in_qualifiers, other_currency_in, unread_qualifiers
+from core.files.qualifiers import HEADINGS, faults_in_qualifiers, unread_qualifiers
 from core.files.reader import open_table
 from core.files.tables import Table, typed_table
 from core.imports.kinds import Approval, ImportKind, Layout, Load, Progress, row_numbers

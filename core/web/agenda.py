@@ -9,6 +9,7 @@ from core.access.visibility import Visitor, utilities_of
 from core.models import Alert, Utility
 from core.values.messages import Message
 from core.values.roles import STAFF
+from core.values.wording import say
 
 Tone = Literal["bad", "warn", "info"]
 URGENCY: dict[Tone, int] = {"bad": 0, "warn": 1, "info": 2}
@@ -47,6 +48,8 @@ def agenda_of(user: Visitor) -> dict[str, Any]:
     boards = []
     for utility in utilities_of(user, STAFF):
         items = [item for provider in PROVIDERS for item in provider(utility, utility.today())]
+        # An alert is left out while another item says the same.
+        items = list({(say(item.text), item.url): item for item in items}.values())
         boards.append(
             (
                 utility,

@@ -8,10 +8,12 @@ from django.urls import reverse
 from regime_kit.app import Batch, Utility, agenda
 from regime_kit.rules import Message
 from regimes.gt_cnee import final_consumers, power_factor, tariff_review
+from regimes.gt_cnee.fel import pages as fel
 from regimes.gt_cnee.models import Adjustment
 
 
 def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
+    yield from fel.duties(utility, today)
     if count := sum(
         "pf_notice" not in document.contract.attributes for document, _, _ in power_factor.low_factors(utility)
     ):

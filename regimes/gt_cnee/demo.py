@@ -28,6 +28,7 @@ from regime_kit.rules import Period, add_months
 from regimes.gt_cnee import demo_accounts, demo_prices, demo_self_producer, tariff_review
 from regimes.gt_cnee.adjustments import computation, report
 from regimes.gt_cnee.adjustments.sales import sales_in
+from regimes.gt_cnee.fel import demo as fel_demo
 from regimes.gt_cnee.models import Adjustment
 from regimes.gt_cnee.rules.tariffs import SOCIAL, TARIFFS
 
@@ -37,6 +38,8 @@ QUARTER = demo_prices.QUARTER
 ISSUE_DAY = 8
 HOUSEHOLDS = 30
 LIGHTING = "A-001"
+# Two use little. The last is billed above SAT's limit for CF, so its invoices are not certified.
+FINAL_CONSUMERS = ("H-003", "H-006", "H-010")
 # Tariff, contracted kW, load factor, and kVArh for each kWh.
 BUSINESSES = (
     ("BTDP", 40, 0.45, 0.3),
@@ -53,6 +56,7 @@ def tell(*, today: date, samples: Path) -> str:
     if not Utility.objects.filter(code=CODE).exists():
         _play(Stage(CODE, samples / "inputs" / "gt_cnee"), today)
     utility = Utility.objects.get(code=CODE)
+    fel_demo.write_samples(utility, samples)
     for name, contract in (("hogar", "H-001"), ("industria", "I-001"), ("autoproductor", demo_self_producer.CONTRACT)):
         write_file(
             samples / f"gt-{name}.pdf",
@@ -90,6 +94,7 @@ def _play(stage: Stage, today: date) -> None:
         f"{columns} tax_id meter_digits address email home lighting_of",
         [(*row, *_particulars(number, row[0])) for number, row in enumerate(_contracts(quarter))],
     )
+    fel_demo.rehearse(stage)
     stage.load("lamps", "contract valid_from lamp count watts", [(LIGHTING, "2014-01-01", "Sodio 100 W", 140, 115)])
     stage.load("readings", "meter date register value", _readings(quarter))
     stage.load("intervals", "meter start kwh kvarh", _intervals(quarter, utility.time_zone))
@@ -105,6 +110,7 @@ def _play(stage: Stage, today: date) -> None:
         stage.run(Run.Kind.BILL, month.last, month.start)
         late = {demo_accounts.LATE_PAYER: 41 if month.start == quarter.start else 25, LIGHTING: None}
         stage.pay(month.start, after={**late, **dict.fromkeys(demo_accounts.DEBTORS)}, usually=20, today=today)
+    _correct_a_reading(stage, quarter, today)
     demo_accounts.play(stage, today)
     stage.load(
         "purchases",
@@ -121,12 +127,19 @@ def _play(stage: Stage, today: date) -> None:
         computation.compute(asked.pk, now=timezone.now())
 
 
+def _correct_a_reading(stage: Stage, quarter: Period, today: date) -> None:
+    """A shop's last demand was read too high, which brings it a credit note."""
+    *_, (meter, day, register, kw) = (row for row in _readings(quarter) if row[0] == "MC-001")
+    stage.load("readings", "meter date register value", [(meter, day, register, Decimal(kw) - 2)], name="correction")
+    stage.run(Run.Kind.REBILL, today)
+
+
 def _particulars(number: int, contract: str) -> tuple[Any, ...]:
-    """Homes are CF. The others have a made-up NIT."""
+    """A few homes are CF. The others have a made-up NIT."""
     is_home = contract.startswith("H-")
     digits = str(2_000_000 + number)
     return (
-        "CF" if is_home else f"{digits}-{nit.calc_check_digit(digits)}",
+        "CF" if contract in FINAL_CONSUMERS else f"{digits}-{nit.calc_check_digit(digits)}",
         7,
         "Dirección de muestra",
         "hogar@example.com" if contract == "H-001" else "",

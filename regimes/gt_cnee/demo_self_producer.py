@@ -24,7 +24,7 @@ def move_in(stage: Stage, first_month: date) -> None:
     since = ("BTSA", first_month, *SAMPLE)
     stage.load("schedule", f"concept kind label quantity unit {dated}", [(*row, *since) for row in ROWS])
     stage.load("charges", f"concept value {dated}", [(*price, *since) for price in PRICES])
-    contract = (CONTRACT, "Autoproductor de muestra", "CF", "BTSA", "2013-01-01", "MS-001", "Villa Muestra")
+    contract = (CONTRACT, "Autoproductor de muestra", "3000000-9", "BTSA", "2013-01-01", "MS-001", "Villa Muestra")
     stage.load(
         "contracts", "contract customer tax_id tariff start meter municipality", [contract], name="self_producer"
     )

@@ -1,5 +1,6 @@
 import pgtrigger
 from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
@@ -128,3 +129,89 @@ class Advice(models.Model):
 
     def __str__(self) -> str:
         return f"{self.contract} · {self.review_date}"
+
+
+class FelIssuer(models.Model):
+    """What a utility's DTE say of it, and who certifies them."""
+
+    REHEARSAL = "rehearsal"
+
+    class IncomeTax(models.IntegerChoices):
+        """In the words that SAT prescribes."""
+
+        QUARTERLY = 1, "Sujeto a pagos trimestrales ISR"
+        WITHHELD = 2, "Sujeto a retención definitiva ISR"
+        DIRECT = 3, "Sujeto a pago directo ISR"
+
+    utility = models.OneToOneField("core.Utility", models.PROTECT, related_name="+")
+    name = models.CharField(_("name before the SAT"), max_length=255)
+    trade_name = models.CharField(_("trade name"), max_length=255)
+    establishment = models.PositiveSmallIntegerField(
+        _("number of the establishment"), default=1, validators=[MinValueValidator(1), MaxValueValidator(9999)]
+    )
+    address = models.CharField(_("address"), max_length=200)
+    postcode = models.CharField(_("postcode"), max_length=5, validators=[RegexValidator(r"^(?!0+\Z)[0-9]{4,5}\Z")])
+    municipality = models.CharField(_("municipality"), max_length=100)
+    department = models.CharField(_("department"), max_length=100)
+
+    income_tax = models.PositiveSmallIntegerField(_("income tax"), choices=IncomeTax, default=IncomeTax.QUARTERLY)
+    resolution = models.CharField(_("resolution for paying it directly"), max_length=30, blank=True)
+    resolution_date = models.DateField(_("date of that resolution"), null=True, blank=True)
+    withholds_vat = models.BooleanField(_("is an agent that withholds VAT"), default=False)
+    exemption = models.PositiveSmallIntegerField(
+        _("scenario for charges with no VAT"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(99)],
+        help_text=_("Only if invoices have such charges, other than the levy. It is one of SAT's phrases of type 4."),
+    )
+    exemption_words = models.CharField(_("words of that phrase"), max_length=200, blank=True)
+
+    certifier = models.CharField(max_length=20, blank=True)
+    user = models.CharField(_("user at the certifier"), max_length=100, blank=True)
+    signing_user = models.CharField(_("signing user, if it is another"), max_length=100, blank=True)
+    # Both are encrypted by `core.storage.vault`.
+    api_key = models.TextField(blank=True)
+    signing_key = models.TextField(blank=True)
+    is_sandbox = models.BooleanField(_("these are the certifier's test credentials"), default=False)
+    knows_repeats = models.BooleanField(
+        _("send again by itself after a time-out"),
+        default=False,
+        help_text=_("Only if the certifier has confirmed that a repeated identifier never makes a second DTE."),
+    )
+    history = HistoricalRecords(excluded_fields=["api_key", "signing_key"])
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_test(self) -> bool:
+        return self.is_sandbox or self.certifier == self.REHEARSAL
+
+
+class Contingency(models.Model):
+    """A time in which the certifier could not be reached. SAT must be told of it afterwards."""
+
+    utility = models.ForeignKey("core.Utility", models.PROTECT, related_name="+")
+    started_at = models.DateTimeField()
+    ended_at = models.DateTimeField(null=True)
+    reported_on = models.DateField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["utility"], condition=models.Q(ended_at=None), name="one_open_contingency")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.started_at)
+
+
+class AccessNumber(models.Model):
+    """By which the receiver of a document issued in contingency finds it, once it is certified."""
+
+    contingency = models.ForeignKey(Contingency, models.PROTECT, related_name="numbers")
+    voucher = models.OneToOneField("billing.Voucher", models.PROTECT, related_name="+")
+    number = models.PositiveIntegerField(db_index=True)
+
+    def __str__(self) -> str:
+        return str(self.number)

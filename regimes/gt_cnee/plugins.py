@@ -8,7 +8,9 @@ from stdnum.exceptions import ValidationError
 from stdnum.gt import nit
 
 from regime_kit.app import (
+    MANAGERS,
     OFFICES,
+    ORGANISATION,
     CalendarRule,
     RegimePlugin,
     Regulator,
@@ -24,6 +26,7 @@ from regimes.gt_cnee.adjustments.report import QuarterlyFiling, SocialFiling
 from regimes.gt_cnee.agenda import computation_of, duties, review_tariffs
 from regimes.gt_cnee.banguat import ExchangeRates
 from regimes.gt_cnee.contracts import UserProfile
+from regimes.gt_cnee.fel.authority import Fel
 from regimes.gt_cnee.imports import LampCounts, Purchases
 from regimes.gt_cnee.municipalities import Municipalities
 from regimes.gt_cnee.parameters import CATALOGUE, CODE, DATA, STYLE
@@ -51,6 +54,7 @@ class Distribution(RegimePlugin):
 
     catalogue = CATALOGUE
     rater = DistributionRater()
+    authority = Fel()
     profile = UserProfile()
     reports = (QuarterlyFiling(), SocialFiling())
     import_kinds = (Purchases(), LampCounts(), Municipalities())
@@ -68,6 +72,7 @@ class Distribution(RegimePlugin):
         StaffPage(Message("Tariff reviews"), "savings", "admin:gt_cnee_advice_changelist"),
         StaffPage(Message("Power factor"), "mail", "gt_cnee:power_factor"),
         StaffPage(Message("Lamp inventory"), "lightbulb", "admin:gt_cnee_lampcount_changelist"),
+        StaffPage(Message("FEL settings"), "verified", "gt_cnee:fel", ORGANISATION, MANAGERS),
     )
     agenda_items = staticmethod(duties)
     daily_work = staticmethod(review_tariffs)

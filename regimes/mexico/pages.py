@@ -22,6 +22,7 @@ from regime_kit.app import (
     chosen_utility,
     has_role,
     page,
+    pauses,
     say,
     secret_field,
     stamp_soon,
@@ -64,6 +65,7 @@ class SettingsForm(forms.Form):
     account = _text(_("User at the PAC"), 200, required=False)
     secret = secret_field(_("Password or token at the PAC"), help_text=_("Leave it empty to keep the present one."))
     is_sandbox = _flag(_("Use the PAC's test service"))
+    forgets_tests = _flag(_("On leaving the tests, do not stamp their documents again"))
     generic_by_default = _flag(_("Use the generic RFC for customers with no tax data"))
     since = MonthField(
         label=_("Also stamp the documents already issued, from this period on"),
@@ -96,4 +98,5 @@ def settings(request: HttpRequest) -> HttpResponse:
             stamp_soon(utility.pk)
             messages.success(request, _("Saved."))
             return redirect(request.get_full_path())
-    return page(request, "mexico/settings.html", f"{title} · {utility.code}", form=form, own=own)
+    pause = (paused := pauses.pause_of(utility)) and pauses.notice_of(paused)
+    return page(request, "mexico/settings.html", f"{title} · {utility.code}", form=form, own=own, pause=pause)

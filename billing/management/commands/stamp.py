@@ -6,11 +6,12 @@ from django.core.management.base import CommandParser
 from django.db.models import Q
 from django.utils.translation import gettext as _, gettext_lazy
 
-from billing.fiscal import stamping, vouchers
+from billing.fiscal import pauses, recovery, stamping, vouchers
 from billing.fiscal.authority import AUTHORITIES
 from billing.models import Document, Hold, Voucher
 from core.jobs.commands import SOME_HELD, PliegoCommand, find_utility, month, write_file
 from core.models.utilities import require_regime
+from core.values.wording import say
 
 
 class Command(PliegoCommand):
@@ -21,6 +22,9 @@ class Command(PliegoCommand):
         parser.add_argument(
             "--since", type=month, metavar="YYYY-MM", help=_("also the documents from this period on that have none")
         )
+        parser.add_argument(
+            "--date-today", action="store_true", help=_("give today's date to the FEL documents that are exceptions")
+        )
         parser.add_argument("--out", type=Path, metavar="FOLDER", help=_("write the XML of all that stand there"))
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -29,7 +33,13 @@ class Command(PliegoCommand):
         since = Q(period__gte=options["since"]) if options["since"] else Q(pk=None)
         vouchers.queue_earlier(utility, Document.objects.filter(since))
         own = Voucher.objects.filter(utility=utility)
+        authority = AUTHORITIES[utility.regime]
+        if authority.stamps_for_real(utility):
+            recovery.leave_tests(utility)
+        if options["date_today"] and authority.keeps_the_issue_date:
+            recovery.redate(own, utility.today())
         vouchers.try_again(own)
+        pauses.resume(utility)
         stamping.drain(utility)
         if options["out"]:
             for each in own.filter(reason="").exclude(xml="").select_related("document", "payment").iterator():
@@ -38,6 +48,8 @@ class Command(PliegoCommand):
             self.report(f"{hold.voucher}: {hold.reason} {hold.cure}")
         for error in own.exclude(error="").values_list("error", flat=True).distinct()[:3]:
             self.report(_("The provider did not answer: %(error)s") % {"error": error})
+        if paused := pauses.pause_of(utility):
+            self.report(say(pauses.notice_of(paused), utility.style))
         counts = {
             "stamped": own.filter(state="stamped").count(),
             "left": own.filter(state__in=vouchers.UNSTAMPED).count(),

@@ -13,14 +13,20 @@ from core.values.messages import Message
 METHODS = {
     "cash": Message("Cash"),
     "cheque": Message("Cheque"),
-    "card": Message("Card"),
+    "card": Message("Credit card"),
+    "debit_card": Message("Debit card"),
     "transfer": Message("Bank"),
 }
-SPELLINGS = {"efectivo": "cash", "tarjeta": "card", "check": "cheque"} | dict.fromkeys(
-    ("transferencia", "banco", "bank", "deposito", "spei", "ach", "pse", "consignacion"), "transfer"
-)
+SPELLINGS = {
+    "efectivo": "cash",
+    "check": "cheque",
+    **dict.fromkeys(("tarjeta", "tarjetacredito", "tarjetadecredito", "tdc"), "card"),
+    **dict.fromkeys(("tarjetadebito", "tarjetadedebito", "debito", "tdd"), "debit_card"),
+    **dict.fromkeys(("transferencia", "banco", "bank", "deposito", "spei", "ach", "pse", "consignacion"), "transfer"),
+}
 # Midnight with an offset is how programs write a plain date.
 WITH_AN_OFFSET = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ](?!00:00(:00(\.0+)?)?[Z+-])[0-9:.]+(Z|[-+][0-9:]{2,5})")
+RUN_TOGETHER = re.compile(r"([0-3]?[0-9])([01][0-9])((?:19|20|21)[0-9]{2})")
 
 
 def is_a_dash(cell: Cell) -> bool:
@@ -49,6 +55,9 @@ class DayOrInstant(Day):
                 return datetime.fromisoformat(cell)
         except ValueError:
             pass
+        # No year from 1900 to 2199 goes on with a month of 19 to 21, so this is never YYYYMMDD.
+        if found := RUN_TOGETHER.fullmatch(as_text(cell).strip("'")):
+            cell = "/".join(found.groups())
         return super().parse(cell, mark)
 
 
@@ -65,7 +74,7 @@ DATE = Column(
     Message("Date"),
     Day(),
     headers="fecha de pago|fecha de operación|fecha|fecha de movimiento|fecha de transacción|fecha contable"
-    "|fecha de aplicación|fecha de recaudo|día|transaction date|booking date|posting date|fecha valor",
+    "|fecha de aplicación|fecha de recaudo|día|transaction date|booking date|posting date|fecha de sistema|fecha valor",
     takes_the_best=True,
 )
 AMOUNT = Column(
@@ -114,7 +123,7 @@ COLUMNS = (
         Message("Detail"),
         Remark(199),
         "concepto|concepto de pago|detalle|descripción detallada|concepto/referencia|referencia ampliada|leyenda"
-        "|observaciones|glosa|narrative",
+        "|referencia 1|observaciones|glosa|narrative",
     ),
     _of_a_statement(
         "sequence",

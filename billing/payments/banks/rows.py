@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from billing.payments import repeats
 from billing.payments.banks.columns import is_a_dash
-from core.files import qualifiers
+from core.files import currencies, qualifiers
 from core.files.qualifiers import CURRENCY, SIGN, STATUS, key_of
 from core.files.tables import Row
 from core.imports.kinds import Load
@@ -31,7 +31,10 @@ CAUSES = {
 }
 PLAIN_COLUMNS = ("contract", "date", "amount", "reference", "method", "payer")
 NO_REFERENCE = re.compile(r"0*|nonref|notprovided|na|nd|sn|sinreferencia")
-A_BALANCE = re.compile(r"saldo (inicial|anterior|final|al)\b|(opening|closing) balance")
+A_BALANCE = re.compile(
+    r"saldo (inicial|anterior|final|al)\b|(opening|closing) balance"
+    r"|(sub|gran )?total(es)?\W*$|(total|suma)(es)?( del?)? (abonos|creditos|depositos|ingresos|movimientos|dia|mes)\b"
+)
 ACCOUNT_IN_A_TITLE = re.compile(r"\b(?:cuenta|account|clabe)\b[^0-9]{0,30}([0-9][0-9*x-]{3,30})")
 
 
@@ -49,7 +52,7 @@ class Entry:
 
 
 def entries_of(load: Load) -> list[Entry]:
-    currency = qualifiers.currency_in_titles(load.table)
+    currency = currencies.currency_in_titles(load.table.titles)
     entries = [_entry(load, row, currency) for row in load.rows()]
     _place(load, entries)
     return entries
@@ -126,7 +129,7 @@ def _cause(load: Load, entry: Entry, currency: str) -> str:
         return DEBIT
     if not entry.amount or A_BALANCE.match(fold(entry.description)):
         return NO_MOVEMENT
-    if currency and not qualifiers.is_the_currency(currency, load.utility.rules.currency):
+    if currency and not currencies.is_the_currency(currency, load.utility.rules.currency):
         return FOREIGN
     status = key_of(said(entry.row, STATUS))
     if qualifiers.UNSETTLED.fullmatch(status):

@@ -30,7 +30,11 @@ STANDINGS = {
     "refunded": Standing.REVERSED,
     "charged_back": Standing.REVERSED,
 }
-CARDS = ("credit_card", "debit_card", "prepaid_card")
+CARDS = {
+    "credit_card": Payment.Method.CARD,
+    "prepaid_card": Payment.Method.CARD,
+    "debit_card": Payment.Method.DEBIT_CARD,
+}
 
 
 class MercadoPago(Provider):
@@ -123,6 +127,6 @@ def _charge(payment: Mapping[str, Any]) -> Charge:
         refunded=rounded(Decimal(str(payment.get("transaction_amount_refunded") or 0))),
         currency=payment["currency_id"],
         paid_at=datetime.fromisoformat(payment["date_approved"]) if payment.get("date_approved") else None,
-        method=Payment.Method.CARD if payment.get("payment_type_id") in CARDS else Payment.Method.TRANSFER,
+        method=CARDS.get(str(payment.get("payment_type_id")), Payment.Method.TRANSFER),
         is_real=bool(payment.get("live_mode")),
     )

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, OuterRef
 
@@ -55,30 +54,26 @@ class Cfdi(Authority):
         from regimes.mexico.cfdi import builder, providers
 
         provider = providers.provider_of(Signatory.objects.get(utility=voucher.utility))
+        return self.stamp_in(voucher, provider.stamp_once(builder.parsed(voucher.xml), in_doubt=voucher.in_doubt))
+
+    def stamp_in(self, voucher: Voucher, xml: bytes) -> Stamp:
+        from regimes.mexico.cfdi import builder
+
         sent = builder.parsed(voucher.xml)
-        answer = provider.stamp_once(sent, in_doubt=voucher.in_doubt)
         try:
-            back = builder.parsed(answer.decode())
+            back = builder.parsed(xml.decode("utf-8-sig"))
             stamp = back["Complemento"]["TimbreFiscalDigital"]
         except Exception as error:
             raise Unanswered("Its answer holds no stamp") from error
         if stamp["SelloCFD"] != sent["Sello"] or back.cadena_original() != sent.cadena_original():
             raise Unanswered("Its answer is about another CFDI")
-        return Stamp(str(stamp["UUID"]).upper(), answer.decode())
+        return Stamp(str(stamp["UUID"]).upper(), xml.decode("utf-8-sig"))
 
     def cancel(self, voucher: Voucher, replacement: Voucher | None, now: datetime) -> str:
-        from satcfdi.create.cancela.cancelacion import Cancelacion, Folio
+        from regimes.mexico.cfdi import cancelling
 
-        from regimes.mexico.cfdi import certificates, providers
-
-        signatory = Signatory.objects.get(utility=voucher.utility)
         reason = self.mistaken if voucher.reason == self.replaced and not replacement else voucher.reason
-        request = Cancelacion(
-            certificates.signer_of(signatory),
-            Folio(voucher.folio, reason, replacement.folio if replacement else None),
-            now.astimezone(ZoneInfo(voucher.utility.time_zone)).replace(tzinfo=None, microsecond=0),
-        )
-        return providers.provider_of(signatory).file(request, voucher.folio)
+        return cancelling.follow(Signatory.objects.get(utility=voucher.utility), voucher, reason, replacement, now)
 
     def shown(self, voucher: Voucher) -> dict[str, Any]:
         from satcfdi.cfdi import CFDI

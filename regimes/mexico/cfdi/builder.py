@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
-from decimal import Decimal
+from decimal import ROUND_DOWN, ROUND_UP, Decimal
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,8 @@ from satcfdi.models import Signer
 from satcfdi.transform import SCHEMA_ROOT
 
 from regime_kit.app import Payment, PaymentPart
-from regime_kit.rules import Message, Refused, rounded, trimmed
-from regimes.mexico.cfdi import amounts, catalogue
+from regime_kit.rules import Message, Refused, rounded, taxed_items, trimmed
+from regimes.mexico.cfdi import catalogue
 
 VAT = "002"
 SERVICE = "E48"
@@ -24,7 +24,7 @@ SERVICE = "E48"
 UNITS = {"GJ": "GV", "kWh": "KWH", "MWh": "MWH", "kW": "KWT", "MW": "MAW", "month": "MON", "CEL": "C62"}
 CORRECTS = {"credit_note": "01", "debit_note": "02"}
 REPLACES = "04"
-METHODS = {"cash": "01", "cheque": "02", "transfer": "03", "card": "04"}
+METHODS = {"cash": "01", "cheque": "02", "transfer": "03", "card": "04", "debit_card": "28"}
 TO_BE_DEFINED = "99"
 FORGIVEN = "15"
 SCHEMAS = {
@@ -67,23 +67,31 @@ class Heading:
         }
 
 
-def of_a_document(heading: Heading, statement: amounts.Statement, *, rate: Decimal, product: str, code: str) -> CFDI:
-    """A bill is issued before it is paid, so it is PPD, and each payment gets its complement."""
+def of_a_document(
+    heading: Heading,
+    statement: taxed_items.Statement,
+    *,
+    rate: Decimal,
+    product: str,
+    code: str,
+    prepaid_with: str = "",
+) -> CFDI:
+    """A bill is PPD, and each payment gets its complement. One that was `prepaid_with` some method is PUE."""
     refunds = statement.is_credit and heading.recipient.regime in catalogue.IN_BUSINESS
     return cfdi40.Comprobante(
         **heading.fields(catalogue.REFUNDS if refunds else heading.recipient.use),
         tipo_de_comprobante="E" if statement.is_credit else "I",
-        metodo_pago="PUE" if statement.is_credit else "PPD",
-        forma_pago=FORGIVEN if statement.is_credit else TO_BE_DEFINED,
+        metodo_pago="PUE" if statement.is_credit or prepaid_with else "PPD",
+        forma_pago=FORGIVEN if statement.is_credit else METHODS.get(prepaid_with, TO_BE_DEFINED),
         conceptos=[_concept(each, rate, product, code) for each in statement.items],
     )
 
 
-def _concept(item: amounts.Item, rate: Decimal, product: str, code: str) -> cfdi40.Concepto:
+def _concept(item: taxed_items.Item, rate: Decimal, product: str, code: str) -> cfdi40.Concepto:
     charge = item.charge
     unit = UNITS.get(item.charge.unit)
-    priced = amounts.priced(charge) if unit else None
-    quantity, price = priced or (amounts.ONE, charge.amount)
+    priced = taxed_items.priced(charge) if unit else None
+    quantity, price = priced or (taxed_items.ONE, charge.amount)
     text = charge.label
     if unit and charge.quantity and not priced:
         text += f" ({trimmed(charge.quantity, 6):f} {charge.unit.replace('month', 'meses')})"
@@ -128,8 +136,18 @@ def of_a_payment(heading: Heading, payment: Payment, paid: Sequence[tuple[Paymen
             # So small a part that its base rounds to nothing, which the schema does not allow.
             related["ImpuestosDR"] = None
             related["ObjetoImpDR"] = "01"
+        for tax in (related["ImpuestosDR"] or {}).get("TrasladosDR", ()):
+            tax["ImporteDR"] = _within_limits(tax["ImporteDR"], tax["BaseDR"], tax["TasaOCuotaDR"])
     made["Complemento"] = cfdi40.Comprobante.complemento_pago([stated])
     return made
+
+
+def _within_limits(tax: Decimal, base: Decimal, rate: Decimal) -> Decimal:
+    """CRP20261. satcfdi rounds an instalment's base and tax apart, which can leave the tax a cent outside."""
+    half = taxed_items.CENT / 2
+    least = ((base - half) * rate).quantize(taxed_items.CENT, ROUND_DOWN)
+    most = ((base + half - Decimal("1e-12")) * rate).quantize(taxed_items.CENT, ROUND_UP)
+    return min(max(tax, least), most)
 
 
 def parsed(xml: str) -> CFDI:

@@ -1,7 +1,7 @@
 """The parts of the SAT's catalogues that are checked on entry.
 
-Postcodes are satcfdi's copy. It lacks which regimes and uses go with which persons, so those are stated here, and were
-not verified against the SAT's own file. The PAC checks them again.
+Postcodes are satcfdi's copy. It lacks which regimes and uses go with which persons, so those are stated here, as
+the SAT's catalogue of August 2026 has them.
 """
 
 import re
@@ -37,7 +37,20 @@ OF_BOTH = {"610", "626"}
 # Those that may deduct a purchase.
 IN_BUSINESS = OF_COMPANIES | {"606", "612", "621", "625", "626"}
 USES = {"G03": "Gastos en general", "G01": "Adquisición de mercancías", NO_EFFECTS: "Sin efectos fiscales"}
-_SOCIETY = re.compile(r"[ ,]+S\.? ?(A\.?( ?P\.? ?I\.?| ?B\.?| ?S\.?)?|C\.?|DE R\.? ?L\.?)( DE C\.? ?V\.?)?$")
+# The kinds of company, which may follow one another, as in «S.A. de C.V., SOFOM, E.N.R.». Points are optional.
+_KINDS = (
+    *("S.A.P.I.B.", "S.A.P.I.", "S.A.B.", "S.A.S.", "S.A.", "S.P.R.", "S.C.L.", "S.C.P.", "S.C.S.", "S.C.", "S.N.C."),
+    *("S. EN N.C.", "S. EN C. POR A.", "S. EN C.", "S. DE S.S.", "S. DE P.R.", "S. DE R.L.", "A.R.I.C."),
+    *("A.C.", "I.A.P.", "I.B.P.", "A.B.P.", "A.R.", "SOFOM", "S.F.P."),
+)
+_QUALIFIERS = ("DE C.V.", "DE R.L.", "DE R.I.", "DE R.S.", "DE A.P.", "DE I.P.", "M.I.", "E.N.R.", "E.R.")
+
+
+def _any_of(forms: tuple[str, ...]) -> str:
+    return "|".join(re.sub(r"\.", r"\\.? ?", form.replace(". ", ".")) for form in forms)
+
+
+_SOCIETY = re.compile(rf"(?:[ ,]+(?:{_any_of(_KINDS)})(?:[ ,]*(?:{_any_of(_QUALIFIERS)})){{0,3}}){{1,3}}$")
 
 
 def choice_of(names: dict[str, str]) -> Choice:

@@ -2,24 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from decimal import Decimal
-from zoneinfo import ZoneInfo
 
 from django.utils import translation
 
 from regime_kit.app import (
-    RATERS,
     Document,
-    DocumentLine,
     Rejected,
     Sealed,
     Voucher,
-    say,
+    fiscal_charges,
     stored_lines,
     summed_by_concept,
 )
-from regime_kit.rules import ZERO, Message, Problem, month_name, squash
-from regimes.mexico.cfdi import amounts, builder, catalogue, certificates
+from regime_kit.rules import ZERO, Message, Problem, month_name, squash, taxed_items
+from regimes.mexico.cfdi import builder, catalogue, certificates, clocks
 from regimes.mexico.cfdi.builder import Party
 from regimes.mexico.models import Signatory, Taxpayer
 
@@ -47,14 +43,15 @@ def seal(
         Party(voucher.utility.tax_id, signatory.name, signatory.tax_regime, signatory.postcode),
         _recipient(signatory, voucher, related),
         str(voucher),
-        now.astimezone(ZoneInfo(voucher.utility.time_zone)),
+        clocks.time_at(signatory.postcode, now),
         relations,
     )
     if document:
-        tax, rate = _tax_of(document)
-        statement = amounts.state(list(_charges(document)), tax, rate)
+        tax, rate = fiscal_charges.tax_of(document)
+        statement = taxed_items.state(list(_charges(document)), tax, rate)
         code = f"{document.facts['code']} {month_name(document.period)}"
-        cfdi = builder.of_a_document(heading, statement, rate=rate, product=product, code=code)
+        method = voucher.prepaid_by.method if voucher.prepaid_by else ""
+        cfdi = builder.of_a_document(heading, statement, rate=rate, product=product, code=code, prepaid_with=method)
         if cfdi["Total"] != abs(document.total):
             raise ArithmeticError(f"{cfdi['Total']} is not {document.total}")
         remark = None if statement.has_exact_tax else NETTED
@@ -86,25 +83,15 @@ def _recipient(signatory: Signatory, voucher: Voucher, related: Mapping[int, Vou
     return Party(tax_id, name, catalogue.GENERIC_REGIME, signatory.postcode)
 
 
-def _tax_of(document: Document) -> tuple[Decimal, Decimal]:
-    """A note's own line may have no rate, and then its invoice's holds."""
-    lines = DocumentLine.objects.filter(document__in=[document.pk, document.corrects_id or 0], concept="vat")
-    found = list(lines.order_by("-document_id"))
-    tax = sum((each.amount for each in found if each.document_id == document.pk), ZERO)
-    return tax, next((each.rate for each in found if each.rate is not None), ZERO)
-
-
-def _charges(document: Document) -> Iterator[amounts.Charge]:
-    rater = RATERS[document.utility.regime]
+def _charges(document: Document) -> Iterator[taxed_items.Charge]:
     lines = summed_by_concept(stored_lines([document])[document.pk])
     tax = lines.pop("vat", None)
-    taxed = [each for each in lines.values() if each.concept not in rater.accounts.untaxed and each.heading.is_taxed]
-    # What the tax's base leaves out of those lines: the VAT that other costs pass through.
-    passed = sum((each.amount for each in taxed), ZERO) - ((tax and tax.quantity) or ZERO)
-    for line in lines.values():
-        label = line.heading.label or say(rater.concepts[line.concept].label)
+    charges = [(line, fiscal_charges.charge_of(line, document)) for line in lines.values()]
+    # What the tax's base leaves out of the taxed lines: the VAT that other costs pass through.
+    passed = sum((each.amount for _, each in charges if each.is_taxed), ZERO) - ((tax and tax.quantity) or ZERO)
+    for line, charge in charges:
         if line.concept == "other_costs" and passed and not line.heading.label:
-            yield amounts.Charge(label, line.amount - passed)
-            yield amounts.Charge(f"{label}: IVA repercutido", passed, is_taxed=False)
+            yield taxed_items.Charge(charge.label, line.amount - passed)
+            yield taxed_items.Charge(f"{charge.label}: IVA repercutido", passed, is_taxed=False)
         else:
-            yield amounts.Charge(label, line.amount, line in taxed, line.quantity, line.unit, line.rate)
+            yield charge

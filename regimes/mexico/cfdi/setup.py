@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.db import transaction
 
-from regime_kit.app import Utility, Voucher, vault, vouchers
+from regime_kit.app import Utility, Voucher, pauses, recovery, vault, vouchers
 from regime_kit.rules import Message, Refused
 from regimes.mexico.cfdi import catalogue
 from regimes.mexico.models import Signatory
@@ -29,6 +29,8 @@ class Settings:
     account: str = ""
     secret: str = ""
     is_sandbox: bool = False
+    # On leaving a test service: whether the documents that it stamped go without a voucher.
+    forgets_tests: bool = False
 
 
 @transaction.atomic
@@ -37,6 +39,7 @@ def set_up(utility: Utility, given: Settings, *, now: datetime) -> Signatory:
 
     own = Signatory.objects.select_for_update().filter(utility=utility).first() or Signatory(utility=utility)
     _refuse_to_mix(own, given)
+    before = (own.provider, own.is_test)
     catalogue.check_regime(given.tax_regime, utility.tax_id)
     own.postcode = catalogue.clean_postcode(given.postcode)
     own.name = catalogue.fiscal_name(given.name or utility.name)
@@ -59,7 +62,10 @@ def set_up(utility: Utility, given: Settings, *, now: datetime) -> Signatory:
     if own.provider == Provider.REHEARSAL and not own.is_generated:
         raise Refused(Message("Test stamps go only with the test certificate that Pliego generates. Ask for that one."))
     own.save()
+    if (own.provider, own.is_test) != before:
+        recovery.leave_tests(utility, stamps_again=not given.forgets_tests)
     vouchers.try_again(Voucher.objects.filter(utility=utility))
+    pauses.resume(utility)
     return own
 
 

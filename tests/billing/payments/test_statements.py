@@ -11,6 +11,7 @@ from billing.accounts.references import numeric_reference_of
 from billing.models import BankStatement, Payment
 from billing.payments import receipts
 from billing.payments.banks.totals import totals_of
+from billing.payments.incoming import Incoming
 from core.imports.kinds import IMPORT_KINDS
 from core.models import Utility
 from core.values.wording import say
@@ -297,3 +298,60 @@ def test_real_statements(db, name, country, currency, amounts):
 
     assert [amount for _, amount in counted()] == amounts.split()
     assert "Money out, so no payment" in said
+
+
+@pytest.mark.parametrize("other", ["Comisión", "Depósito especial"])
+def test_a_column_with_words_for_both_directions_is_the_sign_whatever_else_it_holds(shop, other):
+    text = (
+        f"Fecha,Descripción,Clase,Importe\n15/03/2023,A,Abono,1.00\n15/03/2023,B,Cargo,2.00\n15/03/2023,C,{other},3.00"
+    )
+
+    if other == "Comisión":
+        loaded(text, shop)
+        assert counted() == [(None, "1.00")]
+    else:
+        assert "row 4, column «Clase»" in refusal("payments", text, shop)
+
+
+@pytest.mark.parametrize("title", ["Banco Maestra Dólares", "Producto: Cheques USD", "Cuenta: 0041 - MONETARIOS US$"])
+def test_an_account_named_as_in_dollars_brings_no_pesos(shop, title):
+    said = loaded(f"{title}\nFecha,Descripción,Abono\n15/03/2023,PAGO FLAT-1,60.00", shop)
+
+    assert ("In another currency" in said, counted()) == (True, [])
+
+
+def test_payers_who_choose_the_same_reference_each_count_once(shop):
+    header = "Fecha,Descripción,Referencia,Abono,Ordenante\n"
+    rows = [
+        "15/03/2023,SPEI,150323,500.00,JUAN",
+        "15/03/2023,SPEI,150323,500.00,MARIA",
+        "16/03/2023,SPEI B,150323,7.00,",
+    ]
+
+    for some in (rows[:1], rows[1:], rows[::-1]):
+        loaded(header + "\n".join(some), shop)
+
+    assert sorted(Payment.objects.values_list("payer", flat=True)) == ["", "JUAN", "MARIA"]
+
+
+def test_a_dated_total_is_no_payment_and_a_banks_compact_forms_are_read(shop):
+    rows = "'15032023',TOTAL PLAY SA,60.00+\n2032023,B,1.00+\n15032023,TOTAL DE ABONOS,61.00+"
+
+    loaded(f"Fecha de Sistema,Descripción,Abono\n{rows}", shop)
+
+    assert sorted(Payment.objects.values_list("date", "amount")) == [(date(2023, 3, 2), 1), (date(2023, 3, 15), 60)]
+
+
+def test_references_that_name_accounts_need_no_other_column(shop):
+    assert "Missing: contract" in refusal("payments", "Fecha;Referencia;Valor\n15/03/2023;77;60", shop)
+
+    loaded(f"Fecha;Referencia;Valor\n15/03/2023;{account('FLAT-1').reference};60", shop)
+
+    assert counted() == [("FLAT-1", "60.00")]
+
+
+def test_a_transfer_that_staff_typed_in_is_pointed_out(shop):
+    incoming = Incoming("FLAT-1", date(2023, 3, 15), Decimal(60), "C-1")
+    typed = receipts.receive_one(shop, incoming, channel="counter", today=shop.today(), author=None).payment
+
+    assert typed.number in loaded("Fecha,Descripción,Abono\n15/03/2023,PAGO FLAT-1,60.00", shop)

@@ -151,7 +151,9 @@ def rules():
             "mx_gas:users mx_gas:capacity mx_gas:rationing mx_gas:rebate", Rule("own", queries=[{"utility": gas.code}])
         ),
         **each("co_creg:sheet co_creg:history co_creg:public_quality", Rule("public", ("THEIRS-CO",))),
-        **each("gt_cnee:prices gt_cnee:settlement gt_cnee:inde", Rule("own", queries=[{"utility": gt.code}])),
+        **each(
+            "gt_cnee:prices gt_cnee:settlement gt_cnee:inde gt_cnee:fel", Rule("own", queries=[{"utility": gt.code}])
+        ),
         "co_creg:batch_sheet": theirs(Batch.objects.get(utility__code="THEIRS-CO", kind="unit_costs").pk),
         **each(
             "co_creg:costs co_creg:compute co_creg:publish co_creg:alpha co_creg:minimum co_creg:balance "

@@ -1,13 +1,11 @@
 """The queue of vouchers, against a PAC on a local port."""
 
 import io
-import threading
 import zipfile
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 from django.core.management import call_command
-from django.utils import timezone
 
 from billing.delivery import outbox
 from billing.documents.presentation import pdf_of
@@ -20,29 +18,10 @@ from customers.amendments import correct_holder
 from customers.models import Contract, Customer, PortalAccess
 from tests.acts import at_once, held, on, pay, person, refused, run, text_of, words
 from tests.regimes.mexico.checks import one, sound
-from tests.regimes.mexico.example import certify, stamped, tax_data
-from tests.regimes.mexico.stand_in import StandIn
+from tests.regimes.mexico.example import stamped, tax_data
 from tests.regimes.mx_sur import example
 
 both = pytest.mark.parametrize("pac", ["finkok", "sw"], indirect=True)
-
-
-@pytest.fixture
-def pac(request, sur, settings):
-    with StandIn() as server:
-        threading.Thread(target=server.serve_forever, args=[0.02]).start()
-        settings.PLIEGO_PAC_URL = server.url
-        certify(sur, provider=getattr(request, "param", "finkok"), account="user", secret="pac-secret")
-        tax_data(sur)
-        yield server
-        server.closing.set()
-        server.shutdown()
-
-
-@pytest.fixture
-def later(time_machine):
-    time_machine.move_to(timezone.now())
-    return lambda **wait: time_machine.shift(timedelta(**wait))
 
 
 def warnings(utility):

@@ -1,19 +1,24 @@
 """The XML of documents and payments."""
 
-from datetime import datetime
+import math
+from datetime import UTC, datetime
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from cryptography.exceptions import InvalidSignature
 from hypothesis import given, strategies as st
 
 from billing.models import Document, Payment
+from billing.payments import receipts
+from billing.values import taxed_items
+from billing.values.taxed_items import Charge
 from core.models import Utility
-from core.values.money import rounded
-from regimes.mexico.cfdi import amounts, builder
-from regimes.mexico.cfdi.amounts import Charge
+from core.values.money import rounded, split
+from regimes.mexico.cfdi import builder, catalogue, clocks
+from regimes.mexico.cfdi.providers import Rehearsal
 from tests.acceptance.playing import CASES, carry_out, steps_of
-from tests.acts import load, pay, run
+from tests.acts import load, on, pay, run
 from tests.regimes.mexico.checks import every, one, signed_total, sound, summed, vat
 from tests.regimes.mexico.example import certify, signer, stamped, tax_data
 from tests.regimes.mx_gas import example as gas_example
@@ -25,7 +30,7 @@ PARTY = builder.Party("SUP100101AB1", "MUESTRA", "601", "44100", "G03")
 
 def xml_of(charges, tax, rate=RATE):
     heading = builder.Heading(PARTY, PARTY, "F-1", datetime.fromisoformat("2026-01-05 10:00"), {})
-    statement = amounts.state(charges, Decimal(tax), rate)
+    statement = taxed_items.state(charges, Decimal(tax), rate)
     return builder.sealed(builder.of_a_document(heading, statement, rate=rate, product="83101800", code="C"), signer())
 
 
@@ -164,9 +169,97 @@ def test_notes_and_payments_name_their_invoice(sur):
         ] == figures.split()
 
 
-def test_money_paid_in_advance_is_reported_once_it_settles_something(sur):
-    certify(sur), tax_data(sur)
-    pay(sur, "L1", "2024-01-02", "0.01")
+@pytest.mark.parametrize("amount", ["0.01", "100.00"])
+def test_money_paid_in_advance_is_reported_once_it_settles_part_of_something(sur, amount):
+    certify(sur), tax_data(sur), pay(sur, "L1", "2024-01-02", amount, method="debit_card")
     assert stamped(sur) == []
     run(sur, "bill", "2023-02")
-    assert one(sound(stamped(sur)[1].xml), "Pago")["Monto"] == "0.01"
+
+    invoice, payment = (sound(each.xml) for each in stamped(sur))
+
+    assert (invoice.get("MetodoPago"), one(payment, "Pago")["FormaDePagoP"]) == ("PPD", "28")
+    assert one(payment, "Pago")["Monto"] == amount
+
+
+def test_an_invoice_paid_wholly_in_advance_is_pue_until_its_cheque_bounces(sur):
+    certify(sur), tax_data(sur), pay(sur, "L1", "2024-01-02", "100")
+    cheque = pay(sur, "L1", "2024-01-03", "90000000", method="cheque")
+    run(sur, "bill", "2023-02")
+
+    (invoice,) = stamped(sur)
+
+    assert [sound(invoice.xml).get(name) for name in ("MetodoPago", "FormaPago")] == ["PUE", "02"]
+    receipts.return_unpaid(cheque, reason="No funds", **on("2024-01-22"))
+    old, new, payment = stamped(sur)
+    assert (old.state, sound(new.xml).get("MetodoPago"), payment.payment.amount) == ("cancelled", "PPD", 100)
+
+
+def instalment(xml, number, owed, paid):
+    """The tax that the complement of one payment states."""
+    heading = builder.Heading(PARTY, PARTY, "R-1", datetime.fromisoformat("2026-01-05 10:00"), {})
+    part = {"instalment": number, "owed": owed, "paid": paid}
+    payment = Payment(date=heading.made_at.date(), method="cash")
+    root = sound(builder.sealed(builder.of_a_payment(heading, payment, [(part, xml)]), signer()))
+    assert summed(every(root, "TrasladoP"), "ImporteP") == summed(every(root, "TrasladoDR"), "ImporteDR")
+    return [(Decimal(each.get("BaseDR")), Decimal(each.get("ImporteDR"))) for each in every(root, "TrasladoDR")]
+
+
+def stamped_invoice(base):
+    xml = xml_of([Charge("Energía", base)], rounded(base * RATE))
+    return Rehearsal().stamp_once(builder.parsed(xml), in_doubt=False).decode()
+
+
+def test_a_fifth_instalment_keeps_its_tax_within_the_sats_limits():
+    assert instalment(stamped_invoice(Decimal("3850.92")), 5, "1491.07", "744.00") == [
+        (Decimal("641.37"), Decimal("102.62"))
+    ]
+
+
+@given(st.integers(100, 10**7), st.lists(st.integers(1, 100), min_size=2, max_size=6))
+def test_any_instalments_meet_crp20261(cents, weights):
+    base = Decimal(cents) / 100
+    xml = stamped_invoice(base)
+    owed = base + rounded(base * RATE)
+
+    for number, paid in enumerate(filter(None, split(owed, weights)), 1):
+        for stated, tax in instalment(xml, number, str(owed), str(paid)):
+            # In cents: the base less half of one, rounded down, and plus just under half, rounded up.
+            least = (Fraction(stated) * 100 - Fraction(1, 2)) * Fraction(RATE)
+            assert math.floor(least) <= tax * 100 <= math.ceil(least + Fraction(RATE))
+        owed -= paid
+
+
+@pytest.mark.parametrize(
+    ("postcode", "january", "july"),
+    [
+        ("06000", 12, 12),
+        ("22000", 10, 11),
+        ("83000", 11, 11),
+        ("23000", 11, 11),
+        ("77500", 13, 13),
+        ("32000", 11, 12),
+        ("87300", 12, 13),
+    ],
+)
+def test_the_date_is_the_local_time_at_the_place_of_issue(sur, time_machine, postcode, january, july):
+    time_machine.move_to(datetime(2027, 1, 15, 18, tzinfo=UTC))
+    certify(sur, postcode=postcode, generate=True), tax_data(sur), run(sur, "bill", "2023-02")
+
+    assert sound(stamped(sur)[0].xml).get("Fecha").startswith(f"2027-01-15T{january}:")
+    assert clocks.time_at(postcode, datetime(2027, 7, 15, 18, tzinfo=UTC)).hour == july
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        *(", S.A. de C.V.", " SA DE CV", " S. de R.L. de C.V.", " S.A.P.I. de C.V.", ", A.C.", " AC", " I.A.P."),
+        *(" S.P.R. de R.L.", ", S.C. de R.L. de C.V.", ", S.A. de C.V., SOFOM, E.N.R.", " SOFOM ER", " S. C."),
+    ],
+)
+def test_the_default_name_has_no_kind_of_company(kind):
+    assert catalogue.fiscal_name(f"Hielos de la Sierra{kind}") == "HIELOS DE LA SIERRA"
+
+
+@pytest.mark.parametrize("name", ["ISAAC SALAS", "GRUPO SAC", "ROSA ARIAS", "AC INGENIEROS", "MOLINO SAN ER"])
+def test_other_names_stay_whole(name):
+    assert catalogue.fiscal_name(name) == name

@@ -30,6 +30,9 @@ class Command(PliegoCommand):
         parser.add_argument("--account", default="", help=_("User at the PAC"))
         parser.add_argument("--sandbox", action="store_true", help=_("Use the PAC's test service"))
         parser.add_argument(
+            "--forget-tests", action="store_true", help=_("On leaving the tests, do not stamp their documents again")
+        )
+        parser.add_argument(
             "--generic-by-default", action="store_true", help=_("Use the generic RFC for customers with no tax data")
         )
 
@@ -42,6 +45,7 @@ class Command(PliegoCommand):
             **{name: options[name] for name in names},
             **files,
             is_sandbox=options["sandbox"],
+            forgets_tests=options["forget_tests"],
             password=os.environ.get("PLIEGO_KEY_PASSWORD", ""),
             secret=os.environ.get("PLIEGO_PAC_SECRET", ""),
         )

@@ -1,4 +1,4 @@
-"""A document's lines as a CFDI may state them: nothing negative, tax line by line, and the same total. Pure Python."""
+"""A document's lines as a tax voucher states them: nothing negative, tax line by line, and the same total."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from regime_kit.rules import ZERO, rounded, split
+from core.values.money import ZERO, rounded, split
 
 CENT = Decimal("0.01")
 ONE = Decimal(1)
@@ -24,7 +24,7 @@ class Charge(NamedTuple):
 
 @dataclass
 class Item:
-    """A Concepto. With no base it bears no tax."""
+    """A line of the voucher. With no base it bears no tax."""
 
     charge: Charge
     discount: Decimal = ZERO
@@ -82,7 +82,7 @@ def _discounted(charges: Sequence[Charge]) -> list[Item]:
         each.base = each.net if each.charge.is_taxed else ZERO
     for credits, amount in left.values():
         _take_off(items, amount, credits)
-    # A CFDI needs an item, and one of some value.
+    # A voucher needs an item, and one of some value.
     return items or [Item(Charge("Sin cargos en el periodo", CENT, is_taxed=False), discount=CENT)]
 
 
@@ -100,7 +100,7 @@ def _take_off(items: Sequence[Item], amount: Decimal, credits: Sequence[Charge])
 
 
 def _share_tax(items: Sequence[Item], tax: Decimal, rate: Decimal) -> None:
-    """Each item's is its own rounded down or up, which is all that the SAT allows, and together they make `tax`."""
+    """Each item's is its own rounded down or up, which is all that is allowed, and together they make `tax`."""
     for each in items:
         each.tax = each.base * rate // CENT * CENT
     spare = int((tax - sum(each.tax for each in items)) / CENT)
