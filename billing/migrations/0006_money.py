@@ -346,21 +346,6 @@ class Migration(migrations.Migration):
             ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name="payment",
-            trigger=pgtrigger.compiler.Trigger(
-                name="frozen",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."utility_id" IS DISTINCT FROM (NEW."utility_id") OR OLD."sequence" IS DISTINCT FROM (NEW."sequence") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."reference" IS DISTINCT FROM (NEW."reference") OR OLD."method" IS DISTINCT FROM (NEW."method") OR OLD."channel" IS DISTINCT FROM (NEW."channel") OR OLD."named" IS DISTINCT FROM (NEW."named") OR OLD."payer" IS DISTINCT FROM (NEW."payer") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."description" IS DISTINCT FROM (NEW."description") OR OLD."position" IS DISTINCT FROM (NEW."position") OR OLD."part_of_id" IS DISTINCT FROM (NEW."part_of_id") OR OLD."till_id" IS DISTINCT FROM (NEW."till_id") OR OLD."batch_id" IS DISTINCT FROM (NEW."batch_id") OR OLD."author_id" IS DISTINCT FROM (NEW."author_id"))',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="2aefedc9836a03789e8af5bcc5d4132ca44f3afb",
-                    operation="UPDATE",
-                    pgid="pgtrigger_frozen_dbd44",
-                    table="billing_payment",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
             model_name="series",
             trigger=pgtrigger.compiler.Trigger(
                 name="only_forward",
@@ -632,6 +617,21 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_frozen_3ab10",
                     table="billing_till",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."utility_id" IS DISTINCT FROM (NEW."utility_id") OR OLD."sequence" IS DISTINCT FROM (NEW."sequence") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."reference" IS DISTINCT FROM (NEW."reference") OR OLD."method" IS DISTINCT FROM (NEW."method") OR OLD."channel" IS DISTINCT FROM (NEW."channel") OR OLD."named" IS DISTINCT FROM (NEW."named") OR OLD."payer" IS DISTINCT FROM (NEW."payer") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."description" IS DISTINCT FROM (NEW."description") OR OLD."position" IS DISTINCT FROM (NEW."position") OR OLD."part_of_id" IS DISTINCT FROM (NEW."part_of_id") OR OLD."till_id" IS DISTINCT FROM (NEW."till_id") OR OLD."batch_id" IS DISTINCT FROM (NEW."batch_id") OR OLD."author_id" IS DISTINCT FROM (NEW."author_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="2aefedc9836a03789e8af5bcc5d4132ca44f3afb",
+                    operation="UPDATE",
+                    pgid="pgtrigger_frozen_dbd44",
+                    table="billing_payment",
                     when="BEFORE",
                 ),
             ),

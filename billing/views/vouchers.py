@@ -35,7 +35,9 @@ def voucher(request: HttpRequest, pk: int) -> HttpResponse:
     hold = Hold.objects.filter(voucher=found).first()
     paused = pauses.pause_of(found.utility)
     is_unsent = hold and not found.folio and not found.in_doubt
-    is_old = found.document and (found.redated_to or found.document.issue_date) < found.utility.today()
+    day = authority.keeps_the_issue_date and found.document and (found.redated_to or found.document.issue_date)
+    is_old = day and day < found.utility.today()
+    dated = day or found.sealed_at or found.created_at
     return page(
         request,
         "billing/voucher.html",
@@ -46,9 +48,9 @@ def voucher(request: HttpRequest, pk: int) -> HttpResponse:
         status=status_of(found),
         hold=hold,
         pause=paused and pauses.notice_of(paused),
-        can_be_redated=is_manager and authority.keeps_the_issue_date and is_unsent and is_old,
+        can_be_redated=is_manager and is_unsent and is_old,
         can_be_kept=is_manager and recovery.can_be_kept(found),
-        deadline=not found.folio and (found.sealed_at or found.created_at) + authority.time_to_stamp,
+        deadline=not found.folio and dated + authority.time_to_stamp,
         is_pending=found.state in vouchers.UNSTAMPED or (found.reason and found.state == Voucher.State.STAMPED),
         is_manager=is_manager,
         style=found.utility.style,

@@ -67,7 +67,7 @@ def test_from_adopting_a_pliego_to_approving_its_quarterly_adjustment(visit):
         {"compras.csv": example.PURCHASES + "".join(f"2014-0{n},500,60,5,450,2,450,2\n" for n in (1, 2, 3))},
     )
     analyst.goto("/admin/gt_cnee/adjustment/add/")
-    analyst.get_by_role("link", name="Ajuste trimestral").click()
+    analyst.get_by_role("link", name="Ajuste trimestral §45").click()
     analyst.get_by_label("Primero de los tres meses").fill("2014-01")
     analyst.get_by_label("Energía que se prevé").fill("134208468")
     press(analyst, "Calcular")

@@ -57,7 +57,7 @@ def test_the_demo_bills_prints_and_serves_and_can_be_repeated_after_a_kill(insta
     again = pliego("demo --no-serve")[0]
     assert pliego("export_data documents --utility DEMO-SUR")[0] == documents
     passwords = [set(re.findall(r"demo-\w+ +([0-9a-f]{16})", text)) for text in (printed, again)]
-    assert len(passwords[0] | passwords[1]) == 12
+    assert len(passwords[0] | passwords[1]) == 16
     assert {path.suffix for path in (pliego.home / "samples").iterdir()} == {".pdf", ".zip", ".xlsx", ".xml", ""}
     printed = (pliego.home / "samples/mx-F-000001.pdf").read_bytes()
     fonts = PdfReader(io.BytesIO(printed)).pages[0]["/Resources"]["/Font"].values()

@@ -81,7 +81,7 @@ class SettingsForm(forms.ModelForm[FelIssuer]):
         fields = (*OF_THE_ISSUER, *OF_ITS_PHRASES, "certifier", "user", "signing_user", "is_sandbox", "knows_repeats")
         widgets = {
             "income_tax": widgets.UnfoldAdminSelectWidget,
-            "resolution_date": widgets.UnfoldAdminTextInputWidget(attrs={"type": "date"}),
+            "resolution_date": forms.DateInput({"type": "date", "class": " ".join(widgets.INPUT_CLASSES)}, "%Y-%m-%d"),
         }
 
 
