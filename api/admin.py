@@ -16,6 +16,7 @@ from core.web.pages import page
 
 @admin.register(Token)
 class TokenAdmin(ScopedAdmin):
+    empty_text = _("No program has a token. Each user makes their own, under My sign-in.")
     list_display = ("name", "utility", "user", "hint", "used_at", "last_date", "revoked_at")
     list_filter = (UtilityFilter,)
     list_select_related = ("utility", "user")

@@ -32,9 +32,21 @@ from billing.views.agenda import corrected_rules, corrections, open_work
 from billing.what_if.chunks import rate_chunk
 from core.access.alerts import SENDERS
 from core.access.visibility import Visitor, has_role
-from core.backoffice.navigation import ACCOUNTING, ACCOUNTS, BILLING, CUSTOMERS, DATA, LINKS, ORGANISATION, TOP, Link
+from core.backoffice.navigation import (
+    ACCOUNTING,
+    ACCOUNTS,
+    BILLING,
+    CUSTOMERS,
+    LINKS,
+    METERING,
+    ORGANISATION,
+    PRICING,
+    TOP,
+    Link,
+)
 from core.exports import register_exports
 from core.files.sources import FORMATS
+from core.imports.approval import HAS_INVOICED
 from core.imports.kinds import BATCH_LINKS, BATCH_PANELS, register_kinds
 from core.imports.withdrawal import OBJECTORS
 from core.jobs import daily
@@ -43,6 +55,7 @@ from core.models import Batch
 from core.values.messages import Message
 from core.values.roles import CASHIERS, EVERY_ROLE, MANAGERS
 from core.web import agenda
+from core.web.banners import BANNERS
 from core.web.menu import MENU, MenuItem
 from customers.imports.contracts import BILLED_PERIODS
 from customers.imports.readings import Meters
@@ -68,6 +81,12 @@ def statement_panel(request: Any, batch: Batch) -> str:
     return matching.statement_panel(request, batch)
 
 
+def start_strip(request: Any) -> str:
+    from billing.views import start
+
+    return start.strip(request)
+
+
 def is_a_cashier(user: Visitor) -> bool:
     return has_role(user, CASHIERS)
 
@@ -84,6 +103,8 @@ def answer(request: ServiceRequest) -> None:
 register_exports(*EXPORTS, *ACCOUNTING_TABLES)
 BATCH_LINKS.append(checklist.links_of)
 BATCH_PANELS += [what_if_panel, statement_panel]
+BANNERS.append(start_strip)
+HAS_INVOICED.append(checklist.has_invoiced)
 FORMATS += [MT940, CAMT, OFX]
 SENDERS.append(outbox.tell_managers)
 for provider in (MercadoPago(), Pretend()):
@@ -125,12 +146,20 @@ schedule("billing.tasks.resume_stalled_runs", every_seconds=300)
 schedule("billing.tasks.send_waiting_emails", every_seconds=60)
 schedule("billing.tasks.stamp_waiting_vouchers", every_seconds=60)
 LINKS += [
-    Link(BILLING, Message("Runs"), "play_circle", "admin:billing_run_changelist"),
+    Link(TOP, Message("Approvals"), "approval", "approvals", is_daily=True),
+    Link(CUSTOMERS, Message("Counter"), "point_of_sale", "counter", is_daily=True),
+    Link(CUSTOMERS, Message("Till"), "payments", "my_till", is_daily=True),
     Link(
-        BILLING, Message("Validation queue"), "fact_check", "admin:billing_finding_changelist", serves=Meters().serves
+        METERING,
+        Message("Validation queue"),
+        "fact_check",
+        "admin:billing_finding_changelist",
+        serves=Meters().serves,
+        is_daily=True,
     ),
-    Link(BILLING, Message("Exceptions"), "report", "admin:billing_hold_changelist"),
-    Link(BILLING, Message("Invoices and notes"), "receipt_long", "admin:billing_document_changelist"),
+    Link(BILLING, Message("Runs"), "play_circle", "admin:billing_run_changelist", is_daily=True),
+    Link(BILLING, Message("Exceptions"), "report", "admin:billing_hold_changelist", is_daily=True),
+    Link(BILLING, Message("Invoices and notes"), "receipt_long", "admin:billing_document_changelist", is_daily=True),
     Link(
         BILLING,
         Message("Tax vouchers"),
@@ -138,27 +167,38 @@ LINKS += [
         "admin:billing_voucher_changelist",
         serves=AUTHORITIES.__contains__,
     ),
-    Link(DATA, Message("Tariff editor"), "edit_note", "own_tariffs", serves=has_schedules),
-    Link(DATA, Message("What if"), "query_stats", "what_if"),
-    Link(CUSTOMERS, Message("Counter"), "point_of_sale", "counter"),
-    Link(CUSTOMERS, Message("Till"), "payments", "my_till"),
-    Link(TOP, Message("Approvals"), "approval", "approvals"),
-    Link(ACCOUNTS, Message("Matching"), "join_inner", "matching"),
-    Link(ORGANISATION, Message("Online payments"), "credit_card", "gateway", roles=MANAGERS),
-    Link(ACCOUNTING, Message("Books and closing"), "lock_clock", "books"),
-    *(
-        Link(ACCOUNTS, title, icon, f"admin:billing_{model}_changelist")
-        for title, icon, model in (
-            (Message("Payments"), "payments", "payment"),
-            (Message("Collections"), "running_with_errors", "arrears"),
-            (Message("Reminders and notices"), "notifications", "notice"),
-            (Message("One-off charges and credits"), "exposure", "oneoff"),
-            (Message("Refunds, deposits and plans"), "swap_horiz", "movement"),
-            (Message("Email log"), "mail", "email"),
-        )
+    Link(BILLING, Message("One-off charges and credits"), "exposure", "admin:billing_oneoff_changelist"),
+    Link(BILLING, Message("Email log"), "mail", "admin:billing_email_changelist"),
+    Link(ACCOUNTS, Message("Payments"), "payments", "admin:billing_payment_changelist", is_daily=True),
+    Link(ACCOUNTS, Message("Matching"), "join_inner", "matching", is_daily=True),
+    Link(ACCOUNTS, Message("Collections"), "running_with_errors", "admin:billing_arrears_changelist", is_daily=True),
+    Link(ACCOUNTS, Message("Reminders and notices"), "notifications", "admin:billing_notice_changelist"),
+    Link(ACCOUNTS, Message("Refunds, deposits and plans"), "swap_horiz", "admin:billing_movement_changelist"),
+    Link(
+        PRICING,
+        Message("Tariff editor"),
+        "edit_note",
+        "own_tariffs",
+        serves=has_schedules,
+        hint=Message("Write a tariff of your own, or add a levy or a credit to one, beside a sample bill."),
     ),
+    Link(
+        PRICING,
+        Message("What if"),
+        "query_stats",
+        "what_if",
+        hint=Message("What a change would do to each customer's bill, before it is approved."),
+    ),
+    Link(ACCOUNTING, Message("Books and closing"), "lock_clock", "books"),
     *(Link(ACCOUNTING, book.title, "table", "table", arguments=(book.name,)) for book in ACCOUNTING_TABLES),
     Link(ACCOUNTING, Message("Ledger"), "account_balance", "admin:billing_ledgerentry_changelist"),
-    Link(ORGANISATION, Message("Getting started"), "checklist", "checklist"),
+    Link(
+        ORGANISATION,
+        Message("Getting started"),
+        "checklist",
+        "checklist",
+        hint=Message("What the utility still lacks before it bills all its customers."),
+    ),
+    Link(ORGANISATION, Message("Online payments"), "credit_card", "gateway", roles=MANAGERS),
     Link(ORGANISATION, Message("Number series"), "tag", "admin:billing_series_changelist"),
 ]

@@ -240,7 +240,6 @@ UNFOLD = {
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}pliego/icon.svg"}],
     "SHOW_LANGUAGES": True,
     "SHOW_VIEW_ON_SITE": False,
-    "THEME": "light",
     "STYLES": [f"{STATIC_URL}pliego/pages.css"],
     "SCRIPTS": [f"{STATIC_URL}pliego/admin.js"],
     "ACCOUNT": {"navigation": "core.backoffice.navigation.account_links"},

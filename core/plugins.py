@@ -21,7 +21,7 @@ def drafts(utility: Utility, today: date) -> Iterator[agenda.Item]:
             kind=title_of(batch),
             author=str(batch.author or batch.get_channel_display()),
         )
-        yield agenda.Item("warn", Message("Approval"), text, reverse("admin:core_batch_change", args=[batch.pk]))
+        yield agenda.Item("warn", Message("Approvals"), text, reverse("admin:core_batch_change", args=[batch.pk]))
 
 
 register_kinds(Utilities())
@@ -29,14 +29,39 @@ register_kinds(Utilities())
 schedule("core.tasks.start_daily_work", every_seconds=6 * 3600)
 agenda.PROVIDERS.append(drafts)
 LINKS += [
-    Link(TOP, Message("Today"), "today", "admin:index"),
-    Link(DATA, Message("Import"), "upload", "admin:core_batch_import"),
-    Link(DATA, Message("Imports and changes"), "approval", "admin:core_batch_changelist"),
-    Link(DATA, Message("Saved mappings"), "table_convert", "admin:core_savedmapping_changelist"),
-    Link(DATA, Message("Export"), "download", "exports"),
-    Link(ORGANISATION, Message("Utilities"), "apartment", "admin:core_utility_changelist"),
+    Link(TOP, Message("Today"), "today", "admin:index", is_daily=True),
+    Link(TOP, Message("Import"), "upload", "admin:core_batch_import", is_daily=True),
+    Link(
+        DATA,
+        Message("Imports and changes"),
+        "history",
+        "admin:core_batch_changelist",
+        hint=Message("Every file and typed change, with who made it. A wrong one is withdrawn here."),
+    ),
+    Link(DATA, Message("Export"), "download", "exports", hint=Message("Any table, as XLSX, CSV or JSON.")),
+    Link(
+        DATA,
+        Message("Saved mappings"),
+        "table_convert",
+        "admin:core_savedmapping_changelist",
+        hint=Message("How the columns of your banks' and meters' files are read."),
+    ),
+    Link(
+        ORGANISATION,
+        Message("Utilities"),
+        "apartment",
+        "admin:core_utility_changelist",
+        hint=Message("Name, address, logo, colour, days to pay and where to pay."),
+    ),
+    Link(
+        ORGANISATION,
+        Message("Roles"),
+        "badge",
+        "admin:core_membership_changelist",
+        MANAGERS,
+        hint=Message("Add a colleague, a cashier or a meter reader."),
+    ),
     Link(ORGANISATION, Message("Calendars"), "calendar_month", "admin:core_calendar_changelist"),
-    Link(ORGANISATION, Message("Roles"), "badge", "admin:core_membership_changelist", MANAGERS),
     Link(ORGANISATION, Message("Access log"), "visibility", "admin:core_accessrecord_changelist", MANAGERS),
     Link(ORGANISATION, Message("Users"), "person", "admin:core_user_changelist", frozenset()),
 ]

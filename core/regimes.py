@@ -59,6 +59,8 @@ class Regime(ABC):
     tax_id_name: str
     # Empty where each utility names its own.
     tariffs: tuple[str, ...] = ()
+    # For forms, where its catalogue names none.
+    tariff_labels: Mapping[str, Message] = {}
     # Ids that many people share. They are valid as they are, and never merge two customers.
     generic_tax_ids: frozenset[str] = frozenset()
     calendars: Mapping[str, CalendarRule] = {OFFICES: CalendarRule(Message("Offices"), lambda year: {})}
@@ -103,7 +105,7 @@ class Regime(ABC):
         return self.tax_id_name
 
     def tariff_type(self) -> CellType:
-        return Choice(self.tariffs) if self.tariffs else Text(40)
+        return Choice(self.tariffs, self.tariff_labels) if self.tariffs else Text(40)
 
     def install(self) -> None:  # noqa: B027
         """Load the regulatory data that ships with the regime. Must be safe to repeat."""

@@ -3,9 +3,10 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 from django.views.i18n import set_language
 
+from core.backoffice import wayfinding
 from core.signin import views as signin
 from core.signin.welcome import welcome
-from core.web import tables, views
+from core.web import brand, tables, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -19,6 +20,10 @@ urlpatterns = [
     path("password/reset/", login_not_required(signin.ask_for_reset), name="password_reset"),
     path("password/reset/<uidb64>/<token>/", signin.ChooseAPassword.as_view(), name="password_reset_confirm"),
     path("language/", login_not_required(set_language), name="set_language"),
+    path("menu/<int:order>/", wayfinding.section, name="section"),
+    path("utility/", wayfinding.switch, name="switch_utility"),
+    path("brand/<slug:code>/style.css", brand.style, name="brand_style"),
+    path("brand/<slug:code>/logo.png", brand.logo, name="brand_logo"),
     path("exports/", views.exports, name="exports"),
     path("tables/<slug:name>/", tables.table, name="table"),
 ]

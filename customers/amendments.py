@@ -11,9 +11,11 @@ from core.imports.kinds import IMPORT_KINDS
 from core.models import Batch, User, Utility
 from core.values.messages import Message, Refused
 from customers.metering.register_labels import REGISTER_NAMES
+from customers.metering.usage import is_peak
 from customers.models import Contract, Customer, Meter
 from customers.profiles import profile_of
 from customers.records import record_of
+from tariffs.schedules.vocabulary import vocabulary_of
 
 DIAL = "dial_"
 
@@ -25,6 +27,7 @@ def enter(
     author: User | None,
     comment: str,
     is_confirmed: bool = False,
+    options: Mapping[str, Any] | None = None,
 ) -> Batch:
     importer = Importer(
         kind=IMPORT_KINDS[kind],
@@ -32,6 +35,7 @@ def enter(
         utility=utility,
         author=author,
         is_confirmed=is_confirmed,
+        options=options or {},
     )
     texts = ({name: as_text(value) for name, value in each.items() if value is not None} for each in records)
     return importer.load_entry(*texts, comment=comment[:200]).batch
@@ -59,7 +63,9 @@ def correct_holder(contract: Contract, *, name: str, tax_id: str) -> None:
 def replace_holder(contract: Contract, *, name: str, tax_id: str, author: User | None, comment: str) -> None:
     """Another person. An import cannot tell that from a new name where both have a generic tax id."""
     if (tax_id := contract.utility.rules.clean_tax_id(tax_id)) != contract.customer.tax_id:
-        amend(contract, {"customer": name, "tax_id": tax_id, "email": None}, author=author, comment=comment)
+        amend(
+            contract, {"customer": name, "tax_id": tax_id, "email": None, "phone": None}, author=author, comment=comment
+        )
     elif contract.customer.has_generic_id:
         stated = {"name": name, "tax_id": tax_id, "has_generic_id": True, "address": contract.address}
         contract.customer = Customer.objects.create(utility=contract.utility, **stated)
@@ -72,19 +78,22 @@ def meter_of(contract: Contract) -> Meter | None:
     return contract.meters.filter(removed_date=None).first()
 
 
+def first_registers(utility: Utility) -> list[str]:
+    """What is asked of a meter that has never been read."""
+    of_own_tariffs = vocabulary_of(utility.rules).registers if utility.rules.is_set_by_the_utility else []
+    return [each for each in of_own_tariffs if not is_peak(each)] or [profile_of(utility.rules).registers[0]]
+
+
+def dial_column(register: str, *, required: bool, label: Message | None = None, prefix: str = DIAL) -> Column:
+    named = Message("%(place)s: %(cause)s", place=label or Message("Reading"), cause=REGISTER_NAMES[register])
+    return Column(f"{prefix}{register}", named, Number(least=0), required=required)
+
+
 def dial_columns(contract: Contract, *, required: bool) -> list[Column]:
     """One for each register that the contract's meter has been read on."""
     meter = meter_of(contract)
     registers = sorted(set(meter.reading_set.in_force().values_list("register", flat=True))) if meter else []
-    return [
-        Column(
-            f"{DIAL}{name}",
-            Message("%(place)s: %(cause)s", place=Message("Reading"), cause=REGISTER_NAMES[name]),
-            Number(least=0),
-            required=required,
-        )
-        for name in registers
-    ]
+    return [dial_column(name, required=required) for name in registers]
 
 
 def read_dials(contract: Contract, stated: Mapping[str, Any], *, day: date, author: User | None, comment: str) -> bool:

@@ -8,16 +8,17 @@ from core.backoffice.navigation import CUSTOMERS, LINKS, METERING, Link
 from core.imports.kinds import register_kinds
 from core.models import Utility
 from core.values.messages import Message
-from core.values.roles import FILERS
+from core.values.roles import FILERS, READERS
 from core.web import agenda
 from core.web.menu import MENU, MenuItem
 from customers import meter_swap
+from customers.field import routes
 from customers.imports.contracts import Contracts
 from customers.imports.intervals import Intervals
 from customers.imports.readings import Acceptances, Meters, Readings
 from customers.imports.uses import Uses
 from customers.models import Contract
-from customers.requests import board, deadlines, own_readings
+from customers.requests import board, connections, deadlines, own_readings
 from customers.requests.types import PLAIN_TYPES, register_types
 from customers.selection import is_a_customer, own_customers
 from tariffs.catalogue import POLICIES
@@ -30,26 +31,37 @@ def first_steps(utility: Utility, today: date) -> Iterator[agenda.Item]:
 
 
 register_kinds(Contracts(), Meters(), Readings(), Uses(), Intervals(), Acceptances())
-register_types(*PLAIN_TYPES, meter_swap.TYPE, own_readings.TYPE)
+register_types(connections.TYPE, *PLAIN_TYPES, meter_swap.TYPE, own_readings.TYPE)
 REACHES.append(lambda user: set(own_customers(user).values_list("utility", flat=True)))
 MENU += [
+    MenuItem(4, Message("My routes"), "field", lambda user: has_role(user, READERS)),
     MenuItem(40, Message("Claims"), "my_requests", is_a_customer),
+    MenuItem(50, Message("My details"), "my_details", is_a_customer),
     MenuItem(41, Message("Requests and claims"), "requests", lambda user: has_role(user, FILERS)),
 ]
 POLICIES += deadlines.PARAMETERS
-agenda.PROVIDERS += [first_steps, board.deadlines]
+agenda.PROVIDERS += [first_steps, board.deadlines, routes.visits_to_review]
 LINKS += [
-    Link(CUSTOMERS, Message("Customers"), "groups", "admin:customers_customer_changelist"),
-    Link(CUSTOMERS, Message("Contracts"), "contract", "admin:customers_contract_changelist"),
-    Link(CUSTOMERS, Message("Requests and claims"), "support_agent", "requests"),
+    Link(CUSTOMERS, Message("Customers"), "groups", "admin:customers_customer_changelist", is_daily=True),
+    Link(CUSTOMERS, Message("Contracts"), "contract", "admin:customers_contract_changelist", is_daily=True),
+    Link(CUSTOMERS, Message("Requests and claims"), "support_agent", "requests", is_daily=True),
     Link(CUSTOMERS, Message("Portal accesses"), "key", "admin:customers_portalaccess_changelist"),
+    Link(METERING, Message("Routes"), "route", "routes", serves=Meters().serves, is_daily=True),
+    Link(
+        METERING,
+        Message("Readings"),
+        "pin",
+        "admin:customers_reading_changelist",
+        serves=Meters().serves,
+        is_daily=True,
+    ),
     *(
         Link(METERING, title, icon, f"admin:customers_{model}_changelist", serves=Meters().serves)
         for title, icon, model in (
             (Message("Meters"), "electric_meter", "meter"),
-            (Message("Readings"), "pin", "reading"),
             (Message("Intervals"), "timeline", "intervalday"),
-            (Message("Reading cycles"), "route", "readingcycle"),
+            (Message("Reading cycles"), "event_repeat", "readingcycle"),
+            (Message("Readers' visits"), "directions_walk", "visit"),
             (Message("Accepted uses"), "task_alt", "acceptance"),
         )
     ),

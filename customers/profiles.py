@@ -26,6 +26,8 @@ class ContractProfile:
     one_off_columns: tuple[str, ...] = ()
     # Fixed columns that are about the holder, and that a new one does not inherit.
     personal_columns: tuple[str, ...] = ()
+    # Optional columns that most contracts fill in. Forms fold the others away.
+    usual_columns: tuple[str, ...] = ()
     # The first of each is the default. With no meterings, the regime has no meters.
     cycles: tuple[str, ...] = ("monthly", "bimonthly")
     meterings: tuple[str, ...] = ()

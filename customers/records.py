@@ -13,6 +13,7 @@ def record_of(contract: Contract, terms: Terms, profile: ContractProfile) -> dic
         "customer": contract.customer.name,
         "tax_id": contract.customer.tax_id,
         "email": contract.email or contract.customer.email or None,
+        "phone": contract.customer.phone or None,
         "start": contract.start_date,
         "end": contract.end_date,
         "address": contract.address or None,

@@ -14,7 +14,11 @@ from core.storage.database import rows_of
 from core.values.messages import Message, Refused
 from core.values.roles import ANY_MEMBER
 from customers.facts import ContractFacts, MeterFacts, TermsFacts
-from customers.models import Contract, Customer, Disconnection, Meter, Terms
+from customers.models import Contract, Customer, Disconnection, Meter, ReadingCycle, Terms
+
+# What a caller may be found by.
+CUSTOMER_FIELDS = ("name", "tax_id", "phone", "email", "address")
+CONTRACT_FIELDS = ("code", "address", "meters__serial", *(f"customer__{name}" for name in CUSTOMER_FIELDS))
 
 
 def facts_of(contracts: QuerySet[Contract]) -> list[ContractFacts]:
@@ -51,6 +55,12 @@ def lock_contracts(ids: Collection[int]) -> None:
 def contract_named(utility: Utility, code: str) -> Contract:
     if (found := Contract.objects.filter(utility=utility, code=code).first()) is None:
         raise Refused(Message("There is no contract «%(contract)s».", contract=code))
+    return found
+
+
+def cycle_named(utility: Utility, code: str) -> ReadingCycle:
+    if (found := ReadingCycle.objects.filter(utility=utility, code=code).first()) is None:
+        raise Refused(Message("There is no route «%(route)s».", route=code))
     return found
 
 

@@ -85,7 +85,7 @@ if TYPE_CHECKING:
     )
     from core.backoffice.entry import announce
     from core.backoffice.export_button import same_names
-    from core.backoffice.navigation import CUSTOMERS, ORGANISATION, Section
+    from core.backoffice.navigation import CUSTOMERS, ORGANISATION, PRICING, Section
     from core.backoffice.prompts import Typed, ask
     from core.backoffice.upload_forms import ManyFiles
     from core.calendars import BusinessDays
@@ -126,6 +126,7 @@ if TYPE_CHECKING:
     from core.values.roles import MANAGERS, STAFF, Scope
     from core.values.wording import in_spanish, say
     from core.web import agenda
+    from core.web.current import in_view
     from core.web.forms import DayField, MonthField, column_fields, is_confirmed, secret_field, utility_field
     from core.web.menu import MenuItem
     from core.web.pages import (

@@ -29,7 +29,7 @@ from tariffs.publication import Publisher
 
 @dataclass(frozen=True)
 class StaffPage:
-    """A link in the sidebar. `icon` is the name of a Material Symbol."""
+    """A link on a section's page. `icon` is the name of a Material Symbol."""
 
     title: Message
     icon: str
@@ -37,6 +37,7 @@ class StaffPage:
     # By default, the plugin's own.
     section: Section | None = None
     roles: frozenset[Role] = STAFF
+    hint: Message | None = None
 
 
 class Plugin:

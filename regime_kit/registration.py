@@ -100,7 +100,8 @@ def _add_regime(regime: RegimePlugin) -> None:
 
 def _add_pages(plugin: Plugin) -> None:
     for page in plugin.staff_pages:
-        LINKS.append(Link(page.section or plugin.section, page.title, page.icon, page.route, page.roles, plugin.serves))
+        section = page.section or plugin.section
+        LINKS.append(Link(section, page.title, page.icon, page.route, page.roles, plugin.serves, hint=page.hint))
     MENU.extend(plugin.menu_items)
 
 

@@ -22,7 +22,7 @@ from billing.values.problems import Held, Problem
 from core.files.columns import Amount, CellType, Choice, Column, Day, Month, Number, Prose, Text, YesNo
 from core.files.grids import Cell, as_text
 from core.values.figures import NumberStyle
-from core.values.messages import Message, Refused, listing, pack, unpack
+from core.values.messages import Message, Refused, counted, listing, pack, unpack
 from core.values.money import WIDE, ZERO, Exact, exact_sum, product, rounded, split, trimmed
 from core.values.periods import (
     DAY,

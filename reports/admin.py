@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget
 
 from core.backoffice.base import HistoryAdmin
@@ -14,6 +15,8 @@ from reports.models import Regulator
 @admin.register(Regulator)
 class RegulatorAdmin(HistoryAdmin):
     """Shared by all utilities of a regime, so only the installation's administrators edit it."""
+
+    empty_text = _("No regulator has been named.")
 
     editors: Any = frozenset()
     list_display = ("name", "regime", "valid_from", "source")

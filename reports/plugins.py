@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from core.access.visibility import has_role
-from core.backoffice.navigation import BILLING, DATA, LINKS, ORGANISATION, Link
+from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, PRICING, Link
 from core.models import Utility
 from core.regimes import REGIMES
 from core.values.messages import Message
@@ -42,8 +42,8 @@ MENU += [
     )
 ]
 LINKS += [
-    Link(BILLING, Message("Filings"), "gavel", "filings"),
+    Link(BILLING, Message("Filings"), "gavel", "filings", is_daily=True),
     Link(BILLING, Message("Audits"), "rule", "audits"),
-    Link(DATA, Message("Clause map"), "menu_book", "clauses", serves=lambda code: bool(REGIMES[code].clause_map)),
+    Link(PRICING, Message("Clause map"), "menu_book", "clauses", serves=lambda code: bool(REGIMES[code].clause_map)),
     Link(ORGANISATION, Message("Regulators"), "account_balance", "admin:reports_regulator_changelist"),
 ]

@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core.access.visibility import has_role, utilities_of
+from core.access.visibility import has_role
 from core.files.dates import parse_day
 from core.files.sheets import CONTENT_TYPES, Sheet, sheet_bytes
 from core.models import Utility
@@ -20,6 +20,7 @@ from core.values.periods import parse_month
 from core.values.roles import EVERY_ROLE, FILERS
 from core.values.text import fold
 from core.values.wording import say
+from core.web.current import in_view
 from core.web.pages import download, find, page, show_refusal, signed_in
 from reports import filing as operations
 from reports.board import FilingStatus, State, by_urgency, filing_status_of, filing_statuses
@@ -31,11 +32,7 @@ from reports.months import month_view
 def board(request: HttpRequest) -> HttpResponseBase:
     if not has_role(request.user, EVERY_ROLE):
         raise PermissionDenied
-    found = [
-        each
-        for own in utilities_of(request.user, EVERY_ROLE)
-        for each in filing_statuses(utility=own, today=own.today())
-    ]
+    found = [each for own in in_view(request, EVERY_ROLE) for each in filing_statuses(utility=own, today=own.today())]
     state = request.GET.get("state", "")
     query = request.GET.get("q", "")
     rows = [

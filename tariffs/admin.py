@@ -86,6 +86,7 @@ class DatedAdmin(RecordedAdmin):
 
 @admin.register(Parameter)
 class ParameterAdmin(DatedAdmin):
+    empty_text = _("No parameter has a value yet.")
     import_kind = "parameters"
     key_columns = ("name", "scope")
     list_display = ("name", "meaning", "applies_to", "shown_value", "valid_from", "valid_until", "whose", "status")
@@ -102,6 +103,7 @@ class ParameterAdmin(DatedAdmin):
 
 @admin.register(Formula)
 class FormulaAdmin(DatedAdmin):
+    empty_text = _("No charge is worked out by a formula yet.")
     import_kind = "formulas"
     key_columns = ("name", "scope")
     list_display = ("name", "applies_to", "value", "valid_from", "valid_until", "whose", "status")
@@ -112,6 +114,7 @@ class FormulaAdmin(DatedAdmin):
 
 @admin.register(Charge)
 class ChargeAdmin(DatedAdmin):
+    empty_text = _("No price has been entered yet. Begin on the Tariffs page.")
     import_kind = "charges"
     key_columns = ("concept", "tariff")
     list_display = ("tariff", "concept", "shown_value", "valid_from", "valid_until", "source", "whose", "status")

@@ -4,7 +4,7 @@ from typing import Any
 from django.urls import reverse
 
 from core.access.visibility import has_role
-from core.backoffice.navigation import DATA, LINKS, Link
+from core.backoffice.navigation import LINKS, PRICING, Link
 from core.exports import Export, Selection, register_exports
 from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, register_kinds
 from core.imports.revisions import latest_revision
@@ -72,8 +72,14 @@ register_exports(
 )
 MENU.append(MenuItem(25, Message("Pliegos"), "tariffs:pliegos", lambda user: has_role(user, EVERY_ROLE)))
 LINKS += [
-    Link(DATA, Message("Pliegos"), "description", "tariffs:pliegos"),
-    Link(DATA, Message("Formulas"), "function", "admin:tariffs_formula_changelist", serves=has_formulas),
-    Link(DATA, Message("Parameters"), "tune", "admin:tariffs_parameter_changelist"),
-    Link(DATA, Message("Price lists"), "sell", "admin:tariffs_charge_changelist"),
+    Link(
+        PRICING,
+        Message("Pliegos"),
+        "description",
+        "tariffs:pliegos",
+        hint=Message("All the prices in force on a day, their versions, and a new version."),
+    ),
+    Link(PRICING, Message("Parameters"), "tune", "admin:tariffs_parameter_changelist"),
+    Link(PRICING, Message("Price lists"), "sell", "admin:tariffs_charge_changelist"),
+    Link(PRICING, Message("Formulas"), "function", "admin:tariffs_formula_changelist", serves=has_formulas),
 ]

@@ -9,7 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from core.access.visibility import has_role, utilities_of
+from core.access.visibility import has_role
 from core.backoffice.entry import announce
 from core.files.dates import parse_day
 from core.files.grids import as_text
@@ -21,6 +21,7 @@ from core.models import Batch, Utility
 from core.values.messages import Message, Refused
 from core.values.roles import EVERY_ROLE, STAFF, Role
 from core.values.wording import say
+from core.web.current import in_view
 from core.web.forms import is_confirmed
 from core.web.pages import download, find, page, show_refusal, signed_in
 from tariffs import presentation, versions
@@ -83,7 +84,7 @@ def listing(request: HttpRequest) -> HttpResponse:
             "prices_route": CATALOGUES[each.regime].prices_route,
             "unpriced": len(versions.unpriced(each, each.today())),
         }
-        for each in utilities_of(request.user, EVERY_ROLE)
+        for each in in_view(request, EVERY_ROLE)
     ]
     return page(request, "tariffs/pliegos.html", _("Pliegos"), boards=boards)
 

@@ -37,6 +37,7 @@ class MoneyAdmin(ScopedAdmin):
 
 @admin.register(Payment)
 class PaymentAdmin(MoneyAdmin):
+    empty_text = _("No payment has come in. Take one at the counter, or import a bank's statement.")
     import_kind = "payments"
     date_hierarchy = "date"
     list_display = ("number", "date", "paid_for", "who", "reference", "method", "shown_amount", "shown_state")
@@ -73,6 +74,7 @@ class PaymentAdmin(MoneyAdmin):
 
 @admin.register(Movement)
 class MovementAdmin(MoneyAdmin):
+    empty_text = _("There has been no refund, deposit or payment plan.")
     date_hierarchy = "date"
     list_display = ("kind", "date", "contract", "who", "shown_amount", "reason", "author")
     list_filter = (UtilityFilter, "kind")
@@ -107,6 +109,7 @@ class WaitingFilter(admin.SimpleListFilter):
 
 @admin.register(OneOff)
 class OneOffAdmin(RecordedAdmin):
+    empty_text = _("No one-off charge or credit has been entered.")
     import_kind = "one_offs"
     typed_entry = True
     list_display = ("contract", "customer", "what", "reason", "shown_amount", "fate", "origin")

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
@@ -11,8 +12,11 @@ from unfold.decorators import action
 from billing.accounts.account import CustomerAccount
 from billing.admin.accounts import OF_AN_ACCOUNT, MoneyAdmin
 from billing.collections import notices
+from billing.delivery import outbox
+from billing.delivery.tasks import send_soon
 from billing.models import Arrears, Email, Notice
 from billing.rating import expiry
+from billing.views.corrections import DELIVERY
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge, link, right
 from core.backoffice.export_button import same_names
 from core.backoffice.prompts import Typed, ask
@@ -20,6 +24,7 @@ from core.jobs.queues import enqueue
 from core.models import Utility
 from core.tasks import daily_work
 from core.values.messages import Message
+from core.values.periods import refuse_future
 from core.web.pages import chosen_utility, pdf_or_refusal
 
 STAGE_TONES = {"may_cut": "bad", "ordered": "bad", "cut": "bad", "undelivered": "warn", "notified": "warn"}
@@ -29,6 +34,7 @@ MOST_LETTERS = 200
 
 @admin.register(Arrears)
 class ArrearsAdmin(ScopedAdmin):
+    empty_text = _("No account is in arrears.")
     actions_list = ("work_now",)
     list_display = ("contract", "customer", "shown_overdue", "bills", "oldest_date", "shown_state", "checked_date")
     list_filter = (UtilityFilter, "stage")
@@ -68,6 +74,8 @@ class ArrearsAdmin(ScopedAdmin):
 
 @admin.register(Notice)
 class NoticeAdmin(MoneyAdmin):
+    empty_text = _("No reminder or notice of cut-off has been issued.")
+    actions = ("record_deliveries",)
     actions_list = ("print_undelivered",)
     date_hierarchy = "date"
     list_display = ("__str__", "kind", "date", "contract", "customer", "shown_amount", "delivered", "pdf")
@@ -95,6 +103,20 @@ class NoticeAdmin(MoneyAdmin):
             return redirect(back)
         return pdf_or_refusal(request, lambda: notices.pdf_of(found), f"{utility.code}-avisos", back=back)
 
+    @admin.action(description=_("Record their delivery"))
+    def record_deliveries(self, request: HttpRequest, rows: QuerySet[Notice]) -> HttpResponse | None:
+        if not (chosen := self.selected(request, rows)):
+            return None
+
+        def deliver(notice: Notice, typed: Typed) -> None:
+            today = notice.utility.today()
+            notices.record_delivery(notice, how=typed["how"], day=refuse_future(typed["date"], today), today=today)
+
+        def perform(typed: Typed) -> None:
+            self.do_to_each(request, rows, lambda notice: deliver(notice, typed))
+
+        return self.ask_about(request, chosen, _("Record their delivery"), columns=DELIVERY, perform=perform)
+
     @admin.display(description=_("delivered on"), ordering="delivered_date")
     def delivered(self, notice: Notice) -> Any:
         return notice.delivered_date or link(reverse("notice_delivery", args=[notice.pk]), _("Record its delivery"))
@@ -109,6 +131,8 @@ class NoticeAdmin(MoneyAdmin):
 
 @admin.register(Email)
 class EmailAdmin(ScopedAdmin):
+    empty_text = _("No email has been sent or queued.")
+    actions = ("try_again",)
     list_display = ("about", "customer", "address", "shown_state", "attempts", "tried_at", "error")
     list_filter = (UtilityFilter, "state")
     list_select_related = ("customer", "document", "notice", "invitation", "request")
@@ -119,6 +143,11 @@ class EmailAdmin(ScopedAdmin):
         "notice": "notice_id",
         **same_names("address", "state", "attempts", "tried_at", "error"),
     }
+
+    @admin.action(description=_("Try sending them again"))
+    def try_again(self, request: HttpRequest, emails: QuerySet[Email]) -> None:
+        for utility_id in {each.utility_id for each in self.do_to_each(request, emails, outbox.retry)}:
+            send_soon(utility_id)
 
     @admin.display(description=_("document"))
     def about(self, email: Email) -> str:

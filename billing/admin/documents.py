@@ -1,25 +1,33 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from billing.delivery import outbox
+from billing.delivery.tasks import send_soon
 from billing.documents.numbering import open_series
+from billing.documents.presentation import pdf_of_all
 from billing.models import Document, LedgerEntry, Series
+from billing.runs.print_files import DOCUMENTS_A_FILE
 from billing.views.accounts import of_movement
 from core.access.visibility import utilities_of
 from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter, link, right
 from core.backoffice.export_button import same_names
 from core.values.periods import month_name
 from core.values.roles import MANAGERS, STAFF
+from core.web.pages import pdf_or_refusal, site_url
 
 
 @admin.register(Document)
 class DocumentAdmin(ScopedAdmin):
+    empty_text = _("No invoice has been issued. Start a bill run.")
+    actions = ("email_them", "print_them")
     list_display = ("number", "kind", "contract", "addressee", "month", "issue_date", "shown_amount", "pdf")
     list_filter = (UtilityFilter, "kind")
     list_select_related = ("contract", "utility")
@@ -32,6 +40,20 @@ class DocumentAdmin(ScopedAdmin):
         "contract": "contract__code",
         **same_names("period", "issue_date", "due_date", "total", "currency", "seal"),
     }
+
+    @admin.action(description=_("Email them again"))
+    def email_them(self, request: HttpRequest, documents: QuerySet[Document]) -> None:
+        for utility_id in {each.utility_id for each in self.do_to_each(request, documents, outbox.queue)}:
+            send_soon(utility_id)
+
+    @admin.action(description=_("Print them in one PDF"))
+    def print_them(self, request: HttpRequest, documents: QuerySet[Document]) -> HttpResponseBase | None:
+        if len(chosen := list(documents[: DOCUMENTS_A_FILE + 1])) > DOCUMENTS_A_FILE:
+            text = _("Choose at most %(most)s. For more, print by route from their run's page.")
+            messages.error(request, text % {"most": DOCUMENTS_A_FILE})
+            return None
+        site = site_url(request)
+        return pdf_or_refusal(request, lambda: pdf_of_all(chosen, site), "facturas", back=request.get_full_path())
 
     @admin.display(description=_("customer"))
     def addressee(self, document: Document) -> str:
@@ -55,6 +77,7 @@ class DocumentAdmin(ScopedAdmin):
 
 @admin.register(LedgerEntry)
 class LedgerAdmin(ScopedAdmin):
+    empty_text = _("The ledger is empty. Invoices and payments write to it.")
     date_hierarchy = "date"
     list_display = ("source", "date", "contract", "account", "shown_debit", "shown_credit")
     list_filter = (UtilityFilter, "account")
@@ -101,6 +124,7 @@ class SeriesForm(forms.ModelForm):
 
 @admin.register(Series)
 class SeriesAdmin(HistoryAdmin):
+    empty_text = _("A utility's number series open with its first run.")
     editors = MANAGERS
     form = SeriesForm
     fields = ("utility", "kind", "prefix", "starts_after", "last_number")

@@ -14,6 +14,7 @@ from core.values.periods import month_name
 
 @admin.register(Finding)
 class FindingAdmin(ScopedAdmin):
+    empty_text = _("No meter data needs review.")
     actions_list = ("validate",)
     list_display = ("contract", "month", "effect", "what")
     list_filter = (UtilityFilter, "holds")

@@ -10,11 +10,14 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from billing.models import Hold
+from billing.models import Hold, Run
+from billing.runs import off_cycle
 from core.backoffice.base import ScopedAdmin, UtilityFilter, badge
 from core.backoffice.export_button import same_names
+from core.backoffice.prompts import Typed
+from core.values.messages import Message, Refused
 from core.values.periods import month_name
-from core.web.pages import page
+from core.web.pages import page, signed_in
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -36,12 +39,31 @@ class StateFilter(admin.SimpleListFilter):
 
 @admin.register(Hold)
 class HoldAdmin(ScopedAdmin):
+    empty_text = _("No bill is held.")
+    actions = ("try_again",)
     list_display = ("contract", "month", "stage", "cause_and_cure", "state")
     list_filter = (StateFilter, UtilityFilter, "stage")
     list_select_related = ("contract", "utility")
     search_fields = ("contract__code", "contract__customer__name")
     ordering = ("period", "contract__code")
     export_columns = {"contract": "contract__code", **same_names("period", "stage", "reason", "cure")}
+
+    @admin.action(description=_("Try billing them again now"))
+    def try_again(self, request: HttpRequest, holds: QuerySet[Hold]) -> HttpResponse | None:
+        if not (chosen := self.selected(request, holds)):
+            return None
+        waiting = holds.filter(stage=Run.Kind.BILL, closed_by=None)
+
+        def bill(hold: Hold) -> None:
+            day = hold.utility.today()
+            if not list(off_cycle.bill_month(hold.contract, hold.period, day=day, author=signed_in(request))):
+                raise Refused(Message("Nothing could be issued. Its exception says why."))
+
+        def perform(typed: Typed) -> None:
+            self.do_to_each(request, waiting, bill)
+
+        title = _("Issue today each of these invoices that can now be rated")
+        return self.ask_about(request, chosen, title, columns=(), perform=perform)
 
     @admin.display(description=_("period"), ordering="period")
     def month(self, hold: Hold) -> str:

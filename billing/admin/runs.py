@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminSelectWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from billing.models import Document, Run
 from billing.runs import lifecycle, print_files
@@ -41,6 +41,16 @@ class RunForm(forms.Form):
     )
     period = MonthField(label=_("Period"), required=False, help_text=_("To rebill every period, leave it empty."))
     issue_date = DayField(label=_("Issue date"), required=False, help_text=_("If empty, today."))
+    route = forms.CharField(
+        label=_("Only this route"), required=False, max_length=40, widget=UnfoldAdminTextInputWidget
+    )
+    contract = forms.CharField(
+        label=_("Only this contract"),
+        required=False,
+        max_length=40,
+        help_text=_("Leave both empty for all contracts."),
+        widget=UnfoldAdminTextInputWidget,
+    )
 
     def __init__(self, data: Any, *, user: Visitor, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
@@ -53,7 +63,7 @@ class RunForm(forms.Form):
         today: date = data["utility"].today()
         data["issue_date"] = data["issue_date"] or today
         if data["kind"] == Run.Kind.VERIFY:
-            data["period"] = None
+            data.update(period=None, contract="", route="")
         if data["kind"] in (Run.Kind.BILL, Run.Kind.VALIDATE) and not data["period"]:
             self.add_error("period", _("Choose the period to bill."))
         if data["issue_date"] > today:
@@ -63,6 +73,7 @@ class RunForm(forms.Form):
 
 @admin.register(Run)
 class RunAdmin(ScopedAdmin):
+    empty_text = _("There has been no run. Each one shows a preview before it issues anything.")
     list_display = ("name", "utility_code", "issue_date", "state", "author", "started_at")
     list_filter = (UtilityFilter, "kind", "status", "is_preview")
     list_select_related = ("utility", "author")
@@ -104,7 +115,7 @@ class RunAdmin(ScopedAdmin):
         run = self.find(request, object_id)
         if "issue" in request.POST and run.is_preview and run.kind in (Run.Kind.BILL, Run.Kind.REBILL):
             same = {name: getattr(run, name) for name in ("utility", "kind", "period", "issue_date")}
-            if started := self._plan(request, **same, is_preview=False):
+            if started := self._plan(request, **same, **run.options, is_preview=False):
                 return started
         if "resume" in request.POST:
             return self._start(request, run)
@@ -145,10 +156,11 @@ class RunAdmin(ScopedAdmin):
         chunk = get_object_or_404(run.chunks.filter(result__file__regex="."), pk=number if number.isdecimal() else 0)
         return download(file_store.stream_of(chunk.result["file"]), print_files.name_of(chunk), "application/pdf")
 
-    def _plan(self, request: HttpRequest, **asked: Any) -> HttpResponse | None:
+    def _plan(self, request: HttpRequest, *, contract: str = "", route: str = "", **asked: Any) -> HttpResponse | None:
         try:
             lifecycle.require_begun(None if asked["is_preview"] else asked["period"], asked["utility"].today())
-            return self._start(request, lifecycle.plan(**asked, author=signed_in(request)))
+            part = lifecycle.part_named(asked["utility"], contract, route)
+            return self._start(request, lifecycle.plan(**asked, **part, author=signed_in(request)))
         except Refused as refusal:
             show_refusal(request, refusal)
             return None

@@ -28,6 +28,7 @@ def _may_redate_in(request: HttpRequest) -> list[Utility]:
 
 @admin.register(Voucher)
 class VoucherAdmin(ScopedAdmin):
+    empty_text = _("There are no tax vouchers. They follow each invoice, once the issuer's data is set.")
     list_display = ("about", "contract", "created_at", "shown_state", "folio", "file")
     list_filter = (UtilityFilter, "state")
     list_select_related = ("document", "payment", "contract", "utility")

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from email.utils import formataddr, parseaddr
 
 from django.conf import settings
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, EmailMultiAlternatives
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
@@ -86,7 +86,17 @@ def queue(about: Document | Notice) -> Email:
     return waiting or Email.objects.create(utility=about.utility, customer=about.customer, **own)
 
 
-def invite(customer: Customer, address: str, *, site: str, author: User) -> None:
+def retry(email: Email) -> None:
+    """A bill or notice goes to the customer's present address, which may have been corrected since."""
+    if email.state not in (Email.State.FAILED, Email.State.QUEUED):
+        raise Refused(Message("It was already sent."))
+    if email.state == Email.State.FAILED and (about := email.document or email.notice):
+        queue(about)
+    else:
+        Email.objects.filter(pk=email.pk, state=email.state).update(state=Email.State.QUEUED, retry_at=None, attempts=0)
+
+
+def invite(customer: Customer, address: str, *, site: str, author: User | None) -> None:
     invitation = Invitation.objects.create(customer=customer, email=address, site=site, author=author)
     Email.objects.create(utility=customer.utility, customer=customer, invitation=invitation, address=address)
 
@@ -167,6 +177,10 @@ def _message(email: Email, subject: str, body: str) -> EmailMessage:
     sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
     # The same on each try, so that a mailbox can drop a copy sent just before a crash.
     identifier = f"<pliego.{email.utility.code}.{email.pk}@{sender.rpartition('@')[2]}>"
-    return EmailMessage(
+    message = EmailMultiAlternatives(
         f"{subject} · {name}", body, formataddr((name, sender)), [email.address], headers={"Message-ID": identifier}
     )
+    if email.customer_id:
+        framed = {"utility": email.utility, "body": body, "site": settings.PLIEGO_SITE_URL}
+        message.attach_alternative(render_to_string("billing/email.html", framed), "text/html")
+    return message

@@ -1,5 +1,6 @@
 """A document as its page and its PDF show it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -106,7 +107,12 @@ def statement_of(document: Document) -> dict[str, Decimal] | None:
 
 
 def pdf_of(document: Document, site: str = "") -> bytes:
-    return joined_pdf([html_of(document, site)])
+    return pdf_of_all([document], site)
+
+
+@read_once()
+def pdf_of_all(documents: Iterable[Document], site: str = "") -> bytes:
+    return joined_pdf(html_of(each, site) for each in documents)
 
 
 def html_of(document: Document, site: str = "") -> str:

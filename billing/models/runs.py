@@ -77,6 +77,11 @@ class Chunk(models.Model):
     def __str__(self) -> str:
         return f"{self.first_id}–{self.last_id}"
 
+    def covers(self, path: str = "") -> models.Q:
+        """Its contracts; or, given the path from a row to its contract, their rows."""
+        own = models.Q(**{f"{path}id__range": (self.first_id, self.last_id)})
+        return own & models.Q(**{f"{path}route__code": self.route}) if self.route else own
+
 
 class Troubled(models.Model):
     """A contract's period, and a list of `billing.values.problems.Problem`."""

@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
+from urllib.parse import urlencode
 
 from django.db.models import Max
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.accounts.account import CustomerAccount
@@ -20,7 +22,7 @@ from core.imports.kinds import IMPORT_KINDS
 from core.imports.revisions import latest_revision
 from core.models import Batch, User
 from core.values.messages import Message, Refused, listing
-from core.values.periods import DAY
+from core.values.periods import DAY, month_name
 from customers.amendments import amend, dial_columns, enter, meter_of, read_dials
 from customers.metering import stored
 from customers.metering.register_labels import REGISTER_NAMES
@@ -34,7 +36,7 @@ LAST_DAY = Column(
     "last_day", Message("Last day of service"), Day(), help=Message("The readings are those of the day after.")
 )
 # A new holder does not inherit these.
-PERSONAL = ("contract", "customer", "tax_id", "email")
+PERSONAL = ("contract", "customer", "tax_id", "email", "phone")
 
 
 class MoveOut(RequestType):
@@ -221,6 +223,25 @@ class BillingClaim(RequestType):
                     day=last,
                 )
             )
+
+    def next_steps(self, request: ServiceRequest) -> Sequence[tuple[Message, str]]:
+        account = CustomerAccount.of(request)
+        invoice = Document.objects.filter(**account.only, number=request.stated.get("invoice", "")).first()
+        if invoice is None:
+            return super().next_steps(request)
+        period = month_name(invoice.period)
+        contract = account.contract
+        again = {"utility": request.utility_id, "kind": "rebill", "period": period, "contract": contract.code}
+        readings = (Message("Correct a reading"), f"{reverse('use', args=[contract.pk])}?period={period}")
+        return [
+            *([readings] if meter_of(contract) else []),
+            (Message("Correct the contract"), reverse("admin:customers_contract_change", args=[contract.pk])),
+            (
+                Message("Rebill %(number)s, once its data is right", number=invoice.number),
+                f"{reverse('admin:billing_run_add')}?{urlencode(again)}",
+            ),
+            *super().next_steps(request),
+        ]
 
 
 TYPES = (

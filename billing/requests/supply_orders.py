@@ -101,7 +101,13 @@ class Reconnection(SupplyOrder):
 
 
 TYPES = (
-    CutOff(CUT_OFF, Family.ORDER, Message("Cut-off for debt"), is_single=True),
-    CutOff(CUT_OFF_FOR_MISUSE, Family.ORDER, Message("Cut-off for unauthorised use or tampering"), is_single=True),
-    Reconnection(RECONNECTION, Family.ORDER, Message("Reconnection"), is_single=True),
+    CutOff(CUT_OFF, Family.ORDER, Message("Cut-off for debt"), is_single=True, is_field_work=True),
+    CutOff(
+        CUT_OFF_FOR_MISUSE,
+        Family.ORDER,
+        Message("Cut-off for unauthorised use or tampering"),
+        is_single=True,
+        is_field_work=True,
+    ),
+    Reconnection(RECONNECTION, Family.ORDER, Message("Reconnection"), is_single=True, is_field_work=True),
 )

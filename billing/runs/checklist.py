@@ -41,17 +41,24 @@ def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
     trial, problems = _trial(utility, month, today)
     wanted = {problem.import_kind for _, problem in problems}
     # Bills that can be rated show that whatever was not imported came another way, or is not wanted.
-    means = [_people(utility), *_data(utility, wanted, today)]
+    means = [_people(utility), *data_steps(utility, wanted, today)]
     means = [replace(each, is_needed=each.is_needed and not trial.is_done) for each in means]
-    cures = [Step(False, each.cause, each.cure, _curing(utility, subject, each)) for subject, each in problems]
+    cures = [
+        Step(False, each.cause, each.cure, address_of_cure(utility, subject.contract.id, subject.month, each))
+        for subject, each in problems
+    ]
     choices = RATERS[utility.regime].checklist(utility, today)
     return [_contacts(utility), *means, *choices, trial, *cures, *_ending_values(utility, today), *_delivery(utility)]
 
 
 def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
-    if not Document.objects.filter(utility=utility).exists():
-        text = Message("It has issued no bill yet. See what it lacks.")
-        yield agenda.Item("warn", Message("Getting started"), text, f"{reverse('checklist')}?utility={utility.code}")
+    if not has_invoiced(utility):
+        text = Message("It has issued no bill yet. Follow the steps to the first.")
+        yield agenda.Item("warn", Message("Getting started"), text, f"{reverse('start')}?utility={utility.code}")
+
+
+def has_invoiced(utility: Utility) -> bool:
+    return Document.objects.filter(utility=utility).exists()
 
 
 def links_of(batch: Batch) -> Iterator[tuple[Message, str]]:
@@ -83,13 +90,13 @@ def _people(utility: Utility) -> Step:
     return Step(
         approvers.exists() and authors.count() > 1,
         Message("A manager and a second person"),
-        Message("Tariffs entered in the browser are drafts until a manager other than their author approves them."),
+        Message("After the first invoice, a change of tariffs needs a manager other than its author to approve it."),
         reverse("admin:core_membership_add"),
     )
 
 
-def _data(utility: Utility, wanted: Collection[str], today: date) -> Iterator[Step]:
-    """`wanted` are the import kinds for lack of which the trial held a bill."""
+def data_steps(utility: Utility, wanted: Collection[str], today: date) -> Iterator[Step]:
+    """One for each of the rater's needs, and one more. `wanted` are the import kinds that a held bill lacked."""
     own = Q(utility=utility) | Q(utility=None, regime=utility.regime)
     batches = Batch.objects.filter(own).exclude(channel=Batch.Channel.SHIPPED)
     loaded = set(batches.filter(status=Batch.Status.IN_FORCE, added__gt=0).values_list("kind", flat=True).distinct())
@@ -117,10 +124,10 @@ def _importing(utility: Utility, kind: str) -> str:
     return f"{reverse('admin:core_batch_import')}?kind={kind}&utility={utility.pk}"
 
 
-def _curing(utility: Utility, subject: BillingPeriod, problem: Problem) -> str:
+def address_of_cure(utility: Utility, contract: int, month: date, problem: Problem) -> str:
     kind = IMPORT_KINDS.get(problem.import_kind)
     if problem.import_kind == REVIEW:
-        return f"{reverse('use', args=[subject.contract.id])}?period={month_name(subject.month)}"
+        return f"{reverse('use', args=[contract])}?period={month_name(month)}"
     if problem.import_kind in ("schedule", "bands"):
         return f"{reverse('own_tariffs')}?utility={utility.code}"
     if isinstance(kind, DatedKind | WholePliego):

@@ -106,15 +106,13 @@ def rebill(chunk: Chunk) -> Tally:
 
 
 def documents_in(chunk: Chunk) -> QuerySet[Document]:
-    return Document.objects.filter(
-        contract__gte=chunk.first_id, contract__lte=chunk.last_id, utility=chunk.run.utility_id
-    )
+    return Document.objects.filter(chunk.covers("contract__"), utility=chunk.run.utility_id)
 
 
 def _take_contracts(chunk: Chunk) -> Sequence[ContractFacts]:
     """Locks them, so that a chunk of another run over the same contracts waits, then sees what this one issued."""
     utility = chunk.run.utility
-    contracts = Contract.objects.filter(utility=utility, pk__range=(chunk.first_id, chunk.last_id)).order_by("pk")
+    contracts = Contract.objects.filter(chunk.covers(), utility=utility).order_by("pk")
     facts = facts_of(contracts if chunk.run.is_preview else _locked(contracts))
     return RATERS[utility.regime].enrich(utility=utility, contracts=facts)
 
@@ -160,9 +158,7 @@ def _update_holds(
     Those include an earlier month's, when its reading never came and a longer period now bills its days.
     """
     run = chunk.run
-    covered = Hold.objects.filter(
-        utility=run.utility, contract__gte=chunk.first_id, contract__lte=chunk.last_id, stage=run.kind, closed_by=None
-    )
+    covered = Hold.objects.filter(chunk.covers("contract__"), utility=run.utility, stage=run.kind, closed_by=None)
     spans = defaultdict(list)
     for draft in drafts:
         spans[draft.subject.contract.id].append(draft.rating.span)

@@ -60,6 +60,8 @@ def carry_out(run: Run, *, locally: bool = False) -> Iterator[lifecycle.Progress
 class RunCommand(PliegoCommand):
     def add_issuing_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--issue-date", type=day, metavar="D", help=_("by default, today where the utility is"))
+        parser.add_argument("--contract", default="", metavar="C", help=_("only this contract"))
+        parser.add_argument("--route", default="", metavar="R", help=_("only this reading cycle"))
         parser.add_argument("--dry-run", action="store_true", help=_("show the totals and issue nothing"))
 
     def run(self, kind: str, options: dict[str, Any]) -> tuple[Run, Tally]:
@@ -77,6 +79,7 @@ class RunCommand(PliegoCommand):
             period=options.get("period"),
             issue_date=issue_date,
             is_preview=options.get("dry_run", False),
+            **lifecycle.part_named(utility, options.get("contract", ""), options.get("route", "")),
         )
         self.follow(run)
         return run, lifecycle.tally_of(run)

@@ -29,10 +29,10 @@ class Compared:
 
 
 def compare(run: Run, tally: Tally) -> list[Compared]:
-    """A row for each concept, then the total. Only a billing run has a last period to compare with."""
+    """A row for each concept, then the total. Only the billing of a whole utility has a last period to compare with."""
     issued: dict[str, Decimal] = {}
     before: dict[str, Decimal] = {}
-    if run.kind == Run.Kind.BILL and run.period:
+    if run.kind == Run.Kind.BILL and run.period and not run.options:
         issued, before = (lifecycle.billed_in(run.utility, add_months(run.period, ahead)) for ahead in (0, -1))
     rows = [
         Compared(concept.label, amount, issued.get(code, ZERO) + (amount if run.is_preview else 0), before.get(code))

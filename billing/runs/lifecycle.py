@@ -22,6 +22,8 @@ from billing.runs.tally import Tally
 from core.models import User, Utility
 from core.values.messages import Message, Refused
 from core.values.periods import month_name
+from customers.models import Contract
+from customers.selection import contract_named, cycle_named
 
 logger = logging.getLogger(__name__)
 
@@ -66,8 +68,11 @@ def plan(
     is_preview: bool = False,
     author: User | None = None,
     contract: int | None = None,
+    route: str = "",
 ) -> Run:
-    """Record a run and cut the utility's contracts, or just that one, into its chunks."""
+    """Record a run and cut into its chunks the utility's contracts, or those of that route, or just that one."""
+    cycle = cycle_named(utility, route).pk if route else None
+    part = {"contract": Contract.objects.get(pk=contract).code} if contract else {"route": route} if route else {}
     if kind == Run.Kind.BILL and not is_preview and period and period < (utility.first_period or period):
         raise Refused(
             Message("Periods before %(period)s were billed by another system.", period=f"{utility.first_period:%Y-%m}")
@@ -82,6 +87,7 @@ def plan(
         issue_date=issue_date,
         is_preview=is_preview,
         author=author,
+        options=part,
         rules_version=str(utility.rules.rules_version),
     )
     if contract:
@@ -94,17 +100,24 @@ def plan(
     with connection.cursor() as cursor:
         cursor.execute(
             """
-            INSERT INTO billing_chunk (run_id, first_id, last_id, contracts, error)
-            SELECT %s, min(id), max(id), count(*), ''
+            INSERT INTO billing_chunk (run_id, first_id, last_id, contracts, error, route)
+            SELECT %(run)s, min(id), max(id), count(*), '', %(route)s
             FROM (
-                SELECT id, (row_number() OVER (ORDER BY id) - 1) / %s AS part
-                FROM customers_contract WHERE utility_id = %s
+                SELECT id, (row_number() OVER (ORDER BY id) - 1) / %(size)s AS part
+                FROM customers_contract WHERE utility_id = %(utility)s AND (%(route)s = '' OR route_id = %(cycle)s)
             ) numbered
             GROUP BY part ORDER BY part
             """,
-            [run.pk, size, utility.pk],
+            {"run": run.pk, "size": size, "utility": utility.pk, "route": route, "cycle": cycle},
         )
     return run
+
+
+def part_named(utility: Utility, contract: str, route: str) -> dict[str, Any]:
+    """What `plan` takes, from the codes that a person gave. With neither, the whole utility."""
+    if contract and route:
+        raise Refused(Message("Give a contract or a route, not both."))
+    return {"contract": contract_named(utility, contract).pk} if contract else {"route": route}
 
 
 def _months_billed(utility: Utility) -> int:

@@ -55,7 +55,8 @@ def plan(
     cancelled = Document.objects.filter(contract=OuterRef("contract"), corrects=OuterRef("pk"), is_cancellation=True)
     documents = documents.filter(~Exists(cancelled), **{"contract__route__code": route} if route else {})
     has_no_email = Q(customer__email="") & (Q(contract__email="") | ~Q(contract__customer=F("customer")))
-    chosen = (documents.filter(has_no_email) if paper_only else documents).order_by()
+    wants_paper = has_no_email if paper_only else has_no_email | Q(customer__is_paperless=False)
+    chosen = documents.filter(wants_paper).order_by()
     statement, parameters = chosen.values_list("pk", "contract__code", "contract__route__code").query.sql_with_params()
     run = Run.objects.create(**asked, issue_date=utility.today(), author=author)
     with connection.cursor() as cursor:

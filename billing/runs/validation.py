@@ -50,7 +50,7 @@ def measured(
 def validate(chunk: Chunk) -> Tally:
     run = chunk.run
     assert run.period is not None
-    contracts = Contract.objects.filter(utility=run.utility, pk__range=(chunk.first_id, chunk.last_id)).order_by("pk")
+    contracts = Contract.objects.filter(chunk.covers(), utility=run.utility).order_by("pk")
     return refresh(run.utility, facts_of(contracts.select_for_update(no_key=True)), run.period, run.issue_date)
 
 

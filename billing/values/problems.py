@@ -19,6 +19,10 @@ class Problem:
         cure = Message("Enter the value in force on %(day)s, have it approved, and run again.", day=day)
         return cls(cause, cure, import_kind)
 
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Problem":
+        return cls(Message.from_json(stored["cause"]), Message.from_json(stored["cure"]), stored["import_kind"])
+
     def to_json(self) -> dict[str, Any]:
         return {"cause": self.cause.to_json(), "cure": self.cure.to_json(), "import_kind": self.import_kind}
 

@@ -1,10 +1,9 @@
-"""An account's statement, all about a customer, and the counter's search."""
+"""An account's statement, and the summaries of accounts that other pages list."""
 
 from datetime import date
 from typing import Any
 from urllib.parse import urlencode
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -15,25 +14,22 @@ from billing.accounts import statements
 from billing.accounts.account import CustomerAccount
 from billing.accounts.allocation import position_on, total_of
 from billing.accounts.history import histories
-from billing.accounts.references import accounts_named
 from billing.collections.debtors import debtors
-from billing.documents import public_link
-from billing.models import Arrears, Document, Email, Movement, Notice, Payment, Proposal
+from billing.models import Arrears, Document, Movement, Notice, Payment, Proposal
 from billing.payments import plans
 from billing.rating.rater import RATERS
 from billing.values.account_id import AccountId
 from core.access.log import about
-from core.access.visibility import has_role, utilities_of
+from core.access.visibility import has_role
 from core.backoffice.addresses import entry_url
 from core.files.dates import parse_day
 from core.files.sheets import CONTENT_TYPES
 from core.models import Utility
 from core.output.pdf import render_pdf
 from core.values.messages import Refused
-from core.values.money import ZERO
 from core.values.roles import STAFF, Role
-from core.web.pages import download, find, page, pdf_or_refusal, searched, show_refusal
-from customers.models import Contract, Customer, PortalAccess, ServiceRequest
+from core.web.pages import download, find, page, pdf_or_refusal, show_refusal
+from customers.models import Contract, Customer, ServiceRequest
 from customers.requests.board import by_deadline, lane_of
 from customers.requests.types import REQUEST_TYPES
 from customers.selection import facts_of, own_customers
@@ -81,7 +77,7 @@ def statement(request: HttpRequest, contract: int, customer: int) -> HttpRespons
         if account.is_current
         else (),
         notices=Notice.objects.filter(**account.only).reverse()[:LATEST],
-        requests=_requests(ServiceRequest.objects.filter(**account.only), day),
+        requests=request_rows(ServiceRequest.objects.filter(**account.only), day),
     )
 
 
@@ -111,7 +107,7 @@ def _for_staff(account: CustomerAccount, day: date) -> dict[str, Any]:
     }
 
 
-def _requests(rows: Any, day: date) -> list[tuple[ServiceRequest, Any, Any]]:
+def request_rows(rows: Any, day: date) -> list[tuple[ServiceRequest, Any, Any]]:
     return [(each, REQUEST_TYPES[each.type], lane_of(each, day)) for each in rows.order_by(*by_deadline())[:LATEST]]
 
 
@@ -147,61 +143,6 @@ def holdings_of(customer: Customer) -> set[AccountId]:
         .values_list("contract", flat=True),
     }
     return {AccountId(pk, customer.pk) for pk in ids if pk}
-
-
-def customer(request: HttpRequest, pk: int) -> HttpResponse:
-    found = find(request, Customer.objects.select_related("utility"), roles=STAFF, pk=pk)
-    accounts = summaries(found.utility, holdings_of(found))
-    return page(
-        request,
-        "billing/customer.html",
-        found.name,
-        customer=found,
-        style=found.utility.style,
-        accounts=accounts,
-        is_cut_short=len(accounts) >= MOST_ACCOUNTS,
-        balance=sum((each["position"].balance for each in accounts), ZERO),
-        overdue=sum((each["overdue"] for each in accounts), ZERO),
-        documents=Document.objects.filter(customer=found).order_by("-issue_date", "-pk")[:LATEST],
-        payments=Payment.objects.filter(customer=found).order_by("-date", "-pk")[:LATEST],
-        notices=Notice.objects.filter(customer=found).reverse()[:LATEST],
-        emails=Email.objects.filter(customer=found)
-        .select_related("document", "notice", "invitation")
-        .order_by("-pk")[:LATEST],
-        requests=_requests(found.requests.all(), found.utility.today()),
-        portal_users=PortalAccess.objects.filter(customer=found).select_related("user"),
-    )
-
-
-def query_of(request: HttpRequest) -> str:
-    return request.GET.get("q", "").replace("\0", "").strip()[:200]
-
-
-def accounts_found(request: HttpRequest, utility: Utility, query: str) -> list[dict[str, Any]]:
-    """By a scanned or typed payment reference, a contract, an invoice, a meter, a name or a tax id."""
-    if not query:
-        return []
-    if scanned := public_link.scanned(query):
-        own = {AccountId(scanned.contract_id, scanned.customer_id)}
-        return summaries(utility, own) if scanned.utility_id == utility.pk else []
-    numbered = Document.objects.filter(Document.with_number(query), utility=utility, number=query.upper())
-    holdings = set(accounts_named(utility, [query]).values())
-    holdings = holdings or {AccountId(*each) for each in numbered.values_list("contract", "customer")}
-    if not holdings:
-        fields = ("code", "customer__name", "customer__tax_id", "meters__serial")
-        contracts = searched(request, Contract.objects.filter(utility=utility), query, fields).order_by("code")
-        holdings = {AccountId(*each) for each in contracts.values_list("pk", "customer")[: LATEST * 2]}
-    return summaries(utility, holdings)
-
-
-def counter(request: HttpRequest) -> HttpResponse:
-    if not has_role(request.user, STAFF):
-        raise PermissionDenied
-    query = query_of(request)
-    rows = [row for utility in utilities_of(request.user, STAFF) for row in accounts_found(request, utility, query)]
-    if len(rows) == 1:
-        return redirect(rows[0]["account"].url)
-    return page(request, "billing/counter.html", _("Counter"), query=query, accounts=rows)
 
 
 def of_movement(movement: Movement) -> HttpResponse:

@@ -11,9 +11,12 @@ from billing.models import Finding, Hold, Run
 from billing.runs import lifecycle
 from core.imports.kinds import IMPORT_KINDS
 from core.models import Batch, Utility
-from core.values.messages import Message
+from core.values.messages import Message, counted
 from core.values.periods import month_name
 from core.web import agenda
+
+# A rebilling of every period and contract.
+OF_EVERYTHING = Q(kind=Run.Kind.REBILL, period=None, options={})
 
 
 def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -23,13 +26,24 @@ def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
         .annotate(count=Count("pk"))
     )
     for period, count in holds.order_by("period"):
-        text = Message("Bills held for %(period)s: %(count)s.", period=month_name(period), count=count)
+        text = counted(
+            count,
+            Message("One bill of %(period)s is held.", period=month_name(period)),
+            Message("%(count)s bills of %(period)s are held.", count=count, period=month_name(period)),
+        )
         url = f"{reverse('admin:billing_hold_changelist')}?utility={utility.pk}"
         yield agenda.Item("bad", Message("Exceptions"), text, url)
     if count := Finding.objects.filter(utility=utility).count():
         url = f"{reverse('admin:billing_finding_changelist')}?utility={utility.pk}"
         yield agenda.Item(
-            "warn", Message("Metering"), Message("Periods to review before billing: %(count)s.", count=count), url
+            "warn",
+            Message("Metering"),
+            counted(
+                count,
+                Message("One period needs review before it is billed."),
+                Message("%(count)s periods need review before they are billed.", count=count),
+            ),
+            url,
         )
     for run in Run.objects.filter(utility=utility, is_preview=False).exclude(status=Run.Status.DONE):
         url = reverse("admin:billing_run_change", args=[run.pk])
@@ -42,7 +56,7 @@ def open_work(utility: Utility, today: date) -> Iterator[agenda.Item]:
 def corrections(utility: Utility, today: date) -> Iterator[agenda.Item]:
     """Data that was corrected after the first bills, and after the last full rebilling."""
     done = Run.objects.filter(utility=utility, is_preview=False, status=Run.Status.DONE)
-    if since := done.filter(kind=Run.Kind.REBILL, period=None).first() or done.filter(kind=Run.Kind.BILL).last():
+    if since := done.filter(OF_EVERYTHING).first() or done.filter(kind=Run.Kind.BILL).last():
         restating = Q(changed__gt=0) | Q(
             added__gt=0, kind__in=[name for name, kind in IMPORT_KINDS.items() if kind.restates]
         )
@@ -51,7 +65,11 @@ def corrections(utility: Utility, today: date) -> Iterator[agenda.Item]:
             Q(utility=utility) | Q(utility=None, regime=utility.regime), status=Batch.Status.IN_FORCE
         )
         if count := own.filter(restating, later).count():
-            text = Message("Corrections since the last rebilling: %(count)s. Rebill to issue any notes.", count=count)
+            text = counted(
+                count,
+                Message("One correction came after the last rebilling. Rebill to issue any notes."),
+                Message("%(count)s corrections came after the last rebilling. Rebill to issue any notes.", count=count),
+            )
             url = f"{reverse('admin:billing_run_add')}?utility={utility.pk}&kind=rebill"
             yield agenda.Item("warn", Message("Rebilling"), text, url)
 
@@ -61,7 +79,7 @@ def corrected_rules(utility: Utility, today: date) -> Iterator[agenda.Item]:
     version = str(utility.rules.rules_version)
     done = Run.objects.filter(utility=utility, is_preview=False, status=Run.Status.DONE)
     has_old_bills = done.filter(kind=Run.Kind.BILL).exclude(rules_version=version).exists()
-    if has_old_bills and not done.filter(kind=Run.Kind.REBILL, period=None, rules_version=version).exists():
+    if has_old_bills and not done.filter(OF_EVERYTHING, rules_version=version).exists():
         text = Message("An upgrade has corrected some billing rules. Rebill to see whether any issued bill differs.")
         url = f"{reverse('admin:billing_run_add')}?utility={utility.pk}&kind=rebill"
         yield agenda.Item("warn", Message("Rebilling"), text, url)

@@ -35,6 +35,7 @@ PARTY = (
     Column("customer", Message("The right party"), Text()),
     Column("tax_id", Message("Tax id"), Text(20)),
 )
+DELIVERY = (DATE, Column("how", Message("How, and to whom"), Text(300)))
 
 
 def reissue(request: HttpRequest, pk: int) -> HttpResponse:
@@ -125,7 +126,7 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
     return ask(
         request,
         _("Record its delivery") + f" · {notice}",
-        columns=(DATE, Column("how", Message("How, and to whom"), Text(300))),
+        columns=DELIVERY,
         perform=perform,
         style=notice.utility.style,
         initial={"date": today},

@@ -76,5 +76,7 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
     except Refused as refusal:
         return render(request, "core/signin.html", {**context, "hint": say(refusal.messages[0])}, status=404)
     return render(
-        request, "billing/invitation.html", {**context, "invitation": invitation, "form": None if user else form}
+        request,
+        "billing/invitation.html",
+        {**context, "invitation": invitation, "utility": invitation.customer.utility, "form": None if user else form},
     )

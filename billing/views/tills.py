@@ -15,7 +15,7 @@ from billing.models import Payment, Till
 from billing.payments import tills
 from billing.payments.banks.columns import METHODS
 from billing.views import actions
-from billing.views.accounts import accounts_found, query_of
+from billing.views.counter import accounts_found, query_of
 from core.access.visibility import has_role
 from core.backoffice.prompts import Typed, ask
 from core.files.columns import Amount, Choice, Column, Text

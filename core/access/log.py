@@ -12,7 +12,7 @@ from core.models import AccessRecord, User
 Row = TypeVar("Row", bound=Model)
 # Routes that show nobody's data, or that a page polls.
 POLLED = ("audit_progress", "billing_run_progress", "core_batch_progress")
-UNLOGGED = frozenset({*POLLED, "jsi18n", "security", "password", "second_factor", "second_factor_setup"})
+UNLOGGED = frozenset({*POLLED, "jsi18n", "field", "security", "password", "second_factor", "second_factor_setup"})
 # Each gives the utilities whose data a user's lists may hold.
 REACHES: list[Callable[[User], set[int]]] = [lambda user: {grant.utility_id for grant in user.grants}]
 
@@ -28,7 +28,7 @@ def keep_from_utilities(request: HttpRequest) -> None:
     vars(request)["is_private"] = True
 
 
-def _utility_of(row: Any) -> int | None:
+def utility_id_of(row: Any) -> int | None:
     if (lookup := row.scope.utility) is None:
         return None
     *steps, last = lookup.split("__")
@@ -37,7 +37,7 @@ def _utility_of(row: Any) -> int | None:
     return row.serializable_value(last)
 
 
-def _address(request: HttpRequest) -> str:
+def address_of(request: HttpRequest) -> str:
     """Behind the proxy, the one that it saw. Any before that are the caller's own word."""
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_PROXY_SSL_HEADER else ""
     return forwarded.rpartition(",")[2].strip() or str(request.META.get("REMOTE_ADDR", ""))
@@ -57,7 +57,7 @@ def log_access(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[
             # A public page. Its address may be a secret, as an invitation's is.
             return response
         if row is not None:
-            utilities = {_utility_of(row)}
+            utilities = {utility_id_of(row)}
             subject = f"{row._meta.verbose_name}: {row}"
             path = request.get_full_path()
         elif token:
@@ -79,7 +79,7 @@ def log_access(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[
                 subject=subject[:200],
                 path=path[:300],
                 token=token.name if token else "",
-                address=_address(request)[:45],
+                address=address_of(request)[:45],
             )
             for utility in utilities or [None]
         )

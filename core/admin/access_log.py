@@ -1,4 +1,5 @@
 from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.base import ScopedAdmin, UtilityFilter
 from core.backoffice.export_button import same_names
@@ -7,6 +8,7 @@ from core.models import AccessRecord
 
 @admin.register(AccessRecord)
 class AccessAdmin(ScopedAdmin):
+    empty_text = _("Nobody has opened or downloaded anything yet.")
     date_hierarchy = "created_at"
     list_display = ("created_at", "user", "action", "subject", "path", "token", "address")
     list_filter = (UtilityFilter, "action")

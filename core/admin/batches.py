@@ -48,6 +48,7 @@ def _may_withdraw(user: User, batch: Batch) -> bool:
 
 @admin.register(Batch)
 class BatchAdmin(ScopedAdmin):
+    empty_text = _("Nothing has been imported or entered yet.")
     list_display = ("number", "what", "owner", "state", "added", "changed", "author", "created_at")
     list_filter = ("status", KindFilter, UtilityFilter)
     list_select_related = ("utility", "author")
@@ -95,12 +96,15 @@ class BatchAdmin(ScopedAdmin):
         batch = self.find(request, object_id)
         user = signed_in(request)
         if request.method == "POST":
-            approve = "approve" in request.POST
+            alone = "alone" in request.POST
+            approve = alone or "approve" in request.POST
             comment = request.POST.get("comment", "").replace("\0", "")
             try:
                 if "withdraw" in request.POST:
                     return self._withdraw(request, batch, comment)
-                approval.decide(batch=batch, user=user, approve=approve, now=timezone.now(), comment=comment)
+                approval.decide(
+                    batch=batch, user=user, approve=approve, now=timezone.now(), comment=comment, alone=alone
+                )
                 messages.success(request, _("Approved and in force.") if approve else _("Rejected."))
             except Refused as refusal:
                 show_refusal(request, refusal)
@@ -119,6 +123,7 @@ class BatchAdmin(ScopedAdmin):
             withdrawal=batch.withdrawals.exclude(status=Batch.Status.REJECTED).first(),
             may_withdraw=_may_withdraw(user, batch),
             may_approve=approval.may_approve(user, batch),
+            may_approve_alone=approval.may_approve_alone(user, batch),
             may_reject=approval.may_reject(user, batch),
             list_route=next(
                 (

@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
 
 from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter
 from core.backoffice.export_button import same_names
@@ -14,6 +15,7 @@ from core.web.pages import page
 
 @admin.register(Calendar)
 class CalendarAdmin(ScopedAdmin):
+    empty_text = _("A utility gets its calendars when it is created.")
     list_display = ("__str__", "utility")
     list_filter = (UtilityFilter,)
 
@@ -31,6 +33,7 @@ class CalendarAdmin(ScopedAdmin):
 
 @admin.register(CalendarDay)
 class CalendarDayAdmin(HistoryAdmin):
+    empty_text = _("No day differs from the official calendar. Add one from a calendar's page.")
     editors = STAFF
     deletable = True
     fields = ("calendar", "date", "is_business_day", "reason")

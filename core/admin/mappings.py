@@ -15,6 +15,8 @@ from core.values.wording import say
 class SavedMappingAdmin(ScopedAdmin):
     """They are made in an import's preview, and only read or deleted here."""
 
+    empty_text = _("No mapping is saved. You can save one in the preview of an import.")
+
     editors = STAFF
     deletable = True
     list_display = ("name", "what", "utility", "author", "saved_at")

@@ -37,6 +37,8 @@ class AccountForm(UserChangeForm):
 class UserAdmin(DjangoUserAdmin, HistoryAdmin):
     """For the installation's administrators. A utility's managers create accounts by granting a role."""
 
+    empty_text = _("There are no users.")
+
     editors: Any = frozenset()
     form = AccountForm
     add_form = UserCreationForm
@@ -70,6 +72,7 @@ class MembershipForm(GrantForm):
 
 @admin.register(Membership)
 class MembershipAdmin(HistoryAdmin):
+    empty_text = _("Nobody has a role yet. Add a colleague, a cashier or a meter reader.")
     editors = MANAGERS
     deletable = True
     list_display = ("user", "username", "utility", "role")

@@ -4,19 +4,63 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.validators import MaxValueValidator
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldBooleanSwitchWidget
 
 from core.backoffice.base import HistoryAdmin
 from core.backoffice.export_button import same_names
 from core.imports.utilities import COLLECTION_NUMBER
 from core.models import Utility
+from core.output.pictures import redrawn
+from core.storage import file_store
+from core.values import colours
 from core.values.messages import Refused
 from core.values.roles import MANAGERS
 from core.values.wording import say
+from core.web.brand import LOGO_FITS, Brand
 
 
 class UtilityForm(forms.ModelForm):
+    colour = forms.RegexField(
+        "^#[0-9a-fA-F]{6}$",
+        label=_("Colour"),
+        required=False,
+        help_text=_("For the portal, invoices and email. A pale one is darkened, so that it can be read."),
+        widget=forms.ColorInput({"class": "pl-colour"}),
+    )
+    new_logo = forms.FileField(
+        label=_("Logo"),
+        required=False,
+        help_text=_("PNG or JPEG, best if wider than tall."),
+        widget=forms.FileInput({"accept": "image/png,image/jpeg", "class": "pl-file"}),
+    )
+    drops_logo = forms.BooleanField(label=_("Remove the logo"), required=False, widget=UnfoldBooleanSwitchWidget)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # A browser's colour picker has no empty value.
+        self.initial["colour"] = self.instance.colour or colours.USUAL
+
+    def clean_colour(self) -> str:
+        return "" if (colour := str(self.cleaned_data["colour"]).lower()) == colours.USUAL else colour
+
+    def clean_new_logo(self) -> bytes | None:
+        try:
+            sent = self.cleaned_data["new_logo"]
+            return redrawn(sent.read(), fits=LOGO_FITS, file_format="PNG") if sent else None
+        except Refused as refusal:
+            raise forms.ValidationError(say(refusal.messages[0])) from None
+
+    def save(self, commit: bool = True) -> Any:
+        if picture := self.cleaned_data.get("new_logo"):
+            self.instance.logo = file_store.keep(picture)
+        elif self.cleaned_data.get("drops_logo"):
+            self.instance.logo = ""
+        return super().save(commit)
+
     def clean_tax_id(self) -> Any:
         try:
             return self.instance.rules.clean_tax_id(self.cleaned_data["tax_id"])
@@ -45,6 +89,7 @@ class UtilityForm(forms.ModelForm):
 
 @admin.register(Utility)
 class UtilityAdmin(HistoryAdmin):
+    empty_text = _("There is no utility yet. The home page guides you through the first.")
     editors = MANAGERS
     import_kind = "utilities"
     typed_entry = True
@@ -64,7 +109,7 @@ class UtilityAdmin(HistoryAdmin):
         "publishes_tariffs",
         "requires_second_factor",
     )
-    readonly_fields = ("code", "regulation", "country", "currency")
+    readonly_fields = ("code", "regulation", "country", "currency", "shown_logo")
     list_display = ("code", "name", "tax_id", "regulation")
     search_fields = ("code", "name", "tax_id")
     export_columns = same_names(
@@ -73,7 +118,18 @@ class UtilityAdmin(HistoryAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Utility | None = None) -> Any:
         own = ("country", "currency", "priced_on") if obj and obj.rules.is_set_by_the_utility else ()
-        return (*self.fields, *own)
+        # Only whoever may change it gets the form's own fields.
+        changes = self.has_change_permission(request, obj)
+        has_logo = bool(obj and obj.logo)
+        brand = {"colour": changes, "shown_logo": has_logo, "new_logo": changes, "drops_logo": changes and has_logo}
+        return (*self.fields, *own, *(name for name, is_shown in brand.items() if is_shown))
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        return redirect("start_utility")
+
+    @admin.display(description=_("Present logo"))
+    def shown_logo(self, utility: Utility) -> str:
+        return format_html('<img class="pl-logo" src="{}" alt="">', Brand(utility).logo_url)
 
     @admin.display(description=_("regime"))
     def regulation(self, utility: Utility) -> str:

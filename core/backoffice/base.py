@@ -1,6 +1,6 @@
 """Model admins that show a user only their own utilities' rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.contrib import admin
@@ -14,30 +14,59 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import action
 
 from core.access.log import about
-from core.access.visibility import has_role, utilities_of, visible
+from core.access.visibility import has_role, visible
 from core.backoffice.addresses import entry_url, import_url
+from core.backoffice.bulk import BulkActions
 from core.backoffice.export_button import ListExport
 from core.backoffice.history import versions_of
 from core.backoffice.lists import LongList, NearPages
 from core.imports.kinds import IMPORT_KINDS
 from core.values.roles import STAFF, Role
+from core.web.current import current_utility, switchable
 from core.web.pages import on_its_clock, page, searched
 from core.web.search import matching
 
 
 class UtilityFilter(admin.SimpleListFilter):
+    """The current utility's rows, and those that its regime shares, unless the address asks for others."""
+
     title = _("utility")
     parameter_name = "utility"
+    ALL = "all"
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(str(utility.pk), utility.code) for utility in utilities_of(request.user, STAFF)]
+    def __init__(self, request: HttpRequest, params: Any, model: type[Model], model_admin: Any) -> None:
+        super().__init__(request, params, model, model_admin)
+        # A link to one customer's invoices, say, already settles whose they are.
+        names_a_row = any(
+            field.is_relation and key.partition("__")[0] == field.name != "utility"
+            for field in model._meta.fields
+            for key in request.GET
+        )
+        self.usual = None if names_a_row else current_utility(request)
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        own = [(str(utility.pk), utility.code) for utility in switchable(request)]
+        return [*own, (self.ALL, _("All of them"))] if len(own) > 1 else []
+
+    def value(self) -> str:
+        return super().value() or (str(self.usual.pk) if self.usual else self.ALL)
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        _unfiltered, *choices = super().choices(changelist)
+        yield from choices
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        chosen = self.value() or ""
-        return queryset.filter(**{queryset.model.scope.utility: chosen}) if chosen.isdecimal() else queryset
+        if self.value() == self.ALL:
+            return queryset
+        scope = queryset.model.scope
+        for utility in switchable(request):
+            if self.value() in (str(utility.pk), utility.code):
+                shared = Q(utility=None, **{scope.shared_by: utility.regime}) if scope.shared_by else Q()
+                return queryset.filter(Q(**{scope.utility: utility.pk}) | shared)
+        return queryset.none()
 
 
-class ScopedAdmin(ListExport, ModelAdmin):
+class ScopedAdmin(BulkActions, ListExport, ModelAdmin):
     # Who may add and change rows in Django's own forms. Nobody, unless a subclass says so.
     editors: frozenset[Role] | None = None
     deletable = False
@@ -45,6 +74,8 @@ class ScopedAdmin(ListExport, ModelAdmin):
     import_kind = ""
     # Whether Add opens that kind's form, so that a typed row meets the same checks as an imported one.
     typed_entry = False
+    # What its list says while it has no rows.
+    empty_text: Any = ""
 
     actions: Any = None
     actions_list: Sequence[str] = ("import_file",)
@@ -54,6 +85,10 @@ class ScopedAdmin(ListExport, ModelAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return visible(request.user, super().get_queryset(request), roles=STAFF)
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        """Nothing is deleted in bulk."""
+        return {name: each for name, each in super().get_actions(request).items() if name != "delete_selected"}
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
         return searched(request, queryset, search_term, self.search_fields, scan=self.matching), False

@@ -11,6 +11,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 
 from core.backoffice.prompts import doubt_thousands
 from core.backoffice.upload_pages import kinds_for
+from core.imports.approval import may_approve_alone
 from core.imports.importer import Importer
 from core.imports.kinds import Approval, labels_of
 from core.imports.rejection import Faulty
@@ -18,7 +19,7 @@ from core.models import Batch
 from core.values.figures import PLAIN
 from core.values.messages import Refused
 from core.values.wording import say
-from core.web.forms import column_fields, is_confirmed
+from core.web.forms import column_fields, fold_away, is_confirmed
 from core.web.pages import chosen_utility, page, signed_in
 
 
@@ -45,6 +46,8 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
     for column, field in form.fields.items():
         field.disabled = column in request.GET.get("locked", "").split(",")
         field.required |= column == request.GET.get("needs")
+    if (usual := kind.usual_columns(importer.regime)) is not None:
+        fold_away(form, [name for name, field in form.fields.items() if not field.required and name not in usual])
     form.fields["comment"] = forms.CharField(
         label=_("Reason for the change"), required=kind.needs_reason, max_length=200, widget=UnfoldAdminTextInputWidget
     )
@@ -75,15 +78,20 @@ def enter(request: HttpRequest, name: str) -> HttpResponse:
             for fault in refusal.faults:
                 form.add_error(fault.column if fault.column in form.fields else None, say(fault.cause))
         else:
-            return announce(request, batch)
+            return announce(request, batch, kind.address_of(utility, form.cleaned_data) if utility else "")
     hint = _("This is a draft until a second person approves it.") if kind.approval is Approval.ALWAYS else ""
     return page(request, "core/form.html", title, form=form, submit=_("Save"), hint=hint, asks_to_confirm=is_doubted)
 
 
-def announce(request: HttpRequest, batch: Batch) -> HttpResponse:
-    """Says what became of a typed change, and goes to its page."""
+def announce(request: HttpRequest, batch: Batch, address: str = "") -> HttpResponse:
+    """Says what became of a typed change, and goes to its page, or to the record's own."""
     if batch.status == Batch.Status.DRAFT:
-        messages.warning(request, _("Saved as a draft. A manager other than you must approve it."))
+        if not may_approve_alone(signed_in(request), batch):
+            messages.warning(request, _("Saved as a draft. A manager other than you must approve it."))
     else:
         messages.success(request, _("Saved.") if batch.added or batch.changed else _("Nothing changed."))
-    return redirect("admin:core_batch_change", batch.pk)
+    if not address or batch.status == Batch.Status.DRAFT:
+        return redirect("admin:core_batch_change", batch.pk)
+    for warning in batch.warnings:
+        messages.warning(request, say(warning, batch.utility.style if batch.utility else PLAIN))
+    return redirect(address)

@@ -36,6 +36,10 @@ class NearPages(Paginator[Any]):
 
 
 class LongList(ChangeList):
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.get_filters_params().keys() - {"utility"})
+
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
         if field := self.date_hierarchy:

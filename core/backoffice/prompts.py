@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -17,7 +17,7 @@ from core.imports.rejection import Faulty
 from core.values.figures import NumberStyle
 from core.values.messages import Message, Refused
 from core.values.wording import say
-from core.web.forms import column_fields, is_confirmed
+from core.web.forms import column_fields, fold_away, is_confirmed
 from core.web.pages import page
 
 Typed = Mapping[str, Any]
@@ -56,15 +56,19 @@ def ask(
     hint: Message | str = "",
     back: str = "",
     template: str = "core/form.html",
+    folded: Iterable[str] = (),
+    is_answered: bool = True,
     **context: Any,
 ) -> HttpResponse:
     """`perform` gets each column's value, None where blank. If it refuses, nothing that it did is kept.
 
     It also gets `is_confirmed`: whether the user has ticked that a doubted value is right.
+    A POST that only leads to the form is not `is_answered`.
     """
     shown = {name: as_text(value) for name, value in (initial or {}).items() if value is not None}
-    form = forms.Form(request.POST if request.method == "POST" else None, initial=shown)
+    form = forms.Form(request.POST if request.method == "POST" and is_answered else None, initial=shown)
     form.fields.update(column_fields(columns))
+    fold_away(form, folded)
     typed = parse(form, columns, style) if form.is_valid() else {}
     typed["is_confirmed"] = is_confirmed(request)
     typed["foreseen"] = request.POST.get("foreseen")

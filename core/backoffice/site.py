@@ -27,8 +27,11 @@ class Backoffice(UnfoldAdminSite):
         return build(request, app_label) if app_label else SimpleLazyObject(lambda: build(request))
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        from core.web.current import current_utility, switchable
+
         vars(request)["in_admin_frame"] = True
-        return dict(super().each_context(request))
+        own = {"current_utility": current_utility(request), "utilities_to_switch": switchable(request)}
+        return {**super().each_context(request), **own}
 
     def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> HttpResponse:
         return redirect("admin:index")
@@ -45,6 +48,8 @@ class Backoffice(UnfoldAdminSite):
     login.login_required = False  # type: ignore[attr-defined]
 
     def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        from core.web.agenda import agenda_of
+        from core.web.agenda import board_of
+        from core.web.current import current_utility
 
-        return super().index(request, agenda_of(request.user))
+        utility = current_utility(request)
+        return super().index(request, board_of(utility) if utility else {})

@@ -25,6 +25,7 @@ from core.regimes import Regime
 from core.values.messages import Refused
 from core.values.roles import STAFF
 from core.values.wording import say
+from core.web.current import current_utility
 from core.web.forms import is_confirmed
 from core.web.pages import download, page, signed_in
 
@@ -60,7 +61,9 @@ def begin(request: HttpRequest) -> HttpResponse:
     if (kind := kinds.get(request.GET.get("kind", ""))) is None:
         pending = Upload.objects.filter(author=user, channel=Batch.Channel.BROWSER, is_large=True).defer("results")
         listed = [(each, IMPORT_KINDS[each.kind].title) for each in pending.order_by("-pk")[:10]]
-        return page(request, "core/import_kinds.html", _("Import"), kinds=kinds.values(), pending=listed)
+        utility = current_utility(request)
+        offered = [each for each in kinds.values() if each.restricted or (utility and each.serves(utility.regime))]
+        return page(request, "core/import_kinds.html", _("Import"), kinds=offered, pending=listed)
     form = UploadForm(*((request.POST, request.FILES) if request.method == "POST" else ()), user=user, kind=kind)
     # Links give a utility by its code or by its key.
     asked = request.GET.get("utility", "")

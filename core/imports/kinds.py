@@ -1,7 +1,7 @@
 """What an import kind is, and what it works with while it loads."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import groupby
@@ -211,6 +211,14 @@ class ImportKind(ABC):
 
     @abstractmethod
     def columns(self, regime: Regime | None) -> Sequence[Column]: ...
+
+    def usual_columns(self, regime: Regime | None) -> Collection[str] | None:
+        """The optional ones that a form shows without being asked. None for all of them."""
+        return None
+
+    def address_of(self, utility: Utility, record: Mapping[str, Any]) -> str:
+        """The page of a record that was just typed, if it has one of its own."""
+        return ""
 
     @abstractmethod
     def load(self, load: Load) -> None:

@@ -67,6 +67,8 @@ class Batch(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("decided by")
     )
     decided_at = models.DateTimeField(_("decided"), null=True)
+    # Its author was the only manager of a utility that had issued no invoice.
+    is_self_approved = models.BooleanField(default=False, db_default=False)
     comment = models.CharField(_("comment"), max_length=500, blank=True)
 
     scope = Scope(shared_by="regime")
@@ -89,7 +91,10 @@ class Batch(models.Model):
             ),
             models.CheckConstraint(
                 name="approved_by_a_second_person",
-                condition=~Q(status="in_force") | Q(decided_by__isnull=True) | ~Q(decided_by=F("author")),
+                condition=~Q(status="in_force")
+                | Q(decided_by__isnull=True)
+                | ~Q(decided_by=F("author"))
+                | Q(is_self_approved=True),
             ),
         ]
         triggers = [

@@ -4,6 +4,7 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from core.models.utilities import Utility
 from core.values.roles import MANAGERS, Role, Scope
 
 
@@ -15,6 +16,8 @@ class User(AbstractUser):
     history = HistoricalRecords(excluded_fields=["password", "last_login", "reset_asked_at"])
 
     scope = Scope(utility=None, readers=frozenset())
+    # For the length of a request. See `core.web.current`.
+    current_utility: Utility | None = None
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username

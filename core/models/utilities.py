@@ -53,6 +53,9 @@ class Utility(models.Model):
         db_default="",
         help_text=_("The 13 digits agreed with the banks. With it, invoices carry the barcode that banks scan."),
     )
+    # As #rrggbb, and as the digest of a PNG in the file store.
+    colour = models.CharField(_("colour"), max_length=7, blank=True, default="", db_default="")
+    logo = models.CharField(_("logo"), max_length=64, blank=True, default="", db_default="")
     publishes_tariffs = models.BooleanField(_("shows its tariffs to the public"), default=True)
     requires_second_factor = models.BooleanField(_("requires a second factor of everyone with a role"), default=False)
     first_period = models.DateField(

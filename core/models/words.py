@@ -38,11 +38,18 @@ class HasWords(Func):
 
     def __init__(self, words: Words, text: str) -> None:
         super().__init__(words)
-        typed = re.findall("[a-z0-9]+", fold(text).replace("-", ""))
-        self.query = " & ".join(f"{word}:*" if len(word) > 1 else word for word in typed)
+        self.query = " & ".join(map(_either_way, re.findall("[a-z0-9]+(?:-+[a-z0-9]+)*", fold(text))))
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> Any:
         return f"{compiler.compile(self.source_expressions[0])[0]} @@ %s::tsquery", [self.query]
+
+
+def _either_way(typed: str) -> str:
+    """What has hyphens may have been stored with them, without them, or with spaces."""
+    parts = re.findall("[a-z0-9]+", typed)
+    joined = "".join(parts)
+    whole = f"{joined}:*" if len(joined) > 1 else joined
+    return f"({whole} | {' & '.join(parts)})" if len(parts) > 1 else whole
 
 
 def word_index(*fields: str, name: str) -> GinIndex:

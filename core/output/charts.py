@@ -21,6 +21,9 @@ TOP = 26
 BOTTOM = 132
 # The least room for a label, by its letter.
 LETTER = 5.4
+# The width of a tick's digit, and the gap between the tick and the plot.
+DIGIT = 6.1
+GAP = 8
 STEPS = 4
 LAYERS = ("#0f766e", "#8fcfc7", "#1d4ed8", "#a5b4fc", "#64748b", "#e9c46a")
 
@@ -55,6 +58,10 @@ class Axis:
     def ticks(self, style: NumberStyle) -> list[tuple[float, str]]:
         return [(self.y(value), style.number(value)) for value in (self.low + self.step * n for n in range(STEPS + 1))]
 
+    def margin(self, style: NumberStyle) -> int:
+        """Room for its longest tick."""
+        return max(MARGIN, math.ceil(max(len(text) for _, text in self.ticks(style)) * DIGIT) + GAP)
+
 
 def bars_and_line(
     *,
@@ -68,15 +75,17 @@ def bars_and_line(
 ) -> SafeString:
     """Bars on the left scale and, if given, a line on the right one. `labelled` writes each bar's value above it."""
     shared = line.values if line and one_scale else ()
-    edge = size - (MARGIN if size == WIDE or (line and not one_scale) else 4)
-    slot = (edge - MARGIN) / len(labels)
     left = Axis([*bars.values, *shared])
+    right = Axis(line.values) if line and not one_scale else None
+    start = left.margin(style)
+    edge = size - (right.margin(style) if right else MARGIN if size == WIDE else 4)
+    slot = (edge - start) / len(labels)
     every = math.ceil(max(map(len, labels)) * LETTER / slot) if all(labels) else 1
-    middles = [round(MARGIN + slot * (index + 0.5), 1) for index in range(len(labels))]
+    middles = [round(start + slot * (index + 0.5), 1) for index in range(len(labels))]
     width = round(min(slot * 0.7, 48), 1)
     zero = left.y(Decimal(0))
     context = {
-        "frame": {"width": size, "height": HEIGHT, "left": MARGIN, "right": edge},
+        "frame": {"width": size, "height": HEIGHT, "left": start, "right": edge},
         "labels": list(zip(middles, labels, strict=True))[::-every],
         "bars_title": bars.title,
         "bar_width": width,
@@ -93,9 +102,9 @@ def bars_and_line(
         "left_ticks": left.ticks(style),
     }
     if line:
-        right = left if one_scale else Axis(line.values)
-        points = [(x, right.y(value)) for x, value in zip(middles, line.values, strict=True) if value is not None]
-        context |= {"line_title": line.title, "points": points, "right_ticks": [] if one_scale else right.ticks(style)}
+        scale = right or left
+        points = [(x, scale.y(value)) for x, value in zip(middles, line.values, strict=True) if value is not None]
+        context |= {"line_title": line.title, "points": points, "right_ticks": right.ticks(style) if right else []}
     return render_to_string("core/chart.html", context)
 
 
@@ -106,8 +115,9 @@ def stacked(
     columns = [[Fraction(each.values[place] or 0) for each in layers] for place in range(len(labels))]
     ends = [sum((value for value in column if (value > 0) == up), Fraction(0)) for column in columns for up in (0, 1)]
     axis = Axis([*ends, *line.values])
-    slot = (size - 4 - MARGIN) / len(labels)
-    middles = [round(MARGIN + slot * (place + 0.5), 1) for place in range(len(labels))]
+    start = axis.margin(style)
+    slot = (size - 4 - start) / len(labels)
+    middles = [round(start + slot * (place + 0.5), 1) for place in range(len(labels))]
     width = min(slot * 0.7, 48)
     pieces = []
     for x, column in zip(middles, columns, strict=True):
@@ -117,7 +127,7 @@ def stacked(
             reached[value > 0] += value
             pieces.append((round(x - width / 2, 1), min(edges), round(abs(edges[0] - edges[1]), 1), colour))
     context = {
-        "frame": {"width": size, "height": HEIGHT, "left": MARGIN, "right": size - 4},
+        "frame": {"width": size, "height": HEIGHT, "left": start, "right": size - 4},
         "labels": list(zip(middles, labels, strict=True))[:: -math.ceil(max(map(len, labels)) * LETTER * 1.3 / slot)],
         "bar_width": round(width, 1),
         "pieces": pieces,

@@ -1,5 +1,6 @@
-"""HTML to PDF. A document may load the shipped fonts and nothing else."""
+"""HTML to PDF. A document may load the shipped fonts, and a PNG that it holds itself, and nothing else."""
 
+import base64
 import functools
 import threading
 from collections.abc import Iterable, Mapping
@@ -13,6 +14,7 @@ from core.values.messages import Message, Refused
 
 STATIC = Path(__file__).parents[1] / "static" / "pliego"
 FONT_SCHEME = "pliego-font:"
+INLINE_PNG = "data:image/png;base64,"
 
 # Fonts and the parsed style sheet are shared for speed, and Pango's objects are not safe across threads.
 _one_at_a_time = threading.Lock()
@@ -55,6 +57,10 @@ def _engine() -> tuple[Any, Any, Any, Any]:
 
     class ShippedOnly(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
+            if url.startswith(INLINE_PNG):
+                return URLFetcherResponse(
+                    url, base64.b64decode(url.removeprefix(INLINE_PNG)), {"Content-Type": "image/png"}
+                )
             if url not in shipped:
                 raise ValueError(f"a PDF may not load {url}")
             return URLFetcherResponse(url, shipped[url].read_bytes())

@@ -9,9 +9,11 @@ from typing import Any
 from django import template
 from django.utils.formats import date_format
 
+from core.models import Utility
 from core.values import wording
 from core.values.figures import NumberStyle
 from core.values.money import rounded
+from core.web.brand import Brand, brand_of
 
 register = template.Library()
 
@@ -63,6 +65,17 @@ def fixed(value: Decimal | Fraction | None, style: NumberStyle, places: int) -> 
     return "" if value is None else style.number(value, places)
 
 
+@register.simple_tag(takes_context=True)
+def page_brand(context: template.Context) -> Brand | None:
+    request = getattr(context, "request", None)
+    return brand_of(request, context.get("utility")) if request else None
+
+
+@register.filter
+def brand(utility: Any) -> Brand | None:
+    return Brand(utility) if isinstance(utility, Utility) else None
+
+
 @register.filter
 def month(day: date | None) -> str:
     return date_format(day, "YEAR_MONTH_FORMAT") if day else ""
@@ -83,6 +96,16 @@ def fields_of(form: Any, columns: Any) -> list[Any]:
 def any_filled(fields: Any) -> bool:
     """Or wrong."""
     return any(field.value() or field.errors for field in fields)
+
+
+@register.filter
+def folded_fields(form: Any) -> list[Any]:
+    return [field for field in form if getattr(field.field, "is_folded", False)]
+
+
+@register.filter
+def any_wrong(fields: Any) -> bool:
+    return any(field.errors for field in fields)
 
 
 @register.filter

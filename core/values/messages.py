@@ -47,6 +47,11 @@ def listing(items: Sequence[Message]) -> Message:
     return Message(placeholders, **values)
 
 
+def counted(count: int, one: Message, several: Message) -> Message:
+    """The sentence for that many. Spanish, like English, has one form for one and another for any other number."""
+    return one if count == 1 else several
+
+
 def pack(value: Any) -> Any:
     """A message, date or decimal as JSON that `unpack` turns back into it."""
     if isinstance(value, Message):

@@ -10,6 +10,7 @@ from unfold import widgets
 
 from core.access.visibility import Visitor, utilities_of
 from core.files import columns
+from core.files.addresses import Phone
 from core.files.dates import parse_day
 from core.imports.rejection import Faulty
 from core.regimes import REGIMES
@@ -36,6 +37,7 @@ def utility_field(user: Visitor, *, serves: Callable[[str], bool] = bool, **kwar
         own.filter(regime__in=filter(serves, REGIMES)),
         label=_("Utility"),
         empty_label=None,
+        initial=kwargs.pop("initial", getattr(user, "current_utility", None)),
         widget=widgets.UnfoldAdminSelectWidget,
         **kwargs,
     )
@@ -76,6 +78,12 @@ def column_fields(wanted: Sequence[columns.Column]) -> dict[str, forms.Field]:
     return {column.name: _field(column) for column in wanted}
 
 
+def fold_away(form: forms.Form, names: Iterable[str]) -> None:
+    """`core/fields.html` then shows them only when asked, or when one is wrong."""
+    for name in names:
+        vars(form.fields[name])["is_folded"] = True
+
+
 def _field(column: columns.Column) -> forms.Field:
     common: dict[str, Any] = {
         "label": say(column.label),
@@ -100,6 +108,8 @@ def _field(column: columns.Column) -> forms.Field:
             return forms.CharField(widget=date_widget(), **common)
         case columns.Month():
             return forms.CharField(widget=date_widget("month"), **common)
+        case Phone():
+            return forms.CharField(widget=widgets.UnfoldAdminTextInputWidget(attrs={"type": "tel"}), **common)
     return forms.CharField(widget=widgets.UnfoldAdminTextInputWidget, **common)
 
 

@@ -6,9 +6,8 @@ from django.utils import timezone, translation
 from django.utils.cache import patch_vary_headers
 
 from core.access.log import REACHES
-from core.access.visibility import utilities_of
 from core.models import User, Utility
-from core.values.roles import EVERY_ROLE
+from core.web.current import current_utility
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -29,11 +28,11 @@ def chosen_language(get_response: View) -> View:
 
 
 def local_time(get_response: View) -> View:
-    """Unless a page is about one utility, its clock is that of the user's first: by role, or else as a customer."""
+    """A page's clock is that of the current utility, or else of the user's first: by role, or as a customer."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         own = (grant.utility for grant in getattr(request.user, "grants", ()))
-        utility = next(own, None) or utilities_of(request.user, EVERY_ROLE).first()
+        utility = current_utility(request) or next(own, None)
         if utility is None and isinstance(user := request.user, User):
             utility = Utility.objects.filter(pk__in={pk for reach in REACHES for pk in reach(user)}).first()
         with timezone.override(utility.time_zone if utility else None):

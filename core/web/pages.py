@@ -22,6 +22,8 @@ from core.values.figures import NumberStyle
 from core.values.messages import Message, Refused
 from core.values.roles import EVERY_ROLE, STAFF, Role
 from core.values.wording import say
+from core.web.banners import BANNERS
+from core.web.current import current_utility
 from core.web.menu import menu_of
 from core.web.search import search
 
@@ -32,6 +34,7 @@ UtilityView = Callable[[HttpRequest, str, Utility], HttpResponseBase]
 def page(request: HttpRequest, template: str, title: Any, /, **context: Any) -> HttpResponse:
     if has_role(request.user, STAFF):
         frame = {**admin.site.each_context(request), "frame": "core/admin_frame.html", "is_staff": True}
+        frame["banners"] = [banner(request) for banner in BANNERS]
     else:
         frame = {
             "frame": "core/portal_frame.html",
@@ -77,16 +80,19 @@ def site_url(request: HttpRequest) -> str:
 def chosen_utility(
     request: HttpRequest, title: str, serves: Callable[[str], bool] = bool, roles: frozenset[Role] = STAFF
 ) -> Utility | HttpResponse:
-    """The staff member's only utility, or the one that the address names; else the page that asks which."""
+    """The one that the address names, or the staff member's only one; else a page that leads to one."""
     if not has_role(request.user, roles):
         raise PermissionDenied
     own = [each for each in utilities_of(request.user, roles) if serves(each.regime)]
     chosen = [each for each in own if request.GET.get("utility", each.code) == each.code]
-    return (
-        about(request, chosen[0])
-        if len(chosen) == 1
-        else page(request, "core/choose_utility.html", title, utilities=own)
-    )
+    if len(chosen) == 1:
+        return about(request, on_its_clock(chosen[0]))
+    if request.method == "GET" and (current := current_utility(request)) and current in chosen:
+        # The address must name it: a form then goes to the same utility, whatever another tab switches to.
+        query = request.GET.copy()
+        query["utility"] = current.code
+        return redirect(f"{request.path}?{query.urlencode()}")
+    return page(request, "core/choose_utility.html", title, utilities=own)
 
 
 def of_a_utility(title: Message, regime: str) -> Callable[[UtilityView], View]:

@@ -1,3 +1,3 @@
-from customers.admin import contracts, meters, requests
+from customers.admin import contracts, meters, requests, visits
 
-__all__ = ["contracts", "meters", "requests"]
+__all__ = ["contracts", "meters", "requests", "visits"]

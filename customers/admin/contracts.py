@@ -14,16 +14,18 @@ from core.backoffice.access_form import PERSON_FIELDS, GrantForm
 from core.backoffice.addresses import entry_url
 from core.backoffice.base import HistoryAdmin, UtilityFilter, link
 from core.backoffice.export_button import same_names
-from core.files.columns import Choice, Column
+from core.backoffice.prompts import Typed
+from core.files.columns import Choice, Column, Text
 from core.files.grids import as_text
-from core.values.messages import Refused
+from core.values.messages import Message, Refused
 from core.values.roles import STAFF
 from core.values.wording import say
 from core.web.pages import page
 from customers.imports.contracts import CYCLES, METERINGS
-from customers.models import Contract, Customer, PortalAccess, Terms
+from customers.models import Contract, Customer, PortalAccess, ReadingCycle, Terms
 from customers.profiles import profile_of
 from customers.records import record_of
+from customers.selection import CONTRACT_FIELDS, CUSTOMER_FIELDS
 
 
 class CustomerForm(forms.ModelForm):
@@ -39,23 +41,35 @@ class CustomerForm(forms.ModelForm):
             raise forms.ValidationError(_("Another customer has this tax id."))
         return str(tax_id)
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("is_paperless") and self.cleaned_data.get("email") == "":
+            self.add_error("email", _("Paperless bills need an email address."))
 
-@admin.register(Customer)
-class CustomerAdmin(HistoryAdmin):
-    editors = STAFF
-    # A customer comes into being with their first contract.
+
+class OpensContracts(HistoryAdmin):
+    """A customer comes into being with their first contract."""
+
     import_kind = "contracts"
     typed_entry = True
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        return redirect("new_contract")
+
+
+@admin.register(Customer)
+class CustomerAdmin(OpensContracts):
+    empty_text = _("There are no customers yet. Each comes with their first contract.")
+    editors = STAFF
     form = CustomerForm
-    fields = ("utility", "name", "tax_id", "email", "address")
+    fields = ("utility", "name", "tax_id", "phone", "email", "address", "is_paperless")
     readonly_fields = ("utility",)
-    list_display = ("overview", "tax_id", "email", "utility")
+    list_display = ("overview", "tax_id", "phone", "email", "address")
     list_display_links = None
     list_filter = (UtilityFilter,)
     list_select_related = ("utility",)
-    search_fields = ("name", "tax_id", "email")
+    search_fields = CUSTOMER_FIELDS
     ordering = ("utility_id", "name", "pk")
-    export_columns = {"utility": "utility__code", **same_names("name", "tax_id", "email", "address")}
+    export_columns = {"utility": "utility__code", **same_names("name", "tax_id", "email", "address", "phone")}
 
     @admin.display(description=_("name"), ordering="name")
     def overview(self, customer: Customer) -> str:
@@ -71,6 +85,7 @@ class AccessForm(GrantForm):
 
 @admin.register(PortalAccess)
 class PortalAccessAdmin(HistoryAdmin):
+    empty_text = _("No customer uses the portal yet. They can register with an invoice, or you can invite them.")
     editors = STAFF
     deletable = True
     autocomplete_fields = ("customer",)
@@ -103,13 +118,13 @@ def _labelled(columns: Sequence[Column], record: dict[str, Any]) -> list[tuple[A
 
 
 @admin.register(Contract)
-class ContractAdmin(HistoryAdmin):
-    import_kind = "contracts"
-    typed_entry = True
-    list_display = ("code", "customer", "tariff", "start_date", "end_date", "utility_code")
+class ContractAdmin(OpensContracts):
+    empty_text = _("There are no contracts yet. Add one, or import them all from a file.")
+    actions = ("put_on_a_route",)
+    list_display = ("code", "customer", "address", "tariff", "route", "start_date", "end_date")
     list_filter = (UtilityFilter, ("end_date", admin.EmptyFieldListFilter))
-    list_select_related = ("customer", "utility")
-    search_fields = ("code", "customer__name", "customer__tax_id", "meters__serial", "attributes", "terms__attributes")
+    list_select_related = ("customer", "utility", "route")
+    search_fields = (*CONTRACT_FIELDS, "attributes", "terms__attributes")
     ordering = ("utility_id", "code")
     export_columns = {"contract": "code"}
 
@@ -134,9 +149,20 @@ class ContractAdmin(HistoryAdmin):
     def tariff(self, contract: Any) -> str:
         return str(contract.latest_tariff)
 
-    @admin.display(description=_("utility"))
-    def utility_code(self, contract: Contract) -> str:
-        return contract.utility.code
+    @admin.action(description=_("Put them on a reading route"))
+    def put_on_a_route(self, request: HttpRequest, contracts: QuerySet[Contract]) -> HttpResponse | None:
+        if not (chosen := self.selected(request, contracts)):
+            return None
+        hint = Message("A new code opens a new route.")
+        route = Column("route", Message("Reading cycle"), Text(40), help=hint)
+
+        def perform(typed: Typed) -> None:
+            for contract in chosen:
+                contract.route = ReadingCycle.objects.get_or_create(utility=contract.utility, code=typed["route"])[0]
+                contract.save()
+            self.report_done(request, len(chosen))
+
+        return self.ask_about(request, chosen, _("Put them on a reading route"), columns=[route], perform=perform)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         contract = self.find(request, object_id)
@@ -178,6 +204,8 @@ class ContractAdmin(HistoryAdmin):
 @admin.register(Terms)
 class TermsAdmin(HistoryAdmin):
     """Reached from the contract's page, for the history of its terms and to delete a mistaken change."""
+
+    empty_text = _("Terms come with each contract, and there is none yet.")
 
     list_display = ("contract", "valid_from", "tariff", "contracted_kw")
     list_filter = (UtilityFilter,)

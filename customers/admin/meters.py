@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.urls import path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget
 
 from core.backoffice.addresses import entry_url
 from core.backoffice.base import HistoryAdmin, RecordedAdmin, UtilityFilter, badge, link, right
@@ -19,8 +20,10 @@ from core.files.columns import Column, Prose
 from core.files.sheets import CONTENT_TYPES, sheet_bytes
 from core.values.messages import Message
 from core.values.roles import STAFF
+from core.web.current import current_utility
 from core.web.pages import download, signed_in
 from customers import cycles, meter_swap
+from customers.field.routes import readers_of
 from customers.models import Acceptance, Contract, IntervalDay, Meter, Reading, ReadingCycle
 
 TRACE = {"import": "batch_id"}
@@ -28,6 +31,7 @@ TRACE = {"import": "batch_id"}
 
 @admin.register(Meter)
 class MeterAdmin(HistoryAdmin):
+    empty_text = _("There are no meters yet. Each comes with its contract.")
     import_kind = "meters"
     typed_entry = True
     fields = (
@@ -113,6 +117,7 @@ class OfAMeter(RecordedAdmin):
 
 @admin.register(Reading)
 class ReadingAdmin(OfAMeter):
+    empty_text = _("No meter has been read yet. Type a reading, import a file, or send a reader on a route.")
     import_kind = "readings"
     typed_entry = True
     list_display = ("meter", "date", "register", "shown_value", "state", "reason", "origin")
@@ -145,6 +150,7 @@ class ReadingAdmin(OfAMeter):
 
 @admin.register(IntervalDay)
 class IntervalDayAdmin(OfAMeter):
+    empty_text = _("No interval data has been imported.")
     import_kind = "intervals"
     typed_entry = True
     list_display = ("meter", "date", "shown_total", "step", "gaps", "origin")
@@ -165,6 +171,7 @@ class IntervalDayAdmin(OfAMeter):
 
 @admin.register(Acceptance)
 class AcceptanceAdmin(RecordedAdmin):
+    empty_text = _("No unusual use has been accepted. That is done from the validation queue.")
     import_kind = "acceptances"
     list_display = fields = ("contract", "end_date", "quantity", "reason", "origin")
     list_filter = (UtilityFilter,)
@@ -174,11 +181,12 @@ class AcceptanceAdmin(RecordedAdmin):
 
 @admin.register(ReadingCycle)
 class ReadingCycleAdmin(HistoryAdmin):
+    empty_text = _("There are no reading cycles. Each groups the contracts that are read on one day.")
     editors = STAFF
-    fields = ("utility", "code", "name", "day")
-    list_display = ("code", "name", "day", "next_reading", "shown_contracts", "sheet")
+    fields = ("utility", "code", "name", "day", "reader")
+    list_display = ("code", "name", "day", "reader", "next_reading", "shown_contracts", "sheet")
     list_filter = (UtilityFilter,)
-    list_select_related = ("utility",)
+    list_select_related = ("utility", "reader")
     search_fields = ("code", "name")
     ordering = ("utility", "code")
     export_columns = same_names("code", "name", "day")
@@ -189,6 +197,17 @@ class ReadingCycleAdmin(HistoryAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return ("utility",) if obj else ()
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {"utility": current_utility(request), **super().get_changeform_initial_data(request)}
+
+    def get_form(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, **kwargs)
+        if reader := form.base_fields.get("reader"):
+            utility = obj.utility if obj else current_utility(request)
+            reader.queryset = readers_of([utility.pk] if utility else [])
+            reader.widget = UnfoldAdminSelectWidget(choices=reader.choices)
+        return form
 
     @admin.display(description=_("next reading"))
     def next_reading(self, cycle: ReadingCycle) -> Any:

@@ -7,14 +7,20 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from core.access.visibility import utilities_of
+from core.access.visibility import has_role, utilities_of
 from core.backoffice.base import HistoryAdmin, UtilityFilter, badge
 from core.backoffice.export_button import same_names
-from core.values.roles import STAFF
+from core.backoffice.prompts import Typed
+from core.files.columns import Choice, Column
+from core.models import User
+from core.values.messages import Message, Refused
+from core.values.roles import READERS, STAFF
 from core.values.wording import say
+from core.web.pages import signed_in
+from customers.field.routes import readers_of
 from customers.models import ServiceRequest
-from customers.requests import board
-from customers.requests.types import REQUEST_TYPES
+from customers.requests import board, workflow
+from customers.requests.types import REQUEST_TYPES, type_of
 
 
 class TypeFilter(admin.SimpleListFilter):
@@ -46,6 +52,8 @@ class LaneFilter(admin.SimpleListFilter):
 
 @admin.register(ServiceRequest)
 class RequestAdmin(HistoryAdmin):
+    empty_text = _("No request, order or claim has come in.")
+    actions = ("take_them", "give_them")
     list_display = ("number", "what", "contract", "who", "received_date", "due_date", "timing", "state", "outcome")
     list_filter = (UtilityFilter, LaneFilter, "state", TypeFilter, "channel", "outcome")
     list_select_related = ("utility", "contract", "customer")
@@ -63,6 +71,28 @@ class RequestAdmin(HistoryAdmin):
         digits = word.upper().removeprefix("S-")
         found = super().matching(word, fields)
         return found | type(found)(pk=int(digits)) if digits.isascii() and digits.isdecimal() else found
+
+    @admin.action(description=_("Assign them to me"))
+    def take_them(self, request: HttpRequest, rows: QuerySet[ServiceRequest]) -> None:
+        self.do_to_each(request, rows, lambda row: workflow.take(row, signed_in(request)))
+
+    @admin.action(description=_("Assign them to someone else"))
+    def give_them(self, request: HttpRequest, rows: QuerySet[ServiceRequest]) -> HttpResponse | None:
+        if not (chosen := self.selected(request, rows)):
+            return None
+        people = {each.username: each for each in readers_of({row.utility_id for row in chosen})}
+        labels = {name: Message("%(label)s", label=str(each)) for name, each in people.items()}
+        person = Column("person", Message("Assigned to"), Choice(tuple(people), labels))
+
+        def give(row: ServiceRequest, user: User) -> None:
+            if not has_role(user, READERS if type_of(row).is_field_work else STAFF, row.utility_id):
+                raise Refused(Message("That person's role does not let them work on it."))
+            workflow.take(row, user)
+
+        def perform(typed: Typed) -> None:
+            self.do_to_each(request, rows, lambda row: give(row, people[typed["person"]]))
+
+        return self.ask_about(request, chosen, _("Assign them to someone else"), columns=[person], perform=perform)
 
     @admin.display(description=_("number"), ordering="pk")
     def number(self, row: ServiceRequest) -> str:

@@ -7,13 +7,15 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Count, Min
+from django.urls import reverse
 
-from core.files.addresses import Email
+from core.files.addresses import PHONE, Email
 from core.files.columns import Choice, Column, Day, Number, Text
 from core.files.grids import as_text
 from core.files.tables import Row
 from core.imports.history import save_with_history
 from core.imports.kinds import Load
+from core.models import Utility
 from core.regimes import Regime
 from core.values.messages import Message, Refused
 from core.values.periods import Period
@@ -25,7 +27,7 @@ from customers.models import Contract, Customer, Meter, ReadingCycle, Terms
 from customers.profiles import PROFILES, profile_of
 from customers.records import record_of
 from customers.selection import facts_of
-from tariffs.schedules.vocabulary import tariff_type_of
+from tariffs.schedules.vocabulary import tariff_type_of, vocabulary_of
 
 CONTRACT = Column(
     "contract",
@@ -52,6 +54,7 @@ METERING_SPELLINGS = {
     "15minuteintervals": "interval",
     "sinmedidor": "unmetered",
 }
+USUAL = ("end", "email", "phone", "address", "valid_from", "route", "meter")
 CONTRACTS_AT_A_TIME = 2000
 # Billing, which is a layer above, puts here what gives some contracts' billed periods, by their ids.
 BILLED_PERIODS: list[Callable[[Collection[int]], Mapping[int, Sequence[Period]]]] = []
@@ -88,6 +91,13 @@ class Contracts(EditingKind):
                 headers="fin|fecha de fin|baja|fecha de baja|conclusión|fecha de conclusión|último día|end date",
             ),
             Column("email", Message("Email"), Email(), required=False, headers="correo|correo electrónico"),
+            Column(
+                "phone",
+                Message("Phone"),
+                PHONE,
+                required=False,
+                headers="teléfono|teléfonos|tel|celular|móvil|número de teléfono|telephone|mobile",
+            ),
             Column("address", Message("Address"), Text(300), required=False, headers="dirección|domicilio"),
             *profile.fixed_columns,
             Column(
@@ -112,6 +122,16 @@ class Contracts(EditingKind):
             *(self._metering_columns(profile.meterings) if profile.meterings else ()),
             *profile.dated_columns,
         )
+
+    def usual_columns(self, regime: Regime | None) -> Collection[str]:
+        assert regime is not None
+        profile = profile_of(regime)
+        own = vocabulary_of(regime)
+        return {*USUAL, *profile.usual_columns, *own.fields, *own.scopes}
+
+    def address_of(self, utility: Utility, record: Mapping[str, Any]) -> str:
+        found = Contract.objects.filter(utility=utility, code=record["contract"]).first()
+        return reverse("admin:customers_contract_change", args=[found.pk]) if found else ""
 
     def _metering_columns(self, meterings: tuple[str, ...]) -> Sequence[Column]:
         spellings = {word: value for word, value in METERING_SPELLINGS.items() if value in meterings}
@@ -183,7 +203,7 @@ class _Part:
         self.routes = self._routes([row for row, _ in good])
         for row, before in good:
             self._apply(row, before)
-        self._save(Customer, ["name", "email", "address"])
+        self._save(Customer, ["name", "email", "address", "phone"])
         self._save(Contract, ["customer", "start_date", "end_date", "email", "address", "route", "attributes"])
         self._save(Terms, ["tariff", "contracted_kw", "cycle", "metering", "attributes"])
         if self.profile.meterings:
@@ -311,6 +331,8 @@ class _Part:
             )
             self.load.doubt(row, "customer", cause)
         customer = (holder if stays else None) if generic else self.customers.get(tax_id)
+        # A generic tax id does not say who it is, so a form names the customer that was picked.
+        customer = self.load.options.get("holder") or customer
         if customer is None:
             customer = Customer(utility=self.load.utility, tax_id=tax_id, has_generic_id=generic, name=row["customer"])
             self.customers[tax_id] = customer
@@ -334,6 +356,8 @@ class _Part:
             )
             return customer, True
         self._set(customer, name=name, address=customer.address or row.get("address") or "")
+        if row.get("phone") and self.load.table.states(row, "phone"):
+            self._set(customer, phone=row["phone"])
         return customer, False
 
     def _place_email(self, row: Row, customer: Customer, own: str, *, is_new_to_them: bool, is_doubted: bool) -> str:

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from core.models.fields import ExactField
+from core.models.phones import has_phone, phone_index
 from core.models.words import word_index
 from core.values.roles import Scope
 
@@ -17,6 +18,10 @@ class Customer(models.Model):
     has_generic_id = models.BooleanField(_("generic tax id"), default=False, editable=False)
     email = models.EmailField(_("email"), blank=True)
     address = models.CharField(_("address"), max_length=300, blank=True)
+    phone = models.CharField(_("phone"), max_length=60, blank=True, default="", db_default="")
+    is_paperless = models.BooleanField(
+        _("paperless"), default=False, db_default=False, help_text=_("Bills go by email alone, and are not printed.")
+    )
     history = HistoricalRecords()
 
     scope = Scope(owner="accesses__user")
@@ -28,6 +33,8 @@ class Customer(models.Model):
             models.Index(fields=["utility", "name", "id"], name="customer_by_name"),
             word_index("name", "tax_id", name="customer_words"),
             word_index("email", name="customer_email_words"),
+            word_index("address", name="customer_address_words"),
+            phone_index("phone", name="customer_phones"),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -37,6 +44,10 @@ class Customer(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @staticmethod
+    def with_phone(text: str) -> Q:
+        return has_phone("phone", text)
 
 
 class PortalAccess(models.Model):
@@ -62,7 +73,8 @@ class Invitation(models.Model):
     email = models.EmailField()
     # The site's address, for the link.
     site = models.CharField(max_length=200)
-    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    # None for one that the customer asked for, with the data on an invoice.
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     accepted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
@@ -78,6 +90,15 @@ class ReadingCycle(models.Model):
     name = models.CharField(_("name"), max_length=200, blank=True)
     day = models.PositiveSmallIntegerField(
         _("day of the month"), null=True, validators=[MinValueValidator(1), MaxValueValidator(31)]
+    )
+    reader = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("meter reader"),
+        help_text=_("If empty, any reader may take it."),
     )
     history = HistoricalRecords()
 
@@ -119,6 +140,7 @@ class Contract(models.Model):
             models.Index(fields=["utility", "id"], name="contract_in_run_order"),
             word_index("code", name="contract_words"),
             word_index("attributes", name="contract_attribute_words"),
+            word_index("address", "email", name="contract_place_words"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["utility", "code"], name="one_contract_a_code"),

@@ -8,7 +8,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from core.models import Utility
-from core.values.messages import Message
+from core.values.messages import Message, counted
 from core.web import agenda
 from customers.models import ServiceRequest
 from customers.requests.workflow import still_open
@@ -50,11 +50,23 @@ def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
     own = still_open(utility=utility)
     late, soon = (own.filter(lane(name, today)).count() for name in ("late", "soon"))
     if late:
-        text = Message("Requests, orders and claims past their deadline: %(count)s.", count=late)
+        text = counted(
+            late,
+            Message("One request, order or claim is past its deadline."),
+            Message("%(count)s requests, orders or claims are past their deadline.", count=late),
+        )
         yield agenda.Item("bad", topic, text, url)
     if soon:
-        text = Message("Requests, orders and claims due within two days: %(count)s.", count=soon)
+        text = counted(
+            soon,
+            Message("One request, order or claim is due within two days."),
+            Message("%(count)s requests, orders or claims are due within two days.", count=soon),
+        )
         yield agenda.Item("warn", topic, text, url)
     if new := own.filter(state=ServiceRequest.State.RECEIVED).count():
-        text = Message("Requests, orders and claims that nobody has taken: %(count)s.", count=new)
+        text = counted(
+            new,
+            Message("Nobody has taken one request, order or claim."),
+            Message("Nobody has taken %(count)s requests, orders or claims.", count=new),
+        )
         yield agenda.Item("info", topic, text, url)

@@ -6,13 +6,15 @@ from datetime import date
 from typing import Any
 
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from core.backoffice.addresses import entry_url
 from core.files.columns import Column, Text
 from core.models import User
 from core.values.messages import Message
 from core.values.registry import Registry
-from customers.models import ServiceRequest
+from customers.models import Meter, ServiceRequest
 from customers.profiles import PROFILES
 
 INVOICE = Column(
@@ -43,6 +45,8 @@ class RequestType:
     is_for_customers: bool = False
     # The regime that it belongs to, if not to all.
     regime: str = ""
+    # A reader can carry it out on their phone.
+    is_field_work: bool = False
 
     def serves(self, regime: str) -> bool:
         return self.regime in ("", regime) and (not self.needs_meter or bool(PROFILES[regime].meterings))
@@ -74,6 +78,39 @@ class RequestType:
         """Does what a favourable outcome entails, and says what that was. The contract is locked."""
         return ()
 
+    def carried_out_at(self, request: ServiceRequest) -> str:
+        """The address of a page that carries it out, in place of the usual form."""
+        return ""
+
+    def next_steps(self, request: ServiceRequest) -> Sequence[tuple[Message, str]]:
+        """What staff may still need to do after a favourable outcome, each with its address."""
+        if request.contract is None or self.family != Family.CLAIM:
+            return ()
+        place = {"utility": request.utility.code, "contract": request.contract.code, "reason": str(request)}
+        return [(Message("Credit an amount on the next bill"), entry_url("one_offs", locked="contract", **place))]
+
+
+class Application(RequestType):
+    def carried_out_at(self, request: ServiceRequest) -> str:
+        holder = f"&customer={request.customer_id}" if request.customer_id else ""
+        return f"{reverse('new_contract')}?utility={request.utility.code}&request={request.pk}{holder}"
+
+    def next_steps(self, request: ServiceRequest) -> Sequence[tuple[Message, str]]:
+        orders = ServiceRequest.objects.filter(contract=request.contract_id or 0, type="connection", closed_date=None)
+        return [(Message("Open the order to connect it"), reverse("request", args=[each.pk])) for each in orders]
+
+
+class ChangeOfTerms(RequestType):
+    def next_steps(self, request: ServiceRequest) -> Sequence[tuple[Message, str]]:
+        address = reverse("admin:customers_contract_change", args=[request.contract_id])
+        return [(Message("Change the contract's terms"), address)]
+
+
+class MeterTest(RequestType):
+    def next_steps(self, request: ServiceRequest) -> Sequence[tuple[Message, str]]:
+        fitted = Meter.objects.filter(contract=request.contract_id or 0, removed_date=None)
+        return [(Message("Swap this meter"), reverse("admin:customers_meter_swap", args=[each.pk])) for each in fitted]
+
 
 REQUEST_TYPES = Registry[RequestType]()
 _REFINED: dict[tuple[str, str], RequestType] = {}
@@ -100,11 +137,10 @@ def types_for(regime: str) -> dict[str, RequestType]:
 
 PLAIN_TYPES = (
     RequestType("information", Family.REQUEST, Message("Information"), needs_contract=False, is_for_customers=True),
-    RequestType("new_service", Family.REQUEST, Message("Application for service"), needs_contract=False),
-    RequestType("change_of_terms", Family.REQUEST, Message("Change of tariff or terms"), is_for_customers=True),
-    RequestType("connection", Family.ORDER, Message("Connection"), is_single=True),
+    Application("new_service", Family.REQUEST, Message("Application for service"), needs_contract=False),
+    ChangeOfTerms("change_of_terms", Family.REQUEST, Message("Change of tariff or terms"), is_for_customers=True),
     RequestType("inspection", Family.ORDER, Message("Inspection")),
-    RequestType("meter_test", Family.ORDER, Message("Meter test"), needs_meter=True, is_for_customers=True),
+    MeterTest("meter_test", Family.ORDER, Message("Meter test"), needs_meter=True, is_for_customers=True),
     RequestType(
         "other_claim", Family.CLAIM, Message("Other claim or complaint"), needs_contract=False, is_for_customers=True
     ),

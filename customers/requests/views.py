@@ -8,7 +8,8 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core.access.visibility import has_role, utilities_of, visible
+from core.access.visibility import has_role, visible
+from core.backoffice.addresses import entry_url
 from core.backoffice.prompts import Foreseen, Typed, ask
 from core.files.columns import Choice, Column, Day, Paragraphs, Text
 from core.storage import file_store
@@ -16,6 +17,7 @@ from core.values.messages import Message, Refused
 from core.values.periods import refuse_future
 from core.values.roles import FILERS, STAFF
 from core.values.wording import say
+from core.web.current import in_view
 from core.web.forms import labelled_choice
 from core.web.pages import chosen_utility, download, find, page, show_refusal, signed_in
 from customers.models import RequestNote, ServiceRequest
@@ -31,7 +33,7 @@ ANSWER = Column("resolution", Message("Answer"), Paragraphs(), help=Message("The
 def board(request: HttpRequest) -> HttpResponse:
     if not has_role(request.user, FILERS):
         raise PermissionDenied
-    own = list(utilities_of(request.user, FILERS))
+    own = in_view(request, FILERS)
     shown = [each for each in own if each.code == request.GET.get("utility")] or own
     rows = (
         visible(request.user, ServiceRequest.objects.all(), roles=FILERS)
@@ -135,6 +137,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         notes=notes if is_insider else notes.filter(is_shared=True),
         works_here=works_here,
         is_insider=is_insider,
+        next_steps=type_of(found).next_steps(found) if works_here and found.outcome in workflow.FAVOURABLE else (),
+        own_page=type_of(found).carried_out_at(found),
+        visits=found.visits.select_related("reader").order_by("pk") if works_here else (),
+        deadline_url=entry_url(
+            "parameters", utility=found.utility.code, name="deadline_business_days", scope=found.type
+        ),
         may_write=works_here or (may_write and not found.closed_date),
     )
 

@@ -87,6 +87,15 @@ def take(request: ServiceRequest, user: User) -> None:
     request.save()
 
 
+@transaction.atomic
+def assign_contract(request: ServiceRequest, contract: Contract) -> None:
+    """For one that came before its contract."""
+    request = _still_open(request)
+    request.contract = contract
+    request.customer = contract.customer
+    request.save()
+
+
 def annotate(
     request: ServiceRequest, *, text: str, files: Sequence[tuple[str, bytes]], is_shared: bool, author: User | None
 ) -> None:

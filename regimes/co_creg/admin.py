@@ -62,6 +62,7 @@ class OfARetailer(RecordedAdmin):
 
 @admin.register(UnitCost)
 class UnitCostAdmin(OfARetailer):
+    empty_text = _("There are no unit costs. Work out the month's, or import those already published.")
     import_kind = "unit_costs"
     list_display = (
         "shown_month",
@@ -78,6 +79,7 @@ class UnitCostAdmin(OfARetailer):
 
 @admin.register(HourlyCost)
 class HourlyCostAdmin(OfARetailer):
+    empty_text = _("There are no hourly costs. Only users on an hourly option need them.")
     import_kind = "hourly_costs"
     list_display = ("shown_month", "level", "hour", "band", *map(figure, "GTD"), "status", "origin", "correct")
     ordering = ("-month", "level", "hour", "-pk")
@@ -86,6 +88,7 @@ class HourlyCostAdmin(OfARetailer):
 
 @admin.register(PoolPrice)
 class PoolPriceAdmin(OfARetailer):
+    empty_text = _("There are no pool prices. Self-generators need them: import XM's file.")
     import_kind = "pool_prices"
     list_display = ("date", "hour", figure("price", _("price")), "version", "status", "origin", "correct")
     date_hierarchy = "date"
@@ -94,6 +97,7 @@ class PoolPriceAdmin(OfARetailer):
 
 @admin.register(WholesaleLine)
 class WholesaleLineAdmin(OfARetailer):
+    empty_text = _("No wholesale purchase has been entered.")
     import_kind = "wholesale"
     list_display = (
         "shown_month",
@@ -111,6 +115,7 @@ class WholesaleLineAdmin(OfARetailer):
 
 @admin.register(IcrCost)
 class IcrCostAdmin(OfARetailer):
+    empty_text = _("No cost has been entered for the yearly cost report.")
     import_kind = "icr_costs"
     list_display = (
         "concept",
@@ -136,6 +141,7 @@ class IcrCostAdmin(OfARetailer):
 
 @admin.register(Call)
 class CallAdmin(OfARetailer):
+    empty_text = _("No call has been entered for the service indicators.")
     import_kind = "calls"
     list_display = (
         "reference",

@@ -6,7 +6,7 @@ from datetime import date
 from django.urls import reverse
 
 from regime_kit.app import HALF_CHART, Arrears, Batch, Utility, agenda, entry_url, latest_revision, say, still_open
-from regime_kit.rules import Message, Refused, add_months, month_name, rounded
+from regime_kit.rules import Message, Refused, add_months, counted, month_name, rounded
 from regimes.co_creg import claims, investigations, stored
 from regimes.co_creg.costs import pages, sheet
 from regimes.co_creg.imports.costs import UnitCosts
@@ -49,15 +49,27 @@ def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
 def _of_users(utility: Utility, today: date) -> Iterator[agenda.Item]:
     board = f"{reverse('requests')}?utility={utility.code}"
     if count := still_open(utility=utility, type=claims.EFFECT).count():
-        text = Message("Positive silences to give effect to: %(count)s.", count=count)
+        text = counted(
+            count,
+            Message("One positive silence has yet to be given effect."),
+            Message("%(count)s positive silences have yet to be given effect.", count=count),
+        )
         yield agenda.Item("bad", Message("Requests"), text, board)
     if count := still_open(utility=utility, type=investigations.CODE).count():
-        text = Message("Unusual uses to investigate, billed at the mean meanwhile: %(count)s.", count=count)
+        text = counted(
+            count,
+            Message("One unusual use awaits investigation, and is billed at the mean meanwhile."),
+            Message("%(count)s unusual uses await investigation, and are billed at the mean meanwhile.", count=count),
+        )
         yield agenda.Item("warn", Message("Requests"), text, board)
     overdue = Arrears.objects.filter(utility=utility, bills__gte=MOST_UNPAID_PERIODS, stage=Arrears.Stage.MAY_CUT)
     if count := overdue.count():
-        text = Message(
-            "Accounts with two unpaid periods, whose cut-off is due (Ley 689 de 2001): %(count)s.", count=count
+        text = counted(
+            count,
+            Message("One account has two unpaid periods, so its cut-off is due (Ley 689 de 2001)."),
+            Message(
+                "%(count)s accounts have two unpaid periods, so their cut-off is due (Ley 689 de 2001).", count=count
+            ),
         )
         url = f"{reverse('admin:billing_arrears_changelist')}?utility={utility.pk}&stage__exact=may_cut"
         yield agenda.Item("bad", Message("Collections"), text, url)

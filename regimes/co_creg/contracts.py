@@ -93,6 +93,7 @@ class RetailProfile(ContractProfile):
             headers="opción horaria",
         ),
     )
+    usual_columns = ("altitude_m",)
     personal_columns = ("exempt", "water_utility", "reactive_months", "reactive_through")
 
     def complete(self, load: Load, rows: Sequence[Row]) -> None:

@@ -9,6 +9,7 @@ from stdnum.co import nit
 
 from regime_kit.app import (
     OFFICES,
+    PRICING,
     CalendarRule,
     RegimePlugin,
     Regulator,
@@ -55,6 +56,7 @@ class Retail(RegimePlugin):
     file_formats = (ASOBANCARIA,)
     tax_id_name = "NIT/CC"
     tariffs = tuple(TARIFFS)
+    tariff_labels = TARIFFS
     generic_tax_ids = frozenset({ANYONE})
     calendars = {OFFICES: CalendarRule(Message("Offices"), lambda year: public_holidays("CO", year))}
 
@@ -72,7 +74,13 @@ class Retail(RegimePlugin):
 
     section = SECTION
     staff_pages = (
-        StaffPage(pages.COSTS, "campaign", "co_creg:costs"),
+        StaffPage(
+            pages.COSTS,
+            "campaign",
+            "co_creg:costs",
+            PRICING,
+            hint=Message("Work out the month's unit cost, and publish the tariffs."),
+        ),
         StaffPage(Wholesale.title, "shopping_cart", "admin:co_creg_wholesaleline_changelist"),
         StaffPage(HourlyCosts.title, "schedule", "admin:co_creg_hourlycost_changelist"),
         StaffPage(PoolPrices.title, "solar_power", "admin:co_creg_poolprice_changelist"),

@@ -46,6 +46,7 @@ from regimes.gt_cnee.tariff_review import CHOOSERS
 
 @admin.register(Purchase)
 class PurchaseAdmin(RecordedAdmin):
+    empty_text = _("No purchase has been entered. The quarterly adjustment needs three months of them.")
     import_kind = "purchases"
     typed_entry = True
     list_display = ("__str__", "is_social", "shown_energy_cost", "shown_power_cost", "shown_kwh", "origin")
@@ -70,6 +71,7 @@ class PurchaseAdmin(RecordedAdmin):
 
 @admin.register(Municipality)
 class MunicipalityAdmin(HistoryAdmin):
+    empty_text = _("The list of municipalities is empty. Add those that you serve.")
     import_kind = "municipalities"
     typed_entry = True
     list_display = fields = ("name", "sat_code", "utility", "actions_of")
@@ -94,6 +96,7 @@ class MunicipalityAdmin(HistoryAdmin):
 
 @admin.register(LampCount)
 class LampCountAdmin(RecordedAdmin):
+    empty_text = _("No lamps have been counted. Only unmetered street lighting needs them.")
     import_kind = "lamps"
     typed_entry = True
     list_display = fields = ("contract", "lamp", "valid_from", "count", "watts", "origin")
@@ -109,6 +112,7 @@ class LampCountAdmin(RecordedAdmin):
 
 @admin.register(Adjustment)
 class AdjustmentAdmin(ScopedAdmin):
+    empty_text = _("No adjustment has been worked out.")
     list_display = ("kind", "effective_date", "utility", "state", "author", "created_at")
     list_filter = (UtilityFilter, "kind")
     list_select_related = ("batch", "utility", "author")
@@ -165,6 +169,7 @@ class AdjustmentAdmin(ScopedAdmin):
 
 @admin.register(Advice)
 class AdviceAdmin(ScopedAdmin):
+    empty_text = _("No user's best tariff has been reviewed yet.")
     list_display = (
         "contract",
         "review_date",

@@ -6,7 +6,7 @@ from datetime import date
 from django.urls import reverse
 
 from regime_kit.app import Batch, Utility, agenda
-from regime_kit.rules import Message
+from regime_kit.rules import Message, counted
 from regimes.gt_cnee import final_consumers, power_factor, tariff_review
 from regimes.gt_cnee.fel import pages as fel
 from regimes.gt_cnee.models import Adjustment
@@ -17,10 +17,18 @@ def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
     if count := sum(
         "pf_notice" not in document.contract.attributes for document, _, _ in power_factor.low_factors(utility)
     ):
-        text = Message("Users with a low power factor who have had no notice: %(count)s.", count=count)
+        text = counted(
+            count,
+            Message("One user with a low power factor has had no notice."),
+            Message("%(count)s users with a low power factor have had no notice.", count=count),
+        )
         yield agenda.Item("info", Message("Power factor"), text, reverse("gt_cnee:power_factor"))
     if count := final_consumers.still_unnamed(utility, today).values("contract").distinct().count():
-        text = Message("Contracts billed to CF above SAT's limit, which need a NIT or a CUI: %(count)s.", count=count)
+        text = counted(
+            count,
+            Message("One contract is billed to CF above SAT's limit, and needs a NIT or a CUI."),
+            Message("%(count)s contracts are billed to CF above SAT's limit, and need a NIT or a CUI.", count=count),
+        )
         url = f"{reverse('table', args=[final_consumers.EXPORT.name])}?utility={utility.code}"
         yield agenda.Item("warn", Message("Billing"), text, url)
     if tariff_review.is_due(utility, today):

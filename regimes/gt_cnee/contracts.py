@@ -76,6 +76,7 @@ class UserProfile(ContractProfile):
             headers="evidencia",
         ),
     )
+    usual_columns = ("municipality", "contracted_kw")
     personal_columns = ("lighting_of", "pf_notice", "temporary", "installation_budget", "materials_refund")
     one_off_columns = ("change_exception", "change_evidence")
 

@@ -11,6 +11,7 @@ from regime_kit.app import (
     MANAGERS,
     OFFICES,
     ORGANISATION,
+    PRICING,
     CalendarRule,
     RegimePlugin,
     Regulator,
@@ -64,10 +65,22 @@ class Distribution(RegimePlugin):
 
     section = SECTION
     staff_pages = (
-        StaffPage(Message("Present prices"), "sell", "gt_cnee:prices"),
+        StaffPage(
+            Message("Present prices"),
+            "sell",
+            "gt_cnee:prices",
+            PRICING,
+            hint=Message("Enter the prices, resolution and levies in force, in one step."),
+        ),
         StaffPage(Municipalities.title, "location_city", "admin:gt_cnee_municipality_changelist"),
         StaffPage(inde.TITLE, "volunteer_activism", "gt_cnee:inde"),
-        StaffPage(Message("Adjustments"), "calculate", "admin:gt_cnee_adjustment_changelist"),
+        StaffPage(
+            Message("Adjustments"),
+            "calculate",
+            "admin:gt_cnee_adjustment_changelist",
+            PRICING,
+            hint=Message("Work out the quarterly and half-yearly adjustments."),
+        ),
         StaffPage(Message("Purchases"), "shopping_cart", "admin:gt_cnee_purchase_changelist"),
         StaffPage(Message("Tariff reviews"), "savings", "admin:gt_cnee_advice_changelist"),
         StaffPage(Message("Power factor"), "mail", "gt_cnee:power_factor"),

@@ -4,14 +4,14 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from regime_kit.app import STAFF, download, page, parse_day, show_refusal, signed_in, utilities_of
+from regime_kit.app import STAFF, download, in_view, page, parse_day, show_refusal, signed_in
 from regime_kit.rules import Refused
 from regimes.gt_cnee import power_factor
 from regimes.gt_cnee.parameters import CODE
 
 
 def low_power_factors(request: HttpRequest) -> HttpResponseBase:
-    utilities = utilities_of(request.user, STAFF).filter(regime=CODE)
+    utilities = in_view(request, STAFF, CODE.__eq__)
     rows = [row for utility in utilities for row in power_factor.low_factors(utility)]
     for document, _factor, _limit in rows:
         contract = document.contract

@@ -10,6 +10,7 @@ from regimes.mexico.models import Taxpayer
 
 @admin.register(Taxpayer)
 class TaxpayerAdmin(RecordedAdmin):
+    empty_text = _("No customer has tax data. Those with an RFC of their own need it for their CFDI.")
     import_kind = "tax_data"
     typed_entry = True
     list_display = fields = readonly_fields = ("name", "rfc", "tax_regime", "postcode", "use", "status", "origin")

@@ -15,7 +15,7 @@ from regime_kit.app import (
     register,
     vouchers,
 )
-from regime_kit.rules import Message, add_months
+from regime_kit.rules import Message, add_months, counted
 from regimes.mexico.imports import TaxData, is_mexican
 from regimes.mexico.models import Signatory
 
@@ -41,10 +41,15 @@ def complements(utility: Utility, today: date) -> Iterator[agenda.Item]:
     unstamped = Voucher.objects.filter(utility=utility, state__in=vouchers.UNSTAMPED, reason="")
     late = unstamped.filter(payment__date__lt=today.replace(day=1))
     if oldest := late.order_by("payment__date").values_list("payment__date", flat=True).first():
-        text = Message(
-            "Payments of earlier months with no stamped complement: %(count)s. The first is due by %(day)s.",
-            count=late.count(),
-            day=add_months(oldest.replace(day=COMPLEMENT_DAY), 1),
+        day = add_months(oldest.replace(day=COMPLEMENT_DAY), 1)
+        text = counted(
+            count := late.count(),
+            Message("One payment of an earlier month has no stamped complement. It is due by %(day)s.", day=day),
+            Message(
+                "%(count)s payments of earlier months have no stamped complement. The first is due by %(day)s.",
+                count=count,
+                day=day,
+            ),
         )
         url = f"{reverse('admin:billing_voucher_changelist')}?utility={utility.pk}&state__in=waiting,sealed"
         yield agenda.Item("bad", Message("Tax vouchers"), text, url)

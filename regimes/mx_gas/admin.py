@@ -24,6 +24,7 @@ class OfAContract(RecordedAdmin):
 
 @admin.register(MissedReading)
 class MissedReadingAdmin(OfAContract):
+    empty_text = _("No reading has been missed.")
     import_kind = "missed_readings"
     list_display = fields = (
         "meter",
@@ -45,6 +46,7 @@ class MissedReadingAdmin(OfAContract):
 
 @admin.register(DailyFlow)
 class DailyFlowAdmin(OfAContract):
+    empty_text = _("No daily flow has been entered. Only transport users have them.")
     import_kind = "daily_flows"
     list_display = fields = ("date", "month", "shown_confirmed", "shown_injected", "shown_delivered", "origin")
     search_fields = ("contract__code",)

@@ -80,6 +80,7 @@ class HourlyAdmin(RecordedAdmin):
 
 @admin.register(PriceDay)
 class PriceDayAdmin(HourlyAdmin):
+    empty_text = _("There are no market prices. Import CENACE's files, or request them.")
     import_kind = "prices"
     arrays = {"prices": _("Price (MXN/MWh)")}
     list_display = ("node", "date", "system", "market", "hours", "shown_lowest", "shown_highest", "status")
@@ -99,6 +100,7 @@ class PriceDayAdmin(HourlyAdmin):
 
 @admin.register(SettledDay)
 class SettledDayAdmin(HourlyAdmin):
+    empty_text = _("No settled energy has been imported.")
     import_kind = "settlements"
     arrays = {"mda_mwh": _("Day-ahead (MWh)"), "metered_mwh": _("Metered (MWh)"), "settled_mwh": _("Settled (MWh)")}
     list_display = ("contract", "date", "settlement", "hours", "shown_metered", "origin")
@@ -117,6 +119,7 @@ class SettledDayAdmin(HourlyAdmin):
 
 @admin.register(ZoneDay)
 class ZoneDayAdmin(HourlyAdmin):
+    empty_text = _("No day-ahead energy has been imported.")
     import_kind = "zone_quantities"
     arrays = {"mda_mwh": _("Day-ahead (MWh)")}
     list_display = ("zone", "date", "settlement", "hours", "shown_total", "origin")
@@ -132,6 +135,7 @@ class ZoneDayAdmin(HourlyAdmin):
 
 @admin.register(MarketCost)
 class MarketCostAdmin(RecordedAdmin):
+    empty_text = _("No other market charge has been entered.")
     import_kind = "market_charges"
     typed_entry = True
     date_hierarchy = "date"
@@ -166,6 +170,7 @@ class FigureAdmin(RecordedAdmin):
 
 @admin.register(MeasuredDemand)
 class MeasuredDemandAdmin(FigureAdmin):
+    empty_text = _("No measured demand has been entered.")
     import_kind = "demands"
     unit = "kW"
     export_columns = {"contract": "contract__code", "period": "period", "kw": "value", "source": "source", **TRACE}
@@ -173,6 +178,7 @@ class MeasuredDemandAdmin(FigureAdmin):
 
 @admin.register(CapacityCost)
 class CapacityCostAdmin(FigureAdmin):
+    empty_text = _("No capacity cost has been entered.")
     import_kind = "capacity_costs"
     unit = "MXN"
     export_columns = {
@@ -186,6 +192,7 @@ class CapacityCostAdmin(FigureAdmin):
 
 @admin.register(Node)
 class NodeAdmin(RecordedAdmin):
+    empty_text = _("The catalogue of nodes is empty. Import CENACE's.")
     import_kind = "nodes"
     list_display = fields = ("code", "name", "system", "control_region", "load_zone", "division", "status")
     list_filter = ("system", "control_region", "division")
@@ -196,6 +203,7 @@ class NodeAdmin(RecordedAdmin):
 
 @admin.register(PriceFetch)
 class PriceFetchAdmin(ScopedAdmin):
+    empty_text = _("No prices have been requested from CENACE.")
     list_display = fields = ("first_date", "last_date", "state", "outcome", "author", "created_at")
     list_filter = (UtilityFilter,)
     export_columns = same_names("first_date", "last_date", "succeeded", "created_at")

@@ -22,6 +22,7 @@ LOOKED_UP = ("system", "division", "control_region")
 
 class LoadProfile(ContractProfile):
     cycles = ("monthly",)
+    usual_columns = ("contracted_kw", "load_name")
     fixed_columns = (
         Column(
             "service",

@@ -2,7 +2,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from regime_kit.app import STAFF, Selection, has_role, page, utilities_of
+from regime_kit.app import STAFF, Selection, has_role, in_view, page
 from regimes.mx_sur import exports
 from regimes.mx_sur.parameters import CODE
 from regimes.mx_sur.rules import term
@@ -21,6 +21,6 @@ def services(request: HttpRequest) -> HttpResponse:
             ],
             "discounts": list(exports.discounts(Selection(utility=utility))),
         }
-        for utility in utilities_of(request.user, STAFF).filter(regime=CODE)
+        for utility in in_view(request, STAFF, CODE.__eq__)
     ]
     return page(request, "mx_sur/services.html", _("Services and discounts"), boards=boards)

@@ -19,7 +19,7 @@ from django.utils.translation import gettext as _
 from billing.explain.line_explanation import shown_table
 from billing.rating.rater import concepts_of
 from core.access.log import about, keep_from_utilities
-from core.access.visibility import has_role, utilities_of, visible
+from core.access.visibility import has_role, visible
 from core.backoffice.upload_forms import FilesField, ManyFiles, convention_fields
 from core.files import limits
 from core.files.grids import Content
@@ -32,6 +32,7 @@ from core.storage import file_store
 from core.values.messages import Message, Refused, unpack
 from core.values.roles import EVERY_ROLE, FILERS, Role
 from core.values.wording import say
+from core.web.current import in_view
 from core.web.pages import download, find, on_its_clock, page, pdf_or_refusal, show_refusal, signed_in
 from reports.audits import bills, procedure, results
 from reports.models import Audit
@@ -52,7 +53,7 @@ def audits(request: HttpRequest) -> HttpResponse:
     if not has_role(request.user, FILERS):
         keep_from_utilities(request)
     listed = Paginator(_audits(request).order_by("-pk"), 50).get_page(request.GET.get("page"))
-    utilities = utilities_of(request.user, EVERY_ROLE)
+    utilities = in_view(request, EVERY_ROLE)
     return page(request, "reports/audits.html", _("Audits"), listed=listed, utilities=utilities)
 
 

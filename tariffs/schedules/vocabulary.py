@@ -11,9 +11,10 @@ from core.models import Batch, Utility
 from core.regimes import Regime
 from core.values.messages import Message, Refused
 from core.values.text import fold
+from core.values.wording import say
 from tariffs.catalogue import CATALOGUES, Catalogue, ParameterSpec, ScopeRule, unscoped
 from tariffs.expressions import Name
-from tariffs.models import ScheduleRow, TimeBand
+from tariffs.models import Charge, ScheduleRow, TimeBand
 from tariffs.schedules import names
 from tariffs.schedules.names import EVERY_TARIFF, FIELD, PRICE, code_of, column_of, register_of
 from tariffs.schedules.rows import BALANCE, CHARGE, Row
@@ -95,6 +96,18 @@ def tariff_type_of(regime: Regime, *more: str) -> CellType:
     if not isinstance(kind, Choice):
         return kind
     return replace(kind, values=tuple(dict.fromkeys([*kind.values, *vocabulary_of(regime).tariffs, *more])))
+
+
+def tariffs_by_name(utility: Utility) -> dict[str, str]:
+    """Those that a new contract may have: each code, and its name if it has one."""
+    kind = tariff_type_of(utility.rules)
+    names = CATALOGUES[utility.regime].tariff_names
+    if isinstance(kind, Choice):
+        return {code: say(names.get(code) or kind.labels.get(code, "")) for code in kind.values}
+    priced = Charge.objects.in_force().filter(utility=utility).values_list("tariff", flat=True).distinct()
+    own = vocabulary_of(utility.rules).tariffs
+    codes = own if utility.rules.is_set_by_the_utility else sorted({*own, *priced} - {"", EVERY_TARIFF})
+    return dict.fromkeys(codes, "")
 
 
 def catalogue_of(utility: Utility) -> Catalogue:

@@ -33,7 +33,7 @@ def issue(page):
 
 def preview(page, kind, named):
     go(page, "Importar")
-    page.locator(".pl-tiles a", has=page.get_by_text(kind, exact=True)).click()
+    page.locator(f".pl-tiles a[href='?kind={kind}']").click()
     page.get_by_label("Archivos").set_input_files(files(named))
     press(page, "Vista previa")
 

@@ -1,0 +1,1 @@
+"""Meter readers' work: their routes and orders, their phones, and what supervisors see."""
