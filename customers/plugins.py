@@ -9,6 +9,7 @@ from core.imports.kinds import register_kinds
 from core.models import Utility
 from core.values.messages import Message
 from core.values.roles import FILERS, READERS
+from core.values.terms import LABELLERS
 from core.web import agenda
 from core.web.menu import MENU, MenuItem
 from customers import meter_swap
@@ -17,9 +18,10 @@ from customers.imports.contracts import Contracts
 from customers.imports.intervals import Intervals
 from customers.imports.readings import Acceptances, Meters, Readings
 from customers.imports.uses import Uses
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.models import Contract
 from customers.requests import board, connections, deadlines, own_readings
-from customers.requests.types import PLAIN_TYPES, register_types
+from customers.requests.types import PLAIN_TYPES, REQUEST_TYPES, register_types
 from customers.selection import is_a_customer, own_customers
 from tariffs.catalogue import POLICIES
 
@@ -39,6 +41,8 @@ MENU += [
     MenuItem(50, Message("My details"), "my_details", is_a_customer),
     MenuItem(41, Message("Requests and claims"), "requests", lambda user: has_role(user, FILERS)),
 ]
+LABELLERS.append(lambda name, scope: None if scope else REGISTER_NAMES.get(name))
+LABELLERS.append(lambda name, scope: REQUEST_TYPES[name].label if name in REQUEST_TYPES else None)
 POLICIES += deadlines.PARAMETERS
 agenda.PROVIDERS += [first_steps, board.deadlines, routes.visits_to_review]
 LINKS += [

@@ -12,10 +12,12 @@ from core.backoffice.base import RecordedAdmin, UtilityFilter, badge, right
 from core.backoffice.export_button import same_names
 from core.regimes import REGIMES
 from core.values.text import fold
-from core.values.wording import say
+from core.values.wording import say, spelled_out
+from core.web.current import current_utility
 from core.web.pages import page
 from tariffs.catalogue import CATALOGUES
 from tariffs.models import Charge, DatedValue, Formula, Parameter
+from tariffs.schedules.vocabulary import catalogue_of
 
 DATED_EXPORT = {
     **same_names("valid_from", "value", "valid_until", "source", "standing"),
@@ -69,7 +71,7 @@ class DatedAdmin(RecordedAdmin):
         return page(
             request,
             "tariffs/value.html",
-            " · ".join(filter(None, [self.meaning(row) or row.key[0], row.key[1]])),
+            " · ".join(filter(None, [self.meaning(row), row.key[1]])),
             row=row,
             style=REGIMES[row.batch.regime].style,
             history=[
@@ -79,9 +81,27 @@ class DatedAdmin(RecordedAdmin):
             next_url=entry_url(self.import_kind, **initial),
         )
 
-    @admin.display(description=_("meaning"))
+    @admin.display(description=_("name"))
     def meaning(self, row: Any) -> str:
-        return say(CATALOGUES[row.batch.regime].title_of(row.key[0]) or "")
+        return say(CATALOGUES[row.batch.regime].name_of(row.key[0]))
+
+    @admin.display(description=_("applies to"), ordering="applies_to")
+    def scope_name(self, row: Any) -> str:
+        return spelled_out(say(CATALOGUES[row.batch.regime].scope_names.get(row.applies_to, row.applies_to)))
+
+
+class NameFilter(admin.SimpleListFilter):
+    title = _("name")
+    parameter_name = "name"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        if (utility := current_utility(request)) is None:
+            return []
+        catalogue = catalogue_of(utility)
+        return [(spec.name, say(catalogue.name_of(spec.name))) for spec in catalogue.parameters]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(name=name.replace("\0", "")) if (name := self.value()) else queryset
 
 
 @admin.register(Parameter)
@@ -89,8 +109,8 @@ class ParameterAdmin(DatedAdmin):
     empty_text = _("No parameter has a value yet.")
     import_kind = "parameters"
     key_columns = ("name", "scope")
-    list_display = ("name", "meaning", "applies_to", "shown_value", "valid_from", "valid_until", "whose", "status")
-    list_filter = (UtilityFilter, "name", "batch__status", "standing")
+    list_display = ("meaning", "scope_name", "shown_value", "valid_from", "valid_until", "whose", "status")
+    list_filter = (UtilityFilter, NameFilter, "batch__status", "standing")
     search_fields = ("name", "applies_to", "source")
     export_columns = {"name": "name", "scope": "applies_to", **DATED_EXPORT}
 
@@ -106,7 +126,7 @@ class FormulaAdmin(DatedAdmin):
     empty_text = _("No charge is worked out by a formula yet.")
     import_kind = "formulas"
     key_columns = ("name", "scope")
-    list_display = ("name", "applies_to", "value", "valid_from", "valid_until", "whose", "status")
+    list_display = ("meaning", "applies_to", "value", "valid_from", "valid_until", "whose", "status")
     list_filter = (UtilityFilter, "batch__status")
     search_fields = ("name", "applies_to", "value")
     export_columns = {"name": "name", "scope": "applies_to", **DATED_EXPORT}
@@ -117,7 +137,7 @@ class ChargeAdmin(DatedAdmin):
     empty_text = _("No price has been entered yet. Begin on the Tariffs page.")
     import_kind = "charges"
     key_columns = ("concept", "tariff")
-    list_display = ("tariff", "concept", "shown_value", "valid_from", "valid_until", "source", "whose", "status")
+    list_display = ("tariff", "meaning", "shown_value", "valid_from", "valid_until", "source", "whose", "status")
     list_filter = (UtilityFilter, "tariff", "batch__status")
     search_fields = ("tariff", "concept", "source")
     export_columns = {**same_names("tariff", "concept"), **DATED_EXPORT}

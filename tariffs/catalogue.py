@@ -149,6 +149,15 @@ class Catalogue:
             return label
         return Message("%(label)s (%(unit)s)", label=label, unit=self.scope_names.get(scope, scope))
 
+    def name_of(self, name: str, scope: str = "") -> Message:
+        """For people: its label, after the regulation's own symbol if it has one."""
+        is_symbol = not name.islower() or len(name) == 1
+        if self.title_of(name, scope) is None:
+            plain = name if is_symbol else name.replace("_", " ").capitalize()
+            return Message("%(label)s", label=f"{plain} ({scope})" if scope else plain)
+        label = self.label_of(name, scope)
+        return Message("%(place)s: %(cause)s", place=name, cause=label) if is_symbol else label
+
     def require_parameter(self, used: Name) -> None:
         """Refuses a name in a formula that no parameter could ever have."""
         if not any(spec.name == used.name for spec in self.parameters):

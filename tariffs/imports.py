@@ -191,7 +191,8 @@ class DatedKind(ImportKind):
                 _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
             )
             change = describe_change(str(row), before, row.content(), always=("value",))
-            changes.append(change | {"label": catalogue.title_of(*row.key)})
+            since = Message("%(what)s, from %(day)s", what=catalogue.name_of(*row.key), day=row.valid_from)
+            changes.append(change | {"label": since})
         return changes
 
     def default(self, batch: Batch, row: DatedValue) -> dict[str, Any] | None:

@@ -10,6 +10,7 @@ from core.values.figures import NumberStyle
 from core.values.messages import Message, Refused
 from core.values.money import rounded, trimmed
 from core.values.provenance import Sourced
+from core.values.terms import term
 from tariffs.formulas import Expression, Name, parse
 from tariffs.timeline import CHARGE, PARAMETER, Absence, ValueBook, Wanted
 
@@ -99,7 +100,9 @@ class Pliego:
         try:
             if name not in self.definitions:
                 raise Refused(
-                    Message("%(name)s has no formula, and no published price on %(day)s.", name=str(name), day=self.day)
+                    Message(
+                        "%(name)s has no formula, and no published price on %(day)s.", name=term(*name), day=self.day
+                    )
                 )
             return Price(name, rounded(self.value(name), PLACES), published)
         except Refused as refusal:

@@ -9,10 +9,12 @@ from core.exports import Export, Selection, register_exports
 from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS, register_kinds
 from core.imports.revisions import latest_revision
 from core.models import Batch
+from core.regimes import REGIMES
 from core.values.messages import Message
 from core.values.roles import EVERY_ROLE
+from core.values.terms import LABELLERS
 from core.web.menu import MENU, MenuItem
-from tariffs import books
+from tariffs import blocks, books
 from tariffs.catalogue import CATALOGUES
 from tariffs.imports import Charges, Formulas, Parameters, WholePliego
 from tariffs.schedules import exports
@@ -52,6 +54,15 @@ def effect_of(batch: Batch) -> Iterator[tuple[Message, str]]:
         )
 
 
+def label_of(name: str, scope: str) -> Message | None:
+    """Where two regimes have the name, by the one that has that tariff."""
+    for code in sorted(CATALOGUES, key=lambda code: scope not in REGIMES[code].tariffs):
+        if blocks.MARK not in name and CATALOGUES[code].title_of(name, scope):
+            return CATALOGUES[code].name_of(name, scope)
+    return None
+
+
+LABELLERS.append(label_of)
 BATCH_LINKS.append(effect_of)
 register_kinds(Parameters(), Charges(), Formulas(), WholePliego())
 register_kinds(ScheduleRows(), TimeBands(), Holidays(), WholeTariff())

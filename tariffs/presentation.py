@@ -12,7 +12,7 @@ from core.output.pdf import render_pdf
 from core.values.messages import Message, Refused
 from core.values.money import Exact, trimmed
 from core.values.provenance import Standing
-from core.values.wording import say
+from core.values.wording import say, spelled_out
 from tariffs.formulas import Name
 from tariffs.pliego import Definition, Pliego, Price
 from tariffs.schedules.vocabulary import catalogue_of
@@ -60,6 +60,7 @@ def context_of(version: Version) -> dict[str, Any]:
         "version": version,
         "utility": version.utility,
         "style": style,
+        "catalogue": catalogue,
         "prices": prices,
         "tariffs": [
             (tariff, catalogue.tariff_names.get(tariff, ""), list(own))
@@ -70,7 +71,7 @@ def context_of(version: Version) -> dict[str, Any]:
         "workings": list(workings.values()),
         "shared_workings": [each for name, each in workings.items() if name not in catalogue.priced],
         "parameters": [
-            (name, catalogue[name.name].title, found)
+            (name, catalogue[name.name].unit, found)
             for name, found in catalogue.in_force(pliego.parameters, version.day)
         ],
     }
@@ -94,20 +95,27 @@ def xlsx_of(version: Version) -> bytes:
         ]
         formulas = [
             (
-                str(each.name),
+                say(context["catalogue"].name_of(*each.name)),
                 each.definition.clause,
-                each.definition.text,
+                spelled_out(each.definition.text),
                 each.worked,
                 each.value and trimmed(each.value),
             )
             for each in context["workings"]
         ]
         parameters = [
-            (str(name), say(label), found.value, found.valid_from, found.valid_until, found.citation)
-            for name, label, found in context["parameters"]
+            (
+                say(context["catalogue"].name_of(*name)),
+                say(unit or ""),
+                found.value,
+                found.valid_from,
+                found.valid_until,
+                found.citation,
+            )
+            for name, unit, found in context["parameters"]
         ]
         priced = [_("Tariff"), _("Concept"), _("Unit"), _("Billed at"), _("Derived"), _("Published"), _("Comment")]
-        dated = [_("Name"), _("Parameter"), _("Value"), _("Valid from"), _("Valid until"), _("Source")]
+        dated = [_("Parameter"), _("Unit"), _("Value"), _("Valid from"), _("Valid until"), _("Source")]
         return workbook(
             [
                 Sheet(_("Charges"), priced, charges),

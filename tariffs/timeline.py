@@ -10,6 +10,7 @@ from typing import NamedTuple
 from core.values.messages import Message, Refused
 from core.values.periods import DAY
 from core.values.provenance import Sourced
+from core.values.terms import term
 from core.values.text import fold
 from core.values.value_class import value_class
 
@@ -101,7 +102,7 @@ class ValueBook:
     def absence(self, name: str, scope: str, day: date) -> Message:
         """Why no value is in force that day."""
         last = self.latest(name, scope, day)
-        named = f"{name} ({scope})" if scope else name
+        named = term(name, scope, code=f"{name} ({scope})" if scope else name)
         if last and last.valid_until:
             cause = Message("The parameter %(name)s expired on %(day)s.", name=named, day=last.valid_until)
         else:

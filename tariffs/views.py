@@ -137,6 +137,7 @@ def compare(request: HttpRequest, code: str) -> HttpResponse:
         first=first,
         second=second,
         parts=[(PARTS[part], rows) for part, rows in found.items() if rows],
+        catalogue=catalogue_of(utility),
         lacking=versions.lacking(after, utility.regime),
         masked=[name for name in CATALOGUES[utility.regime].priced if after.price(*name).differs],
     )
@@ -155,7 +156,10 @@ def edit(request: HttpRequest, code: str) -> HttpResponse:
     ]
     for field in fields:
         field["text"] = request.POST.get(field["id"], field["was"]).strip()
-        field["label"] = catalogue[field["name"].name].title if field["part"] == "parameter" else None
+        field["label"] = catalogue.name_of(*field["name"])
+        field["unit"] = (
+            catalogue[field["name"].name].unit if field["part"] == "parameter" else catalogue.unit_of(*field["name"])
+        )
     is_doubted = False
     if changed := [field for field in fields if field["text"] != field["was"]]:
         changes = {(field["part"], field["name"]): field["text"] for field in changed}

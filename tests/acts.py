@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 from django.db import connections
 from django.utils.html import strip_tags
+from PIL import Image
 from pypdf import PdfReader
 
 from billing.accounts.account import CustomerAccount
@@ -145,6 +146,12 @@ def words(response):
 
 def text_of(pdf):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
+
+
+def picture(size=(300, 100), colour="orange", file_format="PNG"):
+    written = io.BytesIO()
+    Image.new("RGB", size, colour).save(written, file_format)
+    return written.getvalue()
 
 
 def notices(**document):

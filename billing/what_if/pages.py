@@ -51,11 +51,13 @@ def _changeable(utility: Utility, period: date) -> Iterator[tuple[tuple[str, str
     parameters = [("parameter", name, found.value) for name, found in catalogue.in_force(pliego.parameters, pliego.day)]
     charges = [("charge", name, pliego.price(*name).value) for name in catalogue.listed(pliego)]
     for key, own, title in RATERS[utility.regime].changeable(utility, period):
-        yield key, Message("%(name)s = %(value)s · %(label)s", name=f"{key[1]}[{key[2]}]", value=own, label=title)
+        yield (
+            key,
+            Message("%(name)s = %(value)s", name=Message("%(label)s (%(unit)s)", label=title, unit=key[2]), value=own),
+        )
     for part, name, value in (*charges, *parameters):
         if value is not None and not (part == "parameter" and catalogue[name.name].monthly):
-            label = catalogue.title_of(*name) or ""
-            yield (part, *name), Message("%(name)s = %(value)s · %(label)s", name=str(name), value=value, label=label)
+            yield (part, *name), Message("%(name)s = %(value)s", name=catalogue.name_of(*name), value=value)
 
 
 def start(request: HttpRequest) -> HttpResponse:
@@ -133,7 +135,8 @@ def result(request: HttpRequest, run: Run) -> HttpResponseBase:
         content = workbook([sheet_of(each) for each in _tables(context)])
         return download(content, f"{run.utility.code}-{run.pk}.xlsx", CONTENT_TYPES["xlsx"])
     draft = Batch.objects.filter(pk=run.options["batch"]).first()
-    typed = [(name, scope, Decimal(value)) for _part, name, scope, value in run.options["typed"]]
+    catalogue = catalogue_of(run.utility)
+    typed = [(catalogue.name_of(name, scope), Decimal(value)) for _part, name, scope, value in run.options["typed"]]
     return page(request, "billing/what_if.html", str(run), **context, draft=draft, typed=typed)
 
 

@@ -178,7 +178,7 @@ class Choice(CellType):
     values: tuple[str, ...]
     labels: Mapping[str, Message] = field(default_factory=dict)
     spellings: Mapping[str, str] = field(default_factory=dict)
-    # Where people know them by their codes, a form shows each beside its label.
+    # A form shows a regulation's symbol, which has capitals, beside its label.
     shows_values: bool = False
 
     def parse(self, cell: Cell, mark: str | None) -> Any:

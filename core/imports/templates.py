@@ -4,6 +4,7 @@ from core.files.columns import Choice, Column, Day, Month, Text
 from core.files.sheets import Sheet, sheet_bytes, workbook
 from core.imports.kinds import ImportKind
 from core.imports.layouts import layouts_of
+from core.imports.vocabulary import choices_of
 from core.regimes import Regime
 from core.values.messages import Message
 from core.values.wording import say
@@ -19,7 +20,7 @@ def template_of(kind: ImportKind, regime: Regime | None, file_format: str = "xls
     rows = [
         (
             say(each.label),
-            ", ".join(each.spellings),
+            ", ".join(spelling for spelling in each.spellings if "_" not in spelling),
             say(Message("Yes") if each.required else Message("No")),
             _hint(each),
         )
@@ -40,8 +41,4 @@ def _format_of(column: Column) -> str:
 
 
 def _hint(column: Column) -> str:
-    kind = column.type
-    named = []
-    if isinstance(kind, Choice):
-        named = [f"{value} ({say(kind.labels[value])})" if value in kind.labels else value for value in kind.values]
-    return " ".join(filter(None, [say(column.help or ""), ", ".join(named)]))
+    return " ".join(filter(None, [say(column.help or ""), ", ".join(choices_of(column))]))

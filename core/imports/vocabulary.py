@@ -34,3 +34,14 @@ def _synonyms(column: Column) -> dict[str, str]:
             named.setdefault(squash(label), set()).add(value)
     own = {*map(squash, choice.values), *choice.spellings, ""}
     return {label: values.pop() for label, values in named.items() if len(values) == 1 and label not in own}
+
+
+def choices_of(column: Column) -> list[str]:
+    """As a file may write them: by its label, where that names just one. A code such as BTS stays as it is."""
+    if not isinstance(choice := column.type, Choice):
+        return []
+    synonyms = _synonyms(column)
+    labels = {value: say(choice.labels.get(value, value)) for value in choice.values}
+    return [
+        label if value.islower() and synonyms.get(squash(label)) == value else value for value, label in labels.items()
+    ]

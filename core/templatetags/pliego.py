@@ -9,6 +9,7 @@ from typing import Any
 from django import template
 from django.utils.formats import date_format
 
+from core.imports.vocabulary import choices_of
 from core.models import Utility
 from core.values import wording
 from core.values.figures import NumberStyle
@@ -21,6 +22,17 @@ register = template.Library()
 @register.filter
 def say(message: Any, style: NumberStyle | None = None) -> str:
     return "" if message is None else wording.say(message, style or NumberStyle())
+
+
+@register.filter
+def spelled_out(text: Any) -> str:
+    return wording.spelled_out(str(text))
+
+
+@register.filter
+def named(name: Any, catalogue: Any) -> str:
+    """A value's name and scope, as `tariffs.catalogue.Catalogue` calls it."""
+    return wording.say(catalogue.name_of(name[0], name[1]))
 
 
 @register.filter
@@ -90,6 +102,11 @@ def pieces(text: str, width: int) -> list[str]:
 @register.filter
 def fields_of(form: Any, columns: Any) -> list[Any]:
     return [form[column.name] for column in columns]
+
+
+@register.filter
+def choices_named(column: Any) -> str:
+    return ", ".join(choices_of(column))
 
 
 @register.filter

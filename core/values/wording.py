@@ -1,6 +1,7 @@
 """Turning a `Message` into the reader's language, and keeping the words of one that is on an issued document."""
 
 import json
+import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
@@ -13,8 +14,10 @@ from django.utils.translation import get_language, gettext, override, trans_real
 
 from core.values.figures import PLAIN, NumberStyle
 from core.values.messages import Message
+from core.values.terms import TERM, label_of
 
 FIRST_CATALOGUE = Path(__file__).parents[2] / "locale" / "es" / "released" / "1.0.0.json"
+NAME = re.compile(r"\b(?P<name>[a-z][a-z0-9_]+)\b(?:\[(?P<scope>[^]]*)\])?")
 
 
 def say(message: Message | dict[str, Any] | str, style: NumberStyle | None = None) -> str:
@@ -23,10 +26,23 @@ def say(message: Message | dict[str, Any] | str, style: NumberStyle | None = Non
         message = Message.from_json(message)
     if not isinstance(message, Message):
         return str(message)
+    if message.text == TERM and "name" in message.values and _is_spanish():
+        label = label_of(str(message.values["name"]), str(message.values["scope"]))
+        return f"«{say(label)}»" if label else str(message.values["code"])
     text = _translated(message)
     values = {name: _value(value, style) for name, value in message.values.items()}
     # A hint that ends a message may be empty.
     return (text % values).rstrip(" ") if values else text
+
+
+def spelled_out(text: str) -> str:
+    """In Spanish, text made of files' and formulas' names, with a label in place of each that has one."""
+
+    def labelled(found: re.Match[str]) -> str:
+        label = label_of(found["name"], found["scope"] or "")
+        return say(label) if label else found[0]
+
+    return NAME.sub(labelled, text) if _is_spanish() else text
 
 
 def in_spanish(message: Message, style: NumberStyle | None = None) -> str:
@@ -64,8 +80,12 @@ def _first_catalogue() -> dict[str, str]:
     return dict(json.loads(FIRST_CATALOGUE.read_text(encoding="utf-8")))
 
 
+def _is_spanish() -> bool:
+    return (get_language() or "").startswith("es")
+
+
 def _translated(message: Message) -> str:
-    is_spanish = (get_language() or "").startswith("es")
+    is_spanish = _is_spanish()
     if message.spanish is not None:
         return message.spanish if is_spanish else message.text
     text = gettext(message.text)

@@ -95,7 +95,10 @@ def _field(column: columns.Column) -> forms.Field:
             named = {value: say(labels.get(value, value)) for value in values}
             choices = [
                 ("", "—"),
-                *((value, f"{value} · {text}" if shows_values else text) for value, text in named.items()),
+                *(
+                    (value, f"{value} · {text}" if shows_values and not value.islower() else text)
+                    for value, text in named.items()
+                ),
             ]
             return forms.ChoiceField(choices=choices, widget=widgets.UnfoldAdminSelectWidget, **common)
         case columns.Number():

@@ -20,10 +20,12 @@ from core.files.columns import Column, Prose
 from core.files.sheets import CONTENT_TYPES, sheet_bytes
 from core.values.messages import Message
 from core.values.roles import STAFF
+from core.values.wording import say
 from core.web.current import current_utility
 from core.web.pages import download, signed_in
 from customers import cycles, meter_swap
 from customers.field.routes import readers_of
+from customers.metering.register_labels import REGISTER_NAMES
 from customers.models import Acceptance, Contract, IntervalDay, Meter, Reading, ReadingCycle
 
 TRACE = {"import": "batch_id"}
@@ -120,7 +122,7 @@ class ReadingAdmin(OfAMeter):
     empty_text = _("No meter has been read yet. Type a reading, import a file, or send a reader on a route.")
     import_kind = "readings"
     typed_entry = True
-    list_display = ("meter", "date", "register", "shown_value", "state", "reason", "origin")
+    list_display = ("meter", "date", "register_name", "shown_value", "state", "reason", "origin")
     list_filter = (UtilityFilter, "is_estimate")
     export_columns = {
         "meter": "meter__serial",
@@ -134,6 +136,10 @@ class ReadingAdmin(OfAMeter):
         same = {name: OuterRef(name) for name in ("meter", "date", "register")}
         later = Reading.objects.in_force().filter(**same, batch__revision__gt=OuterRef("batch__revision"))
         return super().get_queryset(request).annotate(superseded=Exists(later))
+
+    @admin.display(description=_("register"), ordering="register")
+    def register_name(self, reading: Reading) -> str:
+        return say(REGISTER_NAMES[reading.register])
 
     @admin.display(description=_("value"), ordering="value")
     def shown_value(self, reading: Reading) -> str:

@@ -91,7 +91,7 @@ def _play(stage: Stage, today: date) -> None:
     columns = "contract customer tariff start contracted_kw cycle metering meter route municipality pf_notice"
     stage.load(
         "contracts",
-        f"{columns} tax_id meter_digits address email home lighting_of",
+        f"{columns} tax_id meter_digits address phone email home lighting_of",
         [(*row, *_particulars(number, row[0])) for number, row in enumerate(_contracts(quarter))],
     )
     fel_demo.rehearse(stage)
@@ -141,7 +141,8 @@ def _particulars(number: int, contract: str) -> tuple[Any, ...]:
     return (
         "CF" if contract in FINAL_CONSUMERS else f"{digits}-{nit.calc_check_digit(digits)}",
         7,
-        "Dirección de muestra",
+        f"Calle de Muestra {number // 10 + 1}-{number % 10 * 2 + 10}, zona 1",
+        f"5555-01{number:02}",
         "hogar@example.com" if contract == "H-001" else "",
         "yes" if is_home else "no",
         "Villa Muestra" if contract == LIGHTING else "",

@@ -37,9 +37,15 @@ def visit(live_server, transactional_db, settings, monkeypatch):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
-        def sign_in(username, width=1360):
-            page = browser.new_context(base_url=live_server.url, viewport={"width": width, "height": 900}).new_page()
-            page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        def complain(message):
+            # A test may cut the network on purpose.
+            if message.type == "error" and "ERR_INTERNET_DISCONNECTED" not in message.text:
+                errors.append(message.text)
+
+        def sign_in(username, width=1360, **more):
+            window = browser.new_context(base_url=live_server.url, viewport={"width": width, "height": 900}, **more)
+            page = window.new_page()
+            page.on("console", complain)
             page.on("pageerror", lambda error: errors.append(str(error)))
             page.on("request", lambda request: request.url.startswith(live_server.url) or errors.append(request.url))
             if username is None:

@@ -1,5 +1,9 @@
 import io
+import os
+import re
+import time
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 
@@ -10,15 +14,30 @@ def files(named):
     ]
 
 
-def go(page, name):
-    """Follows a link of the sidebar, first opening its section if that is folded."""
+def sidebar(page):
+    """On a phone it must be opened first."""
     page.wait_for_load_state()
     page.wait_for_function("document.querySelector('#nav-sidebar').closest('[x-data]')._x_dataStack")
-    section = page.locator("#nav-sidebar [x-data]", has=page.locator("a", has_text=name)).last
-    link = page.locator("#nav-sidebar a", has_text=name).first
-    if not link.is_visible():
-        section.locator("h2").click()
-    link.click()
+    if page.viewport_size["width"] < 1280:
+        page.get_by_role("button", name="Menú", exact=True).click()
+    return page.locator("#nav-sidebar")
+
+
+def search(page, text):
+    box = sidebar(page).get_by_role("searchbox")
+    box.fill(text)
+    with page.expect_navigation():
+        box.press("Enter")
+
+
+def go(page, name):
+    """Follows a link of the sidebar, or searches for a page that it does not show."""
+    page.wait_for_load_state()
+    if page.locator("#nav-sidebar a", has_text=name).count():
+        sidebar(page).locator("a", has_text=name).first.click()
+    else:
+        search(page, name)
+        page.locator(".pl-tiles a", has_text=name).first.click()
 
 
 def press(page, name):
@@ -50,9 +69,26 @@ def saved(page, link):
 
 
 def inspect(page):
-    """The page has no serious axe-core finding, and does not scroll sideways."""
+    """The page has no serious axe-core finding, and does not scroll sideways.
+
+    With PLIEGO_PICTURES set to a folder, its picture is left there.
+    """
     page.wait_for_load_state()
     found = Axe().run(page).response["violations"]
     serious = [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
     assert serious == [], (page.url, serious)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+    if folder := os.environ.get("PLIEGO_PICTURES"):
+        name = re.sub(r"\W+", "-", page.url.split("/", 3)[3])[:40]
+        page.screenshot(path=f"{folder}/{time.time():.1f}-{page.viewport_size['width']}-{name}.png", full_page=True)
+
+
+def fill(page, typed):
+    """By the start of each label."""
+    for label, text in typed.items():
+        field = page.locator("#content, main").get_by_label(re.compile(rf"^\s*{re.escape(label)}")).last
+        is_select = field.evaluate("field => field.tagName") == "SELECT"
+        field.select_option(text) if is_select else field.fill(text)
+
+
+BOTH_WIDTHS = pytest.mark.parametrize("width", [390, 1360], ids=["phone", "desktop"])

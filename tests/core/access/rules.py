@@ -10,7 +10,7 @@ from billing.documents import public_link
 from billing.models import Checkout, Document, Movement, Notice, Payment, Proposal, Run, Till, Voucher
 from core.access.visibility import visible
 from core.models import Batch, Upload, User, Utility
-from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest
+from customers.models import Contract, Meter, Reading, ReadingCycle, RequestNote, ServiceRequest, Visit
 from regimes.mx_gas.models import Nomination
 from reports.models import Attachment, Audit, Package
 
@@ -58,6 +58,14 @@ def rules():
         **each(
             "public_utility calculator api:publishers-tariffs api:publishers-calculator", Rule("public", (gt.code,))
         ),
+        **each("register field_worker", Rule("public")),
+        **each("brand_style brand_logo", Rule("public", (gt.code,))),
+        "section": Rule("own", (25,)),
+        **each("switch_utility my_details field field_work field_visit start_utility", Rule("own")),
+        **each("start start_readings start_invoice routes", Rule("own", queries=about_them[:1])),
+        "new_contract": Rule("own", queries=[*about_them, {"utility": "OURS-GT", "customer": contract.customer_id}]),
+        "field_route": theirs(ReadingCycle.objects.get(utility=gt).pk),
+        "visit_photo": theirs(Visit.objects.get(utility=gt).pk),
         "password_reset_confirm": Rule("public", ("MQ", "wrong")),
         "witness": Rule("public", (document, public_link.token_of(Document.objects.get(pk=document)))),
         **each("audits clauses what_if checklist ending_values own_tariffs", Rule("own", queries=about_them[:1])),

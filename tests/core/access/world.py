@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from uuid import uuid4
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
@@ -13,13 +14,14 @@ from billing.values.terms import Instalment, PlanTerms
 from core.files.instructions import Instructions
 from core.imports import uploads
 from core.models import AccessRecord, Calendar, Membership, SavedMapping, Upload, User, Utility
-from customers.models import Contract, Customer, PortalAccess
+from core.storage import file_store
+from customers.models import Contract, Customer, PortalAccess, Visit
 from regimes.mx_sur.models import PriceFetch
 from reports import filing
 from reports.audits import procedure
 from reports.board import filing_status_of
 from reports.framework import REPORTS
-from tests.acts import account, load, person, run
+from tests.acts import account, load, person, picture, run
 from tests.regimes.co_creg import example as retail
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mexico import example as cfdi
@@ -54,6 +56,7 @@ def furnished(code):
     holder = Contract.objects.get(code=f"{code}-GT").customer
     PortalAccess.objects.create(user=User.objects.get(username=f"customer-{code}"), customer=holder)
     handle_money(account(f"{code}-GT"), manager)
+    visit_a_meter(Contract.objects.get(code=f"{code}-GT"), manager)
     standing = filing_status_of(
         utility=distributor, report=REPORTS["adjustment"], subject="2014-01", today=date(2014, 5, 1)
     )
@@ -70,6 +73,21 @@ def furnished(code):
     AccessRecord.objects.create(utility=utility, user=manager, action="view", subject=code, path="/")
     gas = gas_example.furnish(f"{code}-GAS", manager, User.objects.get(username=f"customer-{code}"))
     return utility, distributor, gas, retail.furnish(f"{code}-CO", manager)
+
+
+def visit_a_meter(contract, manager):
+    digest = file_store.keep(picture())
+    Utility.objects.filter(pk=contract.utility_id).update(logo=digest, colour="#aa0000")
+    place = {"utility": contract.utility, "contract": contract, "meter": contract.meters.get()}
+    Visit.objects.create(
+        **place,
+        key=uuid4(),
+        reader=manager,
+        visited_at=timezone.now(),
+        photo=digest,
+        dials={"kwh": "1"},
+        state="applied",
+    )
 
 
 def handle_money(own, manager):
