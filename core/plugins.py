@@ -8,8 +8,10 @@ from core.imports.kinds import register_kinds, title_of
 from core.imports.utilities import Utilities
 from core.jobs.queues import schedule
 from core.models import Batch, Utility
+from core.regimes import REGIMES
 from core.values.messages import Message
 from core.values.roles import MANAGERS
+from core.values.terms import LABELLERS
 from core.web import agenda
 
 
@@ -25,6 +27,7 @@ def drafts(utility: Utility, today: date) -> Iterator[agenda.Item]:
 
 
 register_kinds(Utilities())
+LABELLERS.append(lambda name, scope: REGIMES[name].title if name in REGIMES else None)
 # The chores are safe to repeat, and utilities' days begin at different hours.
 schedule("core.tasks.start_daily_work", every_seconds=6 * 3600)
 agenda.PROVIDERS.append(drafts)

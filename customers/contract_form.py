@@ -92,7 +92,9 @@ def _columns(utility: Utility, *, has_holder: bool, is_connected: bool) -> Seque
     if tariffs := tariffs_by_name(utility):
         own["tariff"] = replace(own["tariff"], type=_choice(tariffs))
     if "meter" in own:
-        own["meter"] = replace(own["meter"], label=Message("Meter's serial number"), help=None)
+        own["meter"] = replace(
+            own["meter"], label=Message("Meter's serial number"), help=Message("Needed unless the supply has no meter.")
+        )
     routes = ReadingCycle.objects.filter(utility=utility).order_by("code").values_list("code", "name")
     if "route" in own and routes:
         own["route"] = replace(own["route"], type=_choice(dict(routes)))

@@ -32,6 +32,15 @@ def first_steps(utility: Utility, today: date) -> Iterator[agenda.Item]:
         yield agenda.Item("info", Message("Contracts"), text, import_url("contracts"))
 
 
+def label_of(name: str, scope: str) -> Message | None:
+    """Of a meter's register, a type of request, or the one column of every contract that tariffs read."""
+    if name in REQUEST_TYPES:
+        return REQUEST_TYPES[name].label
+    if name == "contracted_kw":
+        return Message("Contracted demand (kW)")
+    return REGISTER_NAMES[name] if not scope and (name in REGISTER_NAMES or name.startswith("kwh_")) else None
+
+
 register_kinds(Contracts(), Meters(), Readings(), Uses(), Intervals(), Acceptances())
 register_types(connections.TYPE, *PLAIN_TYPES, meter_swap.TYPE, own_readings.TYPE)
 REACHES.append(lambda user: set(own_customers(user).values_list("utility", flat=True)))
@@ -41,8 +50,7 @@ MENU += [
     MenuItem(50, Message("My details"), "my_details", is_a_customer),
     MenuItem(41, Message("Requests and claims"), "requests", lambda user: has_role(user, FILERS)),
 ]
-LABELLERS.append(lambda name, scope: None if scope else REGISTER_NAMES.get(name))
-LABELLERS.append(lambda name, scope: REQUEST_TYPES[name].label if name in REQUEST_TYPES else None)
+LABELLERS.append(label_of)
 POLICIES += deadlines.PARAMETERS
 agenda.PROVIDERS += [first_steps, board.deadlines, routes.visits_to_review]
 LINKS += [

@@ -19,9 +19,18 @@ class RegulatorAdmin(HistoryAdmin):
     empty_text = _("No regulator has been named.")
 
     editors: Any = frozenset()
-    list_display = ("name", "regime", "valid_from", "source")
+    list_display = ("name", "regulation", "valid_from", "source")
     search_fields = ("name",)
     export_columns = same_names("regime", "valid_from", "name", "source")
+
+    def get_fields(self, request: Any, obj: Regulator | None = None) -> Any:
+        fields = super().get_fields(request, obj)
+        may_change = self.has_change_permission(request, obj)
+        return fields if may_change else ["regulation" if each == "regime" else each for each in fields]
+
+    @admin.display(description=_("regime"), ordering="regime")
+    def regulation(self, regulator: Regulator) -> str:
+        return say(REGIMES[regulator.regime].title)
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         if db_field.name != "regime":

@@ -17,6 +17,7 @@ from core.regimes import Regime
 from core.values.messages import Message, Refused, pack
 from core.values.periods import DAY
 from core.values.provenance import Standing
+from core.values.terms import term
 from core.values.text import fold
 from tariffs import blocks, formulas
 from tariffs.books import book, pliegos
@@ -191,7 +192,10 @@ class DatedKind(ImportKind):
                 _content(old.value, old.valid_until, old.citation, old.standing) if old else self.default(batch, row)
             )
             change = describe_change(str(row), before, row.content(), always=("value",))
-            since = Message("%(what)s, from %(day)s", what=catalogue.name_of(*row.key), day=row.valid_from)
+            what = catalogue.name_of(name, scope)
+            if unit := catalogue.unit_of(name, scope) if name in catalogue.charges else catalogue[name].unit:
+                what = Message("%(label)s (%(unit)s)", label=what, unit=unit)
+            since = Message("%(what)s, from %(day)s", what=what, day=row.valid_from)
             changes.append(change | {"label": since})
         return changes
 
@@ -427,7 +431,7 @@ def _warn_if_idle(load: Load, name: formulas.Name, pliego: Pliego) -> None:
     if name not in roots and name not in pliego.reach(*(each for each in roots if each in pliego.definitions)):
         load.warn(Message("No charge uses the formula %(name)s, so it changes no bill.", name=str(name)))
     elif name in priced and pliego.price(*name).published:
-        load.warn(Message("%(name)s has a published price, which is billed instead of its formula.", name=str(name)))
+        load.warn(Message("%(name)s has a published price, which is billed instead of its formula.", name=term(*name)))
 
 
 class WholePliego(ImportKind):

@@ -3,6 +3,7 @@
 from billing.values.lines import Input, Table
 from core.values.figures import PLAIN
 from core.values.messages import Message
+from core.values.terms import term
 from customers.metering.register_labels import REGISTER_NAMES
 from customers.metering.steps import QUARTER_HOUR
 from customers.metering.usage import Usage, is_band, is_peak
@@ -53,7 +54,7 @@ def usage_tables(usage: Usage, register: str, *others: str) -> list[Table]:
     legs = [leg for leg in usage.legs if leg.register in wanted or (is_summed and is_band(leg.register))]
     rows = [
         (
-            *(leg.serial, leg.register, leg.start, leg.before and leg.before.value, leg.end, leg.after.value),
+            *(leg.serial, term(leg.register), leg.start, leg.before and leg.before.value, leg.end, leg.after.value),
             *(leg.multiplier, leg.quantity),
             Message("Estimated")
             if leg.after.is_estimate

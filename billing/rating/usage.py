@@ -13,6 +13,7 @@ from core.models import Utility
 from core.values.messages import Message
 from core.values.periods import Period, add_months
 from core.values.rule_versions import INTERVALS_AS_MEASURED, STRICTER_METER_CHECKS
+from core.values.terms import term
 from customers.facts import ContractFacts, TermsFacts
 from customers.metering import intervals, registers, stored
 from customers.metering.usage import BANDS, NO_HISTORY, PEAK, USE_LIMIT, Finding, History, Usage, is_band
@@ -198,7 +199,9 @@ class MeterData:
         if self.tariffs.bands_of(tariff, span.last) and (
             unnamed := [each for each in self._needed(period, span) if is_band(each) and each not in usage.quantities]
         ):
-            cause = Message("The tariff reads %(register)s, and its time bands have no such band.", register=unnamed[0])
+            cause = Message(
+                "The tariff reads %(register)s, and its time bands have no such band.", register=term(unnamed[0])
+            )
             raise Held(Problem(cause, Message("Give the tariff its time bands, and run again."), "bands"))
         if period.rules.includes(STRICTER_METER_CHECKS) and (doubt := loads.looks_like_a_dial(load)):
             return replace(usage, findings=[doubt, *usage.findings])

@@ -104,7 +104,7 @@ def data_steps(utility: Utility, wanted: Collection[str], today: date) -> Iterat
         draft = batches.filter(kind__in=kinds, status=Batch.Status.DRAFT).first()
         url = f"{reverse(route)}?utility={utility.code}" if route else _importing(utility, kinds[0])
         url = reverse("admin:core_batch_change", args=[draft.pk]) if draft else url
-        hint = Message("Change %(change)s awaits a second person's approval.", change=str(draft)) if draft else hint
+        hint = Message("Change %(change)s awaits approval.", change=str(draft)) if draft else hint
         is_done = any(each in loaded for each in kinds) and not draft and not any(each in wanted for each in kinds)
         if not draft and (lack := RATERS[utility.regime].lack_in(kinds[0], utility, today)):
             is_done, hint = False, lack

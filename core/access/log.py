@@ -12,7 +12,9 @@ from core.models import AccessRecord, User
 Row = TypeVar("Row", bound=Model)
 # Routes that show nobody's data, or that a page polls.
 POLLED = ("audit_progress", "billing_run_progress", "core_batch_progress")
-UNLOGGED = frozenset({*POLLED, "jsi18n", "field", "security", "password", "second_factor", "second_factor_setup"})
+UNLOGGED = frozenset(
+    {*POLLED, "jsi18n", "field", "help", "security", "password", "second_factor", "second_factor_setup"}
+)
 # Each gives the utilities whose data a user's lists may hold.
 REACHES: list[Callable[[User], set[int]]] = [lambda user: {grant.utility_id for grant in user.grants}]
 

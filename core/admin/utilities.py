@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldBooleanSwitchWidget
+from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldBooleanSwitchWidget
 
 from core.backoffice.base import HistoryAdmin
 from core.backoffice.export_button import same_names
@@ -35,7 +35,7 @@ class UtilityForm(forms.ModelForm):
         label=_("Logo"),
         required=False,
         help_text=_("PNG or JPEG, best if wider than tall."),
-        widget=forms.FileInput({"accept": "image/png,image/jpeg", "class": "pl-file"}),
+        widget=UnfoldAdminFileFieldWidget({"accept": "image/png,image/jpeg"}),
     )
     drops_logo = forms.BooleanField(label=_("Remove the logo"), required=False, widget=UnfoldBooleanSwitchWidget)
 

@@ -8,7 +8,11 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from core.values.wording import spelled_out
+
 MOST_VERSIONS = 200
+# Fields whose choices come from a registry.
+CODED = ("regime", "type")
 
 
 def versions_of(row: Any) -> Iterator[tuple[Any, list[tuple[str, Any, Any]]]]:
@@ -36,5 +40,5 @@ def _values(record: Any) -> dict[str, Any]:
                 if isinstance(value, bool)
                 else dict(field.flatchoices).get(value, value)
             )
-            values[capfirst(field.verbose_name)] = shown
+            values[capfirst(field.verbose_name)] = spelled_out(value) if field.name in CODED else shown
     return values

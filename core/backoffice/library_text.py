@@ -4,11 +4,13 @@ from django.utils.translation import gettext_noop
 
 TEXT = (
     gettext_noop("Select record"),
+    gettext_noop("Select action to run"),
     gettext_noop("Select action"),
     gettext_noop("Select format"),
     gettext_noop("Select value"),
     gettext_noop("Select all rows"),
     gettext_noop("Welcome"),
+    gettext_noop("Choose file to upload"),
     gettext_noop("This exporter will export the following fields: "),
     gettext_noop("This exporter will export the following fields"),
     gettext_noop("Type to search"),

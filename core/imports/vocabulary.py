@@ -40,7 +40,7 @@ def choices_of(column: Column) -> list[str]:
     """As a file may write them: by its label, where that names just one. A code such as BTS stays as it is."""
     if not isinstance(choice := column.type, Choice):
         return []
-    synonyms = _synonyms(column)
+    synonyms = {**choice.spellings, **_synonyms(column)}
     labels = {value: say(choice.labels.get(value, value)) for value in choice.values}
     return [
         label if value.islower() and synonyms.get(squash(label)) == value else value for value, label in labels.items()

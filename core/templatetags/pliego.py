@@ -7,8 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from django import template
+from django.urls import reverse
 from django.utils.formats import date_format
 
+from core.backoffice.help_pages import topic_of
 from core.imports.vocabulary import choices_of
 from core.models import Utility
 from core.values import wording
@@ -86,6 +88,11 @@ def page_brand(context: template.Context) -> Brand | None:
 @register.filter
 def brand(utility: Any) -> Brand | None:
     return Brand(utility) if isinstance(utility, Utility) else None
+
+
+@register.filter
+def help_url(path: str) -> str:
+    return reverse("help", args=[topic_of(path)])
 
 
 @register.filter

@@ -121,7 +121,7 @@ def _labelled(columns: Sequence[Column], record: dict[str, Any]) -> list[tuple[A
 class ContractAdmin(OpensContracts):
     empty_text = _("There are no contracts yet. Add one, or import them all from a file.")
     actions = ("put_on_a_route",)
-    list_display = ("code", "customer", "address", "tariff", "route", "start_date", "end_date")
+    list_display = ("code", "customer", "address", "tariff", "route", "start_date", "end_date", "utility_code")
     list_filter = (UtilityFilter, ("end_date", admin.EmptyFieldListFilter))
     list_select_related = ("customer", "utility", "route")
     search_fields = (*CONTRACT_FIELDS, "attributes", "terms__attributes")
@@ -148,6 +148,10 @@ class ContractAdmin(OpensContracts):
     @admin.display(description=_("tariff"))
     def tariff(self, contract: Any) -> str:
         return str(contract.latest_tariff)
+
+    @admin.display(description=_("utility"))
+    def utility_code(self, contract: Contract) -> str:
+        return contract.utility.code
 
     @admin.action(description=_("Put them on a reading route"))
     def put_on_a_route(self, request: HttpRequest, contracts: QuerySet[Contract]) -> HttpResponse | None:

@@ -13,6 +13,7 @@ from core.values.messages import Message
 from core.values.periods import DAY, Period, add_months
 from core.values.provenance import Origin
 from core.values.rule_versions import LATEST, STRICTER_METER_CHECKS, RulesVersion
+from core.values.terms import term
 from core.values.value_class import Deferred
 from customers.facts import ContractFacts, MeterFacts
 from customers.metering import usage
@@ -277,7 +278,7 @@ def _gaps(contract: ContractFacts, readings: Readings, span: Period, register: s
                 message = Message(
                     "Meter %(meter)s has no %(register)s reading on %(day)s.",
                     meter=meter.serial,
-                    register=register,
+                    register=term(register),
                     day=day,
                 )
                 yield Finding(message, holds=True, is_gap=True)

@@ -10,6 +10,8 @@ from core.imports.revisions import latest_revision
 from core.models import Utility
 from core.regimes import OFFICES, Deadline
 from core.values.messages import Message
+from core.values.terms import term
+from core.values.wording import say
 from customers.models import ServiceRequest
 from customers.requests.types import REQUEST_TYPES
 from tariffs import books
@@ -66,7 +68,7 @@ def _rules(utility: Utility, type_code: str, day: date) -> Iterator[Deadline]:
     parameters = books.parameters(utility, latest_revision())
     for name, calendar in CALENDARS.items():
         if found := parameters.at(name, type_code, day):
-            yield Deadline(int(found.value), found.citation or name, calendar)
+            yield Deadline(int(found.value), found.citation or say(term(name)), calendar)
 
 
 def _count(utility: Utility, rule: Deadline, received: date) -> tuple[date, Message]:

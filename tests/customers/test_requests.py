@@ -75,7 +75,7 @@ def test_the_board_and_the_home_page_show_what_is_late(flat, english, time_machi
         for each in client.get("/requests/").context["columns"]
     }
     assert lanes == {"late": [1], "soon": [2], "in_time": [10], "undated": [1]}
-    assert "past their deadline: 1" in client.get("/admin/").text
+    assert "One request, order or claim is past its deadline." in client.get("/admin/").text
 
 
 def test_a_customer_sees_only_the_notes_and_files_shared_with_them(flat, english):

@@ -71,14 +71,14 @@ def saved(page, link):
 def inspect(page):
     """The page has no serious axe-core finding, and does not scroll sideways.
 
-    With PLIEGO_PICTURES set to a folder, its picture is left there.
+    With JOURNEY_PICTURES set to a folder, its picture is left there.
     """
     page.wait_for_load_state()
     found = Axe().run(page).response["violations"]
     serious = [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
     assert serious == [], (page.url, serious)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-    if folder := os.environ.get("PLIEGO_PICTURES"):
+    if folder := os.environ.get("JOURNEY_PICTURES"):
         name = re.sub(r"\W+", "-", page.url.split("/", 3)[3])[:40]
         page.screenshot(path=f"{folder}/{time.time():.1f}-{page.viewport_size['width']}-{name}.png", full_page=True)
 

@@ -28,7 +28,7 @@ def test_from_a_notice_through_the_cut_off_to_a_payment_and_its_reconnection(vis
     person("analyst", utility, "analyst")
     page = visit("analyst")
 
-    follow(page, "Avisos de corte por entregar")
+    follow(page, "Falta entregar un aviso de corte")
     page.get_by_role("link", name="U", exact=True).click()
     expect(page.get_by_text("exige aviso previo")).to_be_visible()
     follow(page, "Registrar su entrega")
@@ -43,7 +43,7 @@ def test_from_a_notice_through_the_cut_off_to_a_payment_and_its_reconnection(vis
 
     upload(page, "payments", {"banco.csv": "Contrato;Fecha;Importe;Referencia\nX;20/04/2014;1.000,00;B1\n"})
     go(page, "Hoy")
-    follow(page, "Pagos que no corresponden")
+    follow(page, "Un pago no corresponde")
     follow(page, "R-000001")
     follow(page, "Asignar a un contrato")
     confirm(page, named="U")

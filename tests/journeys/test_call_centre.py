@@ -49,7 +49,7 @@ def test_an_agents_day(visit, width):
     inspect(page)
     page.get_by_role("link", name="María Núñez").click()
     expect(page.get_by_label("Dígitos")).to_be_hidden()
-    fill(page, {"Dirección del suministro": "Lote 7", "Tarifa": "BTS", "Número de serie": "N-1"})
+    fill(page, {"Domicilio del suministro": "Lote 7", "Tarifa": "BTS", "Número de serie": "N-1"})
     press(page, "Abrir el contrato")
     expect(page.get_by_role("heading", name="Contrato H-0042")).to_be_visible()
     inspect(page)
@@ -59,7 +59,7 @@ def test_an_agents_day(visit, width):
     page.get_by_role("link", name="Ejecutar").click()
     fill(page, {"Lectura:": "3", "Respuesta": "Conectado"})
     press(page, "Confirmar")
-    expect(page.get_by_text("El contrato H-0042 empieza")).to_be_visible()
+    expect(page.get_by_text("El contrato H-0042 inicia")).to_be_visible()
 
     claim = request(gt, "billing_claim", "H-0041", "2014-03-01")
     page.goto(f"/requests/{claim.pk}/conclude/")
@@ -71,8 +71,8 @@ def test_an_agents_day(visit, width):
     fill(page, {"Fecha de emisión": "2014-03-05"})
     press(page, "Continuar")
     issue(page)
-    # 100 kWh at 1.80206, and 12%.
-    expect(page.get_by_role("row", name="NC-000001")).to_contain_text("201.83")
+    # Energy falls from 1,621.85 to 1,441.65, and VAT from 196.43 to 174.81.
+    expect(page.get_by_role("row", name="NC-000001")).to_contain_text("201.82")
 
     go(page, "Contratos")
     page.locator("input.action-select").first.check()

@@ -24,7 +24,7 @@ def begin(visit, width, **utility):
     page.on("framenavigated", lambda frame: pages.append(frame.url))
     page.get_by_role("link", name="Crear la primera empresa").click()
     inspect(page)
-    fill(page, {"Razón social": "Luz del Valle, S.A.", "Dirección": "Calle 1", "Teléfonos": "2222-0000", **utility})
+    fill(page, {"Razón social": "Luz del Valle, S.A.", "Domicilio": "Calle 1", "Teléfonos": "2222-0000", **utility})
     press(page, "Continuar")
     return page, pages
 
@@ -70,7 +70,8 @@ def test_a_cooperative_on_a_desktop(visit):
     press(page, "Abrir el editor")
     page.get_by_label("Resolución que la fija").fill("Acta 1")
     add(page, "Bloques", {"Precio del bloque 1": "1", "El bloque 1 llega hasta": "100", "Precio del bloque 2": "2"})
-    expect(page.locator("#sample")).to_contain_text("S/300.00")
+    fill(page, {"Tasa del IVA": "0.18"})
+    expect(page.locator("#sample")).to_contain_text("S/354.00")
     press(page, "Enviar a aprobación")
-    # 100 + 300 × 2
-    finish(page, pages, {"RUC": "10456789", "Tarifa": "HOGAR"}, "S/700.00")
+    # (100 + 300 × 2) × 1.18
+    finish(page, pages, {"RUC": "10456789", "Tarifa": "HOGAR"}, "S/826.00")

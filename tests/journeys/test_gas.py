@@ -26,7 +26,7 @@ def test_a_transport_customer_nominates_on_a_phone_and_staff_confirm_part(visit)
     inspect(phone)
 
     desk = visit("analyst")
-    desk.get_by_role("link", name="Pedidos que esperan respuesta").click()
+    desk.get_by_role("link", name="Un pedido espera respuesta").click()
     desk.get_by_role("link", name="Responder").click()
     desk.get_by_label("Motivo").fill("Obras")
     desk.get_by_label("Como máximo").fill("75")

@@ -29,7 +29,7 @@ def test_from_uploading_the_files_to_the_customers_invoice_and_the_officers_repo
 
     manager = visit("manager")
     manager.get_by_role("link", name="espera la aprobación").click()
-    expect(manager.get_by_role("row", name="distribution · Jalisco/GDMTH")).to_contain_text("Valor165.93140")
+    expect(manager.get_by_role("row", name="Tarifa de distribución (Jalisco/GDMTH)")).to_contain_text("Valor165.93140")
     press(manager, "Aprobar")
     expect(manager.get_by_text("Aprobado y en vigor.")).to_be_visible()
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from billing.collections import notices
 from customers.models import Customer, ServiceRequest
 from tests.acts import PASSWORD, load, pay, person, text_of
-from tests.journeys.steps import files, inspect, press, saved
+from tests.journeys.steps import files, inspect, press, saved, search
 from tests.regimes.gt_cnee import example
 
 pytestmark = pytest.mark.parametrize("width", [375, 1360])
@@ -38,8 +38,7 @@ def test_staff_find_and_invite_a_customer_who_reads_their_bill_and_files_a_claim
     staff = visit("analyst", width)
     expect(staff.get_by_role("img", name="Facturado")).to_be_visible()
     inspect(staff)
-    staff.get_by_label("Contrato, medidor").fill("MU")
-    press(staff, "Buscar")
+    search(staff, "MU")
     inspect(staff)
     follow(staff, "Peña")
     follow(staff, "Invitar al portal")

@@ -13,6 +13,7 @@ from billing.values.problems import Held, Problem
 from core.values.messages import Message, Refused
 from core.values.periods import Period
 from core.values.provenance import Sourced
+from core.values.terms import term
 from customers.facts import ContractFacts
 from customers.metering.cycles import months_billed
 from customers.metering.usage import Usage
@@ -105,7 +106,9 @@ class Reader:
     def _use(self, name: Name) -> Value:
         usage = self.sheet.usage
         if (quantity := usage.quantities.get(register := register_of(name))) is None:
-            cause = Message("The tariff reads %(register)s, and the period's meter data has none.", register=register)
+            cause = Message(
+                "The tariff reads %(register)s, and the period's meter data has none.", register=term(register)
+            )
             if usage.days and name.scope:
                 raise Held(Problem(cause, Message("Give the tariff its time bands, and run again."), "bands"))
             raise Held(Problem(cause, Message("Import or enter the data, or estimate it, and run again."), "readings"))
@@ -202,7 +205,7 @@ _READERS: dict[str, Callable[[Reader, Name], Value]] = {
 
 
 def _lacks(column: str) -> Held:
-    cause = Message("The tariff reads the contract's %(name)s, which is empty.", name=column)
+    cause = Message("The tariff reads the contract's %(name)s, which is empty.", name=term(column))
     return Held(Problem(cause, Message("Correct the contract, and run again."), "contracts"))
 
 

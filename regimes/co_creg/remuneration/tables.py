@@ -118,7 +118,7 @@ def _inputs(market: Market) -> Iterator[Sequence[Any]]:
         # A sector with no cut-offs adds nothing.
         if given.value or not name.scope:
             yield (
-                str(name),
+                "" if "_" in name.name and name.name.islower() else str(name),
                 CATALOGUE[name.name].title,
                 str(given.value) if name.name == "base_year" else given.value,
                 _cited(given.source),

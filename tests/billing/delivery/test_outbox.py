@@ -31,7 +31,7 @@ def test_by_default_an_invoice_is_written_once_as_a_file_with_its_pdf(mailed, se
     (written,) = tmp_path.iterdir()
     message = email.message_from_bytes(written.read_bytes(), policy=email.policy.default)
     assert (message["To"], message["Subject"]) == ("one@example.com", "Factura F-000001 · FLAT Ltd")
-    assert message.get_body().get_content().startswith("Peña & <Hijos>:")
+    assert message.get_body(["plain"]).get_content().startswith("Peña & <Hijos>:")
     assert "Factura F-000001" in text_of(next(message.iter_attachments()).get_content())
     assert Email.objects.get().state == "filed"
 
@@ -49,7 +49,7 @@ def test_a_failed_email_is_tried_again_later_and_at_last_left_for_staff(mailed, 
     assert states == ["queued"] * 4 + ["failed"]
     client = english(person("analyst", mailed, "analyst"))
     assert "no server" in client.get("/admin/billing/email/").text
-    assert "could not be sent: 1" in client.get("/admin/").text
+    assert "to one customer could not be sent" in client.get("/admin/").text
     client.post(f"/documents/{Email.objects.get().document_id}/email/")
     assert len(mail.outbox) == 1
     assert "could not be sent" not in client.get("/admin/").text

@@ -60,6 +60,7 @@ def rules():
         ),
         **each("register field_worker", Rule("public")),
         **each("brand_style brand_logo", Rule("public", (gt.code,))),
+        "help": Rule("own", ("inicio",)),
         "section": Rule("own", (25,)),
         **each("switch_utility my_details field field_work field_visit start_utility", Rule("own")),
         **each("start start_readings start_invoice routes", Rule("own", queries=about_them[:1])),

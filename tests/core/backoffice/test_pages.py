@@ -48,7 +48,7 @@ def test_a_typed_tariff_change_shows_the_approver_what_it_replaces(sur, analyst,
     assert run(sur, "bill", "2023-02", preview=True).totals["transmission"] == 5820
     manager = english(person("manager", sur, "manager"))
     url = page.redirect_chain[-1][0]
-    assert "lt220 · 2023-02-01 Transmission rate (MXN/kWh) Value 0.2 0.25" in words(manager.get(url))
+    assert "Transmission rate (under 220 kV) (MXN/kWh), from 2023-02-01 Value 0.2 0.25" in words(manager.get(url))
     manager.post(url, {"approve": ""})
     assert run(sur, "bill", "2023-02", preview=True).totals["transmission"] == 7275
 
@@ -84,7 +84,7 @@ def test_the_exceptions_queue_names_cause_and_cure(sur, analyst):
     run(sur, "bill", "2023-02")
     page = analyst.get("/admin/billing/hold/")
     assert "There is no settled energy for 2023-02-27 … 2023-02-28. Import those hours" in words(page)
-    assert "Bills held for 2023-02: 1." in analyst.get("/admin/").text
+    assert "One bill of 2023-02 is held." in analyst.get("/admin/").text
 
 
 def test_every_line_opens_into_its_formula_values_sources_and_clause(sur, analyst):

@@ -28,7 +28,7 @@ UNSEEN = re.compile(
 )
 # What is the same under every regime is read under the first alone.
 OF_A_REGIME = re.compile(r"pliegos|what-if|lines/|tariffs|batch/|/(mx|gt|co)[a-z_-]*/|contract|requests|/menu/|admin/$")
-NOT_PAGES = re.compile(r"logout|/export|/file|delete|/xml|/api/|/pdf/|/print/|/sheet/")
+NOT_PAGES = re.compile(r"logout|accessrecord|/export|/file|delete|/xml|/api/|/pdf/|/print/|/sheet/")
 
 
 def names_in(page):

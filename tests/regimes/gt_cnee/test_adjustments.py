@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date
 from decimal import Decimal
@@ -169,6 +170,6 @@ def test_its_reviewer_is_told_of_base_prices_that_end_before_it_starts(quarter, 
     client.force_login(person("manager", quarter, "manager"))
     pages = f"/admin/gt_cnee/adjustment/{adjustment.pk}/change/", f"/pliegos/GT/compare/?batch={adjustment.batch_id}"
     for page in pages:
-        assert "en su primer día: PEST[AP], PEST[BTDFP]" in words(client.get(page))
+        assert re.search(r"en su primer día: PEST: [^;]+ \(AP\); PEST: [^;]+ \(BTDFP\)", words(client.get(page)))
     purchase = words(client.get(f"/admin/gt_cnee/purchase/{Purchase.objects.earliest('month').pk}/change/"))
     assert "Costo de la energía 15000 Costo" in purchase

@@ -136,7 +136,7 @@ def test_staff_record_the_notice_and_print_its_letter(gt, english):
     bill(gt)
     client = english(person("analyst", gt, "analyst"))
     pk = Contract.objects.get().pk
-    assert "have had no notice: 1" in client.get("/admin/").text
+    assert "One user with a low power factor has had no notice." in client.get("/admin/").text
     client.post("/gt_cnee/power-factor/", {"notify": pk, "day": "2014-02-21"})
     read(gt, {"2014-03-05": {"kwh": 9000, "kvarh": 9000, "kw_max": 15}})
     bill(gt, "2014-03")

@@ -118,7 +118,9 @@ def test_an_analyst_edits_a_version_and_a_manager_sees_its_effect_and_approves(g
     assert pliego(gt).price("fixed", "BTS").value == Decimal("15.065211")
     manager = english(person("manager", gt, "manager"))
     # 20 × 1.064485.
-    assert "fixed[BTS] 15.065211 21.2897 +41.32 %" in words(manager.get(f"/pliegos/GT/compare/?batch={draft.pk}"))
+    assert "Customer charge (BTS) 15.065211 21.2897 +41.32 %" in words(
+        manager.get(f"/pliegos/GT/compare/?batch={draft.pk}")
+    )
     manager.post(f"/admin/core/batch/{draft.pk}/change/", {"approve": ""})
     assert [pliego(gt, day).price("fixed", "BTS").value for day in (date(2014, 2, 28), MARCH)] == [
         Decimal("15.065211"),

@@ -81,7 +81,7 @@ def test_a_pac_that_is_down_stops_no_run_and_is_tried_again(sur, pac, later):
     later(hours=47)
     assert warnings(sur) == []
     later(hours=2)
-    assert warnings(sur) == ["Vouchers with under a day left of their 72 hours to be stamped, or none: 2."]
+    assert warnings(sur) == ["2 vouchers have under a day left of their 72 hours to be stamped."]
     pac.mood = None
     assert ([each.state for each in stamped(sur)], warnings(sur)) == (["stamped", "stamped"], [])
 
@@ -93,7 +93,7 @@ def test_a_refusal_is_an_exception_until_the_data_is_mended(sur, pac):
     stamped(sur)
     assert (held(sur), warnings(sur)) == (
         {"L1": f"The PAC refused it: {pac.mood}"},
-        ["Vouchers that cannot be stamped as they are: 1."],
+        ["One voucher cannot be stamped as it is."],
     )
     pac.mood = None
     tax_data(sur, "64000")
