@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -23,6 +24,8 @@ class Taken(NamedTuple):
     seconds: float
     # Of the largest process.
     megabytes: int
+    # Of all its processes.
+    processor_seconds: float = 0
 
 
 def start() -> None:
@@ -74,6 +77,7 @@ def pliego(line: str, *, status: int = 0, **more: str) -> Taken:
     """A whole command, in a process of its own."""
     with tempfile.TemporaryFile("w+") as said:
         began = time.perf_counter()
+        spent = _of_children()
         command = [sys.executable, "manage.py", *line.split()]
         process = subprocess.Popen(command, cwd=PROJECT, env=environment(**more), stdout=said, stderr=said)
         peaks = {}
@@ -83,7 +87,29 @@ def pliego(line: str, *, status: int = 0, **more: str) -> Taken:
         if process.returncode != status:
             said.seek(0)
             sys.exit(f"{line} failed:\n{said.read()[-2000:]}")
-        return Taken(time.perf_counter() - began, max(peaks.values(), default=0))
+        return Taken(time.perf_counter() - began, max(peaks.values(), default=0), _of_children() - spent)
+
+
+def _of_children() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+@contextmanager
+def server_time() -> Iterator[Callable[[], float]]:
+    """Gives, afterwards, the processor seconds of the database sessions that ended inside it."""
+    ((session,),) = sql("SELECT pg_backend_pid()")
+
+    def stated(pid: object) -> list[str]:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+
+    def of_ended_sessions() -> float:
+        return sum(map(int, stated(stated(session)[1])[13:15])) / os.sysconf("SC_CLK_TCK")
+
+    before = of_ended_sessions()
+    yield lambda: spent
+    time.sleep(0.5)
+    spent = of_ended_sessions() - before
 
 
 def _peaks(pid: int) -> dict[int, int]:

@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from billing.rating.rater import CONTRACTS, PRICE_LIST, RATERS, Concept, DebitLimit, Need, Rater
     from billing.rating.schedules.earlier_use import EarlierUse
     from billing.rating.schedules.tariff_book import PRICED_ON, TariffBook
+    from billing.rating.together import read_together
     from billing.requests import account_requests, supply_orders
     from billing.runs import off_cycle
     from billing.values.checklist_step import Step

@@ -27,13 +27,20 @@ class WaysToPay:
         return gs1_128(self.code)
 
 
-def ways_to_pay(utility: Utility, holding: AccountId, amount: Decimal, due_date: date) -> WaysToPay:
+def takes_online_payments(utility: Utility) -> bool:
+    return Gateway.objects.filter(utility=utility, is_on=True).exists()
+
+
+def ways_to_pay(
+    utility: Utility, holding: AccountId, amount: Decimal, due_date: date, *, is_online: bool | None = None
+) -> WaysToPay:
+    """A caller that has already asked `takes_online_payments` passes the answer."""
     has_code = utility.collection_number and amount > 0
     return WaysToPay(
         reference=as_printed(utility, holding),
         places=utility.how_to_pay,
         offices=utility.service_centres or utility.address,
-        is_online=Gateway.objects.filter(utility=utility, is_on=True).exists(),
+        is_online=takes_online_payments(utility) if is_online is None else is_online,
         code=_gs1_code(utility, holding, amount, due_date) if has_code else "",
     )
 

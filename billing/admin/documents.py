@@ -14,7 +14,6 @@ from billing.delivery.tasks import send_soon
 from billing.documents.numbering import open_series
 from billing.documents.presentation import pdf_of_all
 from billing.models import Document, LedgerEntry, Series
-from billing.runs.print_files import DOCUMENTS_A_FILE
 from billing.views.accounts import of_movement
 from core.access.visibility import utilities_of
 from core.backoffice.base import HistoryAdmin, ScopedAdmin, UtilityFilter, link, right
@@ -22,6 +21,9 @@ from core.backoffice.export_button import same_names
 from core.values.periods import month_name
 from core.values.roles import MANAGERS, STAFF
 from core.web.pages import pdf_or_refusal, site_url
+
+# They are printed while the user waits.
+MOST_PRINTED = 50
 
 
 @admin.register(Document)
@@ -48,9 +50,9 @@ class DocumentAdmin(ScopedAdmin):
 
     @admin.action(description=_("Print them in one PDF"))
     def print_them(self, request: HttpRequest, documents: QuerySet[Document]) -> HttpResponseBase | None:
-        if len(chosen := list(documents[: DOCUMENTS_A_FILE + 1])) > DOCUMENTS_A_FILE:
+        if len(chosen := list(documents[: MOST_PRINTED + 1])) > MOST_PRINTED:
             text = _("Choose at most %(most)s. For more, print by route from their run's page.")
-            messages.error(request, text % {"most": DOCUMENTS_A_FILE})
+            messages.error(request, text % {"most": MOST_PRINTED})
             return None
         site = site_url(request)
         return pdf_or_refusal(request, lambda: pdf_of_all(chosen, site), "facturas", back=request.get_full_path())

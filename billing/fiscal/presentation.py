@@ -1,5 +1,6 @@
 """A document's or a payment's vouchers, as pages and PDFs show them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from billing.fiscal import vouchers
@@ -9,13 +10,14 @@ from core.values.messages import Message
 from core.values.wording import say
 
 
-def fiscal_of(about: Document | Payment) -> dict[str, Any] | None:
-    """None where the regime has no vouchers."""
+def fiscal_of(about: Document | Payment, read: Iterable[Voucher] | None = None) -> dict[str, Any] | None:
+    """None where the regime has no vouchers. `read` are all of its own, if the caller has them."""
     if (authority := AUTHORITIES.get(about.utility.regime)) is None:
         return None
     if isinstance(about, Payment) and not authority.has_payment_vouchers:
         return None
-    own = list(about.vouchers.exclude(state=vouchers.State.DROPPED).order_by("-pk"))
+    latest_first = sorted(about.vouchers.all() if read is None else read, key=lambda each: -each.pk)
+    own = [each for each in latest_first if each.state != vouchers.State.DROPPED]
     for each in own:
         each.utility = about.utility
     current = next((each for each in own if each.folio and not each.reason), None)

@@ -13,14 +13,12 @@ from billing.models import Chunk, Document, Run
 from billing.models.documents import Kind
 from billing.runs.tally import Tally
 from core.models import User, Utility
-from core.output.pdf import joined_pdf
 from core.storage import file_store
 from core.values.messages import Message, Refused
 from core.values.periods import month_name
-from tariffs.books import read_once
 
-# WeasyPrint holds all of a file's pages in memory.
-DOCUMENTS_A_FILE = 50
+# A file is one task and one transaction, which should last seconds.
+DOCUMENTS_A_FILE = 250
 FILES = """
     INSERT INTO billing_chunk (run_id, first_id, last_id, contracts, error, route, documents)
     SELECT %s, min(id), max(id), count(*), '', route, array_agg(id ORDER BY code, id)
@@ -66,11 +64,12 @@ def plan(
     return run
 
 
-@read_once()
 def print_file(chunk: Chunk) -> Tally:
-    found = Document.objects.select_related("utility").in_bulk(chunk.documents)
-    pages = (presentation.html_of(found[pk]) for pk in chunk.documents or ())
-    return Tally(documents=len(found), file=file_store.keep(joined_pdf(pages)))
+    found = Document.objects.in_bulk(chunk.documents)
+    for document in found.values():
+        document.utility = chunk.run.utility
+    content = presentation.pdf_of_all(found[pk] for pk in chunk.documents or ())
+    return Tally(documents=len(found), file=file_store.keep(content))
 
 
 def files_of(run: Run) -> QuerySet[Chunk]:

@@ -17,7 +17,7 @@ FONT_SCHEME = "pliego-font:"
 INLINE_PNG = "data:image/png;base64,"
 
 # Fonts and the parsed style sheet are shared for speed, and Pango's objects are not safe across threads.
-_one_at_a_time = threading.Lock()
+ONE_AT_A_TIME = threading.RLock()
 
 
 def render_pdf(template: str, context: Mapping[str, Any]) -> bytes:
@@ -27,16 +27,21 @@ def render_pdf(template: str, context: Mapping[str, Any]) -> bytes:
 
 
 def joined_pdf(documents: Iterable[str]) -> bytes:
-    """From the HTML of each. Each numbers its own pages."""
-    with _one_at_a_time:
+    """From the HTML of each, by WeasyPrint alone. Each numbers its own pages."""
+    each_one = [laid_out(html) for html in documents]
+    with ONE_AT_A_TIME:
+        return bytes(each_one[0].copy([page for each in each_one for page in each.pages]).write_pdf())
+
+
+def require_pango() -> None:
+    with ONE_AT_A_TIME:
+        _engine()
+
+
+def laid_out(html: str) -> Any:
+    with ONE_AT_A_TIME:
         weasyprint, fetcher, fonts, stylesheet = _engine()
-    laid_out = []
-    for html in documents:
-        with _one_at_a_time:
-            source = weasyprint.HTML(string=html, url_fetcher=fetcher)
-            laid_out.append(source.render(stylesheets=[stylesheet], font_config=fonts))
-    with _one_at_a_time:
-        return bytes(laid_out[0].copy([page for each in laid_out for page in each.pages]).write_pdf())
+        return weasyprint.HTML(string=html, url_fetcher=fetcher).render(stylesheets=[stylesheet], font_config=fonts)
 
 
 @functools.cache

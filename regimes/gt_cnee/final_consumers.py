@@ -18,6 +18,7 @@ from regime_kit.app import (
     Utility,
     books,
     latest_revision,
+    read_together,
 )
 from regime_kit.rules import Message, add_months
 from regimes.gt_cnee.rules.identities import CF_CEILING, FINAL_CONSUMER
@@ -47,10 +48,16 @@ def among(utility: Utility, drafts: Sequence[Draft], day: date) -> Iterator[tupl
     yield from ((each, warning(utility, limit)) for each in large if each.subject.contract.id in ids)
 
 
+@read_together
+def _limit_for(documents: Sequence[Document]) -> dict[int, Decimal | None]:
+    by_day = {day: limit_on(documents[0].utility, day) for day in {each.issue_date for each in documents}}
+    return {each.pk: by_day[each.issue_date] for each in documents}
+
+
 def warning_of(document: Document) -> Message | None:
     if document.kind != DocumentKind.INVOICE or document.recipient["tax_id"] != FINAL_CONSUMER:
         return None
-    limit = limit_on(document.utility, document.issue_date)
+    limit = _limit_for(document)
     return warning(document.utility, limit) if limit is not None and document.total > limit else None
 
 

@@ -1,9 +1,13 @@
 """The regime's part of an invoice."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from regime_kit.app import Document, DocumentKind, DocumentLine, InvoiceLayout, books, use_details
+from django.db.models import Sum
+
+from regime_kit.app import Document, DocumentKind, DocumentLine, InvoiceLayout, books, read_together, use_details
 from regime_kit.rules import LATE_INTEREST, MONTHLY_RATE, ZERO, ContractFacts, Rating, rounded
 from regimes.gt_cnee import final_consumers
 from regimes.gt_cnee.models import Advice
@@ -15,7 +19,7 @@ class DistributionInvoice(InvoiceLayout):
     page_template = "gt_cnee/document.html"
 
     def details(self, *, document: Document, contract: ContractFacts, rating: Rating | None) -> dict[str, Any]:
-        reviews = list(Advice.objects.filter(contract=contract.id).order_by("-review_date"))
+        reviews = _reviews(document)
         earlier = next((each for each in reviews if each.review_date <= document.issue_date), None)
         context: dict[str, Any] = {
             "terms": contract.terms_on(document.start_date),
@@ -31,6 +35,22 @@ class DistributionInvoice(InvoiceLayout):
         return context | own | use_details(rating.detail.usage, document.utility.style, document)
 
 
+@read_together
+def _reviews(documents: Sequence[Document]) -> dict[int, list[Advice]]:
+    """Those of its contract, the latest first."""
+    by_contract = defaultdict(list)
+    for each in Advice.objects.filter(contract__any={each.contract_id for each in documents}).order_by("-review_date"):
+        by_contract[each.contract_id].append(each)
+    return {each.pk: by_contract[each.contract_id] for each in documents}
+
+
+@read_together
+def _bearing_interest(documents: Sequence[Document]) -> dict[int, Decimal]:
+    lines = DocumentLine.objects.filter(document__in=documents).order_by()
+    bearing = lines.exclude(concept__in=(*UserAccounts().bear_no_interest, LATE_INTEREST))
+    return defaultdict(Decimal, bearing.values_list("document").annotate(Sum("amount")))
+
+
 def _announced_interest(document: Document) -> Decimal | None:
     """What paying it late would cost, where that is one fixed sum."""
     rules = UserAccounts()
@@ -40,7 +60,4 @@ def _announced_interest(document: Document) -> Decimal | None:
     rate = parameters.at(MONTHLY_RATE.name, "", document.issue_date)
     if not (rate and rules.charges_a_whole_month(parameters, document.issue_date)):
         return None
-    bearing = DocumentLine.objects.filter(document=document).exclude(
-        concept__in=(*rules.bear_no_interest, LATE_INTEREST)
-    )
-    return max(rounded(sum((line.amount for line in bearing), ZERO) * rate.value), ZERO)
+    return max(rounded(_bearing_interest(document) * rate.value), ZERO)
