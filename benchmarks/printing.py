@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections.abc import Callable
 
 from benchmarks import bench, households
 from billing.documents import presentation
@@ -12,7 +13,7 @@ MOST_CONTRACTS = 10_000
 SAMPLED = 40
 
 
-def _processor_seconds(work) -> float:
+def _processor_seconds(work: Callable[[], object]) -> float:
     began = time.process_time()
     work()
     return time.process_time() - began

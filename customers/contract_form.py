@@ -1,5 +1,6 @@
 """The page on which an agent opens a contract."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from core.values.messages import Message
 from core.web.pages import chosen_utility, searched, signed_in
 from customers import new_contracts
 from customers.amendments import dial_column, first_registers
-from customers.models import Customer, ReadingCycle
+from customers.models import Customer, ReadingCycle, ServiceRequest
 from customers.profiles import profile_of
 from customers.requests.workflow import still_open
 from customers.selection import CUSTOMER_FIELDS
@@ -57,7 +58,10 @@ def new(request: HttpRequest) -> HttpResponse:
         columns=columns,
         perform=perform,
         style=utility.style,
-        initial={"start": request.GET.get("start") or utility.today()},
+        initial={
+            "start": request.GET.get("start") or utility.today(),
+            **(_of_the_applicant(application) if application else {}),
+        },
         folded=[each.name for each in columns if not each.required and each.name not in usual - {"end"}],
         template="customers/new_contract.html",
         submit=_("Open the contract"),
@@ -67,6 +71,13 @@ def new(request: HttpRequest) -> HttpResponse:
         query=query,
         found=found,
     )
+
+
+def _of_the_applicant(application: ServiceRequest) -> dict[str, str]:
+    """A first guess, from a line such as «Name, 5555-0100, name@example.com»."""
+    text = application.applicant
+    patterns = {"customer": r"^[^,;\d@]+(?=[,;\s]|$)", "phone": r"\+?\d[\d ()-]{5,}\d", "email": r"[^\s,;]+@[^\s,;]+"}
+    return {name: found[0].strip() for name, pattern in patterns.items() if (found := re.search(pattern, text))}
 
 
 def _key(request: HttpRequest, name: str) -> int:

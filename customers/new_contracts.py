@@ -1,6 +1,7 @@
 """Opening one contract from a form: its number, its customer, and the order to connect it."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -15,24 +16,26 @@ from core.values.messages import Message, Refused
 from core.values.text import fold
 from core.values.wording import in_spanish
 from customers.amendments import DIAL, enter, read_dials
-from customers.models import Contract, Customer, ServiceRequest
+from customers.models import Contract, Customer, Meter, ServiceRequest
 from customers.requests import workflow
 
 FIRST_NUMBER = "000001"
+LOOKED_AT = 50
 NUMBERED = re.compile(r"(.*?)([0-9]+)")
 
 
 def next_code(utility: Utility) -> str:
-    """It follows the utility's own numbering: after H-0041, H-0042."""
+    """It follows the commonest numbering of the latest contracts: after H-0041, H-0042."""
     own = Contract.objects.filter(utility=utility)
-    latest = own.filter(code__regex="[0-9]$").order_by("pk").values_list("code", flat=True).last()
-    if latest is None or (parts := NUMBERED.fullmatch(latest)) is None:
+    latest = own.filter(code__regex="[0-9]$").order_by("-pk").values_list("code", flat=True)[:LOOKED_AT]
+    patterns = Counter((parts[1], len(parts[2])) for code in latest if (parts := NUMBERED.fullmatch(code)))
+    if not patterns:
         return FIRST_NUMBER
-    prefix, digits = parts.groups()
-    alike = own.filter(code__startswith=prefix, code__regex=f"^.{{{len(prefix)}}}[0-9]{{{len(digits)}}}$")
-    highest = alike.order_by("code").values_list("code", flat=True).last() or latest
+    ((prefix, width), _count), *_ = patterns.most_common(1)
+    alike = own.filter(code__startswith=prefix, code__regex=f"^.{{{len(prefix)}}}[0-9]{{{width}}}$")
+    highest = alike.order_by("code").values_list("code", flat=True).last() or ""
     number = int(highest[len(prefix) :]) + 1
-    while own.filter(code=(code := f"{prefix}{number:0{len(digits)}}")).exists():
+    while own.filter(code=(code := f"{prefix}{number:0{width}}")).exists():
         number += 1
     return code
 
@@ -45,10 +48,14 @@ def open_contract(
     # Two agents must not be given one number: the second would overwrite the first's contract.
     lock(f"contract numbers {utility.pk}")
     code = typed.get("contract") or next_code(utility)
-    if Contract.objects.filter(utility=utility, code=code).exists():
+    if typed.get("contract") and Contract.objects.filter(utility=utility, code__iexact=code).exists():
         cause = Message("There is already a contract «%(contract)s».", contract=code)
         raise Faulty("", [Fault(cause, column="contract")])
     record = {**typed, "contract": code}
+    if serial := typed.get("meter"):
+        # In another case it is the same meter, which the import then finds to be in use.
+        known = Meter.objects.filter(utility=utility, serial__iexact=serial).values_list("serial", flat=True)
+        record["meter"] = known.first() or serial
     if holder:
         record |= {"customer": holder.name, "tax_id": holder.tax_id}
     else:

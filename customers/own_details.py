@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _, gettext_lazy
 
 from core.files.addresses import PHONE
 from core.models import User
+from core.models.phones import DIGITS
 from core.values.messages import Message, Refused, listing
 from core.values.wording import in_spanish, say
 from core.web.pages import page, signed_in
@@ -38,8 +39,11 @@ class DetailsForm(forms.ModelForm):
         self.user = user
 
     def clean_phone(self) -> str:
+        text = self.cleaned_data["phone"]
+        if text and "phone" in self.changed_data and sum(map(str.isdecimal, text)) < DIGITS:
+            raise forms.ValidationError(_("Write the whole number, or leave it empty."))
         try:
-            return (text := self.cleaned_data["phone"]) and PHONE.parse(text, None)
+            return text and PHONE.parse(text, None)
         except Refused as refusal:
             raise forms.ValidationError(say(refusal.messages[0])) from None
 
@@ -55,8 +59,8 @@ class DetailsForm(forms.ModelForm):
     def keep(self) -> None:
         customer = self.save()
         before = self.initial["email"]
-        if customer.email and "email" in self.changed_data and self.user.email.lower() in (before.lower(), ""):
-            # Links to reset the password follow the bills.
+        if customer.email and "email" in self.changed_data and not self.user.grants:
+            # Links to reset the password follow the bills, unless the account is also someone's at work.
             User.objects.filter(pk=self.user.pk).update(email=customer.email)
         changes = {
             "phone": Message("phone to «%(text)s»", text=customer.phone),

@@ -52,6 +52,8 @@ class ContractProfile:
 
 
 PROFILES = Registry[ContractProfile]()
+# The columns that the shipped tariff templates read.
+OF_TEMPLATES = {"home": Message("It is a home"), "low_voltage_metering": Message("Metered at low voltage")}
 
 
 class Field(Number):
@@ -80,7 +82,7 @@ def profile_of(regime: Regime) -> ContractProfile:
 
 
 def own_column(name: str, *, is_number: bool) -> Column:
-    label = Message("%(label)s", label=name.replace("_", " ").capitalize())
+    label = OF_TEMPLATES.get(name) or Message("%(label)s", label=name.replace("_", " ").capitalize())
     if is_number:
         return Column(name, label, Field(), required=False, help=Message("A tariff reads it. Yes is 1, and no is 0."))
     return Column(name, label, Text(100), required=False, help=Message("A tariff reads it."))

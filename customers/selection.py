@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from itertools import islice
+from typing import TypeVar
 
 import orjson
 from django.db.models import F, QuerySet, TextField
@@ -16,6 +17,7 @@ from core.values.roles import ANY_MEMBER
 from customers.facts import ContractFacts, MeterFacts, TermsFacts
 from customers.models import Contract, Customer, Disconnection, Meter, ReadingCycle, Terms
 
+Coded = TypeVar("Coded", Contract, ReadingCycle)
 # What a caller may be found by.
 CUSTOMER_FIELDS = ("name", "tax_id", "phone", "email", "address")
 CONTRACT_FIELDS = ("code", "address", "meters__serial", *(f"customer__{name}" for name in CUSTOMER_FIELDS))
@@ -52,14 +54,22 @@ def lock_contracts(ids: Collection[int]) -> None:
     list(Contract.objects.filter(id__any=ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
 
 
+def coded(rows: QuerySet[Coded], code: str) -> Coded | None:
+    """The row with that code, or else the only one that has it in another case."""
+    if exact := rows.filter(code=code).first():
+        return exact
+    alike = list(rows.filter(code__iexact=code)[:2])
+    return alike[0] if len(alike) == 1 else None
+
+
 def contract_named(utility: Utility, code: str) -> Contract:
-    if (found := Contract.objects.filter(utility=utility, code=code).first()) is None:
+    if (found := coded(Contract.objects.filter(utility=utility), code)) is None:
         raise Refused(Message("There is no contract «%(contract)s».", contract=code))
     return found
 
 
 def cycle_named(utility: Utility, code: str) -> ReadingCycle:
-    if (found := ReadingCycle.objects.filter(utility=utility, code=code).first()) is None:
+    if (found := coded(ReadingCycle.objects.filter(utility=utility), code)) is None:
         raise Refused(Message("There is no route «%(route)s».", route=code))
     return found
 

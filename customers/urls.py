@@ -2,7 +2,7 @@ from django.urls import path
 
 from customers import contract_form, own_details
 from customers.field import phone, supervision
-from customers.requests import portal, views
+from customers.requests import claim_credit, portal, views
 
 urlpatterns = [
     path("my/requests/", portal.listing, name="my_requests"),
@@ -22,5 +22,6 @@ urlpatterns = [
     path("requests/<int:pk>/", views.detail, name="request"),
     path("requests/<int:pk>/conclude/", views.conclude, {"favourably": True}, name="conclude_request"),
     path("requests/<int:pk>/decline/", views.conclude, {"favourably": False}, name="decline_request"),
+    path("requests/<int:pk>/credit/", claim_credit.credit, name="credit_claim"),
     path("requests/files/<int:pk>/", views.attachment, name="request_file"),
 ]

@@ -10,6 +10,7 @@ from core.files.columns import Number
 from core.values.messages import Message, Refused
 from core.values.provenance import Sourced
 from core.values.registry import Registry
+from core.values.terms import TERM
 from core.values.text import fold
 from tariffs import blocks
 from tariffs.formulas import Name
@@ -34,7 +35,8 @@ def one_of(*scopes: str, **spellings: str) -> ScopeRule:
         for scope in scopes:
             if fold(text) in (fold(scope), fold(spellings.get(scope, scope))):
                 return scope
-        raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=text, values=", ".join(scopes)))
+        listed = Message(TERM, code=", ".join(scopes), label=", ".join(spellings.get(each, each) for each in scopes))
+        raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=text, values=listed))
 
     return clean
 

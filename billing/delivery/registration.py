@@ -23,7 +23,7 @@ def invoice_named(utility: Utility, *, contract: str, number: str, amount: str, 
     numbered = Document.objects.filter(Document.with_number(number), utility=utility, kind="invoice")
     for invoice in numbered.filter(issue_date__gte=today - RECENT).select_related("contract", "customer")[:20]:
         amounts = [invoice.total, *([statement["due"]] if (statement := statement_of(invoice)) else [])]
-        is_named = squash(invoice.number) == squash(number) and squash(invoice.contract.code) == squash(contract)
+        is_named = squash(invoice.contract.code) == squash(contract)
         if is_named and any(_digits(amount) in _spellings(each) for each in amounts):
             return invoice
     return None

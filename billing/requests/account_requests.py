@@ -229,6 +229,13 @@ class BillingClaim(RequestType):
         invoice = Document.objects.filter(**account.only, number=request.stated.get("invoice", "")).first()
         if invoice is None:
             return super().next_steps(request)
+        notes = Document.objects.filter(
+            contract=account.contract, corrects=invoice, issue_date__gte=request.received_date
+        )
+        if note := notes.order_by("pk").last():
+            amount = account.money(note.total)
+            done = Message("%(number)s has corrected that invoice, by %(amount)s", number=note.number, amount=amount)
+            return [(done, reverse("document", args=[note.pk]))]
         period = month_name(invoice.period)
         contract = account.contract
         again = {"utility": request.utility_id, "kind": "rebill", "period": period, "contract": contract.code}

@@ -6,6 +6,7 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Max, Min
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.models import Run
 from billing.rating.rater import RATERS
@@ -16,6 +17,9 @@ from core.models import Utility
 from core.values.messages import Message
 from customers.models import Contract, Reading
 from tariffs.models import Charge, ScheduleRow
+
+# With no form of the regime's own for them, the first bill lists those that it lacks, and one approval covers them.
+ASKED_BY_THE_BILL = {"charges", "parameters"}
 
 
 def first_contract(utility: Utility) -> Contract | None:
@@ -39,6 +43,8 @@ def steps_of(utility: Utility) -> list[Step]:
     ]
     needs = RATERS[utility.regime].needs
     for need, step in zip(needs, checklist.data_steps(utility, (), utility.today()), strict=False):
+        if not need.route and set(need.kinds) <= ASKED_BY_THE_BILL:
+            continue
         if "contracts" in need.kinds:
             hint = Message("One real contract is enough. The others can come later, from a file.")
             start = f"&start={day}" if (day := _priced_from(utility)) and day <= utility.today() else ""
@@ -69,7 +75,7 @@ def month_of(contract: Contract) -> date:
 
 
 def try_it(contract: Contract, month: date) -> tuple[Run, Tally]:
-    """A preview of its bill, of which nothing is kept."""
+    """A preview of its bill. It is kept only if it lacks values, as the form that takes them belongs to a run."""
     with transaction.atomic():
         utility = contract.utility
         run = lifecycle.plan(
@@ -81,5 +87,7 @@ def try_it(contract: Contract, month: date) -> tuple[Run, Tally]:
             contract=contract.pk,
         )
         tally = chunks.bill(run.chunks.get())
-        transaction.set_rollback(True)
+        run.chunks.update(result=tally.to_json())
+        lifecycle.reopen(run, now=timezone.now())
+        transaction.set_rollback(not tally.wanted)
     return run, tally

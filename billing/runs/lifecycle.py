@@ -117,7 +117,9 @@ def part_named(utility: Utility, contract: str, route: str) -> dict[str, Any]:
     """What `plan` takes, from the codes that a person gave. With neither, the whole utility."""
     if contract and route:
         raise Refused(Message("Give a contract or a route, not both."))
-    return {"contract": contract_named(utility, contract).pk} if contract else {"route": route}
+    if contract:
+        return {"contract": contract_named(utility, contract).pk}
+    return {"route": route and cycle_named(utility, route).code}
 
 
 def _months_billed(utility: Utility) -> int:

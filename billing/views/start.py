@@ -15,6 +15,7 @@ from billing.models import Document
 from billing.runs import checklist, first_bill, off_cycle
 from billing.runs.comparison import compare
 from billing.values.problems import Problem
+from billing.views import values
 from core.access.visibility import has_role
 from core.backoffice.prompts import Typed, ask
 from core.files.columns import Column, Day
@@ -166,7 +167,13 @@ def invoice(request: HttpRequest) -> HttpResponse:
         utility=utility,
         contract=contract,
         month=month,
+        style=utility.style,
+        **values.form_of(run, tally.wanted),
         rows=compare(run, tally) if tally.documents else (),
         notices=[each for warning in tally.warnings for each in warning["notices"]],
-        problems=[(each, checklist.address_of_cure(utility, contract.pk, month, each)) for each in problems],
+        problems=[
+            (each, checklist.address_of_cure(utility, contract.pk, month, each))
+            for each in problems
+            if not (tally.wanted and each.import_kind in first_bill.ASKED_BY_THE_BILL)
+        ],
     )

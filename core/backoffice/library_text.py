@@ -1,4 +1,7 @@
-"""Text in Unfold, which ships no Spanish. Naming it here puts it in our catalogue."""
+"""Text in Unfold, which ships no Spanish, and in Django, whose Spanish takes every noun for masculine.
+
+Naming it here puts it in our catalogue.
+"""
 
 from django.utils.translation import gettext_noop
 
@@ -10,6 +13,8 @@ TEXT = (
     gettext_noop("Select value"),
     gettext_noop("Select all rows"),
     gettext_noop("Welcome"),
+    gettext_noop("The {name} “{obj}” was added successfully."),
+    gettext_noop("The {name} “{obj}” was changed successfully."),
     gettext_noop("Choose file to upload"),
     gettext_noop("This exporter will export the following fields: "),
     gettext_noop("This exporter will export the following fields"),

@@ -37,6 +37,12 @@ class NearPages(Paginator[Any]):
 
 class LongList(ChangeList):
     @property
+    def unnamed_utility(self) -> str:
+        """The key of the one that it shows though its address does not say so. The page's script puts it there."""
+        shown = [each.value() for each in self.filter_specs if getattr(each, "parameter_name", "") == "utility"]
+        return shown[0] if shown and "utility" not in self.params else ""
+
+    @property
     def is_narrowed(self) -> bool:
         return bool(self.get_filters_params().keys() - {"utility"})
 

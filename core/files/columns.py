@@ -15,8 +15,9 @@ from core.files.dates import parse_day, parse_month
 from core.files.grids import Cell, Percentage, as_text
 from core.files.numbers import NO_PERCENTAGE, number_of
 from core.files.units import Unit, unit_named
-from core.values.messages import Message, Refused
+from core.values.messages import Message, Refused, listing
 from core.values.money import rounded
+from core.values.terms import TERM
 from core.values.text import squash
 
 _PLAIN = re.compile(r"[A-Za-z0-9_-]+")
@@ -187,8 +188,15 @@ class Choice(CellType):
             return text
         known = {squash(value): value for value in self.values} | dict(self.spellings)
         if squash(text) not in known:
-            raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=text, values=", ".join(self.values)))
+            raise Refused(Message("«%(text)s» is not one of: %(values)s.", text=text, values=self._listed()))
         return known[squash(text)]
+
+    def _listed(self) -> Message | str:
+        """A file may write a label for its value, so Spanish is not told the English names."""
+        codes = ", ".join(self.values)
+        if not all(each.islower() and each in self.labels for each in self.values):
+            return codes
+        return Message(TERM, code=codes, label=listing([self.labels[each] for each in self.values]))
 
 
 class YesNo(Choice):
@@ -209,7 +217,15 @@ def parse_exactly(kind: CellType, text: str) -> Any:
     if isinstance(kind, Month) and not re.fullmatch(r"[0-9]{4}-[0-9]{2}", text):
         raise Refused(Message("«%(text)s» is not a month. Write YYYY-MM.", text=text))
     if not isinstance(kind, Day):
-        return kind.parse(text, ".")
+        try:
+            return kind.parse(text, ".")
+        except Refused:
+            if not isinstance(kind, Choice):
+                raise
+            # A program sends no labels.
+            raise Refused(
+                Message("«%(text)s» is not one of: %(values)s.", text=text, values=", ".join(kind.values))
+            ) from None
     with contextlib.suppress(Refused):
         if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
             return kind.parse(text, ".")

@@ -31,7 +31,9 @@ def _synonyms(column: Column) -> dict[str, str]:
     named: dict[str, set[str]] = {}
     for value in (each for each in choice.values if each in choice.labels):
         for label in _in_each_language(choice.labels[value]):
-            named.setdefault(squash(label), set()).add(value)
+            # With or without the unit in brackets that ends it.
+            for written in (label, label.partition(" (")[0]):
+                named.setdefault(squash(written), set()).add(value)
     own = {*map(squash, choice.values), *choice.spellings, ""}
     return {label: values.pop() for label, values in named.items() if len(values) == 1 and label not in own}
 

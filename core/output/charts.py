@@ -53,7 +53,7 @@ class Axis:
         self.low = math.floor(low / self.step) * self.step
 
     def y(self, value: Exact) -> float:
-        return round(float(BOTTOM - (Fraction(value) - self.low) / (self.step * STEPS) * (BOTTOM - TOP)), 1)
+        return round(BOTTOM - (float(value) - float(self.low)) / (float(self.step) * STEPS) * (BOTTOM - TOP), 1)
 
     def ticks(self, style: NumberStyle) -> list[tuple[float, str]]:
         return [(self.y(value), style.number(value)) for value in (self.low + self.step * n for n in range(STEPS + 1))]

@@ -32,6 +32,12 @@ def spelled_out(text: Any) -> str:
 
 
 @register.filter
+def without_scoped_names(formula: Any) -> str:
+    """`fixed[BTS]` by its label. A formula's other words are its author's symbols, which the page explains."""
+    return re.sub(r"\b[a-z_]{3,}\[\w+\]", lambda found: wording.spelled_out(found[0]), str(formula))
+
+
+@register.filter
 def named(name: Any, catalogue: Any) -> str:
     """A value's name and scope, as `tariffs.catalogue.Catalogue` calls it."""
     return wording.say(catalogue.name_of(name[0], name[1]))

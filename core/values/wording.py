@@ -26,6 +26,8 @@ def say(message: Message | dict[str, Any] | str, style: NumberStyle | None = Non
         message = Message.from_json(message)
     if not isinstance(message, Message):
         return str(message)
+    if message.text == TERM and "label" in message.values and _is_spanish():
+        return _value(message.values["label"], style)
     if message.text == TERM and "name" in message.values and _is_spanish():
         label = label_of(str(message.values["name"]), str(message.values["scope"]))
         return f"«{say(label)}»" if label else str(message.values["code"])

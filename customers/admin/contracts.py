@@ -25,7 +25,7 @@ from customers.imports.contracts import CYCLES, METERINGS
 from customers.models import Contract, Customer, PortalAccess, ReadingCycle, Terms
 from customers.profiles import profile_of
 from customers.records import record_of
-from customers.selection import CONTRACT_FIELDS, CUSTOMER_FIELDS
+from customers.selection import CONTRACT_FIELDS, CUSTOMER_FIELDS, coded
 
 
 class CustomerForm(forms.ModelForm):
@@ -157,12 +157,16 @@ class ContractAdmin(OpensContracts):
     def put_on_a_route(self, request: HttpRequest, contracts: QuerySet[Contract]) -> HttpResponse | None:
         if not (chosen := self.selected(request, contracts)):
             return None
-        hint = Message("A new code opens a new route.")
+        known = (
+            ReadingCycle.objects.filter(utility=chosen[0].utility_id).order_by("code").values_list("code", flat=True)
+        )
+        hint = Message("A new code opens a new route. Those in use: %(codes)s", codes=", ".join(known[:30]) or "—")
         route = Column("route", Message("Reading cycle"), Text(40), help=hint)
 
         def perform(typed: Typed) -> None:
             for contract in chosen:
-                contract.route = ReadingCycle.objects.get_or_create(utility=contract.utility, code=typed["route"])[0]
+                own = ReadingCycle.objects.filter(utility=contract.utility)
+                contract.route = coded(own, typed["route"]) or own.create(utility=contract.utility, code=typed["route"])
                 contract.save()
             self.report_done(request, len(chosen))
 

@@ -85,9 +85,10 @@ def route(request: HttpRequest, pk: int) -> JsonResponse:
             "address": places[stop.contract.id][0],
             "customer": places[stop.contract.id][1],
             "dials": _dials(sorted(stop.readings[max(stop.readings)]) if stop.readings else first, stop, today),
+            "typed": {name: f"{read.value.normalize():f}" for name, read in stop.readings.get(today, {}).items()},
             "state": "no_access" if stop.is_blocked else "due" if stop.is_due else "read",
         }
-        for stop in routes.stops_of(found.contracts.all(), today)
+        for stop in routes.stops_of(routes.connected(found.contracts.all()), today)
     ]
     return JsonResponse({"stops": stops})
 
@@ -104,7 +105,7 @@ def _dials(registers: Sequence[str], stop: routes.Stop | None, today: date) -> l
             "usual": stop and stop.usual_use(name, today),
         }
         for name in registers
-        for last in [stop.last(name) if stop else None]
+        for last in [stop.last(name, today) if stop else None]
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from core.access.visibility import has_role, utilities_of
@@ -39,12 +39,16 @@ class Stop:
     # The last visit since it fell due found no access.
     is_blocked: bool
 
-    def last(self, register: str) -> Read | None:
-        return self.readings[max(self.readings)].get(register) if self.readings else None
+    def last(self, register: str, today: date) -> Read | None:
+        """Before today's, which may be the slip that the reader is correcting."""
+        return next((self.readings[day][register] for day in self._days_read(register, today)[-1:]), None)
+
+    def _days_read(self, register: str, today: date) -> list[date]:
+        return sorted(day for day, read in self.readings.items() if register in read and day < today)
 
     def usual_use(self, register: str, today: date) -> Decimal | None:
         """What the dial should have advanced since, at the pace of the period before."""
-        days = sorted(day for day, read in self.readings.items() if register in read)[-2:]
+        days = self._days_read(register, today)[-2:]
         if len(days) < 2:
             return None
         advance = self.readings[days[1]][register].value - self.readings[days[0]][register].value
@@ -62,6 +66,11 @@ def routes_for(user: User) -> QuerySet[ReadingCycle]:
     open_to_them = Q(reader=None) | Q(reader=user) | Q(utility__in=utilities_of(user, STAFF))
     own = ReadingCycle.objects.filter(open_to_them, utility__in=utilities_of(user, READERS))
     return own.select_related("utility").order_by("utility__code", "code")
+
+
+def connected(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
+    """A meter that awaits its connection is first read under that order."""
+    return contracts.filter(~Exists(still_open(contract=OuterRef("pk"), type="connection")))
 
 
 def stops_of(contracts: QuerySet[Contract], today: date) -> list[Stop]:
@@ -104,7 +113,7 @@ def progress_of(routes: Sequence[ReadingCycle], today: date) -> dict[int, Progre
     contracts = Contract.objects.filter(route__in=routes)
     route_of = dict(contracts.values_list("pk", "route"))
     by_route = defaultdict(list)
-    for stop in stops_of(contracts, today):
+    for stop in stops_of(connected(contracts), today):
         by_route[route_of.get(stop.contract.id)].append(stop)
     return {
         route.pk: Progress(len(own), sum(not each.is_due for each in own), sum(each.is_blocked for each in own))

@@ -1,5 +1,6 @@
 """Storing what a phone sends, once, and turning it into readings or a concluded order."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +17,8 @@ from customers.models import ServiceRequest, Visit
 from customers.requests import workflow
 from customers.requests.types import type_of
 
+ON_THE_ROUTE = Message("Read on the route")
+
 
 @transaction.atomic
 def record(visit: Visit) -> Visit:
@@ -26,8 +29,10 @@ def record(visit: Visit) -> Visit:
     visit.state = Visit.State.NO_ACCESS if visit.obstacle else Visit.State.APPLIED
     try:
         with transaction.atomic():
-            if not visit.obstacle:
-                _carry_out(visit, visit.order) if visit.order else _read(visit)
+            if visit.order is None:
+                _read(visit)
+            elif not visit.obstacle:
+                _carry_out(visit, visit.order)
     except Refused as refusal:
         causes = [each.cause for each in refusal.faults] if isinstance(refusal, Faulty) else refusal.messages
         visit.problems = [each.to_json() for each in causes]
@@ -50,27 +55,28 @@ def _stated(visit: Visit) -> dict[str, Any]:
 
 
 def _read(visit: Visit) -> None:
-    assert visit.meter is not None
     stated = _stated(visit)
     day = visit.utility.day_of(visit.visited_at)
-    comment = in_spanish(Message("Read on the route"))
-    earlier = Visit.objects.filter(meter=visit.meter, order=None, reader=visit.reader, state=Visit.State.APPLIED)
-    if any(visit.utility.day_of(each.visited_at) == day for each in earlier.order_by("-pk")[:1]):
-        # The reader corrects their own slip.
-        rows = [
-            {"meter": visit.meter.serial, "date": day, "register": name, "value": value}
-            for name, value in visit.dials.items()
-        ]
-        enter(
-            "readings",
-            *rows,
-            utility=visit.utility,
-            author=visit.reader,
-            comment=comment,
-            is_confirmed=visit.is_confirmed,
-        )
-    else:
-        read_dials(visit.contract, stated, day=day, author=visit.reader, comment=comment)
+    own = Visit.objects.filter(meter=visit.meter, order=None, reader=visit.reader, state=Visit.State.APPLIED)
+    last = own.order_by("pk").last()
+    if last and visit.utility.day_of(last.visited_at) == day:
+        _correct(last, visit, day)
+    elif not visit.obstacle:
+        read_dials(visit.contract, stated, day=day, author=visit.reader, comment=in_spanish(ON_THE_ROUTE))
+
+
+def _correct(slip: Visit, visit: Visit, day: date) -> None:
+    """The reader's own, of that same day. With no access, what they typed was another meter's, and is withdrawn."""
+    assert slip.meter is not None
+    rows = [
+        {"meter": slip.meter.serial, "date": day, "register": name, "value": value, "withdraw": bool(visit.obstacle)}
+        for name, value in (slip.dials if visit.obstacle else visit.dials).items()
+    ]
+    comment = in_spanish(ON_THE_ROUTE)
+    enter(
+        "readings", *rows, utility=visit.utility, author=visit.reader, comment=comment, is_confirmed=visit.is_confirmed
+    )
+    Visit.objects.filter(pk=slip.pk).update(state=Visit.State.REPLACED)
 
 
 def _carry_out(visit: Visit, order: ServiceRequest) -> None:

@@ -88,6 +88,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("applied", "Recorded"),
                             ("no_access", "No access"),
+                            ("replaced", "Corrected by the reader"),
                             ("to_review", "To review"),
                             ("reviewed", "Reviewed"),
                         ],

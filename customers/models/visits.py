@@ -21,6 +21,7 @@ class Visit(models.Model):
     class State(models.TextChoices):
         APPLIED = "applied", _("Recorded")
         NO_ACCESS = "no_access", _("No access")
+        REPLACED = "replaced", _("Corrected by the reader")
         TO_REVIEW = "to_review", _("To review")
         REVIEWED = "reviewed", _("Reviewed")
 

@@ -9,9 +9,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from core.backoffice.addresses import entry_url
 from core.files.columns import Column, Text
-from core.models import User
+from core.models import Batch, User
 from core.values.messages import Message
 from core.values.registry import Registry
 from customers.models import Meter, ServiceRequest
@@ -84,10 +83,15 @@ class RequestType:
 
     def next_steps(self, request: ServiceRequest) -> Sequence[tuple[Message, str]]:
         """What staff may still need to do after a favourable outcome, each with its address."""
-        if request.contract is None or self.family != Family.CLAIM:
+        contract = request.contract
+        if self.family != Family.CLAIM or contract is None or contract.customer_id != request.customer_id:
             return ()
-        place = {"utility": request.utility.code, "contract": request.contract.code, "reason": str(request)}
-        return [(Message("Credit an amount on the next bill"), entry_url("one_offs", locked="contract", **place))]
+        entered = Batch.objects.filter(utility=request.utility, kind="one_offs", comment=str(request))
+        if batch := entered.exclude(status__in=Batch.VOID).first():
+            return [
+                (Message("A credit was entered for it: see it"), reverse("admin:core_batch_change", args=[batch.pk]))
+            ]
+        return [(Message("Credit an amount on the next bill"), reverse("credit_claim", args=[request.pk]))]
 
 
 class Application(RequestType):

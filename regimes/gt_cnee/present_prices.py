@@ -186,6 +186,19 @@ def _doubts(entries: Sequence[Entry], typed: Typed) -> Iterator[tuple[str, Messa
             yield each.column.name, Message("Q%(value)s for one kWh may be in centavos.", value=value)
 
 
+def _half_of_the_homes(
+    utility: Utility, groups: Sequence[Group], given: Sequence[Entry], typed: Typed
+) -> Iterator[tuple[str, Message]]:
+    """A home moves between BTS and Tarifa Social by its use, so one of them is no use without the other."""
+    of_homes = [
+        each for group in groups for each in group.entries if each.part == "charge" and each.name.scope in HOUSEHOLD
+    ]
+    pliego = books.pliegos(utility, latest_revision())(typed["valid_from"])
+    lacking = [each for each in of_homes if each not in given and pliego.price(*each.name).value is None]
+    if lacking and any(each in given for each in of_homes):
+        yield lacking[0].column.name, Message("homes need both BTS and Tarifa Social. Without these, bills are held.")
+
+
 def _row(entry: Entry, typed: Typed) -> dict[str, Any]:
     value = Decimal(typed[entry.column.name])
     is_levy = entry.name.name in LEVIES
@@ -206,7 +219,8 @@ def _save(request: HttpRequest, utility: Utility, groups: Sequence[Group], typed
         raise Faulty("", faults)
     if not (given := [each for group in groups for each in group.entries if typed[each.column.name] is not None]):
         raise Refused(Message("Enter at least one value."))
-    if not typed["is_confirmed"] and (doubts := list(_doubts(given, typed))):
+    doubts = [*_doubts(given, typed), *_half_of_the_homes(utility, groups, given, typed)]
+    if doubts and not typed["is_confirmed"]:
         raise Faulty("", [Fault(cause, column=column, asks=CONFIRM) for column, cause in doubts])
     author = signed_in(request)
     if towns := [

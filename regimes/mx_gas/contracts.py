@@ -107,7 +107,7 @@ class GasProfile(ContractProfile):
             help=Message("Its code in the price list, which starts with CONV-."),
         ),
     )
-    usual_columns = ("zone",)
+    usual_columns = ("zone", "pressure_factor")
     personal_columns = ("public_body", "priority", "early_exit", "negotiated_tariff")
 
     def complete(self, load: Load, rows: Sequence[Row]) -> None:

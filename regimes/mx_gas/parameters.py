@@ -91,6 +91,7 @@ CATALOGUE = Catalogue(
     in_blocks=("distribution", "capacity", "use"),
     block_unit=Message("GJ a month"),
     is_public=lambda tariff: not tariff.upper().startswith(NEGOTIATED),
+    scope_names=concepts.GAS,
     schedules=ScheduleRules(
         priced_on=BY_DAY,
         bills_listed_tariffs=True,

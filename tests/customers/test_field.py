@@ -139,3 +139,14 @@ def test_an_order_with_no_access_stays_open(phone, gt):
     assert send(phone, order_id=order.pk, obstacle="locked").json()["state"] == "no_access"
     order.refresh_from_db()
     assert order.closed_date is None
+
+
+def test_a_slip_is_not_the_last_reading_and_no_access_withdraws_it(phone, gt):
+    def stop():
+        return phone.get(f"/field/routes/{ReadingCycle.objects.get().pk}/").json()["stops"][0]
+
+    send(phone, {"kwh": "1190"})
+    assert (stop()["dials"][0]["last"], stop()["typed"], stop()["state"]) == ("1000", {"kwh": "1190"}, "read")
+    send(phone, obstacle="dog")
+    assert (stop()["typed"], stop()["state"]) == ({}, "no_access")
+    assert [each.state for each in Visit.objects.order_by("pk")] == ["replaced", "no_access"]

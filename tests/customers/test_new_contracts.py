@@ -1,5 +1,6 @@
 import pytest
 
+from billing.models import OneOff
 from customers import new_contracts
 from customers.models import Contract, Customer, Reading, ServiceRequest
 from tests.acts import at_once, carry_out_request, load, person, refusal, request, words
@@ -20,6 +21,7 @@ def agent(gt, english):
         (["A"], "000001"),
         (["H-0050", "H-0041"], "H-0051"),
         (["X.9", "X.10", "X.8"], "X.11"),
+        (["H-01", "H-02", "S-7"], "H-03"),
         (["7", "(a)099"], "(a)100"),
     ],
 )
@@ -107,3 +109,27 @@ def test_the_counter_finds_a_caller(agent, gt, typed):
     assert agent.get("/counter/", {"q": typed})["Location"].startswith(
         f"/accounts/{Contract.objects.get(code='A').pk}/"
     )
+
+
+def test_a_meter_or_a_number_in_another_case_is_the_same_one(agent, gt):
+    example.user(gt, "A")
+    assert "meter MA is at contract A" in words(agent.post("/contracts/new/", TYPED | {"meter": "ma"}))
+    assert "already a contract «a»" in words(agent.post("/contracts/new/", TYPED | {"contract": "a"}))
+
+
+def test_an_applications_line_fills_the_form(agent, gt):
+    application = request(gt, "new_service", None, "2014-01-01", applicant="Nueva Paz, 5555-0100, n@example.com")
+    initial = agent.get(f"/contracts/new/?request={application.pk}").context["form"].initial
+    assert [initial[each] for each in ("customer", "phone", "email")] == ["Nueva Paz", "5555-0100", "n@example.com"]
+
+
+def test_a_claims_credit_is_a_credit_and_is_offered_once(agent, gt):
+    example.user(gt, "A")
+    claim = request(gt, "other_claim", "A", "2014-01-01")
+    address = f"/requests/{claim.pk}/credit/"
+    assert agent.get(address).status_code == 404
+    carry_out_request(claim, "2014-01-02")
+    assert agent.post(address, {"amount": "-50", "taxed": "yes"}).status_code == 200
+    agent.post(address, {"amount": "50", "taxed": "yes"})
+    assert OneOff.objects.get().amount == -50
+    assert address not in agent.get(f"/requests/{claim.pk}/").text

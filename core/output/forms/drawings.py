@@ -14,6 +14,8 @@ Attributes = Mapping[str, str]
 PAINTS = {"fill", "stroke", "stroke-width", "class"}
 OF_THE_ROOT = {"class", "viewBox", "role", "aria-label", "font-family", "font-size", "width", "height"}
 STEP = re.compile(r"([A-Za-z])([^A-Za-z]*)")
+STROKE = re.compile(r"M([0-9.]+) ([0-9.]+)H([0-9.]+)")
+STROKES = re.compile(r"(?:M[0-9.]+ [0-9.]+H[0-9.]+)+")
 ANCHORS = {"start": 0, "middle": 0.5, "end": 1}
 # Where a Bézier curve's handles go, for a quarter of a circle.
 KAPPA = 0.5523
@@ -117,6 +119,9 @@ def _circle(stated: Attributes) -> str:
 
 def _path(stated: Attributes) -> str:
     """Of straight lines across and down."""
+    if STROKES.fullmatch(stated["d"]):
+        # A QR code has hundreds, so they are turned all at once.
+        return " ".join([f"{x} {y} m {end} {y} l" for x, y, end in STROKE.findall(stated["d"])])
     steps = []
     x = y = 0.0
     start = x, y

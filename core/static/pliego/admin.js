@@ -10,3 +10,12 @@ function nameSelects() {
 
 // They are made some time after the page loads.
 new MutationObserver(nameSelects).observe(document.documentElement, { childList: true, subtree: true });
+
+// A list's address names its utility, so that a bulk action goes to these rows whatever another tab switches to.
+addEventListener("DOMContentLoaded", () => {
+  const utility = document.querySelector("[data-unnamed-utility]")?.dataset.unnamedUtility;
+  if (!utility) return;
+  const address = new URL(location);
+  address.searchParams.set("utility", utility);
+  history.replaceState(null, "", address);
+});

@@ -135,6 +135,7 @@ def rules():
         "payment_notification": Rule("public", (gt.code,)),
         **each("notice_pdf notice_delivery email_notice", theirs(notice)),
         **each("request conclude_request decline_request", theirs(request)),
+        "credit_claim": theirs(request, owner=None),
         "request_file": theirs(RequestNote.objects.exclude(sha256="").get(request=request).pk),
         "filing": theirs(gt.code, "adjustment", "2014-01"),
         **each("package api:packages-detail api:packages-file", theirs(package)),
