@@ -1,16 +1,20 @@
 """How every endpoint pages and fails. Apart from `api.base`, because the framework imports it while it loads."""
 
 import re
+from itertools import chain
 from typing import Any
 
 from django.http import Http404
 from django.utils.translation import gettext as _
-from rest_framework import exceptions, pagination, status
+from rest_framework import exceptions, pagination, parsers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core.storage.file_store import NO_ROOM, is_out_of_room
 from core.values.messages import Refused
 from core.values.wording import say
+
+DEEPEST = 20
 
 
 class Pages(pagination.CursorPagination):
@@ -27,6 +31,29 @@ class Pages(pagination.CursorPagination):
         return int(text)
 
 
+class ShallowJson(parsers.JSONParser):
+    """What reads a body goes down it by recursion, and no endpoint takes more than a few levels."""
+
+    def parse(self, *args: Any, **kwargs: Any) -> Any:
+        too_deep = exceptions.ValidationError({"detail": _("The body is nested too deeply.")})
+        try:
+            level = [body := super().parse(*args, **kwargs)]
+        except RecursionError:
+            raise too_deep from None
+        for _depth in range(DEEPEST):
+            nested = (
+                each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)
+            )
+            level = list(chain.from_iterable(nested))
+        if level:
+            raise too_deep
+        return body
+
+
+class NoRoom(exceptions.APIException):
+    status_code = status.HTTP_507_INSUFFICIENT_STORAGE
+
+
 class Conflict(exceptions.APIException):
     status_code = status.HTTP_409_CONFLICT
 
@@ -36,6 +63,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
     if isinstance(error, Refused):
         error = exceptions.ValidationError({"detail": " ".join(map(say, error.messages))})
+    elif is_out_of_room(error):
+        error = NoRoom(say(NO_ROOM))
     # The libraries word these two in English only.
     elif isinstance(error, Http404):
         error = exceptions.NotFound()

@@ -1,5 +1,6 @@
 from typing import Any
 
+from billing import gauges
 from billing.accounts import one_offs
 from billing.accounts.agenda import money_matters
 from billing.collections import notices
@@ -26,6 +27,7 @@ from billing.requests import account_requests, supply_orders
 from billing.runs import checklist
 from billing.runs.cancellation import cancel_chunk
 from billing.runs.lifecycle import WORK
+from billing.runs.tasks import take_up_runs
 from billing.values import account_rules
 from billing.views import dashboard
 from billing.views.agenda import corrected_rules, corrections, open_work
@@ -50,7 +52,9 @@ from core.imports.approval import HAS_INVOICED
 from core.imports.kinds import BATCH_LINKS, BATCH_PANELS, register_kinds
 from core.imports.withdrawal import OBJECTORS
 from core.jobs import daily
+from core.jobs.gauges import GAUGES
 from core.jobs.queues import schedule
+from core.jobs.steward import TAKE_UP
 from core.models import Batch
 from core.values.messages import Message
 from core.values.roles import CASHIERS, EVERY_ROLE, MANAGERS
@@ -105,6 +109,8 @@ BATCH_LINKS.append(checklist.links_of)
 BATCH_PANELS += [what_if_panel, statement_panel]
 BANNERS.append(start_strip)
 HAS_INVOICED.append(checklist.has_invoiced)
+GAUGES += gauges.GAUGES
+TAKE_UP.append(take_up_runs)
 FORMATS += [MT940, CAMT, OFX]
 SENDERS.append(outbox.tell_managers)
 for provider in (MercadoPago(), Pretend()):

@@ -11,8 +11,8 @@ import shutil
 import subprocess
 import tempfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
@@ -24,8 +24,10 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from psycopg.conninfo import make_conninfo
 
+from config.backup_encryption import encrypting, in_the_clear, recipients_of
 from config.embedded import server
 from config.health import known_migrations
+from core.models import Milestone
 from core.storage import file_store
 from core.values.messages import Message, Refused
 
@@ -35,12 +37,20 @@ DATABASE = "database.sql"
 FILES = "files/"
 KEY = "secret_key"
 CONNECTION = ("dbname", "user", "host", "port", "service", "passfile", "sslmode", "sslrootcert", "sslcert", "sslkey")
+# Whoever held a backup could take over the sessions in it.
+DUMP_OPTIONS = (
+    "--no-owner",
+    "--no-privileges",
+    "--exclude-table-data=django_session",
+    "--exclude-table-data=pliego_cache",
+)
 # pg_dump 17 and later write it, and older servers do not know it.
 TOO_NEW = b"SET transaction_timeout = 0;\n"
 
 
-def write(out: Path) -> list[Message]:
+def write(out: Path, *, encrypt_to: Sequence[str] = ()) -> list[Message]:
     """It appears whole or not at all, readable by its owner alone. Returns what was wrong with the stored files."""
+    recipients = recipients_of(encrypt_to)
     applied = sorted(MigrationRecorder(connection).applied_migrations())
     if not applied:
         raise Refused(Message("The database is not set up. Run the setup command first."))
@@ -50,9 +60,13 @@ def write(out: Path) -> list[Message]:
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out.parent, prefix=".backup-") as folder:
         (draft := Path(folder) / "draft").touch(mode=0o600)
-        with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3) as archive:
+        with (
+            draft.open("wb") as file,
+            encrypting(file, recipients) if recipients else nullcontext(file) as stream,
+            ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=3) as archive,
+        ):
             archive.writestr(MANIFEST, json.dumps(manifest | {"key": _fingerprint(settings.SECRET_KEY)}))
-            with _client("pg_dump", "--no-owner", "--no-privileges", stdout=subprocess.PIPE) as dump:
+            with _client("pg_dump", *DUMP_OPTIONS, stdout=subprocess.PIPE) as dump:
                 _add(archive, DATABASE, dump.stdout)
             faults = list(_add_files(archive))
             if not settings.PLIEGO_KEY_IS_GIVEN:
@@ -60,6 +74,9 @@ def write(out: Path) -> list[Message]:
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.rename(out)
+    # A backup is often made just before an upgrade, of a database that does not have this table yet.
+    if Milestone._meta.db_table in connection.introspection.table_names():
+        Milestone.reach(Milestone.BACKUP)
     return faults
 
 
@@ -77,14 +94,14 @@ def _add_files(archive: ZipFile) -> Iterator[Message]:
             yield from refusal.messages
 
 
-def restore(path: Path) -> list[Message]:
+def restore(path: Path, *, identity: Path | None = None) -> list[Message]:
     """Into an empty database, which gets all of it or nothing. Returns warnings."""
     if connection.introspection.table_names():
         raise Refused(
             Message("The database is not empty. Restore into a new PLIEGO_HOME, or a new database, before any setup.")
         )
     try:
-        with ZipFile(path) as archive:
+        with in_the_clear(path, identity) as clear, ZipFile(clear) as archive:
             manifest = json.loads(archive.read(MANIFEST))
             _refuse_later(manifest, path)
             if damaged := archive.testzip():
@@ -97,6 +114,8 @@ def restore(path: Path) -> list[Message]:
         raise Refused(cause) from error
     if key and not settings.PLIEGO_KEY_IS_GIVEN:
         (settings.PLIEGO_HOME / KEY).write_text(key)
+        # This process goes on to encrypt what an earlier version left in the clear.
+        settings.SECRET_KEY = key
     elif manifest["key"] not in map(_fingerprint, (settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS)):
         return [
             Message(
@@ -144,6 +163,9 @@ def _fingerprint(key: str) -> str:
 @contextmanager
 def _client(name: str, *options: str, **streams: Any) -> Iterator[Any]:
     """One of PostgreSQL's programs, connected as Django is. The password goes in its environment."""
+    if connection.settings_dict.get("IS_POOLED"):
+        # Both programs change their session's settings, which the pooler would then hand to the site.
+        raise Refused(Message("For a backup or a restore, set DATABASE_URL to the server itself, not to its pooler."))
     given = connection.get_connection_params()
     place = {name: given[name] for name in CONNECTION if given.get(name)}
     words = [_program(name), "--no-password", *options, "--dbname", make_conninfo(**place)]

@@ -36,3 +36,12 @@ def hold_the_database(**_: Any) -> None:
 
     connection.ensure_connection()
     connection.close()
+
+
+@signals.worker_process_shutdown.connect
+def finish_what_is_half_sent(**_: Any) -> None:
+    from django.conf import settings
+
+    from core.jobs.queues import stop_lanes
+
+    stop_lanes(patience=settings.EMAIL_TIMEOUT)

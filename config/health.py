@@ -1,15 +1,22 @@
-"""`/health/` and `/ready/`. A middleware, since probes come by address and in plain HTTP, which the site refuses."""
+"""`/health/`, `/ready/` and `/metrics/`.
+
+They are a middleware, since probes come by address and in plain HTTP, which the site refuses.
+"""
 
 import logging
+import secrets
 from collections.abc import Callable
 from functools import cache
 
+from django.conf import settings
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
+from config import metrics
 from config.celery import app
 from core.jobs.queues import has_broker
 
@@ -18,7 +25,9 @@ logger = logging.getLogger(__name__)
 
 def answer_probes(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if (route := request.path_info.rstrip("/")) not in ("/health", "/ready"):
+        if (route := request.path_info.rstrip("/")) == "/metrics" and settings.PLIEGO_METRICS_TOKEN:
+            return metrics.answer(request)
+        if route not in ("/health", "/ready"):
             return get_response(request)
         needs = [database, migrations, files, *([broker] if has_broker() else [])] if route == "/ready" else []
         found = {each.__name__: _passes(each) for each in needs}
@@ -48,8 +57,8 @@ def migrations() -> bool:
 
 
 def files() -> bool:
-    """The store answers. It need hold nothing yet."""
-    default_storage.exists("ready")
+    """It can be written to. Asking S3 for a file says the same of a missing bucket as of a missing file."""
+    default_storage.delete(default_storage.save(f"ready-{secrets.token_hex(8)}", ContentFile(b"ready")))
     return True
 
 

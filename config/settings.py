@@ -27,7 +27,9 @@ PLIEGO_HOME = find_home(project=BASE_DIR)
 
 PLIEGO_KEY_IS_GIVEN = bool(os.environ.get("PLIEGO_SECRET_KEY"))
 SECRET_KEY = os.environ["PLIEGO_SECRET_KEY"] if PLIEGO_KEY_IS_GIVEN else secret_key(home=PLIEGO_HOME)
-SECRET_KEY_FALLBACKS = env.list("PLIEGO_OLD_SECRET_KEYS", default=[])
+# Not through `env`, which takes a value that starts with $ for the name of another variable.
+SECRET_KEY_FALLBACKS = [each for each in os.environ.get("PLIEGO_OLD_SECRET_KEYS", "").split(",") if each]
+PLIEGO_METRICS_TOKEN = os.environ.get("PLIEGO_METRICS_TOKEN", "")
 DEBUG = env.bool("PLIEGO_DEBUG", default=False)
 
 PLIEGO_SITE_URL = env.str("PLIEGO_SITE_URL", default="").rstrip("/")
@@ -101,6 +103,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "core.access.log.log_access",
+    "core.web.middleware.ExplainAFullStore",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -205,7 +208,7 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["api.access.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["api.access.InScope"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["api.conventions.ShallowJson"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "api.conventions.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",

@@ -4,10 +4,13 @@ from datetime import date
 from django.urls import reverse
 
 from core.backoffice.navigation import DATA, LINKS, ORGANISATION, TOP, Link
+from core.imports import uploads
 from core.imports.kinds import register_kinds, title_of
 from core.imports.utilities import Utilities
+from core.jobs.gauges import GAUGES, Gauge
 from core.jobs.queues import schedule
-from core.models import Batch, Utility
+from core.jobs.steward import TAKE_UP
+from core.models import Batch, Milestone, Upload, Utility
 from core.regimes import REGIMES
 from core.values.messages import Message
 from core.values.roles import MANAGERS
@@ -31,6 +34,29 @@ LABELLERS.append(lambda name, scope: REGIMES[name].title if name in REGIMES else
 # The chores are safe to repeat, and utilities' days begin at different hours.
 schedule("core.tasks.start_daily_work", every_seconds=6 * 3600)
 agenda.PROVIDERS.append(drafts)
+TAKE_UP.append(uploads.take_up)
+GAUGES += [
+    Gauge(
+        "backup_age_seconds",
+        Message("Time since the last backup"),
+        lambda: Milestone.objects.filter(name=Milestone.BACKUP),
+        since="reached_at",
+        is_of_a_queue=False,
+    ),
+    Gauge(
+        "daily_work_age_seconds",
+        Message("Time since the daily work last ended well"),
+        lambda: Milestone.objects.filter(name=Milestone.DAILY_WORK),
+        since="reached_at",
+        is_of_a_queue=False,
+    ),
+    Gauge(
+        "upload_quiet_seconds",
+        Message("Time since an unfinished upload last moved"),
+        lambda: Upload.objects.filter(stage__in=Upload.RUNNING),
+        since="active_at",
+    ),
+]
 LINKS += [
     Link(TOP, Message("Today"), "today", "admin:index", is_daily=True),
     Link(TOP, Message("Import"), "upload", "admin:core_batch_import", is_daily=True),
@@ -66,5 +92,6 @@ LINKS += [
     ),
     Link(ORGANISATION, Message("Calendars"), "calendar_month", "admin:core_calendar_changelist"),
     Link(ORGANISATION, Message("Access log"), "visibility", "admin:core_accessrecord_changelist", MANAGERS),
+    Link(ORGANISATION, Message("State of the system"), "monitor_heart", "system_state", frozenset()),
     Link(ORGANISATION, Message("Users"), "person", "admin:core_user_changelist", frozenset()),
 ]

@@ -7,14 +7,18 @@ from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
 from core.jobs import daily
-from core.jobs.queues import enqueue
+from core.jobs.queues import Aside, enqueue
 from core.models import User, Utility
+from core.storage.database import held_apart
 
 
-@shared_task
+@shared_task(base=Aside, lane="daily")
 def daily_work(utility_id: int) -> None:
-    utility = Utility.objects.get(pk=utility_id)
-    list(daily.work(utility, utility.today()))
+    """If another process is still at that utility's, there is no need for this one."""
+    with held_apart(f"daily work {utility_id}", waits=False) as is_held:
+        if is_held:
+            utility = Utility.objects.get(pk=utility_id)
+            list(daily.work(utility, utility.today()))
 
 
 @shared_task
@@ -23,7 +27,7 @@ def start_daily_work() -> None:
         enqueue(daily_work, pk)
 
 
-@shared_task(autoretry_for=(OSError,), retry_backoff=30, max_retries=4)
+@shared_task(base=Aside, lane="passwords", autoretry_for=(OSError,), retry_backoff=30, max_retries=4)
 def send_reset_link(user_id: int, site: str, language: str) -> None:
     user = User.objects.get(pk=user_id)
     keys = urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)

@@ -3,7 +3,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 from django.views.i18n import set_language
 
-from core.backoffice import help_pages, wayfinding
+from core.backoffice import help_pages, system_state, wayfinding
 from core.signin import views as signin
 from core.signin.welcome import welcome
 from core.web import brand, tables, views
@@ -25,6 +25,7 @@ urlpatterns = [
     path("brand/<slug:code>/style.css", brand.style, name="brand_style"),
     path("brand/<slug:code>/logo.png", brand.logo, name="brand_logo"),
     path("help/<slug:topic>/", help_pages.show, name="help"),
+    path("system/", system_state.show, name="system_state"),
     path("exports/", views.exports, name="exports"),
     path("tables/<slug:name>/", tables.table, name="table"),
 ]

@@ -105,7 +105,7 @@ if TYPE_CHECKING:
     from core.imports.rejection import Faulty
     from core.imports.revisions import latest_revision, put_in_force
     from core.jobs.commands import PliegoCommand, add_utility, day as day_argument, find_utility, write_file
-    from core.jobs.queues import enqueue
+    from core.jobs.queues import Aside, enqueue
     from core.models import Batch, User, Utility
     from core.models.batches import Recorded
     from core.models.fields import ExactField

@@ -63,6 +63,9 @@ class Plugin:
         """For the home page."""
         return ()
 
+    def take_up(self) -> None:
+        """Queue again its own tasks that a restart of the site cut short. Called only where there is no Redis."""
+
     def daily_work(self, utility: Utility, today: date) -> Iterable[Message]:
         """Must be safe to repeat. Says what it did."""
         return ()

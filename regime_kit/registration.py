@@ -16,6 +16,7 @@ from core.imports.kinds import BATCH_LINKS, IMPORT_KINDS
 from core.imports.layouts import LAYOUTS
 from core.jobs import daily
 from core.jobs.queues import schedule
+from core.jobs.steward import TAKE_UP
 from core.models import Batch, Utility
 from core.regimes import REGIMES
 from core.values.messages import Message
@@ -126,5 +127,6 @@ def _add_hooks(plugin: Plugin) -> None:
     daily.add(daily.Step.REGIMES, where_it_serves(plugin.daily_work))
     BATCH_LINKS.append(batch_links)
     ON_CONCLUDED.append(request_concluded)
+    TAKE_UP.append(plugin.take_up)
     for task_name, seconds in plugin.periodic_tasks.items():
         schedule(task_name, every_seconds=seconds)

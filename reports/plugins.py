@@ -3,6 +3,7 @@ from datetime import date
 
 from core.access.visibility import has_role
 from core.backoffice.navigation import BILLING, LINKS, ORGANISATION, PRICING, Link
+from core.jobs.steward import TAKE_UP
 from core.models import Utility
 from core.regimes import REGIMES
 from core.values.messages import Message
@@ -32,6 +33,14 @@ def deadlines(utility: Utility, today: date) -> Iterator[agenda.Item]:
             yield agenda.Item(tone, each.report.title, text, each.url)
 
 
+def take_up_audits() -> None:
+    # An audit brings in every regime's rules, which most commands do not need.
+    from reports import tasks
+
+    tasks.take_up_audits()
+
+
+TAKE_UP.append(take_up_audits)
 agenda.PROVIDERS.append(deadlines)
 MENU += [
     MenuItem(order, title, route, lambda user: has_role(user, EVERY_ROLE))

@@ -1,13 +1,16 @@
 """Running the product as processes of its own."""
 
+import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import requests
 from django.db import connection
 
-from tests.acts import PROJECT
+from tests.acts import PROJECT, program
 from tests.regimes.mx_sur import example
 
 
@@ -72,3 +75,26 @@ def url_of_the_tests_database(name=None):
     own = connection.get_connection_params()
     place = f"host={own['host']}&port={own.get('port', 5432)}"
     return f"postgres://{own['user']}:{own.get('password', '')}@/{name or own['dbname']}?{place}"
+
+
+def until(is_so):
+    for _ in range(600):
+        with suppress(requests.ConnectionError):
+            if found := is_so():
+                return found
+        time.sleep(0.1)
+    raise TimeoutError
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
+
+@contextmanager
+def redis_in(folder):
+    """Gives its address."""
+    command = [program("redis-server"), "--port", "0", "--unixsocket", f"{folder}/redis", "--save", "", "--dir", folder]
+    with running(subprocess.Popen(command, stdout=subprocess.DEVNULL)):
+        until(Path(folder, "redis").exists)
+        yield f"redis+socket://{folder}/redis"

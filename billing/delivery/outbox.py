@@ -1,6 +1,7 @@
 """Sending the queue of email. A message that fails is tried again, each time later, and then left for staff."""
 
 import logging
+import smtplib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
@@ -29,6 +30,7 @@ from customers.requests.types import type_of
 from customers.requests.workflow import is_the_customers
 
 logger = logging.getLogger(__name__)
+OF_ONE_MESSAGE = (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError)
 WAITS = tuple(timedelta(minutes=each) for each in (1, 5, 30, 120, 720))
 
 
@@ -52,6 +54,7 @@ def send_next(utility_id: int, *, now: datetime) -> Email | None:
     except Exception as error:
         logger.warning("Email %s failed: %s", email.pk, type(error).__name__)
         email.error = repr(error)[:300]
+        email.met_a_dead_server = isinstance(error, OSError) and not isinstance(error, OF_ONE_MESSAGE)
         if email.attempts > len(WAITS):
             email.state = Email.State.FAILED
         else:
@@ -67,8 +70,16 @@ def send_next(utility_id: int, *, now: datetime) -> Email | None:
     return email
 
 
+def send_each(utility_id: int) -> Iterator[Email]:
+    """It stops at a server that does not answer or refuses the account: the rest would only use up their tries."""
+    while email := send_next(utility_id, now=timezone.now()):
+        yield email
+        if email.met_a_dead_server:
+            return
+
+
 def send_all(utility: Utility, today: date) -> Iterator[Message]:
-    states = Counter(each.state for each in iter(lambda: send_next(utility.pk, now=timezone.now()), None))
+    states = Counter(each.state for each in send_each(utility.pk))
     yield Message(
         "Email sent: %(sent)s. Written to files: %(filed)s. Not sent: %(failed)s.",
         sent=states[Email.State.SENT],

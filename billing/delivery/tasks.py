@@ -1,21 +1,24 @@
 """The tasks that send email and stamp tax vouchers."""
 
+from itertools import islice, takewhile
+
 from celery import shared_task
 from django.db import transaction
 from django.utils import timezone
 
 from billing.delivery import outbox
 from billing.fiscal import stamping
-from core.jobs.queues import enqueue
+from core.jobs.queues import STOPPING, Aside, enqueue
 from core.models import Utility
 
 EMAILS_A_TASK = VOUCHERS_A_TASK = 100
 
 
-@shared_task(name="billing.tasks.send_emails")
+@shared_task(name="billing.tasks.send_emails", base=Aside, lane="mail")
 def send_emails(utility_id: int) -> None:
-    """A few at a time, so that other tasks get their turn."""
-    if all(outbox.send_next(utility_id, now=timezone.now()) for _ in range(EMAILS_A_TASK)):
+    """A few at a time, so that other utilities get their turn."""
+    tried = list(islice(takewhile(lambda _: not STOPPING.is_set(), outbox.send_each(utility_id)), EMAILS_A_TASK))
+    if len(tried) == EMAILS_A_TASK:
         enqueue(send_emails, utility_id)
 
 
@@ -31,10 +34,10 @@ def send_soon(utility_id: int) -> None:
         enqueue(send_emails, utility_id)
 
 
-@shared_task(name="billing.tasks.stamp_vouchers")
+@shared_task(name="billing.tasks.stamp_vouchers", base=Aside, lane="fiscal")
 def stamp_vouchers(utility_id: int, after: int = 0, is_down: bool = False) -> None:
     each = stamping.Pass(Utility.objects.get(pk=utility_id), after, is_down)
-    if all(each.step() for _ in range(VOUCHERS_A_TASK)):
+    if all(not STOPPING.is_set() and each.step() for _ in range(VOUCHERS_A_TASK)):
         enqueue(stamp_vouchers, utility_id, each.after, each.is_down, queue="fiscal")
         return
     send_soon(utility_id)

@@ -15,7 +15,7 @@ from billing.accounts.ways_to_pay import takes_online_payments, ways_to_pay
 from billing.documents import public_link
 from billing.documents.replay import Replay
 from billing.fiscal.presentation import fiscal_of
-from billing.models import Carriage, Document, OneOff, Voucher
+from billing.models import Document, OneOff, OneOffOutcome, Voucher
 from billing.rating.invoice_layout import schedule_details
 from billing.rating.rater import RATERS, Rater, concept_of
 from billing.rating.together import bind, read_together
@@ -125,8 +125,8 @@ def _is_paid_online(documents: Sequence[Document]) -> dict[int, bool]:
 
 @read_together
 def _one_offs(documents: Sequence[Document]) -> dict[int, list[OneOff]]:
-    carried = defaultdict(list)
-    for each in Carriage.objects.filter(document__in=documents).select_related("one_off").order_by("one_off"):
+    carried: dict[Any, list[OneOff]] = defaultdict(list)
+    for each in OneOffOutcome.objects.filter(document__in=documents).select_related("one_off").order_by("one_off"):
         carried[each.document_id].append(each.one_off)
     return carried
 

@@ -4,6 +4,7 @@ import pgtrigger
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
 from billing.models.accounts import OWN
@@ -128,6 +129,10 @@ class Email(models.Model):
     attempts = models.PositiveSmallIntegerField(_("attempts"), db_default=0)
     tried_at = models.DateTimeField(_("last attempt"), null=True)
     retry_at = models.DateTimeField(null=True)
+    queued_at = models.DateTimeField(db_default=Now())
+
+    # Of the try just made.
+    met_a_dead_server = False
     error = models.CharField(_("last error"), max_length=300, blank=True, db_default="")
 
     scope = Scope()

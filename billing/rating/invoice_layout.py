@@ -45,7 +45,7 @@ def holders_own(document: Document, periods: Sequence[tuple[Period, Decimal]]) -
 @read_together
 def _last_day_of_other_holders(documents: Sequence[Document]) -> dict[int, date]:
     own = Document.objects.filter(contract__any={each.contract_id for each in documents})
-    by_contract = defaultdict(list)
+    by_contract: dict[int, list[Any]] = defaultdict(list)
     for contract, *rest in own.values_list("contract", "customer", "period_key", "last_date"):
         by_contract[contract].append(rest)
     return {

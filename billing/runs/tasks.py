@@ -6,7 +6,7 @@ from celery import shared_task
 from django.db import OperationalError, close_old_connections
 from django.utils import timezone
 
-from billing.delivery.tasks import send_emails, stamp_waiting_vouchers
+from billing.delivery.tasks import send_waiting_emails, stamp_waiting_vouchers
 from billing.models import Run
 from billing.runs import lifecycle
 from core.jobs.queues import enqueue, has_broker
@@ -30,10 +30,15 @@ def resume_stalled_runs() -> None:
         dispatch(run)
 
 
+def take_up_runs() -> None:
+    for run in Run.objects.filter(status=Run.Status.RUNNING).order_by("pk"):
+        dispatch(run)
+
+
 def dispatch(run: Run) -> None:
     for chunk_id in lifecycle.reopen(run, now=timezone.now()):
         enqueue(work_chunk, chunk_id, queue="print" if run.kind == Run.Kind.PRINT else "celery")
     if not has_broker() and not run.is_preview:
-        # With no broker there is no beat to find them, and tasks run in order.
-        enqueue(send_emails, run.utility_id)
+        # With no broker these two follow the chunks in their thread, and pass the work to threads of its own.
+        enqueue(send_waiting_emails)
         enqueue(stamp_waiting_vouchers)

@@ -167,6 +167,7 @@ def invoice(request: HttpRequest) -> HttpResponse:
         utility=utility,
         contract=contract,
         month=month,
+        days=first_bill.days_read(contract),
         style=utility.style,
         **values.form_of(run, tally.wanted),
         rows=compare(run, tally) if tally.documents else (),

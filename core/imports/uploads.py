@@ -4,7 +4,7 @@ import json
 import logging
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from typing import IO, Any
 
@@ -64,7 +64,11 @@ def receive(upload: Upload, files: Sequence[UploadedFile], *, stage: str) -> Upl
     upload.language = translation.get_language() or "es"
     upload.save()
     _remove(upload, ERRORS)
-    stored = [default_storage.save(_name(upload, place), each) for place, each in enumerate(files)]
+    try:
+        stored = [file_store.save(_name(upload, place), each) for place, each in enumerate(files)]
+    except file_store.StoreFailed:
+        upload.delete()
+        raise
     upload.is_large = sum(each.size or 0 for each in files) > LARGE or sum(map(_size, stored)) > LARGE
     return start(upload, stage)
 
@@ -91,6 +95,13 @@ def start(upload: Upload, stage: str) -> Upload:
     return upload
 
 
+def take_up() -> None:
+    """Also a small one, whose sender was waiting for it. Nobody is now, so it is left to a task."""
+    for upload in Upload.objects.filter(stage__in=Upload.RUNNING).order_by("pk"):
+        upload.is_large = True
+        start(upload, upload.stage)
+
+
 def is_stalled(upload: Upload, *, now: datetime) -> bool:
     return upload.is_running and now - upload.active_at > STALLED_AFTER
 
@@ -106,8 +117,8 @@ def work(pk: int, turn: int) -> None:
         results = [each for place in range(len(upload.files)) for each in _attempt(upload, place, on_progress)]
     default_storage.delete(_name(upload, ERRORS))
     if any(each.refusal for each in results) and current.exists():
-        with translation.override(upload.language):
-            default_storage.save(_name(upload, ERRORS), ContentFile(errors_workbook(results)))
+        with translation.override(upload.language), suppress(file_store.StoreFailed):
+            file_store.save(_name(upload, ERRORS), ContentFile(errors_workbook(results)))
     stage = Upload.Stage.LOADED if is_loading else Upload.Stage.CHECKED
     if current.update(stage=stage, results=list(map(_stored, results))) and is_loading:
         _remove(upload)
@@ -131,6 +142,8 @@ def _attempt(upload: Upload, place: int, on_progress: Progress | None) -> list[R
         )
         with file_store.on_disk(_name(upload, place)) as path:
             return load_bundle(importer, name, path)
+    except file_store.StoreFailed:
+        return [Result(name, refusal=Faulty(name, [Fault(file_store.NO_ROOM)]))]
     except Exception as error:
         logger.exception("Upload %s failed", upload.pk)
         cause = Message("it could not be read (%(error)s). Nothing of it was stored.", error=type(error).__name__)

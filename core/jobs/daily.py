@@ -6,7 +6,7 @@ from datetime import date
 from enum import IntEnum
 from operator import itemgetter
 
-from core.models import Utility
+from core.models import Milestone, Utility
 from core.values.messages import Message, Refused
 
 logger = logging.getLogger(__name__)
@@ -48,3 +48,4 @@ def work(utility: Utility, today: date) -> Iterator[Message]:
             failures.append(Message("%(place)s: %(cause)s", place=chore.__name__, cause=repr(error)[:200]))
     if failures:
         raise Refused(*failures)
+    Milestone.reach(Milestone.DAILY_WORK, utility.pk)

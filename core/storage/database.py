@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import orjson
 from django.db import connection, connections
+from django.db.backends.signals import connection_created
 from django.db.models import Field, ForeignObject, JSONField, Lookup, Model, QuerySet
 from django.db.models.base import ModelState
 from psycopg import sql
@@ -126,3 +127,37 @@ def lock(name: str) -> None:
     """Wait for any other transaction that holds this name, then hold it until this one ends."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [name])
+
+
+@contextmanager
+def held_apart(name: str, *, waits: bool) -> Iterator[bool]:
+    """As `lock`, for work of many transactions. It says whether it got the name.
+
+    A connection of its own stays in one transaction meanwhile, so this holds behind a pooler too.
+    """
+    apart = connections.create_connection("default")
+    try:
+        apart.set_autocommit(False)
+        with apart.cursor() as cursor:
+            function = "pg_advisory_xact_lock" if waits else "pg_try_advisory_xact_lock"
+            cursor.execute(f"SELECT {function}(hashtextextended(%s, 0))::text", [name])
+            is_held = waits or cursor.fetchone()[0] == "true"
+        yield is_held
+    finally:
+        apart.close()
+
+
+def notice_a_pooler(connection: Any, **_: Any) -> None:
+    """For each new connection. PgBouncer may give each transaction another session, in which no open cursor lives.
+
+    It tells its client a made-up process id, which is how it is known.
+    """
+    if "IS_POOLED" not in connection.settings_dict:
+        ((pid,),) = connection.connection.execute("SELECT pg_backend_pid()").fetchall()
+        is_pooled = pid != connection.connection.info.backend_pid
+        connection.settings_dict["IS_POOLED"] = is_pooled
+        if is_pooled:
+            connection.settings_dict["DISABLE_SERVER_SIDE_CURSORS"] = True
+
+
+connection_created.connect(notice_a_pooler)

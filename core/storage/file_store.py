@@ -1,18 +1,46 @@
 """Stored files, named by their SHA-256, so that none can be replaced unnoticed."""
 
+import errno
 import hashlib
+import logging
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from django.core.files.base import File
 from django.core.files.storage import FileSystemStorage, default_storage
+from psycopg.errors import DiskFull
 
 from core.files.grids import Content, opened
 from core.values.messages import Message, Refused
+
+logger = logging.getLogger(__name__)
+
+NO_ROOM = Message("The server could not store a file: its store is full or out of reach. Nothing was loaded.")
+
+
+class StoreFailed(OSError):
+    """No fault of the user's, who may try again once an operator has made room."""
+
+
+def save(name: str, content: Any) -> str:
+    """Whole or not at all. Each kind of store fails with errors of its own."""
+    try:
+        return default_storage.save(name, content)
+    except Exception as error:
+        logger.exception("The file store failed")
+        with suppress(Exception):
+            default_storage.delete(name)
+        raise StoreFailed(*error.args[:2]) from error
+
+
+def is_out_of_room(error: BaseException) -> bool:
+    """The store's, a temporary file's, or the database's."""
+    of_a_disk = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return isinstance(error, StoreFailed) or of_a_disk or isinstance(error.__cause__, DiskFull)
 
 
 def digest(content: Content) -> str:
@@ -25,7 +53,7 @@ def keep(content: Content) -> str:
     if not _is_sound(sha256):
         default_storage.delete(_path(sha256))
         with opened(content) as stream:
-            default_storage.save(_path(sha256), File(stream))
+            save(_path(sha256), File(stream))
     return sha256
 
 

@@ -1,12 +1,18 @@
 from collections.abc import Callable
+from http import HTTPStatus
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.utils import timezone, translation
 from django.utils.cache import patch_vary_headers
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
 
 from core.access.log import REACHES
 from core.models import User, Utility
+from core.storage.file_store import NO_ROOM, is_out_of_room
+from core.values.wording import say
 from core.web.current import current_utility
 
 View = Callable[[HttpRequest], HttpResponse]
@@ -65,3 +71,11 @@ def content_security_policy(get_response: View) -> View:
         return response
 
     return middleware
+
+
+class ExplainAFullStore(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not is_out_of_room(error):
+            return None
+        shown = {"heading": _("Something failed on our side"), "hint": say(NO_ROOM)}
+        return render(request, "core/signin.html", shown, status=HTTPStatus.INSUFFICIENT_STORAGE)

@@ -22,7 +22,7 @@ from regime_kit.app import (
     ship_parameters,
 )
 from regime_kit.rules import Message, Refused, squash
-from regimes.gt_cnee import final_consumers
+from regimes.gt_cnee import final_consumers, tasks
 from regimes.gt_cnee.adjustments.report import QuarterlyFiling, SocialFiling
 from regimes.gt_cnee.agenda import computation_of, duties, review_tariffs
 from regimes.gt_cnee.banguat import ExchangeRates
@@ -87,6 +87,7 @@ class Distribution(RegimePlugin):
         StaffPage(Message("Lamp inventory"), "lightbulb", "admin:gt_cnee_lampcount_changelist"),
         StaffPage(Message("FEL settings"), "verified", "gt_cnee:fel", ORGANISATION, MANAGERS),
     )
+    take_up = staticmethod(tasks.take_up)
     agenda_items = staticmethod(duties)
     daily_work = staticmethod(review_tariffs)
     batch_links = staticmethod(computation_of)

@@ -253,6 +253,7 @@ def page(request: HttpRequest, title: str, utility: Utility) -> HttpResponse:
         Message("Other values of the resolution"): [_of_accounts(pliego), _of_the_social_formula(pliego)],
         Message("Lighting levies"): list(_of_levies(utility, pliego)),
     }
+    standing = Standing.SAMPLE if utility.is_sample else Standing.STATED
     groups = [group for own in sections.values() for group in own]
     return ask(
         request,
@@ -260,7 +261,7 @@ def page(request: HttpRequest, title: str, utility: Utility) -> HttpResponse:
         columns=[*HEAD, *(column for group in groups for column in group.columns)],
         perform=lambda typed: _save(request, utility, groups, typed),
         style=utility.style,
-        initial={"valid_from": today.replace(day=1), "standing": Standing.STATED.value},
+        initial={"valid_from": today.replace(day=1), "standing": standing.value},
         template="gt_cnee/present_prices.html",
         head=HEAD,
         sections=sections.items(),

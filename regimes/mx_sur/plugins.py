@@ -7,6 +7,7 @@ from regime_kit.app import OFFICES, CalendarRule, RegimePlugin, Section, StaffPa
 from regime_kit.rules import Message
 from regimes.mexico.cfdi.authority import ELECTRICITY, Cfdi
 from regimes.mexico.country import MexicanRegime, bank_holidays, statutory_holidays
+from regimes.mx_sur import tasks
 from regimes.mx_sur.agenda import watch_services
 from regimes.mx_sur.contracts import LoadProfile
 from regimes.mx_sur.cuarto.report import Cuarto
@@ -66,6 +67,7 @@ class LastResort(RegimePlugin, MexicanRegime):
         StaffPage(Message("Measured demands"), "speed", "admin:mx_sur_measureddemand_changelist"),
         StaffPage(Message("Node catalogue"), "hub", "admin:mx_sur_node_changelist"),
     )
+    take_up = staticmethod(tasks.take_up)
     agenda_items = staticmethod(watch_services)
 
     def install(self) -> None:

@@ -1,11 +1,12 @@
 from celery import shared_task
 
+from regime_kit.app import Aside, enqueue
 from regime_kit.rules import Refused
 from regimes.mx_sur import price_fetch
 from regimes.mx_sur.models import PriceFetch
 
 
-@shared_task
+@shared_task(base=Aside, lane="services")
 def fetch_prices(request_id: int) -> None:
     asked = PriceFetch.objects.get(pk=request_id)
     asked.messages = []
@@ -20,3 +21,8 @@ def fetch_prices(request_id: int) -> None:
         asked.messages += [message.to_json() for message in refusal.messages]
     finally:
         asked.save()
+
+
+def take_up() -> None:
+    for pk in PriceFetch.objects.filter(succeeded=None).values_list("pk", flat=True):
+        enqueue(fetch_prices, pk)

@@ -2,11 +2,9 @@
 
 import json
 import logging
-import socket
 import subprocess
 import tempfile
-import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 import pytest
 import requests
@@ -21,7 +19,7 @@ from core.models import Batch, Upload, User
 from core.storage import file_store
 from tests.acts import person, program
 from tests.core.access.world import token_of
-from tests.processes import running, url_of_the_tests_database
+from tests.processes import free_address, running, until, url_of_the_tests_database
 from tests.regimes.gt_cnee import example as distribution
 from tests.regimes.mx_sur import example
 
@@ -29,19 +27,9 @@ SITE = {"PLIEGO_SITE_URL": "https://pliego.example", "PLIEGO_SECRET_KEY": "$" + 
 PROXIED = {"Host": "pliego.example", "X-Forwarded-Proto": "https"}
 
 
-def until(is_so):
-    for _ in range(600):
-        with suppress(requests.ConnectionError):
-            if found := is_so():
-                return found
-        time.sleep(0.1)
-    raise TimeoutError
-
-
 def test_the_stack_bills_and_logs_nothing_personal(transactional_db, pliego):
     token = token_of(person("ana.ruiz", utility := example.supplier(), "manager"), utility)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
+    address = free_address()
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(dir="/tmp"))
         web = stack.enter_context(requests.Session())

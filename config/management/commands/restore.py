@@ -14,8 +14,11 @@ class Command(PliegoCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE.zip")
+        parser.add_argument(
+            "--identity", type=Path, metavar="KEY_FILE", help=_("the private key of an encrypted backup")
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        warnings = backups.restore(options["file"])
+        warnings = backups.restore(options["file"], identity=options["identity"])
         call_command("setup", verbosity=0, stderr=self.stderr)
         self.report(*warnings, _("Restored. Run verify on each utility."))

@@ -12,12 +12,15 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from config import health
+from core.jobs import steward
 from core.jobs.commands import PliegoCommand
+from core.jobs.queues import has_broker, stop_lanes
 from core.signin import welcome
 from core.values.messages import Message, Refused
 
 # Long enough to make a filing's package while the user waits.
 TIMEOUT = 300
+SECONDS_TO_FINISH = 5
 
 
 class Unadorned(Logger):
@@ -34,8 +37,9 @@ class Site(BaseApplication):
         super().__init__()
 
     def load_config(self) -> None:
-        for name, value in self.options.items():
-            self.cfg.set(name, value)
+        # An older gunicorn lacks some of them.
+        for name in self.options.keys() & self.cfg.settings.keys():
+            self.cfg.set(name, self.options[name])
 
     def load(self) -> Any:
         application = get_wsgi_application()
@@ -57,6 +61,7 @@ class Command(PliegoCommand):
         site = settings.PLIEGO_SITE_URL or f"http://{options['bind']}"
         self.report(_("Pliego is at %(url)s (Ctrl-C stops it).") % {"url": f"{site}/"}, *welcome.invitation(site))
         connections.close_all()
+        settings.PLIEGO_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
         logging.getLogger("config.logs").setLevel(logging.INFO)
         Site(
             bind=options["bind"],
@@ -65,4 +70,9 @@ class Command(PliegoCommand):
             timeout=TIMEOUT,
             preload_app=True,
             logger_class=Unadorned,
+            # Neither of these may write outside PLIEGO_HOME: the rest of the machine may be read-only.
+            control_socket_disable=True,
+            worker_tmp_dir=str(settings.PLIEGO_HOME),
+            post_worker_init=lambda worker: None if has_broker() else steward.start(),
+            worker_exit=lambda server, worker: stop_lanes(patience=SECONDS_TO_FINISH),
         ).run()

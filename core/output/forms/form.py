@@ -81,12 +81,12 @@ def _lift(box: Any, markup: Markup, *, sizes_its_box: bool) -> Iterator[Paragrap
         yield Drawing(int(box.element.get(MARK)), frame)
         return
     sizes_its_box = sizes_its_box or _is_sized_by_its_content(box)
-    children = getattr(box, "children", ())
+    children: Any = getattr(box, "children", [])
     if not any(isinstance(each, boxes.LineBox) for each in children):
         for child in children:
             yield from _lift(child, markup, sizes_its_box=sizes_its_box)
         return
-    lines = []
+    lines: list[list[Any]] = []
     for line in children:
         inside = list(_in_a_line(line))
         lines.append(inside)
@@ -94,7 +94,7 @@ def _lift(box: Any, markup: Markup, *, sizes_its_box: bool) -> Iterator[Paragrap
             yield from _paragraph(box, lines, markup, sizes_its_box=sizes_its_box)
             lines = []
         for each in inside:
-            if not isinstance(each, boxes.InlineBox | boxes.LineBox | boxes.TextBox):
+            if not isinstance(each, (boxes.InlineBox, boxes.LineBox, boxes.TextBox)):
                 yield from _lift(each, markup, sizes_its_box=True)
 
 

@@ -48,7 +48,9 @@ def test_a_failing_file_store_stops_the_printing_which_goes_on_from_there(routed
         return real(*args)
 
     monkeypatch.setattr(FileSystemStorage, "_save", save)
-    monkeypatch.setattr(presentation, "html_of", lambda each: rendered.append(each.facts["code"]) or html_of(each))
+    monkeypatch.setattr(
+        presentation, "html_of", lambda each, site: rendered.append(each.facts["code"]) or html_of(each)
+    )
     with pytest.raises(Refused, match="No space left"):
         print_to(tmp_path)
     files = [("norte", ["F-000002", "F-000003"]), ("norte", ["F-000001"]), ("sur", ["F-000004"])]

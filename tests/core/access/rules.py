@@ -62,7 +62,7 @@ def rules():
         **each("brand_style brand_logo", Rule("public", (gt.code,))),
         "help": Rule("own", ("inicio",)),
         "section": Rule("own", (25,)),
-        **each("switch_utility my_details field field_work field_visit start_utility", Rule("own")),
+        **each("switch_utility my_details field field_work field_visit start_utility system_state", Rule("own")),
         **each("start start_readings start_invoice routes", Rule("own", queries=about_them[:1])),
         "new_contract": Rule("own", queries=[*about_them, {"utility": "OURS-GT", "customer": contract.customer_id}]),
         "field_route": theirs(ReadingCycle.objects.get(utility=gt).pk),

@@ -7,10 +7,12 @@ from django.db import DatabaseError, transaction
 from django.test import Client
 from django.utils import timezone
 from django_otp.oath import totp
+from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from billing.models import Document
-from core.models import AccessRecord, Membership, User
+from core.models import AccessRecord, AppDevice, Membership, User
+from core.signin import second_factor
 from customers.models import Customer, PortalAccess
 from tests.acts import PASSWORD, flat_utility, person, run, words
 
@@ -102,7 +104,7 @@ def test_a_required_second_factor_guards_every_page_and_each_code_works_once(fla
     sign_in(client, "analyst")
     for url in ("/admin/", "/admin/billing/document/", "/documents/", "/api/tokens/", "/password/"):
         assert client.get(url, follow=True).request["PATH_INFO"] == "/security/second-factor/"
-    code = f"{totp(TOTPDevice.objects.get().bin_key):06}"
+    code = f"{totp(AppDevice.objects.get().bin_key):06}"
     recovery = client.post("/security/second-factor/", {"code": code}).context["codes"]
     assert client.get("/admin/").status_code == 200
 
@@ -115,7 +117,7 @@ def test_a_required_second_factor_guards_every_page_and_each_code_works_once(fla
 
     assert [passes(each) for each in (code, recovery[0], recovery[0], "")] == [False, True, False, False]
     time_machine.move_to(timezone.now() + timedelta(minutes=2))
-    assert passes(f"{totp(TOTPDevice.objects.get().bin_key):06}")
+    assert passes(f"{totp(AppDevice.objects.get().bin_key):06}")
 
 
 def test_an_administrator_lets_back_in_someone_who_lost_their_phone(flat, english):
@@ -163,3 +165,22 @@ def test_no_parameter_keeps_a_search_out_of_the_access_log(flat, english):
     search = "/admin/autocomplete/?app_label=customers&model_name=portalaccess&field_name=customer&progress"
     assert english(person("max", flat, "manager")).get(search).json()["results"]
     assert AccessRecord.objects.filter(utility=flat, path__startswith="/admin/autocomplete/").count() == 1
+
+
+def test_second_factors_are_not_stored_in_the_clear_and_outlive_a_change_of_key(db, settings, time_machine):
+    old = TOTPDevice.objects.create(user=(user := person("analyst")))
+    StaticDevice.objects.create(user=user).token_set.create(token="abcd2345")
+    second_factor.seal_all()
+    assert old.key not in TOTPDevice.objects.get().key
+    assert "abcd2345" not in StaticToken.objects.get().token
+
+    def passes(code):
+        time_machine.move_to(timezone.now() + timedelta(minutes=2))
+        return bool(second_factor.check(user, code or f"{totp(old.bin_key):06}"))
+
+    settings.SECRET_KEY, settings.SECRET_KEY_FALLBACKS = "new" * 20, [settings.SECRET_KEY]
+    second_factor.seal_all()
+    settings.SECRET_KEY_FALLBACKS = []
+    assert passes("")
+    settings.SECRET_KEY = "lost" * 20
+    assert [passes(each) for each in ("", StaticToken.objects.get().token, "abcd2345")] == [False, False, True]
