@@ -8,6 +8,7 @@ from benchmarks import bench
 
 MEASURES = (
     "runs",
+    "regimes",
     "schedules",
     "random_tariffs",
     "workers",
@@ -16,6 +17,7 @@ MEASURES = (
     "importing",
     "intervals",
     "printing",
+    "portal",
     "files",
 )
 

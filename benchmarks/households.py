@@ -44,10 +44,10 @@ CONTRACTS = """
     FROM generate_series(1, {count}) n, string_to_array('{given}', ' ') g, string_to_array('{family}', ' ') f;
     INSERT INTO customers_contract (id, utility_id, code, customer_id, start_date, address, route_id, attributes)
     SELECT id, utility_id, 'H' || lpad(id::text, 7, '0'), id, '2013-01-01', address, id / {route} + 1,
-           '{{"municipality": "Mixco"}}'
+           '{contract}'
     FROM customers_customer ORDER BY id;
     INSERT INTO customers_terms (contract_id, tariff, cycle, metering, attributes)
-    SELECT n, 'BTS', 'monthly', 'register', '{{}}' FROM generate_series(1, {count}) n;
+    SELECT n, {tariff}, 'monthly', 'register', '{terms}' FROM generate_series(1, {count}) n;
     INSERT INTO customers_meter (id, utility_id, contract_id, serial, digits, multiplier, seals, sealed_by,
                                  closes_period)
     SELECT n, {utility}, n, 'M' || lpad(n::text, 7, '0'), 5, 1, '', '', false FROM generate_series(1, {count}) n;
@@ -82,27 +82,40 @@ def load(kind: str, text: str, utility: Utility | None = None) -> None:
     importer.load_file(f"{kind}.csv", text.encode())
 
 
+def set_up() -> None:
+    call_command("setup", stderr=(bench.HOME / "log").open("w"))
+
+
+def settle_in(utility: Utility, count: int, **own: str) -> None:
+    bench.sql(CONTRACTS.format(utility=utility.pk, count=count, route=ROUTE_SIZE, given=GIVEN, family=FAMILY, **own))
+
+
 def found(database: str, count: int) -> None:
     """A new database, with the readings that open and close the first month."""
     bench.fork(database)
-    call_command("setup", stderr=(bench.HOME / "log").open("w"))
+    set_up()
     load("utilities", "code,name,tax_id,regime,late_interest\nGT,Distribuidora de ejemplo,1000000-3,gt_cnee,yes")
     utility = Utility.objects.get()
     versions.adopt(utility=utility, template="CNEE-43-2014", author=None)
     load("pliego", SAMPLES, utility)
-    bench.sql(CONTRACTS.format(utility=utility.pk, count=count, route=ROUTE_SIZE, given=GIVEN, family=FAMILY))
+    settle_in(utility, count, contract='{"municipality": "Mixco"}', terms="{}", tariff="'BTS'")
     read(-1)
     read(0)
     bench.settle()
 
 
-@transaction.atomic
 def read(month: int) -> None:
     """`month` counts from the first billed."""
-    batch = Batch.objects.create(utility=Utility.objects.get(), regime="gt_cnee", kind="readings", channel="command")
+    read_on(add_months(FIRST, month).replace(day=5), month, "kwh")
+
+
+@transaction.atomic
+def read_on(day: date, month: int, register: str) -> None:
+    utility = Utility.objects.get()
+    batch = Batch.objects.create(utility=utility, regime=utility.regime, kind="readings", channel="command")
     bench.sql(
         "INSERT INTO customers_reading (batch_id, meter_id, date, register, value, is_estimate, reason, file_row) "
-        f"SELECT {batch.pk}, id, '{add_months(FIRST, month).replace(day=5)}', 'kwh', {DIAL.format(months=month + 1)}, "
+        f"SELECT {batch.pk}, id, '{day}', '{register}', {DIAL.format(months=month + 1)}, "
         "false, '', id + 1 FROM customers_meter ORDER BY id"
     )
     put_in_force(batch)

@@ -37,4 +37,4 @@ def measure(count: int) -> None:
     bench.fact(f"bare COPY of {len(rows):,}, into the same table", f"{copied:.1f} s")
     bench.fact("import_data", f"{imported.seconds:.1f} s")
     bench.fact("its memory", f"{imported.megabytes} MB")
-    bench.ratio("import_data ÷ bare COPY", imported.seconds / copied, most=4)
+    bench.ratio("import_data ÷ bare COPY", imported.seconds / copied, most=2)

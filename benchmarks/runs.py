@@ -68,7 +68,7 @@ def measure(count: int) -> None:
     bench.fact(f"bare COPY of {count:,}", f"{copied:.1f} s")
     bench.fact(f"save() loop, scaled up from {SAVED:,}", f"{saved:.0f} s")
     bench.fact("run_billing", f"{run.seconds:.1f} s")
-    bench.ratio("run_billing ÷ bare COPY", run.seconds / copied, most=2)
+    bench.ratio("run_billing ÷ bare COPY", run.seconds / copied, most=1.2)
     bench.ratio("verify ÷ run_billing", verified.seconds / run.seconds, most=1)
     bench.fact("share of a chunk that holds the series", f"{in_turn:.0%}")
     bench.fact("bytes stored for a bill", f"{(_bytes_of(f'billed_{count}') - _bytes_of(unbilled(count))) / count:,.0f}")

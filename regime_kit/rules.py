@@ -39,6 +39,7 @@ from core.values.periods import (
 from core.values.provenance import Origin, Sourced, Standing
 from core.values.rule_versions import LATEST, MONTHS_BY_DAYS, RuleChange, RulesVersion
 from core.values.text import fold, squash
+from core.values.value_class import value_class
 from customers.facts import CYCLE_MONTHS, ContractFacts, TermsFacts
 from customers.metering.cycles import is_a_check, months_billed, whole_cycles
 from customers.metering.usage import (

@@ -51,7 +51,7 @@ def prices_of(utility: Utility, revision: int) -> Prices:
 
 
 def is_transport(subject: BillingPeriod) -> bool:
-    return terms.Service.of(subject.contract, subject.start or subject.month).modality == terms.TRANSPORT
+    return subject.contract.terms_on(subject.start or subject.month).attributes["modality"] == terms.TRANSPORT
 
 
 class GasRater(MeteredRater):
@@ -117,7 +117,7 @@ class GasRater(MeteredRater):
         """A true-up's use runs from the last real reading."""
 
         def whole(subject: BillingPeriod) -> BillingPeriod:
-            return replace(subject, start=volumes.real_start(subject) or subject.start)
+            return replace(subject, start=start) if (start := volumes.real_start(subject)) else subject
 
         read = super().measurer(utility=utility, subjects=[whole(each) for each in subjects], revision=volumes.revision)
 

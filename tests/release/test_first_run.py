@@ -69,7 +69,7 @@ def test_a_draft_does_not_count(gas, english):
         gas,
         author=(ana := person("ana", gas, "analyst")),
     )
-    assert "awaits a second person's approval" in words(english(ana).get("/checklist/"))
+    assert "awaits approval" in words(english(ana).get("/checklist/"))
 
 
 def test_each_metered_regime_is_ready_once_it_has_its_readings(gt, gas, co):

@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import psycopg
 import pytest
 import requests
 from django.core.files.storage import FileSystemStorage, default_storage
@@ -140,6 +141,24 @@ def test_the_daily_work_of_one_utility_does_not_run_twice_at_once(flat):
     assert Milestone.objects.get().name == "daily_work"
 
 
+EXPORTED = """
+import psycopg
+from django.db import Error, connection
+from core.exports import EXPORTS, Selection
+from core.models import Utility
+
+def exported():
+    try:
+        return len(list(EXPORTS["documents"].rows(Selection(utility=Utility.objects.get()))))
+    except (Error, psycopg.Error) as error:
+        return type(error.__cause__ or error).__name__
+
+print(*(exported() for _ in range(20)))
+connection.settings_dict["DISABLE_SERVER_SIDE_CURSORS"] = False
+print(exported())
+"""
+
+
 def test_behind_pgbouncer_exports_and_setup_work_and_a_backup_says_why_it_does_not(transactional_db, pliego):
     town()
     own = connection.get_connection_params()
@@ -160,13 +179,13 @@ def test_behind_pgbouncer_exports_and_setup_work_and_a_backup_says_why_it_does_n
         until(lambda: socket.socket().connect_ex((host, int(port))) == 0)
         pliego.environment["DATABASE_URL"] = f"postgres://{own['user']}@{host}:{port}/{own['dbname']}"
         pliego.environment.pop("PGOPTIONS", None)
-        # While it waits for its lock on one of the server's sessions, it works on another. The pool then has two.
         pliego("setup")
-        script = (
-            "from core.exports import EXPORTS, Selection; from core.models import Utility;"
-            "print([len(list(EXPORTS['documents'].rows(Selection(utility=Utility.objects.get())))) for _ in range(20)])"
-        )
-        assert pliego.python(script).strip() == str([2] * 20)
+        # Two transactions at once give the pool two sessions, which it then hands out in turn.
+        with ExitStack() as both:
+            for _ in range(2):
+                both.enter_context(psycopg.connect(pliego.environment["DATABASE_URL"], options="")).execute("SELECT 1")
+        # The control: with cursors kept on the server, as with no pooler, the same export fails.
+        assert pliego.python(EXPORTED).split() == [*["2"] * 20, "InvalidCursorName"]
         assert "al servidor mismo" in pliego("backup --out {here}/b.zip", status=1)[1]
 
 

@@ -51,6 +51,7 @@ def context_of(adjustment: Adjustment) -> dict[str, Any]:
     version = versions.Version(adjustment.utility, adjustment.effective_date, adjustment.batch)
     return {
         "lacking": versions.lacking(version.pliego(), adjustment.utility.regime) if adjustment.batch else [],
+        "catalogue": adjustment.utility.rules.catalogue,
         "adjustment": adjustment,
         "utility": adjustment.utility,
         "style": adjustment.utility.style,

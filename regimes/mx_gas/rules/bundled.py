@@ -1,6 +1,6 @@
 """§1.6.2.3 and Anexo D §8: the bill for distribution with gas supply."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -29,11 +29,13 @@ from regime_kit.rules import (
     whole_cycles,
 )
 from regimes.mx_gas.rules import common, daily
-from regimes.mx_gas.rules.concepts import BY_VOLUME, GAS, HEDGE
+from regimes.mx_gas.rules.concepts import BY_VOLUME, GAS, HEDGE, PASS_THROUGH
 from regimes.mx_gas.rules.estimates import Estimate
-from regimes.mx_gas.rules.prices import Prices, Rate
+from regimes.mx_gas.rules.prices import Prices
+from regimes.mx_gas.rules.supply import Supply
 from regimes.mx_gas.rules.terms import Service, clause
 
+DAILY = Message("Each day's energy, at that day's price.")
 SPREAD = Message("The corrected m³ are spread evenly over the days. Each day takes its own calorific value and price.")
 BLOCKS = Message("Blocks are in GJ a month, and each prices only the GJ that fall in it.")
 TRUE_UP = Message("After an estimate, all the days between the two real readings are rated, less what it charged.")
@@ -89,10 +91,12 @@ class Bill:
     rules: RulesVersion = LATEST
 
     @cached_property
+    def supply(self) -> Supply:
+        return Supply.over(self.contract, self.contract.supplied(self.usage.span), self.prices)
+
+    @property
     def services(self) -> dict[date, Service]:
-        days = (day for part in self.contract.supplied(self.usage.span) for day in part)
-        runs = (list(run) for _, run in groupby(days, self.contract.terms_on))
-        return {day: service for run in runs for service in [Service.of(self.contract, run[0])] for day in run}
+        return self.supply.services
 
     @property
     def service(self) -> Service:
@@ -108,11 +112,9 @@ class Bill:
         room = round(months_in([self.span]) / self.service.months)
         return self.service.months * max(min(self.cycles, room), 1)
 
-    @cached_property
+    @property
     def heat(self) -> dict[date, Decimal]:
-        """GJ in a metered m³."""
-        value = partial(self.prices.parameter, "calorific_value")
-        return {day: each.pressure_factor * value(day).value for day, each in self.services.items()}
+        return self.supply.heat
 
     @cached_property
     def daily_m3(self) -> Fraction:
@@ -120,7 +122,7 @@ class Bill:
 
     @cached_property
     def gj(self) -> Fraction:
-        return Fraction(sum(self.heat.values())) * self.daily_m3
+        return self.supply.gj_for_a_daily_m3 * self.daily_m3
 
     @property
     def monthly_gj(self) -> Fraction:
@@ -168,21 +170,22 @@ class Bill:
 def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
     """The gas and its distribution, before any deduction, and the parts of the pass-through line."""
     prices = bill.prices
-    lines = []
-    monthly = bill.monthly_gj
-    gas = Message("Each day's energy, at that day's price.")
-    priced: list[tuple[str, str, Callable[[date], Rate | None]]] = [
-        *((f"gas_{scope}", "1.6.2.4", partial(prices.gas, scope)) for scope in GAS),
-        (HEDGE, "2.3.2 m)", prices.hedge),
-        ("distribution", "1.6.2.3", lambda day: prices.charge("distribution", bill.services[day], day, monthly)),
+    priced = partial(bill.supply.priced, daily_m3=bill.daily_m3)
+    concepts = [
+        *((f"gas_{scope}", "1.6.2.4", priced(f"gas_{scope}", partial(prices.gas, scope))) for scope in GAS),
+        (HEDGE, "2.3.2 m)", priced(HEDGE, prices.hedge)),
+        ("distribution", "1.6.2.3", bill.supply.distribution(bill.daily_m3, bill.monthly_gj)),
     ]
-    for concept, cited, rate_on in priced:
-        if pieces := daily.pieces_of(bill.heat, rate_on, bill.daily_m3):
+    lines = []
+    for concept, cited, pieces in concepts:
+        if pieces:
             readings = [SPREAD, *([BLOCKS] if any(each.rate.parts for each in pieces) else [])]
             lines.append(
-                daily.summed(concept, pieces, clause=clause(cited), summary=gas, tables=bill.tables, readings=readings)
+                daily.summed(
+                    concept, pieces, clause=clause(cited), summary=DAILY, tables=bill.tables, readings=readings
+                )
             )
-    passed, parts = common.pass_through(bill.heat, bill.daily_m3, prices)
+    passed, parts = common.passed_through(priced(PASS_THROUGH, prices.pass_through))
     return [*lines, *passed], parts
 
 
@@ -204,7 +207,9 @@ def rate(bill: Bill, notices: Sequence[Message] = (), sheet: Worksheet | None = 
         return common.closed(Rating(bill.span, (), notices + trued_up, measures), sheet, bill.prices, bill.issue_date)
     lines, parts = by_volume(bill)
     lines = _deducted(lines, taken) if taken else lines
-    own = {day: service for day, service in bill.services.items() if day in bill.span}
+    own = bill.services
+    if bill.usage.span != bill.span:
+        own = {day: service for day, service in own.items() if day in bill.span}
     notices += [*common.notices(own, bill.prices), *trued_up]
     measures |= {**parts, **common.negotiated(own)}
     days = common.service_days(bill.contract, bill.span, is_last=is_last(bill.contract, bill.span))

@@ -5,12 +5,12 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
 
 from regime_kit.rules import ContractFacts, Exact, Line, Message, Period, Rating, Worksheet, months_in, shares, trimmed
 from regimes.mx_gas.rules import daily
 from regimes.mx_gas.rules.concepts import PASS_THROUGH
 from regimes.mx_gas.rules.prices import Prices
+from regimes.mx_gas.rules.supply import Supply
 from regimes.mx_gas.rules.terms import Service, clause
 
 Services = Mapping[date, Service]
@@ -35,12 +35,16 @@ def service_days(contract: ContractFacts, span: Period, *, is_last: bool) -> lis
 def service_charge(
     contract: ContractFacts, periods: Sequence[Period], months: Fraction, prices: Prices, cited: str
 ) -> Line:
-    runs = (list(run) for _, run in groupby((day for part in periods for day in part), contract.terms_on))
-    services = {day: service for run in runs for service in [Service.of(contract, run[0])] for day in run}
-    days = dict.fromkeys(services, Decimal(1))
-    pieces = daily.pieces_of(days, lambda day: prices.charge("service", services[day], day), months / len(days))
-    summary = Message("The monthly charge, whatever the use.")
-    return daily.summed("service", pieces, clause=clause(cited), summary=summary, unit="month", readings=[MEAN])
+    supply = Supply.over(contract, periods, prices)
+    services = supply.services
+
+    def line() -> Line:
+        days = dict.fromkeys(services, Decimal(1))
+        pieces = daily.pieces_of(days, lambda day: prices.charge("service", services[day], day), months / len(days))
+        summary = Message("The monthly charge, whatever the use.")
+        return daily.summed("service", pieces, clause=clause(cited), summary=summary, unit="month", readings=[MEAN])
+
+    return prices.kept((supply, months, cited), line)
 
 
 def without_supply(contract: ContractFacts, span: Period, prices: Prices, issue_date: date) -> Rating:
@@ -52,8 +56,11 @@ def without_supply(contract: ContractFacts, span: Period, prices: Prices, issue_
 def pass_through(
     gj: Mapping[date, Decimal], scale: Exact, prices: Prices
 ) -> tuple[list[Line], dict[str, Decimal | str]]:
+    return passed_through(daily.pieces_of(gj, prices.pass_through, scale))
+
+
+def passed_through(pieces: Sequence[daily.Piece]) -> tuple[list[Line], dict[str, Decimal | str]]:
     """§1.8.4: the line, if any cost is approved, and each cost's exact part of it, for the yearly report."""
-    pieces = daily.pieces_of(gj, prices.pass_through, scale)
     parts = dict[str, Fraction]()
     for piece in pieces:
         for name, _, price in piece.rate.parts:

@@ -1,18 +1,18 @@
 """A line that sums days, each at its own price. Days in a row at one price are shown as one term."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from regime_kit.rules import Exact, Explanation, Input, Line, Message, Sourced, Table, cited
+from regime_kit.rules import Exact, Explanation, Input, Line, Message, Sourced, Table, cited, value_class
 from regimes.mx_gas.rules.concepts import CHARGES, LINES
 from regimes.mx_gas.rules.prices import Rate
 
 
-@dataclass(frozen=True)
+@value_class
 class Piece:
     first: date
     last: date
@@ -31,7 +31,12 @@ def pieces_of(
 
 
 def cost_of(pieces: Sequence[Piece]) -> Fraction:
-    return sum((each.quantity * each.rate.value for each in pieces), Fraction(0))
+    return _total([each.quantity * each.rate.value for each in pieces])
+
+
+def _total(terms: Sequence[Fraction]) -> Fraction:
+    """Most sums have one term, and even adding zero to a fraction is slow."""
+    return sum(terms[1:], terms[0]) if terms else Fraction(0)
 
 
 def summed(
@@ -45,8 +50,8 @@ def summed(
     tables: Callable[[], Sequence[Table]] = tuple,
     readings: Sequence[Message] = (),
 ) -> Line:
-    quantity = sum((each.quantity for each in pieces), Fraction(0))
-    exact = cost_of(pieces) * times
+    quantity = _total([each.quantity for each in pieces])
+    exact = cost_of(pieces) if times == 1 else cost_of(pieces) * times
     shown_unit = Message("month") if unit == "month" else unit
 
     def explain() -> Explanation:
@@ -61,7 +66,10 @@ def summed(
         formula = terms if times == 1 else f"{times} × ({terms})"
         return Explanation(summary, formula, inputs, [*_parts(pieces), *tables()], readings)
 
-    rate = exact / quantity if quantity else pieces[-1].rate.value * times if pieces else None
+    if len(pieces) == 1 and times == 1:
+        rate: Fraction | None = pieces[0].rate.value
+    else:
+        rate = exact / quantity if quantity else pieces[-1].rate.value * times if pieces else None
     if pieces and concept in CHARGES:
         # A listed price is set by a resolution of its own. Of several in the period, the last is cited.
         last = pieces[-1].rate

@@ -13,7 +13,8 @@ def sheet_for(bill: Bill, sheet_of: Callable[[Usage, str], Worksheet | None]) ->
     """A true-up shares the real volume between its two periods by days, and makes up for the estimated one."""
 
     def on(span: Period, m3: Decimal) -> Worksheet | None:
-        usage = replace(bill.usage, span=span, quantities={"m3": m3})
+        is_as_read = (span, {"m3": m3}) == (bill.usage.span, bill.usage.quantities)
+        usage = bill.usage if is_as_read else replace(bill.usage, span=span, quantities={"m3": m3})
         return sheet_of(usage, bill.contract.terms_on(span.start).tariff)
 
     net = on(bill.span, bill.billed_m3)

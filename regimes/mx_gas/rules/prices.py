@@ -1,14 +1,17 @@
 """What a GJ or a month costs on a day. Each lookup raises `Held` for a value that is missing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any, TypeVar
 
 from regime_kit.rules import Held, Ladder, Message, Problem, Sourced, Standing, ValueBook
 from regimes.mx_gas.rules.concepts import ALWAYS, HEDGE, PASS_THROUGH
 from regimes.mx_gas.rules.terms import Service
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,15 @@ class Prices:
     def __init__(self, parameters: ValueBook, published: ValueBook) -> None:
         self.parameters = parameters
         self.published = published
-        self._ladders: dict[tuple[str, str, date], Ladder | None] = {}
+        self._kept: dict[Hashable, Any] = {}
+
+    def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """For what follows from these prices and the key alone, and is asked for by many bills."""
+        try:
+            found: T = self._kept[key]
+        except KeyError:
+            found = self._kept[key] = work_out()
+        return found
 
     def parameter(self, name: str, day: date, scope: str = "") -> Sourced:
         if found := self.parameters.at(name, scope, day):
@@ -74,10 +85,11 @@ class Prices:
         agreed = self.listed(concept, service.negotiated, day, monthly_gj)
         return agreed if agreed and agreed.value < listed.value else listed
 
+    def ladder(self, concept: str, tariff: str, day: date) -> Ladder | None:
+        return self.kept((concept, tariff, day), lambda: Ladder.on(self.published, concept, tariff, day))
+
     def listed(self, concept: str, tariff: str, day: date, monthly_gj: Fraction) -> Rate | None:
-        if (key := (concept, tariff, day)) not in self._ladders:
-            self._ladders[key] = Ladder.on(self.published, *key)
-        if (ladder := self._ladders[key]) is None:
+        if (ladder := self.ladder(concept, tariff, day)) is None:
             return None
         if len(ladder.steps) == 1:
             return Rate.of(ladder.steps[0][1])

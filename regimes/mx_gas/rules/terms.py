@@ -1,11 +1,10 @@
 """§1.6: a contract's service, and the class of its user."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from regime_kit.rules import ContractFacts, Exact, Message
+from regime_kit.rules import ContractFacts, Exact, Message, value_class
 
 BUNDLED = "bundled"
 TRANSPORT = "transport"
@@ -26,7 +25,7 @@ def clause(number: str) -> str:
     return f"TCPS §{number}"
 
 
-@dataclass(frozen=True)
+@value_class
 class Service:
     """The terms in force on one day."""
 

@@ -127,7 +127,9 @@ def test_an_analyst_edits_a_version_and_a_manager_sees_its_effect_and_approves(g
         Decimal("21.2897"),
     ]
     new, *_, first = versions.versions_of(gt)
-    assert "CF0[BTS] 14.152587 20" in words(manager.get("/pliegos/GT/compare/", {"a": first.key, "b": new.key}))
+    assert "CF0: Base customer charge (BTS) 14.152587 20" in words(
+        manager.get("/pliegos/GT/compare/", {"a": first.key, "b": new.key})
+    )
 
 
 def test_the_page_and_the_prints_show_the_working_and_flag_a_real_difference(gt, english):
