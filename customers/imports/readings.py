@@ -13,7 +13,7 @@ from core.files.tables import Row
 from core.imports.kinds import ImportKind, Load
 from core.models import Batch
 from core.regimes import Regime
-from core.storage.database import copy_rows
+from core.storage.bulk import BulkWriter
 from core.values.messages import Message, Refused
 from customers.imports.contracts import CONTRACT, contracts_named
 from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stays_of, stays_on
@@ -92,33 +92,33 @@ class Readings(MeteringKind):
         is_in_doubt = load.table.conventions.dates_basis is Basis.COUNTRY
         days: dict[tuple[str, int], tuple[date, ...]] = {}
         telling = None
-        for rows in load.distinct_parts(
-            lambda row: f"{row['meter']} {row['date']} {row['register']}", READINGS_AT_A_TIME
-        ):
-            for row in rows:
-                if (day := row["date"]) > today and not row.get("withdraw"):
-                    load.fail(row, "date", Message("%(day)s is in the future.", day=day))
-                if is_in_doubt and day not in (own := days.get((row["meter"], day.year), ())):
-                    days[row["meter"], day.year] = (*own, day)
-                    telling = telling or (row if day.day != day.month else None)
-            self._store(load, rows)
+        with BulkWriter(Reading, STORED) as writer:
+            for rows in load.distinct_parts(_subject, READINGS_AT_A_TIME):
+                for row in rows:
+                    if (day := row["date"]) > today and not row.get("withdraw"):
+                        load.fail(row, "date", Message("%(day)s is in the future.", day=day))
+                    if is_in_doubt and day not in (own := days.get((row["meter"], day.year), ())):
+                        days[row["meter"], day.year] = (*own, day)
+                        telling = telling or (row if day.day != day.month else None)
+                self._store(load, rows, writer)
         if telling and _crowd_in_a_month(days.values()):
             load.fail(telling, "date", may_be_month_first(f"{telling['date']:%d/%m/%Y}"), asks="dates")
 
     def store(self, load: Load, rows: Sequence[Row]) -> None:
-        for first in range(0, len(rows), READINGS_AT_A_TIME):
-            self._store(load, rows[first : first + READINGS_AT_A_TIME])
+        with BulkWriter(Reading, STORED) as writer:
+            for first in range(0, len(rows), READINGS_AT_A_TIME):
+                self._store(load, rows[first : first + READINGS_AT_A_TIME], writer)
 
-    def _store(self, load: Load, rows: Sequence[Row]) -> None:
+    def _store(self, load: Load, rows: Sequence[Row], writer: BulkWriter) -> None:
         stays = stays_of(load, {row["meter"] for row in rows})
         days = [row["date"] for row in rows]
         ids = {stay.pk for own in stays.values() for stay in own}
         known = stored.readings(meters=ids, days=(min(days), max(days)), revision=load.revision)
-        fresh: list[tuple[Any, ...]] = []
+        registers = _registers_of(load, {row["register"] for row in rows})
+        writer.flush()
         batch = load.batch.pk
         comment = load.batch.comment[:200]
         placed = [(row, stay) for row in rows for stay in stays_on(load, row, stays, row["meter"], row["date"])]
-        registers = _registers_of(load, {row["register"] for row in rows})
         # A file's falls are many and are held at billing. A person typing one can be asked.
         if load.batch.channel == Batch.Channel.BROWSER and not load.batch.sha256:
             _doubt_falls(load, placed)
@@ -144,10 +144,13 @@ class Readings(MeteringKind):
             # Only the `uses` kind has these, and it gives no reading that stays as it is.
             gap = (True, row["use"]) if "use" in row else (False, None)
             shown = after | {"quantity": row["use"]} if gap[0] else after
-            if load.compare(f"{row['meter']} {row['date']} {row['register']}", before, shown):
+            if load.compare(_subject(row), before, shown):
                 place = batch, stay.pk, row["date"], row["register"]
-                fresh.append((*place, *after.values(), *gap, row.get("reason") or comment, load.file_row(row)))
-        copy_rows(Reading, STORED, fresh)
+                writer.rows.append((*place, *after.values(), *gap, row.get("reason") or comment, load.file_row(row)))
+
+
+def _subject(row: Row) -> str:
+    return f"{row['meter']} {row['date'].isoformat()} {row['register']}"
 
 
 def _registers_of(load: Load, named: set[str]) -> set[str]:

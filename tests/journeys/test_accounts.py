@@ -58,7 +58,7 @@ def test_from_a_notice_through_the_cut_off_to_a_payment_and_its_reconnection(vis
     follow(page, "Reconexión")
     follow(page, "Ejecutar")
     confirm(page, day=str(utility.today()), dial_kwh="1300", resolution="Reconectado")
-    expect(page.get_by_text("El parámetro CACYR (BTS) venció")).to_be_visible()
+    expect(page.get_by_text("«CACYR: Cargo por corte y reconexión (BTS)» venció")).to_be_visible()
     page.get_by_label("El corte fue injustificado").select_option("yes")
     confirm(page)
     follow(page, "Estado de cuenta")

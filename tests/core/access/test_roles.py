@@ -32,7 +32,12 @@ def route(model, view, *args):
 def test_every_link_of_the_sidebar_every_add_page_and_every_history_opens(db, english):
     furnished("OURS")
     client = english(User.objects.create_superuser("root"))
-    links = set(re.findall(r'href="(/(?!static)[^"#]*)"', client.get("/admin/").text))
+
+    def links_of(url):
+        return set(re.findall(r'href="(/(?!static)[^"#]*)"', client.get(url).text))
+
+    links = links_of("/admin/")
+    links |= {link for menu in links if menu.startswith("/menu/") for link in links_of(menu)}
     assert len(links) > 40
     for model, each in admin.site._registry.items():
         links |= (
