@@ -103,9 +103,12 @@ class GasRater(MeteredRater):
             utility=utility, contracts=contracts, month=month, issue_date=issue_date, revision=revision
         ):
             days = [day for day in settled[subject.contract.id] if is_transport(subject) and month <= day < subject.key]
+            if not days:
+                subjects.append(subject)
+                continue
             starts = [subject.start, *(day + DAY for day in days)]
             subjects += [replace(subject, key=day, start=start) for start, day in zip(starts, days, strict=False)]
-            if not days or issue_date >= min(subject.key, subject.contract.end or subject.key):
+            if issue_date >= min(subject.key, subject.contract.end or subject.key):
                 subjects.append(subject)
         return subjects
 

@@ -174,7 +174,7 @@ def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
     concepts = [
         *((f"gas_{scope}", "1.6.2.4", priced(f"gas_{scope}", partial(prices.gas, scope))) for scope in GAS),
         (HEDGE, "2.3.2 m)", priced(HEDGE, prices.hedge)),
-        ("distribution", "1.6.2.3", bill.supply.distribution(bill.daily_m3, bill.monthly_gj)),
+        ("distribution", "1.6.2.3", _distribution(bill)),
     ]
     lines = []
     for concept, cited, pieces in concepts:
@@ -187,6 +187,13 @@ def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
             )
     passed, parts = common.passed_through(priced(PASS_THROUGH, prices.pass_through))
     return [*lines, *passed], parts
+
+
+def _distribution(bill: Bill) -> Sequence[daily.Piece]:
+    supply = bill.supply
+    if supply.has_blocks:
+        return supply.distribution_in_blocks(bill.daily_m3, bill.monthly_gj)
+    return supply.priced("distribution", supply.flat_distribution, bill.daily_m3)
 
 
 def is_last(contract: ContractFacts, span: Period) -> bool:
@@ -207,17 +214,20 @@ def rate(bill: Bill, notices: Sequence[Message] = (), sheet: Worksheet | None = 
         return common.closed(Rating(bill.span, (), notices + trued_up, measures), sheet, bill.prices, bill.issue_date)
     lines, parts = by_volume(bill)
     lines = _deducted(lines, taken) if taken else lines
-    own = bill.services
-    if bill.usage.span != bill.span:
-        own = {day: service for day, service in own.items() if day in bill.span}
-    notices += [*common.notices(own, bill.prices), *trued_up]
-    measures |= {**parts, **common.negotiated(own)}
+    remarks, negotiated = bill.prices.kept((bill.supply, bill.span), partial(_remarks_on_terms, bill))
+    notices += [*remarks, *trued_up]
+    measures |= {**parts, **negotiated}
     days = common.service_days(bill.contract, bill.span, is_last=is_last(bill.contract, bill.span))
     months = months_in(days) if bill.contract.is_interrupted(bill.span) else bill.months
     fixed = common.service_charge(bill.contract, days, months, bill.prices, "1.6.2.3")
     return common.closed(
         Rating(bill.span, [*lines, fixed], notices, measures, bill), sheet, bill.prices, bill.issue_date
     )
+
+
+def _remarks_on_terms(bill: Bill) -> tuple[list[Message], dict[str, Decimal | str]]:
+    own = {day: service for day, service in bill.services.items() if day in bill.span}
+    return common.notices(own, bill.prices), common.negotiated(own)
 
 
 def _deducted(lines: Sequence[Line], taken: Deduction) -> list[Line]:

@@ -67,7 +67,7 @@ def summed(
         return Explanation(summary, formula, inputs, [*_parts(pieces), *tables()], readings)
 
     if len(pieces) == 1 and times == 1:
-        rate: Fraction | None = pieces[0].rate.value
+        rate: Exact | None = pieces[0].rate.shown
     else:
         rate = exact / quantity if quantity else pieces[-1].rate.value * times if pieces else None
     if pieces and concept in CHARGES:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeVar
 
-from regime_kit.rules import Held, Ladder, Message, Problem, Sourced, Standing, ValueBook
+from regime_kit.rules import Held, Ladder, Message, Problem, Sourced, Standing, ValueBook, trimmed
 from regimes.mx_gas.rules.concepts import ALWAYS, HEDGE, PASS_THROUGH
 from regimes.mx_gas.rules.terms import Service
 
@@ -24,6 +25,10 @@ class Rate:
     @classmethod
     def of(cls, found: Sourced) -> "Rate":
         return cls(Fraction(found.value), found)
+
+    @cached_property
+    def shown(self) -> Decimal:
+        return trimmed(self.value)
 
     @property
     def is_sample(self) -> bool:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from regime_kit.rules import ContractFacts, Period
+from regime_kit.rules import ContractFacts, Ladder, Period
 from regimes.mx_gas.rules.daily import Piece, pieces_of
 from regimes.mx_gas.rules.prices import Prices, Rate
 from regimes.mx_gas.rules.terms import Service
@@ -45,7 +45,15 @@ class Supply:
             self._priced[concept] = pieces_of(self.heat, rate_on)
         return [Piece(each.first, each.last, each.quantity * daily_m3, each.rate) for each in self._priced[concept]]
 
-    def distribution(self, daily_m3: Fraction, monthly_gj: Fraction) -> Sequence[Piece]:
+    @cached_property
+    def has_blocks(self) -> bool:
+        ladders = (ladder for day in self.services for ladder in self._ladders(day))
+        return any(ladder and len(ladder.steps) > 1 for ladder in ladders)
+
+    def flat_distribution(self, day: date) -> Rate:
+        return self.prices.charge("distribution", self.services[day], day)
+
+    def distribution_in_blocks(self, daily_m3: Fraction, monthly_gj: Fraction) -> Sequence[Piece]:
         pieces: list[Piece] = []
         for first, last, heat in self._under_one_price_list:
             rate = self.prices.charge("distribution", self.services[first], first, monthly_gj)
@@ -58,19 +66,20 @@ class Supply:
     @cached_property
     def _under_one_price_list(self) -> list[tuple[date, date, Fraction]]:
         """The first and last of each run of days with the same terms and blocks, and its GJ for a m³ a day."""
-
-        def terms_and_blocks(day: date) -> object:
-            service = self.services[day]
-            tariffs = (service.tariff, service.negotiated)
-            return service, [self.prices.ladder("distribution", tariff, day) for tariff in tariffs]
-
-        runs = (list(run) for _, run in groupby(self.heat, terms_and_blocks))
+        runs = (list(run) for _, run in groupby(self.heat, lambda day: (self.services[day], self._ladders(day))))
         return [(run[0], run[-1], Fraction(sum(self.heat[day] for day in run))) for run in runs]
+
+    def _ladders(self, day: date) -> list[Ladder | None]:
+        service = self.services[day]
+        return [self.prices.ladder("distribution", tariff, day) for tariff in (service.tariff, service.negotiated)]
 
 
 def _stays(contract: ContractFacts, periods: Sequence[Period]) -> Iterator[Stay]:
     """The periods, cut wherever the terms change."""
     for period in periods:
+        if len(contract.terms) == 1:
+            yield period, Service.of(contract, period.start)
+            continue
         changes = {terms.valid_from for terms in contract.terms if terms.valid_from and terms.valid_from in period}
         for start, end in pairwise(sorted({period.start, *changes, period.end})):
             yield Period(start, end), Service.of(contract, start)
