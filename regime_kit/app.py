@@ -164,7 +164,7 @@ if TYPE_CHECKING:
     from tariffs import books, presentation as pliego_presentation, publication, suppositions, versions
     from tariffs.imports import STANDING
     from tariffs.publication import Named, Published, Publisher, publishers
-    from tariffs.schedules.vocabulary import vocabulary_of
+    from tariffs.schedules.vocabulary import catalogue_of, vocabulary_of
     from tariffs.shipped_values import ship_parameters
 else:
     __getattr__, __dir__ = imported_on_demand(globals())

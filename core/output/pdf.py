@@ -1,5 +1,6 @@
 """HTML to PDF. A document may load the shipped fonts, and a PNG that it holds itself, and nothing else."""
 
+import atexit
 import base64
 import functools
 import threading
@@ -70,7 +71,12 @@ def _engine() -> tuple[Any, Any, Any, Any]:
                 raise ValueError(f"a PDF may not load {url}")
             return URLFetcherResponse(url, shipped[url].read_bytes())
 
+    class LastingFonts(FontConfiguration):
+        def __del__(self) -> None:
+            """An exit hook removes the fonts' folder instead: by now Python may have unloaded what removes it."""
+
     fetcher = ShippedOnly()
-    fonts = FontConfiguration()
+    fonts = LastingFonts()
+    atexit.register(FontConfiguration.__del__, fonts)
     css = (STATIC / "print.css").read_text(encoding="utf-8")
     return weasyprint, fetcher, fonts, weasyprint.CSS(string=css, url_fetcher=fetcher, font_config=fonts)

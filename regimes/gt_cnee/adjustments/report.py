@@ -12,6 +12,7 @@ from regime_kit.app import (
     Obligation,
     Report,
     Utility,
+    catalogue_of,
     render_pdf,
     sheet_of,
     shown_table,
@@ -51,7 +52,7 @@ def context_of(adjustment: Adjustment) -> dict[str, Any]:
     version = versions.Version(adjustment.utility, adjustment.effective_date, adjustment.batch)
     return {
         "lacking": versions.lacking(version.pliego(), adjustment.utility.regime) if adjustment.batch else [],
-        "catalogue": adjustment.utility.rules.catalogue,
+        "catalogue": catalogue_of(adjustment.utility),
         "adjustment": adjustment,
         "utility": adjustment.utility,
         "style": adjustment.utility.style,
