@@ -1,8 +1,9 @@
 """Turning rated bills into documents: number, lines and ledger, in the caller's transaction, with COPY."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from functools import cache
 from typing import Any
 
 from django.utils import timezone
@@ -17,7 +18,7 @@ from billing.models import Document, DocumentLine, Email, LedgerEntry, OneOffOut
 from billing.rating.rater import RATERS
 from billing.values.determinants import Determinants
 from core.models import Utility
-from core.storage.database import copy_rows, reserve_ids
+from core.storage.database import copy_rows, reserve_ids, rows_of
 from core.values.value_class import value_class
 from core.values.wording import for_issue
 from customers.models import Contract, Customer
@@ -32,16 +33,17 @@ def issue(*, run: Run, drafts: Sequence[Draft], revision: int) -> list[int]:
         return []
     refuse_closed(run.utility_id, run.issue_date)
     ids = reserve_ids(Document, len(drafts))
+    holders = _holders_of({draft.subject.contract.id for draft in drafts})
     documents = [
         _Unnumbered(pk, draft, fields, seals.line_texts(draft.lines))
-        for pk, draft, fields in zip(ids, drafts, _sealed_fields(run, drafts, revision), strict=True)
+        for pk, draft, fields in zip(ids, drafts, _sealed_fields(run, drafts, holders, revision), strict=True)
     ]
     _write_lines(documents)
     _post_to_the_ledger(run, documents)
     _mark_one_offs_as_billed(documents)
     recipients = ((each.id, each.fields["contract_id"], each.fields["customer_id"]) for each in documents)
     awaits_stamp = vouchers.queue_new(run.utility, recipients)
-    _queue_emails(run.utility, documents, awaits_stamp=awaits_stamp)
+    _queue_emails(run.utility, documents, holders, awaits_stamp=awaits_stamp)
     _number_seal_and_write(run, documents)
     return ids
 
@@ -53,6 +55,15 @@ class _Unnumbered:
     fields: dict[str, Any]
     # Its lines, as they are written and sealed.
     lines: list[tuple[str | None, ...]]
+
+
+@value_class
+class _Holder:
+    customer_id: int
+    # How a document addresses them.
+    recipient: dict[str, str]
+    # The contract's own, or else theirs.
+    email: str
 
 
 def _write_lines(documents: Sequence[_Unnumbered]) -> None:
@@ -82,16 +93,17 @@ def _mark_one_offs_as_billed(documents: Sequence[_Unnumbered]) -> None:
     copy_rows(OneOffOutcome, ("one_off_id", "document_id"), rows)
 
 
-def _queue_emails(utility: Utility, documents: Sequence[_Unnumbered], *, awaits_stamp: bool) -> None:
+def _queue_emails(
+    utility: Utility, documents: Sequence[_Unnumbered], holders: Mapping[int, _Holder], *, awaits_stamp: bool
+) -> None:
     not_before = timezone.now() + WAIT_FOR_STAMP if awaits_stamp else None
-    customers = Customer.objects.filter(id__any={each.fields["customer_id"] for each in documents})
-    of_customers = dict(customers.exclude(email="").values_list("pk", "email"))
-    contracts = Contract.objects.filter(id__any={each.fields["contract_id"] for each in documents})
-    of_accounts = {row[:2]: row[2] for row in contracts.exclude(email="").values_list("pk", "customer", "email")}
+    corrected = {each.draft.corrects.customer_id for each in documents if each.draft.corrects}
+    of_former_holders = dict(Customer.objects.filter(id__any=corrected).values_list("pk", "email"))
     rows = []
     for each in documents:
         customer_id = each.fields["customer_id"]
-        if address := of_accounts.get((each.fields["contract_id"], customer_id)) or of_customers.get(customer_id):
+        holder = holders[each.fields["contract_id"]]
+        if address := holder.email if holder.customer_id == customer_id else of_former_holders[customer_id]:
             rows.append((utility.pk, each.id, customer_id, address, not_before))
     copy_rows(Email, ("utility_id", "document_id", "customer_id", "address", "retry_at"), rows)
 
@@ -114,17 +126,23 @@ def _number_seal_and_write(run: Run, documents: Sequence[_Unnumbered]) -> None:
     copy_rows(Document, names, rows())
 
 
-def _sealed_fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator[dict[str, Any]]:
+def _sealed_fields(
+    run: Run, drafts: Sequence[Draft], holders: Mapping[int, _Holder], revision: int
+) -> Iterator[dict[str, Any]]:
     """A document keeps its own copy of both parties and of the contract, so that no later edit reaches it."""
     utility = run.utility
     utility_id = utility.pk
     issuer = {name: getattr(utility, name) for name in ("name", "tax_id", *Utility.CONTACTS, "is_sample")}
-    due_date = due_date_of(run)
     currency = utility.rules.currency
-    holders = _holders_of({draft.subject.contract.id for draft in drafts})
+    # A chunk has few days, and a day is sealed and written as its text.
+    day = cache(date.isoformat)
+    issue_date = day(run.issue_date)
+    due_date = day(due_date_of(run))
     for draft in drafts:
         invoice = draft.corrects
-        customer_id, recipient = holders[draft.subject.contract.id]
+        holder = holders[draft.subject.contract.id]
+        customer_id = holder.customer_id
+        recipient = holder.recipient
         if invoice and (draft.is_cancellation or invoice.customer_id != customer_id):
             # A note goes to whoever got the invoice, though the contract may have changed hands.
             customer_id = invoice.customer_id
@@ -137,11 +155,11 @@ def _sealed_fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator
             "customer_id": customer_id,
             "corrects_id": invoice.pk if invoice else None,
             "kind": draft.kind,
-            "period": draft.subject.month,
-            "period_key": draft.subject.key,
-            "start_date": draft.rating.span.start,
-            "last_date": draft.rating.span.last,
-            "issue_date": run.issue_date,
+            "period": day(draft.subject.month),
+            "period_key": day(draft.subject.key),
+            "start_date": day(draft.rating.span.start),
+            "last_date": day(draft.rating.span.last),
+            "issue_date": issue_date,
             "due_date": due_date,
             "currency": currency,
             "total": draft.total,
@@ -154,17 +172,20 @@ def _sealed_fields(run: Run, drafts: Sequence[Draft], revision: int) -> Iterator
             "edition": invoice.edition if invoice else draft.edition,
             "is_cancellation": draft.is_cancellation,
             "tariff": tariff,
-            "priced_date": draft.subject.issue_date,
+            "priced_date": day(draft.subject.issue_date),
             "statement": draft.carried.statement if draft.carried else None,
         }
 
 
-def _holders_of(contract_ids: set[int]) -> dict[int, tuple[int, dict[str, str]]]:
-    """By contract: the customer's id, and how a document addresses them."""
-    rows = Contract.objects.filter(id__any=contract_ids).values_list(
-        "pk", "customer", "customer__name", "customer__tax_id", "customer__address", "address"
-    )
+def _holders_of(contract_ids: set[int]) -> dict[int, _Holder]:
+    """By contract."""
+    of_customer = ("customer", "customer__name", "customer__tax_id", "customer__address", "customer__email")
+    rows = rows_of(Contract.objects.filter(id__any=contract_ids).values_list("pk", "address", "email", *of_customer))
     return {
-        pk: (customer_id, {"name": name, "tax_id": tax_id, "address": address, "supply_address": supply_address})
-        for pk, customer_id, name, tax_id, address, supply_address in rows
+        pk: _Holder(
+            customer_id,
+            {"name": name, "tax_id": tax_id, "address": address, "supply_address": supply_address},
+            own_email or email,
+        )
+        for pk, supply_address, own_email, customer_id, name, tax_id, address, email in rows
     }

@@ -15,7 +15,7 @@ M = TypeVar("M", bound=Model)
 
 
 def id_array(ids: Iterable[int]) -> str:
-    return f"{{{','.join(map(str, map(int, ids)))}}}"
+    return f"{{{orjson.dumps(list(map(int, ids))).decode()[1:-1]}}}"
 
 
 def fetch(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:

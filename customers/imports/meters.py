@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import DateField, F, Value
 from django.db.models.functions import Cast, Coalesce
@@ -14,6 +14,7 @@ from core.files.faults import Doubt
 from core.files.tables import Row
 from core.imports.history import save_with_history
 from core.imports.kinds import Load
+from core.storage.database import rows_of
 from core.values.messages import Message
 from core.values.periods import DAY
 from customers.models import Meter
@@ -163,20 +164,34 @@ def _refuse_double_duty(load: Load, placed: Sequence[tuple[Row, Meter]]) -> None
                 load.fail(row, "meter", cause)
 
 
-def stays_of(load: Load, serials: Iterable[str]) -> dict[str, list[Any]]:
-    """Each meter's times at a contract, by serial: its own fields, `code`, and the `first_day` and `last_day` read."""
+class Stay(NamedTuple):
+    """A meter's time at a contract."""
+
+    pk: int
+    serial: str
+    digits: int | None
+    multiplier: Decimal
+    # The contract's.
+    code: str
+    # Those on which it is read there.
+    first_day: date
+    last_day: date
+
+
+def stays_of(load: Load, serials: Iterable[str]) -> dict[str, list[Stay]]:
+    """By serial."""
     meters = Meter.objects.filter(utility=load.utility, serial__among=set(serials)).annotate(
         code=F("contract__code"),
         first_day=Coalesce("installed_date", "contract__start_date"),
         last_day=Coalesce("removed_date", Cast(F("contract__end_date") + DAY, DateField()), Value(date.max)),
     )
     found = defaultdict(list)
-    for stay in meters.values_list("pk", "serial", "digits", "multiplier", "code", "first_day", "last_day", named=True):
+    for stay in map(Stay._make, rows_of(meters.values_list(*Stay._fields))):
         found[stay.serial].append(stay)
     return found
 
 
-def stays_on(load: Load, row: Row, stays: Mapping[str, Sequence[Any]], serial: str, day: date) -> Sequence[Any]:
+def stays_on(load: Load, row: Row, stays: Mapping[str, Sequence[Stay]], serial: str, day: date) -> Sequence[Stay]:
     """The meter's stays that a day's data belongs to, in order, or none after reporting a fault.
 
     There are two on the day that it passes from one contract to the next.

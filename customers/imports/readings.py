@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from core.files.columns import Column, Day, Number, Prose, Text, YesNo
 from core.files.conventions import Basis, may_be_month_first
@@ -16,7 +15,7 @@ from core.regimes import Regime
 from core.storage.bulk import BulkWriter
 from core.values.messages import Message, Refused
 from customers.imports.contracts import CONTRACT, contracts_named
-from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, fit_meters, stays_of, stays_on
+from customers.imports.meters import FITTING_COLUMNS, METER, SWAP_COLUMNS, Stay, fit_meters, stays_of, stays_on
 from customers.imports.register_type import register_type
 from customers.imports.withdrawal import EditingKind
 from customers.metering import stored
@@ -123,30 +122,29 @@ class Readings(MeteringKind):
         if load.batch.channel == Batch.Channel.BROWSER and not load.batch.sha256:
             _doubt_falls(load, placed)
         for row, stay in placed:
-            old = known.get(stay.pk, {}).get(row["date"], {}).get(row["register"])
-            if row["register"] not in registers and not row.get("withdraw"):
-                cause = Message(
-                    "this utility's meters have no such register: %(name)s.", name=REGISTER_NAMES[row["register"]]
-                )
+            day = row["date"]
+            register = row["register"]
+            value = None if row.get("withdraw") else row["value"]
+            is_estimate = bool(row.get("estimated"))
+            old = known[stay.pk].get(day, {}).get(register) if stay.pk in known else None
+            if register not in registers and value is not None:
+                cause = Message("this utility's meters have no such register: %(name)s.", name=REGISTER_NAMES[register])
                 load.fail(row, "register", cause)
-            elif stay.digits and not is_peak(row["register"]) and row["value"] >= 10**stay.digits:
-                load.fail(
-                    row,
-                    "value",
-                    Message(
-                        "%(value)s does not fit a dial of %(digits)s digits.", value=row["value"], digits=stay.digits
-                    ),
+            elif stay.digits and row["value"] >= 10**stay.digits and not is_peak(register):
+                cause = Message(
+                    "%(value)s does not fit a dial of %(digits)s digits.", value=row["value"], digits=stay.digits
                 )
-            elif row.get("withdraw") and old is None:
+                load.fail(row, "value", cause)
+            elif value is None and old is None:
                 load.fail(row, "withdraw", Message("there is no such reading to withdraw."))
-            after = {"value": None if row.get("withdraw") else row["value"], "estimated": bool(row.get("estimated"))}
             before = {"value": old.value, "estimated": old.is_estimate} if old else None
-            # Only the `uses` kind has these, and it gives no reading that stays as it is.
-            gap = (True, row["use"]) if "use" in row else (False, None)
-            shown = after | {"quantity": row["use"]} if gap[0] else after
-            if load.compare(_subject(row), before, shown):
-                place = batch, stay.pk, row["date"], row["register"]
-                writer.rows.append((*place, *after.values(), *gap, row.get("reason") or comment, load.file_row(row)))
+            after = {"value": value, "estimated": is_estimate}
+            # Only the `uses` kind restarts a dial, and it gives no reading that stays as it is.
+            if is_restart := "use" in row:
+                after["quantity"] = row["use"]
+            if load.compare(_subject(row), before, after):
+                reading = stay.pk, day, register, value, is_estimate, is_restart, row.get("use")
+                writer.rows.append((batch, *reading, row.get("reason") or comment, load.file_row(row)))
 
 
 def _subject(row: Row) -> str:
@@ -163,7 +161,7 @@ def _registers_of(load: Load, named: set[str]) -> set[str]:
     return registers | of_bands
 
 
-def _doubt_falls(load: Load, placed: Sequence[tuple[Row, Any]]) -> None:
+def _doubt_falls(load: Load, placed: Sequence[tuple[Row, Stay]]) -> None:
     known = stored.readings(meters={stay.pk for _, stay in placed}, days=(date.min, date.max), revision=load.revision)
     for row, stay in placed:
         if is_peak(row["register"]) or row.get("withdraw") or row.get("estimated"):

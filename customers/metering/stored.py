@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.db.models.lookups import IsNull
 
 from core.storage.database import fetch, rows_of
@@ -24,8 +24,14 @@ DIALS = """
 """
 
 
-def readings(*, meters: Collection[int], days: Days, revision: int) -> dict[int, dict[date, dict[str, Read]]]:
+def _readings_of(meters: Collection[int], days: Days, revision: int) -> QuerySet[Reading]:
+    """Of one meter and day, the oldest comes first. The rest of the order is the index's, which spares a slow sort."""
     rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
+    return rows.order_by("meter_id", "date", *rows.query.order_by)
+
+
+def readings(*, meters: Collection[int], days: Days, revision: int) -> dict[int, dict[date, dict[str, Read]]]:
+    rows = _readings_of(meters, days, revision)
     fields = ("meter", "date", "register", "value", "batch", "file_row", "is_estimate", "is_restart", "use")
     found: dict[int, dict[date, dict[str, Read]]] = defaultdict(dict)
     for meter, day, register, value, batch, file_row, *marks in rows_of(rows.values_list(*fields)):
@@ -38,7 +44,7 @@ def readings(*, meters: Collection[int], days: Days, revision: int) -> dict[int,
 
 def days_read(*, meters: Collection[int], days: Days, revision: int) -> dict[int, list[date]]:
     """By meter, once for each register."""
-    rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
+    rows = _readings_of(meters, days, revision)
     latest = {
         row[:3]: row[3] for row in rows_of(rows.values_list("meter", "date", "register", IsNull(F("value"), True)))
     }
@@ -54,10 +60,10 @@ def dials(*, meters: Collection[int], days: Days, revision: int) -> Dials:
 
     Readings load one file at a time and need no approval, so their ids run in the order of their revisions.
     """
-    rows = Reading.objects.as_of(revision).filter(meter__any=meters, date__range=days)
-    statement, parameters = (
-        rows.order_by().values_list("meter", "register", "date", "value", "pk", "is_restart").query.sql_with_params()
-    )
+    rows = _readings_of(meters, days, revision).order_by()
+    statement, parameters = rows.values_list(
+        "meter", "register", "date", "value", "pk", "is_restart"
+    ).query.sql_with_params()
     found: dict[int, dict[str, Any]] = defaultdict(dict)
     restarted = set[int]()
     for meter, register, dates, values, has_restart in fetch(DIALS.format(rows=statement), *parameters):

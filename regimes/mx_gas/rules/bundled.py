@@ -120,9 +120,9 @@ class Bill:
     def daily_m3(self) -> Fraction:
         return Fraction(self.usage.total) / len(self.services)
 
-    @cached_property
+    @property
     def gj(self) -> Fraction:
-        return self.supply.gj_for_a_daily_m3 * self.daily_m3
+        return self.supply.gj_in(self.usage.total)
 
     @property
     def monthly_gj(self) -> Fraction:
@@ -169,6 +169,14 @@ class Bill:
 
 def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
     """The gas and its distribution, before any deduction, and the parts of the pass-through line."""
+    # Many households of a route use the same whole number of m³, and fractions are slow.
+    alike = bill.supply, bill.usage.total, bill.monthly_gj if bill.supply.has_blocks else None
+    lines, passed, parts = bill.prices.kept(alike, partial(_priced_volume, bill))
+    return [*(daily.with_tables(line, bill.tables) for line in lines), *passed], dict(parts)
+
+
+def _priced_volume(bill: Bill) -> tuple[list[Line], list[Line], dict[str, Decimal | str]]:
+    """Other bills share these lines, so nothing of this one's meter may go into them."""
     prices = bill.prices
     priced = partial(bill.supply.priced, daily_m3=bill.daily_m3)
     concepts = [
@@ -180,13 +188,8 @@ def by_volume(bill: Bill) -> tuple[list[Line], dict[str, Decimal | str]]:
     for concept, cited, pieces in concepts:
         if pieces:
             readings = [SPREAD, *([BLOCKS] if any(each.rate.parts for each in pieces) else [])]
-            lines.append(
-                daily.summed(
-                    concept, pieces, clause=clause(cited), summary=DAILY, tables=bill.tables, readings=readings
-                )
-            )
-    passed, parts = common.passed_through(priced(PASS_THROUGH, prices.pass_through))
-    return [*lines, *passed], parts
+            lines.append(daily.summed(concept, pieces, clause=clause(cited), summary=DAILY, readings=readings))
+    return lines, *common.passed_through(priced(PASS_THROUGH, prices.pass_through))
 
 
 def _distribution(bill: Bill) -> Sequence[daily.Piece]:
@@ -217,12 +220,17 @@ def rate(bill: Bill, notices: Sequence[Message] = (), sheet: Worksheet | None = 
     remarks, negotiated = bill.prices.kept((bill.supply, bill.span), partial(_remarks_on_terms, bill))
     notices += [*remarks, *trued_up]
     measures |= {**parts, **negotiated}
+    rating = Rating(bill.span, [*lines, _service_charge(bill)], notices, measures, bill)
+    return common.closed(rating, sheet, bill.prices, bill.issue_date)
+
+
+def _service_charge(bill: Bill) -> Line:
+    if not bill.contract.cuts and bill.usage.span == bill.span:
+        # Its days are those of the gas.
+        return common.service_charge_over(bill.supply, bill.months, "1.6.2.3")
     days = common.service_days(bill.contract, bill.span, is_last=is_last(bill.contract, bill.span))
     months = months_in(days) if bill.contract.is_interrupted(bill.span) else bill.months
-    fixed = common.service_charge(bill.contract, days, months, bill.prices, "1.6.2.3")
-    return common.closed(
-        Rating(bill.span, [*lines, fixed], notices, measures, bill), sheet, bill.prices, bill.issue_date
-    )
+    return common.service_charge(bill.contract, days, months, bill.prices, "1.6.2.3")
 
 
 def _remarks_on_terms(bill: Bill) -> tuple[list[Message], dict[str, Decimal | str]]:

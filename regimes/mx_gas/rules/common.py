@@ -1,7 +1,6 @@
 """The lines that both modalities have, and how a bill is closed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -35,7 +34,11 @@ def service_days(contract: ContractFacts, span: Period, *, is_last: bool) -> lis
 def service_charge(
     contract: ContractFacts, periods: Sequence[Period], months: Fraction, prices: Prices, cited: str
 ) -> Line:
-    supply = Supply.over(contract, periods, prices)
+    return service_charge_over(Supply.over(contract, periods, prices), months, cited)
+
+
+def service_charge_over(supply: Supply, months: Fraction, cited: str) -> Line:
+    prices = supply.prices
     services = supply.services
 
     def line() -> Line:
@@ -78,7 +81,8 @@ def with_vat(lines: Sequence[Line], prices: Prices, issue_date: date) -> list[Li
 def closed(rating: Rating, sheet: Worksheet | None, prices: Prices, issue_date: date) -> Rating:
     """The regime's lines, with any rows of the distributor's own, and VAT on both."""
     if sheet is None:
-        return replace(rating, lines=with_vat(rating.lines, prices, issue_date))
+        lines = with_vat(rating.lines, prices, issue_date)
+        return Rating(rating.span, lines, rating.notices, rating.measures, rating.detail)
     if not sheet.offered:
         sheet.offer(gj=lambda: Decimal(rating.measures["gj"]))
     return sheet.rating(

@@ -86,6 +86,16 @@ def _parts(pieces: Sequence[Piece]) -> list[Table]:
     return [Table(Message("What the rate is made of"), header, rows)] if rows else []
 
 
+def with_tables(line: Line, tables: Callable[[], Sequence[Table]]) -> Line:
+    """The line, with more tables in its explanation."""
+
+    def explain() -> Explanation:
+        own = line.explain()
+        return replace(own, tables=[*own.tables, *tables()])
+
+    return Line(line.concept, line.clause, line.quantity, line.unit, line.rate, line.exact, line.amount, explain)
+
+
 def less(line: Line, amount: Decimal, quantity: Decimal, label: Message, reading: Message) -> Line:
     """The line, less what another bill charged for the same."""
 

@@ -21,6 +21,7 @@ class Supply:
         self.prices = prices
         self.services = {day: service for period, service in stays for day in period}
         self._priced: dict[str, Sequence[Piece]] = {}
+        self._gj: dict[Decimal, Fraction] = {}
 
     @classmethod
     def over(cls, contract: ContractFacts, periods: Sequence[Period], prices: Prices) -> "Supply":
@@ -38,6 +39,12 @@ class Supply:
     @cached_property
     def gj_for_a_daily_m3(self) -> Fraction:
         return Fraction(sum(self.heat.values()))
+
+    def gj_in(self, m3: Decimal) -> Fraction:
+        """Spread evenly over the days."""
+        if m3 not in self._gj:
+            self._gj[m3] = self.gj_for_a_daily_m3 * Fraction(m3) / len(self.services)
+        return self._gj[m3]
 
     def priced(self, concept: str, rate_on: Callable[[date], Rate | None], daily_m3: Fraction) -> Sequence[Piece]:
         """For a concept whose rate is the same whatever the use."""

@@ -9,7 +9,11 @@ from billing.documents.presentation import pdf_of
 from billing.explain.line_explanation import explain
 from billing.models import Document
 from billing.rating import quotes
+from billing.rating.rater import RATERS, rate_all
+from core.imports.revisions import latest_revision
 from core.values.messages import Refused
+from customers.models import Contract
+from customers.selection import facts_of
 from reports import filing
 from reports.board import filing_status_of, filing_statuses
 from reports.framework import REPORTS
@@ -236,3 +240,17 @@ def test_no_visit_adds_a_service_charge_to_the_months_own(gas, missed, dials):
     for period in ("2024-05", "2024-06"):
         bill(gas, period, 20)
     assert (amounts()["service"], Document.objects.count(), held(gas)) == ("100.00", 2, {})
+
+
+def test_households_that_use_the_same_volume_keep_their_own_terms_and_readings(gas):
+    """100 m³ are 3.2 GJ at a pressure factor of 0.8, and 4 GJ at 1. Distribution costs 100 a GJ."""
+    for code, factor, dial in (("A", "0.8", 0), ("B", "0.8", 500), ("C", "1", 0)):
+        user(gas, code, pressure_factor=factor)
+        read(gas, {"2024-04-01": dial, "2024-05-01": dial + 100}, f"M{code}")
+    contracts = facts_of(Contract.objects.order_by("code"))
+    asked = {"utility": gas, "revision": latest_revision()}
+    due = RATERS["mx_gas"].due(contracts=contracts, month=MAY, issue_date=date(2024, 5, 2), **asked)
+    lines = [line for each in rate_all(subjects=due, **asked) for line in each.lines if line.concept == "distribution"]
+    assert [line.amount for line in lines] == [320, 320, 400]
+    meters = [re.findall(r"\bM[ABC]\b", str(line.explain().tables)) for line in lines]
+    assert meters == [["MA"], ["MB"], ["MC"]]
