@@ -61,7 +61,7 @@ from core.values.roles import CASHIERS, EVERY_ROLE, MANAGERS
 from core.web import agenda
 from core.web.banners import BANNERS
 from core.web.menu import MENU, MenuItem
-from customers.imports.contracts import BILLED_PERIODS
+from customers.imports.contract_writer import BILLED_PERIODS
 from customers.imports.readings import Meters
 from customers.models import ServiceRequest
 from customers.requests.types import register_types

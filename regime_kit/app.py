@@ -162,7 +162,7 @@ if TYPE_CHECKING:
     from reports.models import Attachment, Regulator
     from reports.tabular import Paper, TabularReport, describe, quarter_name, span_of
     from tariffs import books, presentation as pliego_presentation, publication, suppositions, versions
-    from tariffs.imports import STANDING
+    from tariffs.imports.columns import STANDING
     from tariffs.publication import Named, Published, Publisher, publishers
     from tariffs.schedules.vocabulary import catalogue_of, vocabulary_of
     from tariffs.shipped_values import ship_parameters

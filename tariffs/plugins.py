@@ -16,7 +16,10 @@ from core.values.terms import LABELLERS
 from core.web.menu import MENU, MenuItem
 from tariffs import blocks, books
 from tariffs.catalogue import CATALOGUES
-from tariffs.imports import Charges, Formulas, Parameters, WholePliego
+from tariffs.imports.charges import Charges
+from tariffs.imports.formula_kind import Formulas
+from tariffs.imports.parameters import Parameters
+from tariffs.imports.whole_pliego import WholePliego
 from tariffs.schedules import exports
 from tariffs.schedules.band_imports import Holidays, TimeBands
 from tariffs.schedules.row_import import ScheduleRows

@@ -8,7 +8,7 @@ from django.db.models import QuerySet, Sum
 
 from billing.accounts.references import accounts_named
 from billing.models import BankStatement, Payment
-from billing.payments import plausibility, receipts, repeats
+from billing.payments import disposition, plausibility, receipts, repeats
 from billing.payments.banks import rows as statement_rows
 from billing.payments.banks.columns import COLUMNS, NAMED
 from billing.payments.banks.mentions import Mentions
@@ -85,7 +85,7 @@ class Payments(ImportKind):
     def take_back(self, batch: Batch, order: Batch) -> None:
         assert batch.utility is not None
         for payment in _not_returned(batch).order_by("pk").iterator():
-            receipts.withdraw(payment, reason=order.comment, today=batch.utility.today(), author=order.author)
+            disposition.withdraw(payment, reason=order.comment, today=batch.utility.today(), author=order.author)
 
 
 def _not_returned(batch: Batch) -> QuerySet[Payment]:

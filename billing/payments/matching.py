@@ -13,7 +13,7 @@ from django.db.models import Q
 from billing.accounts.account import CustomerAccount
 from billing.accounts.references import accounts_named
 from billing.models import Arrears, Document, Payment
-from billing.payments import receipts
+from billing.payments import disposition
 from billing.payments.banks.mentions import words_of
 from billing.values.account_id import AccountId
 from core.models import User
@@ -109,8 +109,8 @@ def share_out(
     payment: Payment, shares: Sequence[tuple[str, Decimal]], *, day: date, today: date, author: User | None
 ) -> list[Payment]:
     """Each share is a contract or a payment reference, and its amount. What is left waits in the queue."""
-    parts = receipts.split(payment, [amount for _, amount in shares], day=day, author=author)
+    parts = disposition.split(payment, [amount for _, amount in shares], day=day, author=author)
     for part, (named, _) in zip(parts, shares, strict=False):
-        receipts.match(part, named, day=day, today=today, author=author)
+        disposition.match(part, named, day=day, today=today, author=author)
         part.refresh_from_db()
     return parts

@@ -8,7 +8,7 @@ from django.db import transaction
 from billing.accounts import third_parties
 from billing.accounts.account import CustomerAccount
 from billing.models import Movement, Payment
-from billing.payments import receipts
+from billing.payments import disposition, receipts
 from core.models import User
 from core.values.messages import Message
 from core.values.wording import in_spanish
@@ -36,5 +36,5 @@ def take_back(settlement: Movement, *, reason: str, author: User | None) -> Move
     for payment in Payment.objects.filter(
         utility=utility, channel=Payment.Channel.OFFSET, reference=settlement.reference
     ):
-        receipts.undo_set_off(payment, reason=reason, day=undoing.date, author=author)
+        disposition.undo_set_off(payment, reason=reason, day=undoing.date, author=author)
     return undoing

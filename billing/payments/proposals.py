@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from billing.accounts.account import CustomerAccount
 from billing.models import Payment, Proposal
-from billing.payments import deposits, plans, receipts, write_offs
+from billing.payments import deposits, disposition, plans, write_offs
 from core.access.second_person import flag_if_appointed, may_second
 from core.imports.revisions import latest_revision
 from core.models import User, Utility
@@ -39,7 +39,7 @@ def _on_the_payment(function: Callable[..., None]) -> Callable[[Proposal, dict[s
 
 
 def _refund(proposal: Proposal, stated: dict[str, Any], when: dict[str, Any]) -> None:
-    receipts.refund(CustomerAccount.of(proposal), proposal.amount, **stated, day=when["day"], author=when["author"])
+    disposition.refund(CustomerAccount.of(proposal), proposal.amount, **stated, day=when["day"], author=when["author"])
 
 
 def _give_deposit_back(proposal: Proposal, stated: dict[str, Any], when: dict[str, Any]) -> Sequence[Message]:
@@ -60,11 +60,11 @@ def _agree_plan(proposal: Proposal, stated: dict[str, Any], when: dict[str, Any]
 
 DEEDS = {
     "refund": Deed(Message("Refund credit"), _refund),
-    "send-back": Deed(Message("Refund to the payer"), _on_the_payment(receipts.send_back)),
+    "send-back": Deed(Message("Refund to the payer"), _on_the_payment(disposition.send_back)),
     "deposit-return": Deed(Message("Return of the deposit"), _give_deposit_back),
-    "void": Deed(Message("Void, with no charge"), _on_the_payment(receipts.return_unpaid)),
-    "set-aside": Deed(Message("Not a customer's payment"), _on_the_payment(receipts.set_aside)),
-    "return": Deed(Message("Record a returned cheque"), _on_the_payment(receipts.return_cheque)),
+    "void": Deed(Message("Void, with no charge"), _on_the_payment(disposition.return_unpaid)),
+    "set-aside": Deed(Message("Not a customer's payment"), _on_the_payment(disposition.set_aside)),
+    "return": Deed(Message("Record a returned cheque"), _on_the_payment(disposition.return_cheque)),
     "write-off": Deed(Message("Write off bad debt"), _write_off),
     PLAN: Deed(Message("Agree a payment plan"), _agree_plan),
 }

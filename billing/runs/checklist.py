@@ -27,7 +27,8 @@ from core.values.roles import MANAGERS, STAFF
 from core.web import agenda
 from customers.models import Contract
 from customers.selection import facts_of
-from tariffs.imports import DatedKind, WholePliego
+from tariffs.imports.dated import DatedKind
+from tariffs.imports.whole_pliego import WholePliego
 
 TRIED = 200
 MOST_PROBLEMS = 15

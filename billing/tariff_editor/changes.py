@@ -15,7 +15,7 @@ from core.models import Batch, User
 from core.values.messages import Message, Refused
 from core.values.periods import DAY
 from core.values.provenance import Sourced, Standing
-from tariffs.imports import VALUE
+from tariffs.imports.columns import VALUE
 from tariffs.schedules.rows import Row
 from tariffs.schedules.whole_tariff import BAND, PARAMETER, PRICE, ROW, WholeTariff
 

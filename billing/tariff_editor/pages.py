@@ -34,7 +34,7 @@ from core.web.pages import chosen_utility, find, page, show_refusal, signed_in
 from customers.models import Contract
 from customers.profiles import PROFILES
 from tariffs.catalogue import CATALOGUES
-from tariffs.imports import STANDING
+from tariffs.imports.columns import STANDING
 from tariffs.models import ScheduleRow
 from tariffs.schedules import stored
 from tariffs.schedules.bands import ALL, DAYS

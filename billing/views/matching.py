@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from billing.delivery.tasks import stamp_soon
 from billing.models import BankStatement, Payment
-from billing.payments import matching, receipts
+from billing.payments import disposition, matching
 from billing.payments.banks.totals import totals_of
 from billing.views.accounts import holdings_of, summaries
 from core.backoffice.prompts import Typed, ask, show_first
@@ -63,7 +63,7 @@ def _match(request: HttpRequest, utility: Utility) -> None:
     named = request.POST.get("named", "").replace("\0", "").strip()[:100]
     today = utility.today()
     try:
-        receipts.match(payment, named, day=today, today=today, author=signed_in(request))
+        disposition.match(payment, named, day=today, today=today, author=signed_in(request))
     except Refused as refusal:
         show_refusal(request, refusal)
         return

@@ -18,7 +18,7 @@ from billing.accounts.statements import url_of
 from billing.delivery.tasks import stamp_soon
 from billing.fiscal.presentation import fiscal_of
 from billing.models import Payment, Proposal
-from billing.payments import proposals, receipts
+from billing.payments import disposition, proposals, receipts
 from billing.payments.banks import columns
 from billing.views.actions import DATE, PAID_OUT, REASON, tell
 from core.access.visibility import has_role
@@ -50,14 +50,14 @@ ACTIONS = {
         Message("Match to a contract"),
         [Payment.State.UNMATCHED],
         [replace(columns.NAMED, name="named", required=True)],
-        receipts.match,
+        disposition.match,
         Message("It counts from the day on which it was paid."),
     ),
     "set-aside": Action(
         Message("Not a customer's payment"),
         [Payment.State.UNMATCHED],
         [REASON],
-        receipts.set_aside,
+        disposition.set_aside,
         Message("For the bank's interest, or takings that are already recorded. It leaves the books."),
     ),
     "send-back": Action(Message("Refund to the payer"), [Payment.State.UNMATCHED], [PAID_OUT, REASON], None),
@@ -65,7 +65,7 @@ ACTIONS = {
         Message("Take off this account"),
         [Payment.State.APPLIED],
         [REASON],
-        receipts.unmatch,
+        disposition.unmatch,
         Message("It goes back to the queue, to be matched to the right contract."),
     ),
     "return": Action(Message("Record a returned cheque"), STANDING, [REASON], None, AS_IF_UNPAID),
@@ -74,7 +74,7 @@ ACTIONS = {
         Message("Restore the payment"),
         [Payment.State.RETURNED, Payment.State.SET_ASIDE],
         [REASON],
-        receipts.restore,
+        disposition.restore,
         Message("It counts from the day on which it was paid."),
     ),
 }
@@ -144,7 +144,7 @@ def act(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         when: dict[str, Any] = {"day": refuse_future(typed["date"], today), "author": signed_in(request)}
         said: Sequence[Message] = ()
         # Taking a payment off an account and then out of the books voids it, in two steps.
-        is_a_void = name == "set-aside" and receipts.was_on_an_account(found)
+        is_a_void = name == "set-aside" and disposition.was_on_an_account(found)
         if action.perform and not is_a_void:
             action.perform(found, **stated, **when, today=today)
         else:

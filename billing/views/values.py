@@ -23,7 +23,7 @@ from core.values.roles import STAFF
 from core.web.forms import is_confirmed
 from core.web.pages import chosen_utility, find, page, signed_in
 from tariffs.gaps import gaps_of
-from tariffs.imports import VALUE
+from tariffs.imports.columns import VALUE
 from tariffs.timeline import Wanted
 
 TYPED = ("value", "valid_from", "valid_until")

@@ -18,6 +18,7 @@ def gist(text: str) -> str:
     return " ".join(sorted(word.removesuffix("s") for word in words))
 
 
+@functools.lru_cache(maxsize=4096)
 def squash(text: str) -> str:
     """Folded, and reduced to its letters and digits."""
     return re.sub(r"[^a-z0-9]", "", fold(text))

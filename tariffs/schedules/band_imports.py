@@ -12,7 +12,7 @@ from core.imports.kinds import Approval, ImportKind, Load
 from core.regimes import Regime
 from core.values.messages import Message, Refused
 from core.values.text import fold
-from tariffs.imports import VALID_FROM
+from tariffs.imports.columns import VALID_FROM
 from tariffs.models import Holiday, TimeBand
 from tariffs.schedules import stored
 from tariffs.schedules.bands import ALL, DAYS, Bands, BandStart, is_a_season

@@ -18,7 +18,8 @@ from core.values.text import fold, squash
 from tariffs import books, formulas
 from tariffs.catalogue import CATALOGUES
 from tariffs.expressions import Token
-from tariffs.imports import TRAILING_COLUMNS, VALID_FROM, DatedKind
+from tariffs.imports.columns import TRAILING_COLUMNS, VALID_FROM
+from tariffs.imports.dated import DatedKind
 from tariffs.models import DatedValue, ScheduleRow
 from tariffs.schedules import checks
 from tariffs.schedules.commas import doubtful_comma

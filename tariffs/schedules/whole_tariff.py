@@ -10,7 +10,10 @@ from core.imports.kinds import Approval, ImportKind, Load
 from core.models import Batch
 from core.regimes import Regime
 from core.values.messages import Message
-from tariffs.imports import SCOPE, TRAILING_COLUMNS, VALID_FROM, VALUE, Charges, Parameters, preview_as_reviewed
+from tariffs.imports.charges import Charges
+from tariffs.imports.columns import SCOPE, TRAILING_COLUMNS, VALID_FROM, VALUE
+from tariffs.imports.dated import preview_as_reviewed
+from tariffs.imports.parameters import Parameters
 from tariffs.schedules.band_imports import STARTS, TimeBands
 from tariffs.schedules.row_import import CONCEPT, DETAILS, QUANTITY, TARIFF, ScheduleRows, has_schedules, spell_tariffs
 

@@ -18,7 +18,7 @@ from billing.accounts.account import CustomerAccount
 from billing.collections.arrears import follow_up
 from billing.models import Checkout, Gateway, Movement, Payment
 from billing.models.ledger import Account
-from billing.payments import receipts
+from billing.payments import disposition, receipts
 from billing.payments.incoming import Incoming
 from billing.payments.online.provider import PROVIDERS, Charge, Standing
 from core.access.alerts import alert
@@ -129,10 +129,10 @@ def _follow_reversals(payment: Payment, charge: Charge, today: date) -> None:
         # What staff voided stays so.
         if charge.standing == Standing.REVERSED or payment.movements.latest("pk").author_id:
             return
-        receipts.restore(payment, reason=payment.source, **when)
+        disposition.restore(payment, reason=payment.source, **when)
         payment.refresh_from_db()
     if gone == payment.amount and not given_back and payment.state in (*receipts.HELD_IN, State.SPLIT):
-        receipts.return_unpaid(payment, reason=reason, **when)
+        disposition.return_unpaid(payment, reason=reason, **when)
     elif gone > given_back and payment.state == State.APPLIED:
         _give_back(payment, gone - given_back, f"{payment.number}/{refunds.count() + 1}", reason, today)
     elif gone != given_back and payment.state != State.REFUNDED:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from billing.documents import presentation
 from billing.models import Document
-from billing.payments import plans, receipts
+from billing.payments import disposition, plans
 from billing.runs import off_cycle
 from tests.acts import account, amounts, held, load, on, pay, person, refused, run, text_of, words
 
@@ -46,14 +46,14 @@ def test_interest_bears_no_interest_and_no_day_or_late_bill_is_charged_twice(sho
 
 def test_a_payment_that_comes_to_light_late_gives_its_charges_back(shop):
     bill(shop)
-    receipts.match(pay(shop, "?", "2023-03-01", 1100), "FLAT-1", **on("2023-04-05"))
+    disposition.match(pay(shop, "?", "2023-03-01", 1100), "FLAT-1", **on("2023-04-05"))
     assert bill(shop, "2023-03", "2023-04-28") == {"late_interest": "-30.80", "collection": "-20.00"}
 
 
 def test_a_returned_cheque_bears_interest_from_the_first_late_day(shop):
     cheque = pay(shop, "FLAT-1", "2023-03-01", 1100)
     assert bill(shop) == {}
-    receipts.return_unpaid(cheque, reason="", **on("2023-04-02"))
+    disposition.return_unpaid(cheque, reason="", **on("2023-04-02"))
     assert bill(shop, "2023-03", "2023-04-12") == {"late_interest": "44.00", "collection": "20.00"}
 
 

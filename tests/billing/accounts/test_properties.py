@@ -19,7 +19,7 @@ from billing.documents import presentation
 from billing.ledger import closing
 from billing.ledger.tables import trial_balance
 from billing.models import Document, LedgerEntry, Payment
-from billing.payments import matching, plans, receipts, write_offs
+from billing.payments import disposition, matching, plans, write_offs
 from billing.values.account_id import AccountId
 from core.exports import EXPORTS, Selection
 from core.imports.revisions import latest_revision
@@ -73,14 +73,16 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
                 elif step == "settle" and (owed := account(code).position(today).balance + days % 2) > 0:
                     cash += pay(shop, code, today, owed).amount
                 elif step == "return" and last:
-                    receipts.return_cheque(last, reason="", **on(str(today)))
+                    disposition.return_cheque(last, reason="", **on(str(today)))
                     cash -= last.amount
                 elif step == "move" and last:
                     if last.state == "applied":
-                        receipts.unmatch(last, reason="", **on(str(today)))
-                    receipts.match(last, code, **on(str(today)))
+                        disposition.unmatch(last, reason="", **on(str(today)))
+                    disposition.match(last, code, **on(str(today)))
                 elif step == "refund" and (part := min(amount, account(code).position(today).credit)):
-                    cash -= receipts.refund(account(code), part, reference="", reason="", day=today, author=None).amount
+                    cash -= disposition.refund(
+                        account(code), part, reference="", reason="", day=today, author=None
+                    ).amount
                 elif step == "plan":
                     plans.agree(account(code), count=3, first_due=today, reason="", **on(str(today)))
                 elif step == "split":
@@ -92,7 +94,7 @@ def test_the_ledger_always_balances_and_each_balance_equals_its_open_items(shop,
                 elif step == "reinstate":
                     write_offs.reinstate(account(code), amount, reason="", **on(str(today)))
                 elif step == "restore" and (voided := Payment.objects.filter(state="returned").last()):
-                    receipts.restore(voided, reason="", **on(str(today)))
+                    disposition.restore(voided, reason="", **on(str(today)))
                     cash += voided.amount
                 elif step == "close":
                     ended = add_months(today.replace(day=1), -1)

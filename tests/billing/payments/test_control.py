@@ -10,7 +10,7 @@ from django.urls import reverse
 from billing.collections import notices
 from billing.ledger import closing
 from billing.models import Arrears, Document, Email, LedgerEntry, Movement, Notice, Payment, Proposal, Series, Till
-from billing.payments import matching, receipts, write_offs
+from billing.payments import disposition, matching, write_offs
 from core.exports import EXPORTS, Selection
 from core.imports import withdrawal
 from core.models import AccessRecord, Batch, Membership
@@ -206,7 +206,7 @@ def test_a_write_off_leaves_collections_and_a_later_payment_recovers_it(shop):
     assert bad_debt() == 1100
     payment = pay(shop, "FLAT-1", "2023-10-01", 400)
     assert (bad_debt(), balance()) == (700, 0)
-    receipts.return_unpaid(payment, reason="", **on("2023-10-05"))
+    disposition.return_unpaid(payment, reason="", **on("2023-10-05"))
     assert (bad_debt(), balance()) == (1100, 0)
     pay(shop, "FLAT-1", "2023-10-06", 1150)
     assert (bad_debt(), balance()) == (0, -50)

@@ -6,7 +6,7 @@ from django.db import DatabaseError, transaction
 from stdnum import iso11649
 
 from billing.models import Document, LedgerEntry, Movement, Payment
-from billing.payments import deposits, receipts
+from billing.payments import deposits, disposition, receipts
 from billing.payments.receipts import Incoming
 from core.values.wording import say
 from tests.acts import (
@@ -111,12 +111,12 @@ def test_a_payment_reference_is_standard_and_a_slip_in_it_matches_nobody(flat):
 def test_an_unmatched_payment_waits_in_suspense_until_it_is_matched_moved_or_sent_back(two_bills):
     lost, stray = (pay(two_bills, code, "2023-03-02", 20) for code in ("FLAT-9", ""))
     assert (booked("unmatched"), booked("cash")) == (-40, 40)
-    receipts.match(lost, "FLAT-2", **on("2023-03-20"))
+    disposition.match(lost, "FLAT-2", **on("2023-03-20"))
     with refused("as it now stands"):
-        receipts.match(lost, "FLAT-1", **on("2023-03-20"))
-    receipts.unmatch(lost, reason="Wrong", **on("2023-03-21"))
-    receipts.match(lost, "FLAT-1", **on("2023-03-21"))
-    receipts.send_back(stray, reference="T1", reason="Not ours", **on("2023-03-21"))
+        disposition.match(lost, "FLAT-1", **on("2023-03-20"))
+    disposition.unmatch(lost, reason="Wrong", **on("2023-03-21"))
+    disposition.match(lost, "FLAT-1", **on("2023-03-21"))
+    disposition.send_back(stray, reference="T1", reason="Not ours", **on("2023-03-21"))
     assert [account(code).position(END).balance for code in ("FLAT-1", "FLAT-2")] == [Decimal("7.50"), Decimal("27.50")]
     assert (booked("unmatched"), booked("cash"), run(two_bills, "verify").faults) == (0, 20, 0)
 
@@ -125,19 +125,19 @@ def test_only_credit_is_refunded_and_only_once(two_bills):
     pay(two_bills, "FLAT-1", "2023-03-02", 40)
     given = {"reason": "Asked", "day": date(2023, 3, 5), "author": None}
     with refused("only ¤12,50 in credit"):
-        receipts.refund(account("FLAT-1"), Decimal("12.51"), reference="T1", **given)
-    receipts.refund(account("FLAT-1"), Decimal(5), reference="T1", **given)
+        disposition.refund(account("FLAT-1"), Decimal("12.51"), reference="T1", **given)
+    disposition.refund(account("FLAT-1"), Decimal(5), reference="T1", **given)
     with refused("already paid out with the reference T1"):
-        receipts.refund(account("FLAT-1"), Decimal(5), reference="T1", **given)
+        disposition.refund(account("FLAT-1"), Decimal(5), reference="T1", **given)
     assert (unpaid(), booked("cash")) == (([], "7.50"), 35)
 
 
 def test_a_returned_cheque_brings_back_the_debt_and_what_was_refunded_from_it(shop):
     cheque = pay(shop, "FLAT-1", "2023-02-10", 1200, method="cheque")
-    receipts.refund(account("FLAT-1"), Decimal(100), reference="T", reason="", day=date(2023, 2, 11), author=None)
-    receipts.return_cheque(cheque, reason="No funds", **on("2023-02-15"))
+    disposition.refund(account("FLAT-1"), Decimal(100), reference="T", reason="", day=date(2023, 2, 11), author=None)
+    disposition.return_cheque(cheque, reason="No funds", **on("2023-02-15"))
     with refused("as it now stands"):
-        receipts.return_cheque(cheque, reason="Twice", **on("2023-02-15"))
+        disposition.return_cheque(cheque, reason="Twice", **on("2023-02-15"))
     assert [amount for _, amount in unpaid()[0]] == ["100.00", "1100.00"]
     run(shop, "bill", "2023-02", on="2023-03-01")
     assert amounts(number="F-000004")["returned_cheque"] == "30.00"
@@ -171,7 +171,7 @@ def test_a_deposit_is_applied_only_to_what_is_overdue(shop):
         deposits.apply_to_debt(account("FLAT-1"), **on("2023-03-03"))
     assert deposits.apply_to_debt(account("FLAT-1"), **on("2023-03-04")) == 1100
     with refused("already been applied"):
-        receipts.return_unpaid(taken, reason="", **on("2023-03-05"))
+        disposition.return_unpaid(taken, reason="", **on("2023-03-05"))
     assert (account("FLAT-1").position(END).deposit, unpaid()) == (400, ([], "0.00"))
 
 
@@ -260,7 +260,7 @@ class TestAtOnce:
         pay(flat, "FLAT-1", "2023-03-02", 10)
         at_once(
             *(
-                lambda name=name: receipts.refund(
+                lambda name=name: disposition.refund(
                     account("FLAT-1"), Decimal(10), reference=name, reason="", day=END, author=None
                 )
                 for name in "AB"

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 
 from billing.accounts.references import numeric_reference_of
 from billing.models import BankStatement, Payment
-from billing.payments import receipts
+from billing.payments import disposition, receipts
 from billing.payments.banks.totals import totals_of
 from billing.payments.incoming import Incoming
 from core.imports.kinds import IMPORT_KINDS
@@ -163,11 +163,11 @@ def test_a_reference_used_again(shop, again, is_new):
 
 def test_a_voided_payment_that_comes_again_is_said_to_be_voided_and_can_be_restored(shop):
     payment = pay(shop, "FLAT-1", "2023-03-01", 1100, "7001")
-    receipts.return_unpaid(payment, reason="", **on("2023-03-10"))
+    disposition.return_unpaid(payment, reason="", **on("2023-03-10"))
 
     batch = load("payments", "Contrato,Fecha,Importe,Referencia\nFLAT-1,2023-03-01,1100,7001", shop).batch
     same_file = IMPORT_KINDS["payments"].since_loaded(payment.batch)
-    receipts.restore(payment, reason="", **on("2023-03-20"))
+    disposition.restore(payment, reason="", **on("2023-03-20"))
 
     assert batch.unchanged == batch.added == 0
     assert "was voided or returned" in say(batch.warnings[0])
@@ -191,7 +191,7 @@ def test_a_statements_totals_against_what_was_posted(shop):
     rows += "16/03/2023,INTERESES,,,7,233\n17/03/2023,DEPOSITO,,,50,999"
 
     said = loaded(f"Fecha,Concepto,Folio,Cargo,Abono,Saldo\n{rows}", shop)
-    receipts.set_aside(Payment.objects.get(amount=7), reason="", **on("2023-03-20"))
+    disposition.set_aside(Payment.objects.get(amount=7), reason="", **on("2023-03-20"))
 
     totals = totals_of(BankStatement.objects.latest("pk"))
     assert (totals.statement.credited, totals.posted, totals.counted_before, totals.difference) == (187, 150, 30, 7)

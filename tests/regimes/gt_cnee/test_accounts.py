@@ -7,7 +7,7 @@ import pytest
 
 from billing.collections import notices
 from billing.models import Arrears, Document, Notice
-from billing.payments import plans, receipts
+from billing.payments import disposition, plans
 from billing.runs import cancellation
 from core.values.periods import Period
 from customers.models import Contract, ServiceRequest
@@ -149,7 +149,7 @@ def test_lateness_and_a_returned_cheque_bring_no_charge_but_interest_and_the_lev
     user(gt, municipality="Mixco")
     read(gt, {"2014-01-05": 0, "2014-02-05": 400, "2014-03-05": 800})
     bill(gt, "2014-02", 10)
-    receipts.return_cheque(pay(gt, "U", "2014-03-01", 100), reason="", **on("2014-03-05"))
+    disposition.return_cheque(pay(gt, "U", "2014-03-01", 100), reason="", **on("2014-03-05"))
     bill(gt, "2014-03", 22)
     # Ten days on 897.79.
     assert amounts(number="F-000002") == {

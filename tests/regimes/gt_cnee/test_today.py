@@ -12,7 +12,7 @@ from django.utils import timezone
 from billing.accounts import third_parties
 from billing.documents.presentation import pdf_of
 from billing.models import Document, Payment
-from billing.payments import receipts
+from billing.payments import disposition
 from billing.runs.checklist import steps_of
 from core.imports.approval import decide
 from core.models import Batch, Utility
@@ -168,7 +168,9 @@ def test_a_municipality_is_paid_its_levy_net_of_its_lighting(gt, english, lamps,
     assert [str(each.amount) for each in settled] == [set_off, *([paid] if paid else [])]
     assert account("L").position(gt.today()).balance == owed - Decimal(set_off)
     with refused("Take back its settlement instead"):
-        receipts.return_unpaid(Payment.objects.latest("pk"), reason="x", day=gt.today(), today=gt.today(), author=None)
+        disposition.return_unpaid(
+            Payment.objects.latest("pk"), reason="x", day=gt.today(), today=gt.today(), author=None
+        )
     client.post(f"/third-parties/{gt.pk}/settlements/{settled[0].pk}/take-back/", {"reason": "Error"})
     assert account("L").position(gt.today()).balance == owed
     assert run(gt, "verify").findings == []

@@ -11,7 +11,7 @@ from billing.delivery import outbox
 from billing.documents.presentation import pdf_of
 from billing.fiscal import agenda, stamping, vouchers
 from billing.models import Document, Hold, Voucher
-from billing.payments import receipts
+from billing.payments import disposition
 from billing.runs import cancellation
 from core.values.wording import say
 from customers.amendments import correct_holder
@@ -143,7 +143,7 @@ def test_a_returned_payment_is_cancelled(sur, pac):
     run(sur, "bill", "2023-02")
     payment = pay(sur, "L1", "2024-01-20", "100")
     folio = stamped(sur)[1].folio
-    receipts.return_unpaid(payment, reason="No funds", **on("2024-01-22"))
+    disposition.return_unpaid(payment, reason="No funds", **on("2024-01-22"))
     assert (stamped(sur)[1].state, pac.cancelled) == ("cancelled", [(folio, "03", None)])
 
 

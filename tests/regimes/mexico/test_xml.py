@@ -10,7 +10,7 @@ from cryptography.exceptions import InvalidSignature
 from hypothesis import given, strategies as st
 
 from billing.models import Document, Payment
-from billing.payments import receipts
+from billing.payments import disposition
 from billing.values import taxed_items
 from billing.values.taxed_items import Charge
 from core.models import Utility
@@ -189,7 +189,7 @@ def test_an_invoice_paid_wholly_in_advance_is_pue_until_its_cheque_bounces(sur):
     (invoice,) = stamped(sur)
 
     assert [sound(invoice.xml).get(name) for name in ("MetodoPago", "FormaPago")] == ["PUE", "02"]
-    receipts.return_unpaid(cheque, reason="No funds", **on("2024-01-22"))
+    disposition.return_unpaid(cheque, reason="No funds", **on("2024-01-22"))
     old, new, payment = stamped(sur)
     assert (old.state, sound(new.xml).get("MetodoPago"), payment.payment.amount) == ("cancelled", "PPD", 100)
 

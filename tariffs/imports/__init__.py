@@ -1,0 +1,1 @@
+"""Importing dated values."""
