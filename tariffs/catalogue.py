@@ -66,6 +66,10 @@ class ParameterSpec:
     may_lapse: bool = False
     # One that a utility's schedule names. Nothing is known of its meaning.
     is_own: bool = False
+    # A fraction above this was most likely typed as a number of per cent.
+    doubted_above: Decimal | None = None
+    # It prices lateness, which a utility charges for only if it has said so.
+    is_for_lateness: bool = False
 
     @property
     def may_change_sign(self) -> bool:

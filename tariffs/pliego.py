@@ -12,7 +12,7 @@ from core.values.money import rounded, trimmed
 from core.values.provenance import Sourced
 from core.values.terms import term
 from tariffs.formulas import Expression, Name, parse
-from tariffs.timeline import CHARGE, PARAMETER, Absence, ValueBook, Wanted
+from tariffs.timeline import CHARGE, PARAMETER, Absence, DatedValue, ValueBook, Wanted
 
 PLACES = 6
 LONGEST_CHAIN = 30
@@ -106,7 +106,30 @@ class Pliego:
                 )
             return Price(name, rounded(self.value(name), PLACES), published)
         except Refused as refusal:
-            return Price(name, None, published, Absence.of(refusal.messages[0], *self.wanted_for(name)))
+            wanted = self.wanted_for(name)
+            cause = self._expiry_of(name) if Wanted(CHARGE, *name, self.day) in wanted and not published else None
+            return Price(name, None, published, Absence.of(cause or refusal.messages[0], *wanted))
+
+    def _expiry_of(self, charge: Name) -> Message | None:
+        if (last := self.published.latest(*charge, self.day)) is None or last.valid_until is None:
+            return None
+        return Message("The price %(name)s expired on %(day)s.", name=term(*charge), day=last.valid_until)
+
+    def lacking(self, *names: Name) -> list[Name]:
+        """The parameters that those names rest on, and that have no value on the day."""
+        needed = (name for name in self.reach(*names) if name not in self.definitions)
+        return [name for name in needed if not self.parameters.at(*name, self.day)]
+
+    def completed_by(self, other: "Pliego") -> "Pliego":
+        """With the other's parameters and formulas wherever this one has none."""
+        values = (*other.parameters.in_force(self.day), *self.parameters.in_force(self.day))
+        return Pliego(
+            day=self.day,
+            parameters=ValueBook(DatedValue(name, scope, date.min, True, value) for name, scope, value in values),
+            published=self.published,
+            formulas=ValueBook(()),
+            defaults=other.definitions | self.definitions,
+        )
 
     def wanted_for(self, charge: Name) -> list[Wanted]:
         """What would give a charge its value: the few parameters that its formula lacks, or else its price."""
@@ -117,7 +140,7 @@ class Pliego:
             needed = [name for name in self.reach(charge) if name not in self.definitions]
         except Refused:
             return []
-        lacking = [name for name in needed if not self.parameters.at(*name, self.day)]
+        lacking = self.lacking(charge)
         # With none of them, the utility does not bill by this formula.
         return price if lacking == needed else [Wanted(PARAMETER, *name, self.day) for name in lacking]
 

@@ -85,6 +85,10 @@ def _of_a_charge_on_use(old: BilledLine | None, new: BilledLine | None, before: 
     if old and new and old.quantity and None not in (old.rate, new.rate):
         # Its own quantity need not follow the whole use: a subsidy stops at a limit, and a block starts at one.
         growth = Fraction(new.quantity or 0) / Fraction(old.quantity)
+    elif old and not new and _is_a_block_beyond(old, before, now):
+        growth = Fraction(0)
+    elif new and not old and _is_a_block_beyond(new, now, before):
+        return _Effects(use=Fraction(new.amount))
     elif before.use:
         growth = Fraction(now.use or 0) / Fraction(before.use)
     else:
@@ -93,6 +97,11 @@ def _of_a_charge_on_use(old: BilledLine | None, new: BilledLine | None, before: 
     old_amount = Fraction(_amount_of(old))
     longer = Fraction(now.days, before.days)
     return _Effects(days=old_amount * (longer - 1), use=old_amount * (growth - longer))
+
+
+def _is_a_block_beyond(line: BilledLine, own: Billed, other: Billed) -> bool:
+    """Of a line that only one bill has: whether the other bill used too little to reach it."""
+    return (other.use or 0) <= (own.use or 0) - (line.quantity or 0)
 
 
 def _of_a_standing_charge(

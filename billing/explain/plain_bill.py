@@ -103,7 +103,9 @@ def _corrected(family: Sequence[Document], lines: Mapping[int, Sequence[BilledLi
 
 
 def _supply(change: Change, before: Billed, now: Billed, unit: str, tariffs: tuple[str, str]) -> Iterator[Reason]:
-    daily = [rounded(Fraction(each.use or 0) / each.days, 1) for each in (now, before)]
+    exact = [Fraction(each.use or 0) / each.days for each in (now, before)]
+    # A home uses well under a GJ a day.
+    daily = [rounded(each, 1 if max(exact) >= 1 else 3) for each in exact]
     used = Message(
         "You used %(now)s %(unit)s a day; before, %(before)s. Any change in demand counts here too.",
         now=daily[0],

@@ -29,13 +29,16 @@ from customers.models import Contract
 from customers.selection import facts_of
 from tariffs.imports.dated import DatedKind
 from tariffs.imports.whole_pliego import WholePliego
+from tariffs.models import Charge, Parameter
 
 TRIED = 200
 MOST_PROBLEMS = 15
 
 
 def usual_month(utility: Utility, today: date) -> date:
-    return utility.first_period or add_months(today.replace(day=1), -1)
+    """One whose bills can be tried."""
+    last_billed = Document.objects.filter(utility=utility).order_by("-period").values_list("period", flat=True).first()
+    return last_billed or utility.first_period or add_months(today.replace(day=1), -1)
 
 
 def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
@@ -49,7 +52,8 @@ def steps_of(utility: Utility, month: date, today: date) -> list[Step]:
         for subject, each in problems
     ]
     choices = RATERS[utility.regime].checklist(utility, today)
-    return [_contacts(utility), *means, *choices, trial, *cures, *_ending_values(utility, today), *_delivery(utility)]
+    advice = [_late_interest(utility), *_ending_values(utility, today), *_delivery(utility)]
+    return [_contacts(utility), *means, *choices, trial, *cures, *advice]
 
 
 def reminder(utility: Utility, today: date) -> Iterator[agenda.Item]:
@@ -80,6 +84,16 @@ def _contacts(utility: Utility) -> Step:
     )
 
 
+def _late_interest(utility: Utility) -> Step:
+    return Step(
+        utility.late_interest,
+        Message("Late interest"),
+        Message("It is charged only if the utility's page says so, and never for days before an account's last bill."),
+        reverse("admin:core_utility_change", args=[utility.pk]),
+        is_needed=False,
+    )
+
+
 def _people(utility: Utility) -> Step:
     members = Membership.objects.filter(utility=utility, user__is_active=True)
     authors, approvers = (
@@ -101,6 +115,12 @@ def data_steps(utility: Utility, wanted: Collection[str], today: date) -> Iterat
     own = Q(utility=utility) | Q(utility=None, regime=utility.regime)
     batches = Batch.objects.filter(own).exclude(channel=Batch.Channel.SHIPPED)
     loaded = set(batches.filter(status=Batch.Status.IN_FORCE, added__gt=0).values_list("kind", flat=True).distinct())
+    if "pliego" in loaded:
+        # The form of missing values enters both as one pliego.
+        parts = {"charges": Charge, "parameters": Parameter}
+        loaded.update(
+            kind for kind, model in parts.items() if model.objects.in_force().filter(utility=utility).exists()
+        )
     for kinds, hint, route in RATERS[utility.regime].needs:
         draft = batches.filter(kind__in=kinds, status=Batch.Status.DRAFT).first()
         url = f"{reverse(route)}?utility={utility.code}" if route else _importing(utility, kinds[0])

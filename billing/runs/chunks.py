@@ -10,6 +10,7 @@ from billing.documents.drafts import Draft, Drafter
 from billing.documents.issuance import issue
 from billing.models import Chunk, Document, Finding, Hold, Run
 from billing.rating.rater import RATERS, rate_all
+from billing.runs import passed_over
 from billing.runs.missing_values import missing_from
 from billing.runs.rebilling import Corrections
 from billing.runs.stale_balances import hold_later_bills
@@ -50,7 +51,15 @@ def bill(chunk: Chunk) -> Tally:
             try_again=lambda again: _draft_invoices(run, again, revision, editions)[1],
         )
     )
-    return _settle(chunk, tally, drafts, held, revision)
+    _settle(chunk, tally, drafts, held, revision)
+    # After the exceptions are settled, as one of an earlier month may just have closed.
+    left_behind = passed_over.passed_over(run, contracts, due, revision)
+    for period in left_behind:
+        problem = passed_over.problem_of(period)
+        tally.count_warning(period, Message("%(cause)s %(cure)s", cause=problem.cause, cure=problem.cure))
+    if not run.is_preview:
+        passed_over.open_exceptions(run, left_behind)
+    return tally
 
 
 def _draft_invoices(

@@ -44,7 +44,12 @@ CONCEPTS = {
     OUTAGE: Message("Compensation for outages"),
 }
 MONTHLY_RATE = ParameterSpec(
-    "late_interest_rate", Message("Late-interest rate, a month"), Message("fraction"), limits=Number(least=0, most=1)
+    "late_interest_rate",
+    Message("Late-interest rate, a month"),
+    Message("fraction"),
+    limits=Number(least=0, most=1),
+    doubted_above=Decimal("0.1"),
+    is_for_lateness=True,
 )
 TOLERANCE = ParameterSpec(
     "tolerance", Message("Largest shortfall that brings no fee or notice"), limits=Number(least=0)

@@ -5,6 +5,7 @@ from typing import Any
 
 from core.values.messages import Message, Refused
 from core.values.value_class import value_class
+from tariffs.timeline import wanted_by
 
 
 @value_class
@@ -16,6 +17,8 @@ class Problem:
 
     @classmethod
     def of_a_parameter(cls, cause: Message, day: date, import_kind: str = "parameters") -> "Problem":
+        # A rule may read the value of another day than the one that it prices, such as its month's first.
+        day = min((each.day for each in wanted_by(cause)), default=day)
         cure = Message("Enter the value in force on %(day)s, have it approved, and run again.", day=day)
         return cls(cause, cure, import_kind)
 

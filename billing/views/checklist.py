@@ -2,7 +2,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from billing.runs.checklist import steps_of, usual_month
+from billing.runs.checklist import has_invoiced, steps_of, usual_month
 from core.models import Utility
 from core.values.periods import month_name
 from core.web.forms import MonthField
@@ -24,5 +24,6 @@ def checklist(request: HttpRequest) -> HttpResponse:
         utility=utility,
         form=form,
         steps=steps,
+        has_invoiced=has_invoiced(utility),
         lacking=sum(each.is_needed and not each.is_done for each in steps),
     )

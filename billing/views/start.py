@@ -25,6 +25,7 @@ from core.imports.importer import Importer
 from core.imports.kinds import IMPORT_KINDS
 from core.imports.rejection import Faulty
 from core.models import Batch, Utility
+from core.regimes import REGIMES
 from core.values.figures import PLAIN
 from core.values.messages import Message, Refused
 from core.values.text import fold
@@ -35,7 +36,7 @@ from customers.amendments import DIAL, dial_column, dial_columns, first_register
 
 # In the session: the code of the utility that the user is being guided through.
 GUIDED = "guided"
-USUAL = ("name", "regime", "country", "tax_id", "address", "phones", "emergency_phone", "sample")
+USUAL = ("name", "regime", "country", "tax_id", "address", "phones", "emergency_phone", "late_interest", "sample")
 OPENING = "opening_"
 
 
@@ -48,7 +49,7 @@ def strip(request: HttpRequest) -> str:
         del request.session[GUIDED]
         return render_to_string("billing/start_done.html", {"utility": utility})
     following = next(each for each in steps if not each.is_done)
-    is_there = request.path == following.url.partition("?")[0]
+    is_there = request.path.startswith(following.url.partition("?")[0])
     shown = {"utility": utility, "steps": steps, "following": following, "is_there": is_there}
     return render_to_string("billing/start_strip.html", shown)
 
@@ -83,6 +84,9 @@ def new_utility(request: HttpRequest) -> HttpResponse:
         code = typed["code"] or _free_code(typed["name"])
         if Utility.objects.filter(code__iexact=code).exists():
             raise Faulty("", [Fault(Message("Another utility has this code."), column="code")])
+        if empty := [name for name in REGIMES[typed["regime"]].required_contacts if not typed[name]]:
+            cause = Message("This regime's invoices must show it.")
+            raise Faulty("", [Fault(cause, column=name) for name in empty])
         record = {each.name: as_text(typed[each.name]) for each in columns if typed[each.name] is not None}
         Importer(kind=kind, channel=Batch.Channel.BROWSER, author=signed_in(request)).load_entry(
             record | {"code": code}

@@ -47,10 +47,13 @@ def plan(
 ) -> Run:
     """`typed` is by part, name and scope."""
     invoices = Document.objects.filter(utility=utility, period=period, kind=Kind.INVOICE)
-    if (horizon := invoices.aggregate(last=Max("priced_date"))["last"]) is None:
+    last = invoices.aggregate(priced=Max("priced_date"), served=Max("last_date"))
+    if last["priced"] is None:
         raise Refused(Message("No invoice was issued for %(period)s.", period=month_name(period)))
+    # Most regimes price a bill by the days of its period, however late it is issued.
+    horizon = min(last.values())
     values = _brought_forward(utility, draft, horizon) if draft else {}
-    values |= _derived_afresh(utility, typed or {}, horizon) | dict(typed or {})
+    values |= _derived_afresh(utility, typed or {}, last["priced"]) | dict(typed or {})
     run = lifecycle.plan(
         utility=utility,
         kind=Run.Kind.WHAT_IF,

@@ -16,7 +16,7 @@ from core.models import Utility
 from core.regimes import REGIMES, Regime, is_a_country
 from core.values.messages import Message, Refused
 
-COUNTRY_HELP = Message("Only for a utility with its own tariffs alone. Its two-letter ISO code.")
+COUNTRY_HELP = Message("Only for a utility with its own tariffs alone. Its two-letter ISO code, such as CR or PE.")
 CURRENCY_HELP = Message("Its three-letter ISO code. If empty, the country's. It cannot be changed afterwards.")
 PRICED_ON = {
     "first_day": Message("The period's first day"),
@@ -67,7 +67,7 @@ class Utilities(ImportKind):
                 headers="zona horaria",
                 help=Message("If empty, that of the country's capital."),
             ),
-            Column("country", Message("Country"), Text(2), required=False, headers="país", help=COUNTRY_HELP),
+            Column("country", Message("Country"), Text(60), required=False, headers="país", help=COUNTRY_HELP),
             Column("currency", Message("Currency"), Text(3), required=False, headers="moneda", help=CURRENCY_HELP),
             Column(
                 "priced_on",

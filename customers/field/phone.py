@@ -104,7 +104,8 @@ def _dials(registers: Sequence[str], stop: routes.Stop | None, today: date) -> l
             "is_estimate": bool(last and last.is_estimate),
             "usual": stop and stop.usual_use(name, today),
         }
-        for name in registers
+        # Energy first: that is the dial that a reader expects to type first.
+        for name in sorted(registers, key=is_peak)
         for last in [stop.last(name, today) if stop else None]
     ]
 

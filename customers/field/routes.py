@@ -102,6 +102,8 @@ class Progress:
     total: int
     read: int
     blocked: int
+    # Of its latest reading.
+    last_day: date | None = None
 
     @property
     def left(self) -> int:
@@ -115,11 +117,13 @@ def progress_of(routes: Sequence[ReadingCycle], today: date) -> dict[int, Progre
     by_route = defaultdict(list)
     for stop in stops_of(connected(contracts), today):
         by_route[route_of.get(stop.contract.id)].append(stop)
-    return {
-        route.pk: Progress(len(own), sum(not each.is_due for each in own), sum(each.is_blocked for each in own))
-        for route in routes
-        for own in [by_route[route.pk]]
-    }
+    return {route.pk: _progress(by_route[route.pk]) for route in routes}
+
+
+def _progress(stops: Sequence[Stop]) -> Progress:
+    read = [each for each in stops if not each.is_due]
+    last_day = max((max(each.readings) for each in read), default=None)
+    return Progress(len(stops), len(read), sum(each.is_blocked for each in stops), last_day)
 
 
 def field_orders(user: User) -> QuerySet[ServiceRequest]:

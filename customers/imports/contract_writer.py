@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Count, Min
 
-from core.files.columns import Column
+from core.files.columns import Choice, Column
 from core.files.grids import as_text
 from core.files.tables import Row
 from core.imports.history import save_with_history
@@ -19,6 +19,7 @@ from customers.imports.meters import fit_meters
 from customers.models import Contract, Customer, Meter, ReadingCycle, Terms
 from customers.profiles import profile_of
 from customers.records import record_of
+from tariffs import books
 
 # Billing, which is a layer above, puts here what gives some contracts' billed periods, by their ids.
 BILLED_PERIODS: list[Callable[[Collection[int]], Mapping[int, Sequence[Period]]]] = []
@@ -89,6 +90,7 @@ class ContractWriter:
             row.stored = before or {}
             dropped = self.profile.one_off_columns if is_new else ()
             row.update({name: value for name, value in row.stored.items() if name not in row and name not in dropped})
+            row["tariff"] = self._spelt_as_known(row)
             row["cycle"] = row.get("cycle") or self.profile.cycles[0]
             row["metering"] = row.get("metering") or next(iter(self.profile.meterings), "")
             previous = merged[-1][0] if merged else before
@@ -102,6 +104,18 @@ class ContractWriter:
             elif self._is_sound(row, rows[0]):
                 merged.append((row, before))
         return merged
+
+    def _spelt_as_known(self, row: Row) -> str:
+        """Where a tariff is free text, its prices are found in any case. One spelling keeps it one in the reports."""
+        written: str = row["tariff"]
+        if isinstance(self.regime.tariff_type(), Choice):
+            return written
+        if "tariffs" not in self.load.memo:
+            priced = books.price_list(self.load.utility, self.load.revision).named()
+            self.load.memo["tariffs"] = {fold(tariff): tariff for _, tariff in priced}
+        if fold(stored := row.stored.get("tariff") or "") == fold(written):
+            return stored
+        return str(self.load.memo["tariffs"].setdefault(fold(written), written))
 
     def _keep_billed_days(self, rows: Sequence[Row]) -> None:
         """Dates that leave out every billed day are another spell of supply, not a correction of this one."""

@@ -204,7 +204,7 @@ def stays_on(load: Load, row: Row, stays: Mapping[str, Sequence[Stay]], serial: 
             Message(
                 "there is no meter «%(meter)s». Import its contract first. %(hint)s",
                 meter=serial,
-                hint=lost_zeros(serial),
+                hint=_in_another_case(load, serial) or lost_zeros(serial),
             ),
         )
         return ()
@@ -218,3 +218,8 @@ def stays_on(load: Load, row: Row, stays: Mapping[str, Sequence[Stay]], serial: 
         load.fail(row, "meter", cause)
         return ()
     return own
+
+
+def _in_another_case(load: Load, serial: str) -> Message | None:
+    alike = Meter.objects.filter(utility=load.utility, serial__in={serial.upper(), serial.lower()} - {serial}).first()
+    return Message("There is one written «%(code)s».", code=alike.serial) if alike else None

@@ -314,7 +314,7 @@ def _falls(contract: ContractFacts, legs: Sequence[Leg], earlier: History, rules
                 "Meter %(meter)s's %(register)s fell from %(before)s to %(after)s on %(day)s, "
                 "and no rollover explains it.",
                 meter=leg.serial,
-                register=leg.register,
+                register=term(leg.register),
                 before=leg.before.value,
                 after=leg.after.value,
                 day=leg.end,

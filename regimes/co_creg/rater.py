@@ -54,7 +54,11 @@ class RetailRater(MeteredRater):
     concepts = {code: Concept(label) for code, label in bill.CONCEPTS.items()}
     units = {"month": Message("month")}
     needs = (
-        Need(("unit_costs",), Message("The published unit cost of each voltage level. It can also be computed here.")),
+        Need(
+            ("unit_costs",),
+            Message("The published unit cost of each voltage level. It can also be computed here."),
+            "co_creg:costs",
+        ),
         CONTRACTS,
         METER_DATA,
     )

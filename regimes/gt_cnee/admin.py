@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from regime_kit.app import (
     BATCH_TONES,
     CONTENT_TYPES,
+    STAFF,
     DayField,
     HistoryAdmin,
     RecordedAdmin,
@@ -25,6 +26,7 @@ from regime_kit.app import (
     download,
     enqueue,
     entry_url,
+    has_role,
     latest_revision,
     link,
     page,
@@ -163,7 +165,7 @@ class AdjustmentAdmin(ScopedAdmin):
                 return download(report.xlsx_of(adjustment), f"{name}.xlsx", CONTENT_TYPES["xlsx"])
         except Refused as refusal:
             show_refusal(request, refusal)
-        context = report.context_of(adjustment)
+        context = report.context_of(adjustment) | {"works_here": has_role(request.user, STAFF, adjustment.utility_id)}
         return page(request, "gt_cnee/adjustment.html", str(adjustment), **context, state=self.state(adjustment))
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 
 from regime_kit.app import (
@@ -22,7 +21,6 @@ from regime_kit.app import (
     enter,
     latest_revision,
     of_a_utility,
-    say,
     signed_in,
 )
 from regime_kit.rules import (
@@ -237,9 +235,6 @@ def _save(request: HttpRequest, utility: Utility, groups: Sequence[Group], typed
     except Faulty as refusal:
         placed = [replace(each, column=given[(each.row or 1) - 1].column.name) for each in refusal.faults]
         raise Faulty("", placed) from None
-    if not utility.late_interest and any(each.name.name == "late_interest_rate" for each in given):
-        text = Message("No interest is charged until a manager ticks «charges late interest» on the utility's page.")
-        messages.warning(request, say(text))
     return announce(request, batch)
 
 

@@ -90,20 +90,16 @@ class MissedReadings(ImportKind):
                     "reason": row["reason"],
                     "second_visit": visit,
                     "evidence": row.get("evidence") or "",
-                    "is_withdrawn": bool(row.get("withdraw")),
                 }
-                if row.get("withdraw") and old is None:
+                withdraws = bool(row.get("withdraw"))
+                if withdraws and old is None:
                     load.fail(row, "withdraw", Message("there is no such reading to withdraw."))
+                before = {name: getattr(old, name) for name in after} if old else None
                 if load.compare(
-                    f"{row['meter']} {row['date']}",
-                    {name: getattr(old, name) for name in after} if old else None,
-                    after,
+                    f"{row['meter']} {row['date']}", before, (after | {"withdraw": True}) if withdraws else after
                 ):
-                    fresh.append(
-                        MissedReading(
-                            batch=load.batch, contract_id=owners[stay.pk], meter=row["meter"], date=row["date"], **after
-                        )
-                    )
+                    place = {"contract_id": owners[stay.pk], "meter": row["meter"], "date": row["date"]}
+                    fresh.append(MissedReading(batch=load.batch, is_withdrawn=withdraws, **place, **after))
         MissedReading.objects.bulk_create(fresh, batch_size=2000)
 
 

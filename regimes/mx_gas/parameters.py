@@ -61,6 +61,7 @@ CATALOGUE = Catalogue(
             GasAccounts.rate_label,
             limits=Number(least=0, most=200),
             usual=(Decimal(1), Decimal(50)),
+            is_for_lateness=True,
             is_percent=True,
         ),
         ParameterSpec("vat", Message("VAT rate"), Message("fraction"), limits=Number(least=0, most=1)),

@@ -1,6 +1,6 @@
 """Feeding the rules from the database."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -12,6 +12,7 @@ from regime_kit.app import (
     PRICE_LIST,
     Concept,
     DebitLimit,
+    Draft,
     MeteredRater,
     Need,
     Utility,
@@ -32,6 +33,7 @@ from regime_kit.rules import (
     TermsFacts,
     Usage,
     as_text,
+    trimmed,
 )
 from regimes.mx_gas import stored
 from regimes.mx_gas.audit import GasAuditor
@@ -78,6 +80,16 @@ class GasRater(MeteredRater):
 
     def registers(self, terms: TermsFacts) -> Collection[str]:
         return ("m3",)
+
+    def warnings(self, utility: Utility, drafts: Sequence[Draft], day: date) -> Iterator[tuple[Draft, Message]]:
+        for draft in drafts:
+            month = draft.rating.detail
+            # A cash-out has no measures, and bills no capacity.
+            if isinstance(month, transport.Month) and draft.rating.measures and (gj := month.unpriced_overrun):
+                text = Message(
+                    "An overrun of %(gj)s GJ is not charged: the price list has no price for it.", gj=trimmed(gj)
+                )
+                yield draft, text
 
     def missed(self, contracts: Sequence[ContractFacts], revision: int) -> Mapping[int, Collection[date]]:
         found = MissedDays(contracts, revision)

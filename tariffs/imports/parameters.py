@@ -7,9 +7,11 @@ from core.files.columns import Choice, Column
 from core.files.grids import Percentage
 from core.files.tables import Row
 from core.imports.kinds import Load
+from core.models import Batch
 from core.regimes import Regime
 from core.values.messages import Message, Refused
-from tariffs.catalogue import POLICIES, Catalogue
+from core.values.money import trimmed
+from tariffs.catalogue import POLICIES, Catalogue, ParameterSpec
 from tariffs.imports.columns import NAME, SCOPE, TRAILING_COLUMNS, VALID_FROM, VALUE
 from tariffs.imports.dated import DatedKind, catalogue_in
 from tariffs.models import Parameter
@@ -62,17 +64,38 @@ class Parameters(DatedKind):
                 row, "source", Message("Pliego cannot work %(name)s out, so say where it is from.", name=spec.name)
             )
             return None
-        if spec.usual and not spec.usual[0] <= row["value"] <= spec.usual[1]:
-            low, high = spec.usual
-            load.warn(
-                Message(
-                    "%(name)s is usually from %(low)s to %(high)s. Check %(value)s.",
-                    name=spec.name,
-                    low=low,
-                    high=high,
-                    value=row["value"],
-                )
-            )
-        if not spec.is_usual_scope(scope):
-            load.warn(Message("«%(scope)s» is not a usual scope. Check its spelling.", scope=scope))
+        _question(load, row, spec, scope)
         return spec.name, scope
+
+
+def _question(load: Load, row: Row, spec: ParameterSpec, scope: str) -> None:
+    """What is allowed, but may not be what was meant."""
+    if spec.doubted_above and row["value"] > spec.doubted_above and not row.get("withdraw"):
+        cause = Message(
+            "%(value)s means %(percent)s%%. For %(value)s%%, write %(fraction)s.",
+            value=row["value"],
+            percent=trimmed(row["value"] * 100),
+            fraction=trimmed(row["value"] / 100),
+        )
+        # A program that has always sent such a rate must go on working.
+        if load.batch.channel == Batch.Channel.BROWSER:
+            load.doubt(row, "value", cause)
+        else:
+            load.warn(cause)
+    if spec.is_for_lateness and load.batch.utility and not load.utility.late_interest:
+        load.warn(
+            Message("No interest is charged until a manager ticks «charges late interest» on the utility's page.")
+        )
+    if spec.usual and not spec.usual[0] <= row["value"] <= spec.usual[1]:
+        low, high = spec.usual
+        load.warn(
+            Message(
+                "%(name)s is usually from %(low)s to %(high)s. Check %(value)s.",
+                name=spec.name,
+                low=low,
+                high=high,
+                value=row["value"],
+            )
+        )
+    if not spec.is_usual_scope(scope):
+        load.warn(Message("«%(scope)s» is not a usual scope. Check its spelling.", scope=scope))

@@ -1,5 +1,5 @@
 import json
-from datetime import timedelta
+from datetime import date, timedelta
 from uuid import uuid4
 
 import pytest
@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from core.models import Alert
 from customers.field import routes
 from customers.models import Disconnection, Meter, Reading, ReadingCycle, Visit
-from tests.acts import at_once, carry_out_request, load, person, request, words
+from tests.acts import at_once, carry_out_request, load, person, refusal, request, words
 from tests.regimes.gt_cnee import example
 
 
@@ -150,3 +150,15 @@ def test_a_slip_is_not_the_last_reading_and_no_access_withdraws_it(phone, gt):
     send(phone, obstacle="dog")
     assert (stop()["typed"], stop()["state"]) == ({}, "no_access")
     assert [each.state for each in Visit.objects.order_by("pk")] == ["replaced", "no_access"]
+
+
+def test_a_route_read_last_month_is_billed_for_that_month(gt):
+    example.user(gt, "A", route="R1")
+    example.read(gt, {"2014-12-31": 100}, "MA")
+    (progress,) = routes.progress_of(list(ReadingCycle.objects.all()), date(2015, 1, 4)).values()
+    assert (progress.read, progress.last_day) == (1, date(2014, 12, 31))
+
+
+def test_a_meter_written_in_another_case_is_pointed_out(gt):
+    example.user(gt, "A")
+    assert "There is one written «MA»" in refusal("readings", "meter,date,register,value\nma,2014-01-05,kwh,1", gt)

@@ -95,3 +95,18 @@ def test_a_route_is_read_with_the_network_cut_and_sent_once(visit, width):
     office.goto(f"/admin/customers/visit/{Visit.objects.earliest('pk').pk}/change/")
     expect(office.get_by_role("img", name="foto")).to_have_js_property("naturalWidth", 1280)
     inspect(office)
+
+
+def test_energy_is_typed_first_and_a_dial_typed_as_the_demand_is_doubted(visit):
+    gt = example.distributor()
+    example.user(gt, "A", route="R1", tariff="BTDP", contracted_kw="40")
+    example.read(gt, {gt.today() - timedelta(days=30): {"kwh": 25000, "kw_max": "37.4"}}, "MA")
+    person("reader", gt, "reader")
+    page = visit("reader", 390)
+    page.get_by_role("link", name="R1").click()
+    page.get_by_role("link", name="Siguiente medidor").click()
+    key_in(page, "26000")
+    expect(page.get_by_label("Energía")).to_have_value("26000")
+    page.get_by_label("Demanda máxima").fill("26000")
+    press(page, "Guardar")
+    expect(page.get_by_role("alert")).to_contain_text("Es una demanda de 26000, y la anterior fue 37.4")

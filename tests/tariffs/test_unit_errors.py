@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from core.models import Batch, Upload
+from core.values.wording import say
 from tests.acts import load, person, refusal, words
 from tests.api.conftest import api  # noqa: F401
 from tests.regimes.co_creg import example as retail
@@ -93,3 +94,14 @@ def test_the_api_asks_for_confirm(sur, api):  # noqa: F811
     for more, status in (({}, 422), ({"confirm": "true"}, 201)):
         sent = {"kind": "parameters", "file": SimpleUploadedFile("slip.csv", SLIP_FILE.encode())}
         assert client.post("/api/v1/uploads/", sent | more).status_code == status
+
+
+@pytest.mark.parametrize("regime", ["gt", "co", "sur", "coop"])
+def test_a_first_late_interest_rate_typed_as_per_cent_is_doubted(request, regime):
+    utility = request.getfixturevalue(regime)
+    slip = f"{HEADER}late_interest_rate,,2010-01-01,0.5"
+    cause = "0.5 means 50%. For 0.5%, write 0.005."
+    assert cause in refusal("parameters", slip, utility, author=person("ana"))
+    warnings = [say(each) for each in load("parameters", slip, utility).batch.warnings]
+    assert cause in warnings
+    assert any("No interest is charged until" in each for each in warnings) != utility.late_interest

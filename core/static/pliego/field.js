@@ -159,7 +159,11 @@ function faultIn(dial, text) {
 }
 
 function doubtOf(dial, text) {
-  if (dial.is_peak || dial.last === null) return "";
+  if (dial.last === null) return "";
+  if (dial.is_peak) {
+    const isHighPeak = Number(text) > Math.max(dial.last * TIMES_THE_USUAL, LEAST_DOUBTED_USE);
+    return isHighPeak ? word("highPeak", { value: text, last: dial.last }) : "";
+  }
   const use = Number((text - dial.last).toFixed(3));
   if (use < 0) return word("fell", { value: text, last: dial.last });
   const isHigh = dial.usual !== null && use > Math.max(dial.usual * TIMES_THE_USUAL, LEAST_DOUBTED_USE);

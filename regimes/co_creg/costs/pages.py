@@ -62,6 +62,7 @@ def costs(request: HttpRequest, title: str, utility: Utility) -> HttpResponseBas
         sheet.shown(each, each.costs, utility.style) for each in stored.schedule(utility, latest_revision()).levels
     ]
     links = [
+        (Message("Enter a published cost"), entry_url("unit_costs", utility=utility.code)),
         (COMPUTE, address("compute", utility)),
         (Message("Import"), import_url("unit_costs")),
         (ALPHA, address("alpha", utility)),

@@ -220,8 +220,10 @@ def _quarterly(
             )
         )
     last_priced = max([issued.start, *(sale.pliego.day for sale in sales)])
-    sales = _with_base_values(sales, books.pliegos(utility, revision)) if block.is_social else sales
-    previous = books.pliegos(utility, revision)(last_priced).parameter(block.own("MR")).value
+    pliego_on = books.pliegos(utility, revision)
+    sales = _with_base_values(sales, pliego_on, block)
+    _require_values(sales, pliego_on(last_priced), block)
+    previous = pliego_on(last_priced).parameter(block.own("MR")).value
     purchases = [bought[month] for month in months]
     result = quarter.adjust(
         purchases=purchases, sales=sales, previous_mr=previous, expected_kwh=given["expected_kwh"], block=block
@@ -235,16 +237,28 @@ def _quarterly(
     return quarter.Result(figures, result.tables), values, list(_quarter_notes(utility, issued, given, block))
 
 
-def _with_base_values(sales: Sequence[quarter.Sale], pliego_on: Callable[[date], Pliego]) -> list[quarter.Sale]:
+def _with_base_values(
+    sales: Sequence[quarter.Sale], pliego_on: Callable[[date], Pliego], block: quarter.Block
+) -> list[quarter.Sale]:
     """Bills on published prices may have been issued before the base values behind those were entered."""
-    losses = Name("Le", SOCIAL)
     found = [
-        each if losses in each.pliego.definitions else replace(each, pliego=pliego_on(each.pliego.day))
+        replace(each, pliego=each.pliego.completed_by(pliego_on(each.pliego.day)))
+        if quarter.values_lacking(each, block)
+        else each
         for each in sales
     ]
-    if any(losses not in each.pliego.definitions for each in found):
+    if block.is_social and any(Name("Le", SOCIAL) in quarter.values_lacking(each, block) for each in found):
         raise Refused(Message("Tarifa Social has no base values yet. Enter them with the present prices."))
     return found
+
+
+def _require_values(sales: Sequence[quarter.Sale], last: Pliego, block: quarter.Block) -> None:
+    """Names all that are missing at once, each with the first day that needs it."""
+    first_days = dict.fromkeys(last.lacking(Name(block.own("MR"))), last.day)
+    for sale in sorted(sales, key=lambda each: each.pliego.day, reverse=True):
+        first_days |= dict.fromkeys(quarter.values_lacking(sale, block), sale.pliego.day)
+    if first_days:
+        raise Refused(*(last.parameters.absence(*name, day) for name, day in first_days.items()))
 
 
 def _quarter_notes(

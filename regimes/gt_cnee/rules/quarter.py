@@ -190,7 +190,7 @@ def _power_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase], block: B
         month = month_name(sale.purchase_month)
         q = Fraction(sale.quantities["kw_months" if tariff.has_demand else "kwh"])
         if not block.has(tariff.code):
-            c = _kw_of_the_other_block(sale)
+            c = value(_kw_of_the_other_block(sale))
             yield (month, tariff.code, None, c, None, None, None), (q, NIL, NIL, NIL if tariff.is_toll else q * c)
             continue
         c = value(Name("c", tariff.code))
@@ -202,12 +202,21 @@ def _power_rows(sales: Iterable[Sale], bought: Mapping[date, Purchase], block: B
         yield (month, tariff.code, base, c, losses, factor, price), figures
 
 
-def _kw_of_the_other_block(sale: Sale) -> Fraction:
+def values_lacking(sale: Sale, block: Block) -> list[Name]:
+    """The parameters that the adjustment needs for that sale, and that its pliego lacks."""
+    if not block.has(sale.tariff):
+        return sale.pliego.lacking(_kw_of_the_other_block(sale))
+    factors = (Name(factor, sale.tariff) for factor in ("Le", "Lp", "c"))
+    of_energy = (Name("PEST", scope) for _, scope in TARIFFS[sale.tariff].energies.values())
+    return sale.pliego.lacking(*factors, *of_energy, Name(block.own("PPST")), Name(block.own("AT")))
+
+
+def _kw_of_the_other_block(sale: Sale) -> Name:
     """For Tarifa Social it is `PTP_social`, unless there is none and the tariff has its formula."""
     pliego = sale.pliego
     own = Name("c", sale.tariff)
     is_stated = own not in pliego.definitions or pliego.parameters.at("PTP_social", "", pliego.day)
-    return pliego.value(Name("PTP_social") if sale.tariff == SOCIAL and is_stated else own)
+    return Name("PTP_social") if sale.tariff == SOCIAL and is_stated else own
 
 
 def _merged(parts: Iterable[Part]) -> list[tuple]:

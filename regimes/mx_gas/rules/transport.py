@@ -93,6 +93,16 @@ class Month:
     def use_rate(self, day: date) -> Rate:
         return self.prices.charge("use", self.services[day], day, Fraction(self.delivered))
 
+    @property
+    def overruns(self) -> dict[date, Decimal]:
+        """By day: what was taken above the tolerance, or less than nothing."""
+        return {day: flow.delivered - OVERRUN_FROM * self.reserved[day] for day, flow in self.flows.items()}
+
+    @property
+    def unpriced_overrun(self) -> Decimal:
+        """In GJ. A price list need not have the charge."""
+        return sum((gj for day, gj in self.overruns.items() if gj > 0 and not self.overrun_rate(day)), Decimal(0))
+
     def overrun_rate(self, day: date) -> Rate | None:
         listed = self.prices.optional_charge("overrun", self.services[day], day)
         most = TIMES * self.capacity_rate(day).value
@@ -174,7 +184,7 @@ def rate(month: Month, sheet: Worksheet | None = None) -> Rating:
         *line(
             "overrun",
             "3.2.9",
-            {day: flow.delivered - OVERRUN_FROM * month.reserved[day] for day, flow in flows.items()},
+            month.overruns,
             month.overrun_rate,
             Message("What was taken each day above 1.10 times the reserved capacity. Only that part is penalised."),
         ),

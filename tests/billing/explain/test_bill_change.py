@@ -42,6 +42,23 @@ def test_a_subsidy_that_stops_at_a_limit_is_no_change_of_price():
     assert [(each.use, each.price) for each in (less, dearer)] == [(-400, 0), (-400, 150)]
 
 
+def test_a_block_that_only_one_bill_reaches_is_use_and_a_new_charge_is_price():
+    def billed(m3, *more):
+        blocks = {"first": (min(m3, 10), 3), "second": (min(m3 - 10, 10), 5), "third": (m3 - 20, 8), **dict(more)}
+        lines = [
+            BilledLine(name, "", Decimal(own), "m3", Decimal(price), Decimal(own * price))
+            for name, (own, price) in blocks.items()
+            if own > 0
+        ]
+        return Billed(lines, 30, Decimal(m3))
+
+    # 35 m³ cost 30 + 50 + 120, and 4 cost 12.
+    changes = [change_between(billed(before), billed(now), apart=[]) for before, now in ((35, 4), (4, 35))]
+    assert [(each.use, each.price) for each in changes] == [(-188, 0), (188, 0)]
+    levied = change_between(billed(4), billed(35, ("levy", (35, 1))), apart=[])
+    assert (levied.use, levied.price) == (188, 35)
+
+
 lines = st.lists(
     st.builds(
         line,

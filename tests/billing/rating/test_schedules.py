@@ -8,7 +8,7 @@ from django.core.management import call_command
 from hypothesis import given, settings, strategies as st
 
 from billing.documents.presentation import pdf_of
-from billing.models import Document
+from billing.models import Document, Hold
 from billing.rating import quotes
 from billing.runs import cancellation
 from billing.runs.command import carry_out
@@ -164,7 +164,7 @@ def test_a_correction_that_changes_only_the_balance_reaches_the_next_bill(solar)
 def test_a_bill_waits_for_the_period_that_it_takes_its_balance_from(solar, billed):
     load("credits", "contract,name,date,value\nU,credit,2024-01-10,0", solar)
     bill(solar, *billed, 4)
-    assert "held or not yet billed" in held(solar)["U"]
+    assert "held or not yet billed" in Hold.objects.get(period="2024-04-01").reason
     bill(solar, 2, 3, 4)
     assert (held(solar), month(4)) == ({}, {"energy": "60.00"})
 

@@ -110,6 +110,9 @@ def test_a_draft_of_each_other_regime(sur, gas, co):
     gas_example.bill(gas, "2024-04")
     draft = load("charges", "tariff,concept,valid_from,value\nRES,distribution,2024-03-28,110", gas, author=author)
     assert revenue(what_if(gas, "2024-04", draft=draft.batch)) == {"RES": "80.00"}
+    # One dated after the period, though before its invoices were issued, holds throughout it.
+    draft = load("charges", "tariff,concept,valid_from,value\nRES,distribution,2024-04-10,110", gas, author=author)
+    assert revenue(what_if(gas, "2024-04", draft=draft.batch)) == {"RES": "320.00"}
 
     retail.user(co)
     retail.used(co, 100)

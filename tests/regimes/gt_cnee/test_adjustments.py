@@ -10,6 +10,8 @@ import pytest
 from billing.models import DocumentLine
 from core.imports.approval import decide
 from core.imports.revisions import latest_revision
+from core.models import Utility
+from core.regimes import REGIMES
 from core.storage import file_store
 from core.values.periods import add_months
 from core.values.wording import say
@@ -173,3 +175,22 @@ def test_its_reviewer_is_told_of_base_prices_that_end_before_it_starts(quarter, 
         assert re.search(r"en su primer día: PEST: [^;]+ \(AP\); PEST: [^;]+ \(BTDFP\)", words(client.get(page)))
     purchase = words(client.get(f"/admin/gt_cnee/purchase/{Purchase.objects.earliest('month').pk}/change/"))
     assert "Costo de la energía 15000 Costo" in purchase
+
+
+def test_base_values_may_be_entered_after_a_quarter_billed_on_published_prices(db):
+    REGIMES["gt_cnee"].install()
+    load("utilities", "code,name,tax_id,regime\nGT,Distribuidora,1000000-3,gt_cnee")
+    utility = Utility.objects.get()
+    prices = "".join(
+        f"MTDP,{concept},2014-02-01,1\n" for concept in ("fixed", "energy", "max_power", "contracted_power")
+    )
+    load("charges", f"tariff,concept,valid_from,value\n{prices}", utility)
+    user(utility, tariff="MTDP", contracted_kw="100", meter_digits="7")
+    read(utility, {"2014-01-05": 0})
+    months(utility, date(2014, 1, 1), 3)
+    lacking = [say(each) for each in adjust(utility, expected_kwh=30_000).faults]
+    assert [name for name in ("MR", "FPEMT", "PEST", "PPST", "AT") if not any(name in each for each in lacking)] == []
+    assert "The parameter FPEMT has no value on 2014-02-20." in lacking
+    load("parameters", f"{ROUND}FCI,MTDP,2014-02-01,1\n", utility)
+    # As worked by hand above.
+    assert adjust(utility, expected_kwh=30_000).figures["MR"] == "7400.00"

@@ -22,7 +22,7 @@ from regimes.gt_cnee.models import Municipality
 from regimes.gt_cnee.parameters import INDE
 from regimes.gt_cnee.third_parties import inde
 from tariffs import versions
-from tests.acts import account, amounts, load, pay, person, refusal, refused, run, text_of, words
+from tests.acts import account, amounts, held, load, pay, person, refusal, refused, run, text_of, words
 from tests.regimes.custom.example import exported, write
 from tests.regimes.gt_cnee.example import PURCHASES, adjust, bill, contract, read, user
 
@@ -261,3 +261,12 @@ def test_there_is_no_power_factor_surcharge_without_active_energy(gt):
     read(gt, {"2014-01-05": {"kwh": 0, "kvarh": 0}, "2014-02-05": {"kwh": 0, "kvarh": 9, "kw_max": 0}})
     bill(gt)
     assert set(amounts()) == {"fixed", "energy", "max_power", "contracted_power", "vat"}
+
+
+def test_a_published_price_that_expired_is_named_and_not_the_parameters_of_its_formula(new):
+    prices = "BTS,fixed,2026-11-01,12,\nBTS,energy,2026-11-01,1.5,2026-11-30"
+    load("charges", f"tariff,concept,valid_from,value,valid_until\n{prices}", new)
+    user(new)
+    read(new, {"2026-11-01": 0, "2026-12-01": 400})
+    bill(new, "2026-12")
+    assert held(new) == {"U": "The price energy[BTS] expired on 2026-11-30."}

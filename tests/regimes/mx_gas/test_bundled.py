@@ -254,3 +254,9 @@ def test_households_that_use_the_same_volume_keep_their_own_terms_and_readings(g
     assert [line.amount for line in lines] == [320, 320, 400]
     meters = [re.findall(r"\bM[ABC]\b", str(line.explain().tables)) for line in lines]
     assert meters == [["MA"], ["MB"], ["MC"]]
+
+
+def test_a_tariff_written_in_another_case_takes_the_price_lists_spelling(gas):
+    user(gas, tariff="res")
+    assert Contract.objects.get().terms.get().tariff == "RES"
+    assert load("contracts", example.contract(tariff="Res"), gas).batch.changed == 0

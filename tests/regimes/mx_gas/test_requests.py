@@ -5,9 +5,10 @@ import pytest
 
 from billing.collections import notices
 from billing.documents.presentation import pdf_of
-from billing.models import Document, Email, Notice, OneOff
+from billing.models import Document, Email, Hold, Notice, OneOff
 from billing.payments import deposits
 from billing.payments.receipts import Incoming
+from core.values.wording import say
 from customers.models import Contract, ServiceRequest
 from customers.requests import workflow
 from regimes.mx_gas.requests import meters
@@ -47,6 +48,15 @@ def test_late_interest_on_the_tiie_and_one_collection_charge(db):
     bill(gas, "2024-07")
     # 26 days of June at 0.0005, and 4 of July at 0.001.
     assert [amounts()[name] for name in ("late_interest", "collection")] == ["12.34", "30.00"]
+
+
+def test_a_missing_tiie_is_asked_for_on_the_day_that_is_read(db):
+    gas = example.distributor(late_interest="yes")
+    billed(gas)
+    load("parameters", "name,valid_from,value,valid_until\ntiie,2024-01-01,12,2024-05-31", gas)
+    read(gas, {"2024-07-05": 100})
+    bill(gas, "2024-07")
+    assert "Enter the value in force on 2024-06-01" in say(Hold.objects.get().problems[0]["cure"])
 
 
 def test_from_an_application_to_a_connection_past_30_metres(gas):

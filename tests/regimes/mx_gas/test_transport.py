@@ -6,6 +6,7 @@ from hypothesis import given, strategies as st
 
 from billing.models import Document, Email, OneOff
 from core.values.periods import Period
+from core.values.wording import say
 from customers.models import Contract, Disconnection, ServiceRequest
 from regimes.mx_gas.rules.rationing import PRIORITIES, ration
 from regimes.mx_gas.rules.transport import factor_of
@@ -207,3 +208,12 @@ def test_a_cut_off_defers_the_service_charge_and_stops_the_capacity_charge(gas):
         ["500.00", "15000.00"],
         ["1500.00", "31000.00"],
     ]
+
+
+def test_staff_are_told_of_an_overrun_that_has_no_price(gas):
+    load("charges", "tariff,concept,valid_from,value,withdraw\nIND,overrun,2018-01-01,70,yes", gas)
+    shipper(gas)
+    flow(gas, d3=(130, 130, 130))
+    (warning,) = bill(gas).warnings
+    assert "An overrun of 20 GJ is not charged" in say(warning["notices"][0])
+    assert "overrun" not in amounts()
