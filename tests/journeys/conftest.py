@@ -16,7 +16,7 @@ def visit(live_server, transactional_db, settings, monkeypatch):
 
     Any console error, request to another site, or text with no Spanish, fails the test.
     """
-    chromium = program("chromium", "chromium-browser", "google-chrome")
+    chromium = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     errors = []
     settings.PLIEGO_TASKS = "thread"
     # Playwright runs an event loop in this thread, which Django would take for asynchronous code.

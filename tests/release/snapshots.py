@@ -23,6 +23,7 @@ from tests.acts import PROJECT, pay
 from tests.core.access.world import furnished
 from tests.regimes.co_creg import example as retail
 from tests.regimes.mexico.example import stamped
+from tests.release import stored_data
 from tests.release.names import OURS, names
 
 STORED = Path(__file__).parent / "stored"
@@ -149,9 +150,10 @@ def store():
         sys.exit(f"{folder} exists. Raise the version first.")
     management.call_command("setup")
     settings.PLIEGO_TASKS = "inline"
-    supplier, _, _, retailer = furnished("OLD")
+    supplier, distributor, _, retailer = furnished("OLD")
     pay(supplier, "L1", "2024-01-20", "100"), stamped(supplier)
     retail.user(retailer, "OLD-2"), retail.used(retailer, 200, "MOLD-2"), retail.bill(retailer)
+    stored_data.certified(distributor), stored_data.own_tariffs(), stored_data.second_factor()
     held = contents()
     management.call_command("backup", "--out", folder / "backup.zip")
     for name, content in (("contents", held), ("openapi", openapi())):
