@@ -15,7 +15,7 @@ import json
 from django.core.management import call_command
 from billing.models import Document
 from billing.documents.presentation import pdf_of
-from core.models import Utility
+from core.models import AppDevice, Utility
 from regimes.mexico.cfdi.certificates import signer_of
 from regimes.mexico.models import Signatory
 from tests.release import snapshots
@@ -25,7 +25,8 @@ for utility in Utility.objects.all():
     call_command("verify", "--utility", utility.code)
     pdf_of(Document.objects.filter(utility=utility).earliest("pk"))
 signer_of(Signatory.objects.get())
-print(json.dumps(held | {"schema": snapshots.schema()}))
+assert all(len(device.bin_key) == 20 for device in AppDevice.objects.all())
+print(json.dumps(held))
 """
 SHOW_THEM = """
 import json
@@ -61,7 +62,7 @@ def test_a_lost_field_and_a_new_demand_are_seen(db):
 
 
 @RELEASES
-def test_its_stored_database_opens_whole_passes_verify_and_has_a_new_ones_schema(db, pliego, release):
+def test_its_stored_database_opens_whole_and_passes_verify(pliego, release):
     pliego(f"restore {release / 'backup.zip'}")
     then = json.loads((release / "contents.json").read_text())
     now = json.loads(pliego.python(OPEN_IT))
@@ -71,9 +72,16 @@ def test_its_stored_database_opens_whole_passes_verify_and_has_a_new_ones_schema
         assert [
             {column: new[column] for column in old} for old, new in zip(rows, now["books"][name], strict=True)
         ] == rows
-    # A restore replays the migrations, and a new database is made straight from the models.
-    assert len(now["schema"]) > 1000
-    assert set(now["schema"]) ^ set(snapshots.schema()) == set()
+
+
+def test_a_new_database_is_just_as_the_migrations_would_leave_it(db, pliego):
+    script = (
+        "import json; from django.core.management import call_command; from tests.release.snapshots import schema;"
+        "call_command('migrate', verbosity=0); call_command('createcachetable'); print(json.dumps(schema()))"
+    )
+    migrated = set(json.loads(pliego.python(script)))
+    assert len(migrated) > 1000
+    assert migrated ^ set(snapshots.schema()) == set()
 
 
 def test_the_migrations_are_up_to_date_and_the_checks_pass(db, capsys):
