@@ -4,6 +4,7 @@ import atexit
 import os
 import resource
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from django.db import connection
 
 PROJECT = Path(__file__).resolve().parent.parent
 HOME = Path(tempfile.mkdtemp(prefix="pliego-bench-"))
+ROUNDS = 3
 
 
 class Taken(NamedTuple):
@@ -138,6 +140,20 @@ def seconds(work: Callable[[], object]) -> float:
     began = time.perf_counter()
     work()
     return time.perf_counter() - began
+
+
+def in_turn(*trials: tuple[str, Callable[[], float]]) -> list[float]:
+    """The median seconds of each work, done on a new copy of its database.
+
+    They take turns, so that a machine whose speed drifts slows them all alike.
+    """
+    taken: list[list[float]] = [[] for _ in trials]
+    for _ in range(ROUNDS):
+        for own, (database, work) in zip(taken, trials, strict=True):
+            fork("trial", of=database)
+            own.append(work())
+            drop("trial")
+    return [statistics.median(each) for each in taken]
 
 
 def fact(name: str, value: str) -> None:

@@ -55,8 +55,8 @@ TOWNS = {
 }
 
 
-def found(town: Town, count: int) -> None:
-    bench.fork("town")
+def found(town: Town, count: int, database: str) -> None:
+    bench.fork(database)
     households.set_up()
     households.load("utilities", f"code,name,tax_id,regime,late_interest\n{town.utility}")
     utility = Utility.objects.get()
@@ -68,14 +68,21 @@ def found(town: Town, count: int) -> None:
     bench.settle()
 
 
+def _first_bills() -> float:
+    taken = bench.pliego(f"run_billing --utility U --period {MONTH} --issue-date {MONTH}-20")
+    if bench.sql("SELECT count(*) FROM billing_document") != bench.sql("SELECT count(*) FROM customers_contract"):
+        raise SystemExit("Not every household was billed.")
+    return taken.seconds
+
+
 def measure(count: int) -> None:
-    guatemala = runs.first_run(count)
-    bench.fact(f"run_billing of {count:,}, in Guatemala", f"{guatemala.seconds:.1f} s")
+    trials = [(runs.unbilled(count), runs.first_bills)]
     for name, town in TOWNS.items():
-        found(town, count)
-        taken = bench.pliego(f"run_billing --utility U --period {MONTH} --issue-date {MONTH}-20")
-        if bench.sql("SELECT count(*) FROM billing_document") != [(count,)]:
-            raise SystemExit(f"Not every household was billed: {name}.")
-        bench.drop("town")
-        bench.fact(name, f"{taken.seconds:.1f} s")
-        bench.ratio(f"{name} ÷ Guatemala", taken.seconds / guatemala.seconds, most=1.3)
+        found(town, count, name.lower())
+        trials.append((name.lower(), _first_bills))
+    guatemala, *others = bench.in_turn(*trials)
+    bench.fact(f"run_billing of {count:,}, in Guatemala", f"{guatemala:.1f} s")
+    for name, seconds in zip(TOWNS, others, strict=True):
+        bench.drop(name.lower())
+        bench.fact(name, f"{seconds:.1f} s")
+        bench.ratio(f"{name} ÷ Guatemala", seconds / guatemala, most=1.3)

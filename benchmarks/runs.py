@@ -31,6 +31,10 @@ def first_run(count: int) -> bench.Taken:
     return households.bill(0)
 
 
+def first_bills() -> float:
+    return households.bill(0).seconds
+
+
 def _share_in_turn() -> float:
     """How much of a chunk's time it holds the number series, which it does until it has committed."""
     taken = []
@@ -56,8 +60,9 @@ def _bytes_of(database: str) -> int:
 
 
 def measure(count: int) -> None:
+    bare_copy = functools.partial(baselines.seconds, baselines.copied, count)
+    copied, billed = bench.in_turn((unbilled(count), bare_copy), (unbilled(count), first_bills))
     bench.fork("bare", of=unbilled(count))
-    copied = baselines.seconds(baselines.copied, count)
     saved = baselines.seconds(baselines.saved, SAVED) * count / SAVED
     in_turn = _share_in_turn()
     bench.drop("bare")
@@ -67,8 +72,8 @@ def measure(count: int) -> None:
     verified = bench.pliego("verify --utility GT")
     bench.fact(f"bare COPY of {count:,}", f"{copied:.1f} s")
     bench.fact(f"save() loop, scaled up from {SAVED:,}", f"{saved:.0f} s")
-    bench.fact("run_billing", f"{run.seconds:.1f} s")
-    bench.ratio("run_billing ÷ bare COPY", run.seconds / copied, most=1.2)
+    bench.fact("run_billing", f"{billed:.1f} s")
+    bench.ratio("run_billing ÷ bare COPY", billed / copied, most=1.2)
     bench.ratio("verify ÷ run_billing", verified.seconds / run.seconds, most=1)
     bench.fact("share of a chunk that holds the series", f"{in_turn:.0%}")
     bench.fact("bytes stored for a bill", f"{(_bytes_of(f'billed_{count}') - _bytes_of(unbilled(count))) / count:,.0f}")

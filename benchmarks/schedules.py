@@ -20,7 +20,6 @@ OWN,network,2014-01-01,0.245609
 
 
 def measure(count: int) -> None:
-    built_in = runs.first_run(count)
     bench.fork("scheduled", of=runs.unbilled(count))
     utility = Utility.objects.get()
     households.load("schedule", ROWS, utility)
@@ -28,8 +27,8 @@ def measure(count: int) -> None:
     bench.sql("UPDATE customers_terms SET tariff = 'OWN'")
     bench.sql("VACUUM FULL customers_terms")
     bench.settle()
-    scheduled = households.bill(0)
+    built_in, scheduled = bench.in_turn((runs.unbilled(count), runs.first_bills), ("scheduled", runs.first_bills))
     bench.drop("scheduled")
-    bench.fact(f"run_billing of {count:,}, built in", f"{built_in.seconds:.1f} s")
-    bench.fact("the same on five rows", f"{scheduled.seconds:.1f} s")
-    bench.ratio("five rows ÷ built in", scheduled.seconds / built_in.seconds, most=1.3)
+    bench.fact(f"run_billing of {count:,}, built in", f"{built_in:.1f} s")
+    bench.fact("the same on five rows", f"{scheduled:.1f} s")
+    bench.ratio("five rows ÷ built in", scheduled / built_in, most=1.3)
