@@ -23,7 +23,7 @@ def duties(utility: Utility, today: date) -> Iterator[agenda.Item]:
             Message("%(count)s users with a low power factor have had no notice.", count=count),
         )
         yield agenda.Item("info", Message("Power factor"), text, reverse("gt_cnee:power_factor"))
-    if count := final_consumers.still_unnamed(utility, today).values("contract").distinct().count():
+    if count := final_consumers.contracts_still_unnamed(utility, today):
         text = counted(
             count,
             Message("One contract is billed to CF above SAT's limit, and needs a NIT or a CUI."),

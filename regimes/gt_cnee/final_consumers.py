@@ -5,7 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet
+from django.core.cache import cache
+from django.db.models import Max, QuerySet
 
 from regime_kit.app import (
     Contract,
@@ -14,6 +15,7 @@ from regime_kit.app import (
     Draft,
     Export,
     Linked,
+    Run,
     Selection,
     Utility,
     books,
@@ -24,6 +26,7 @@ from regime_kit.rules import Message, add_months
 from regimes.gt_cnee.rules.identities import CF_CEILING, FINAL_CONSUMER
 
 LIMIT = "cf_limit"
+SECONDS_KEPT = 600
 
 
 def limit_on(utility: Utility, day: date) -> Decimal | None:
@@ -65,8 +68,22 @@ def still_unnamed(utility: Utility, today: date) -> QuerySet[Document]:
     """Such invoices of the last two months, where the contract's holder is still CF."""
     if (limit := limit_on(utility, today)) is None:
         return Document.objects.none()
-    recent = Document.objects.filter(utility=utility, kind=DocumentKind.INVOICE, issue_date__gte=add_months(today, -2))
+    # Documents have an index by run, and none by day.
+    runs = Run.objects.filter(utility=utility, issue_date__gte=add_months(today, -2))
+    recent = Document.objects.filter(run__any=set(runs.values_list("pk", flat=True)), kind=DocumentKind.INVOICE)
     return recent.filter(total__gt=limit, contract__customer__tax_id=FINAL_CONSUMER)
+
+
+def contracts_still_unnamed(utility: Utility, today: date) -> int:
+    """Counting reads two months of invoices, so the count is kept a while, or until a document or an input arrives."""
+    newest = Document.objects.aggregate(pk=Max("pk"))["pk"]
+    state = (today, newest, latest_revision())
+    key = f"cf_contracts:{utility.pk}"
+    counted_in, count = cache.get(key, (None, 0))
+    if counted_in != state:
+        count = still_unnamed(utility, today).values("contract").distinct().count()
+        cache.set(key, (state, count), SECONDS_KEPT)
+    return int(count)
 
 
 def _rows(selection: Selection) -> Iterator[tuple[Any, ...]]:

@@ -234,6 +234,9 @@ def test_an_invoice_to_cf_above_the_limit_warns_staff(gt, english):
     assert "which SAT refuses" in words(client.get(f"/documents/{document.pk}/"))
     assert document.number in words(client.get("/tables/cf_invoices/?utility=GT"))
     assert document.notices == []
+    assert "/tables/cf_invoices/" in client.get("/admin/").text
+    load("contracts", contract("A", tax_id="1000000-3"), gt)
+    assert "/tables/cf_invoices/" not in client.get("/admin/").text
 
 
 @pytest.mark.parametrize(
